@@ -1,0 +1,59 @@
+//! What is left of the rows after one pass.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use super::Label;
+use crate::diagnostic::Diagnostic;
+use crate::math::wide::Wide;
+
+/// The filled cells, in order of their levels with the first factor varying slowest.
+///
+/// The *variables* are the covariates followed by the responses.
+#[derive(Debug, Default)]
+pub struct Summary {
+    /// Per factor: the declared levels, or those of the rows used in natural order.
+    pub labels: Vec<Arc<[Label]>>,
+    /// Per cell, one index into `labels` for each factor.
+    pub levels: Vec<u32>,
+    /// Per cell, its number of observations: a whole number of at least 1.
+    pub counts: Vec<f64>,
+    /// Per cell, the mean of each variable.
+    pub means: Vec<Wide>,
+    /// Per cell, the lower triangle by rows of the variables' sums of squares and products about
+    /// their means. `None` for summary data that gives no spread though some count exceeds 1.
+    pub spread: Option<Vec<f64>>,
+    /// The rows that have every factor and covariate but lack a response, in the data's order.
+    pub lost: Vec<LostPlot>,
+    /// Whether there were too many lost plots to keep.
+    pub lost_overflow: bool,
+    pub inputs: Vec<Input>,
+    pub warnings: Vec<Diagnostic>,
+}
+
+/// Its labels need not be among the levels: a whole block may be lost.
+#[derive(Clone, Debug)]
+pub struct LostPlot {
+    pub labels: Vec<Label>,
+    pub covariates: Vec<Wide>,
+}
+
+/// A file that was read.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Input {
+    pub path: PathBuf,
+    pub shown: String,
+    /// The rows below the header that are not blank, used or not.
+    pub rows: u64,
+}
+
+/// The rows used, from a second pass, in the data's order.
+#[derive(Debug, Default)]
+pub struct Rows {
+    /// Per row, the index of its cell in the summary.
+    pub cells: Vec<u32>,
+    /// Per row, each variable minus its cell's mean.
+    pub deviations: Vec<f64>,
+    /// Per row, the index of its file among the summary's inputs (0 for inline data) and its line.
+    pub places: Vec<(u32, u64)>,
+}

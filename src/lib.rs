@@ -1,0 +1,5 @@
+//! The analysis of variance of messy experiments, in terms of cell means.
+
+mod data;
+mod diagnostic;
+mod math;

@@ -1,0 +1,4 @@
+//! Exact row spaces, factorisations and distributions. Nothing here knows of factors or syntax.
+
+pub mod probability;
+pub mod wide;
