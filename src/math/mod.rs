@@ -1,4 +1,6 @@
 //! Exact row spaces, factorisations and distributions. Nothing here knows of factors or syntax.
 
+pub mod exact;
+pub mod floating;
 pub mod probability;
 pub mod wide;

@@ -1,0 +1,14 @@
+//! Linear algebra over the rationals, where rank needs no tolerance.
+
+mod echelon;
+mod kernel;
+mod modular;
+pub mod rational;
+pub mod row;
+mod short_basis;
+
+pub use echelon::{BAND, Echelon, Inserted, TAGS, dependencies};
+pub use kernel::{Kernel, Relations};
+pub use rational::Rational;
+pub use row::Row;
+pub use short_basis::short_basis;

@@ -1,0 +1,88 @@
+//! A matrix whose columns come in blocks, with at most one entry per row in each block.
+
+use std::rc::Rc;
+
+use super::{Sparse, collect};
+
+#[derive(Clone)]
+pub struct Block {
+    /// For each row, its column within the block.
+    pub index: Rc<Vec<u32>>,
+    pub width: usize,
+    /// Each row's entry. Without them the block is an indicator: 1 on the leading rows, then 0.
+    pub values: Option<Rc<Vec<f64>>>,
+}
+
+#[derive(Clone)]
+pub struct Columns {
+    pub blocks: Vec<Block>,
+    /// How many rows the indicators cover.
+    pub leading: usize,
+}
+
+impl Columns {
+    pub fn width(&self) -> usize {
+        self.blocks.iter().map(|block| block.width).sum()
+    }
+
+    /// Each block with the number of its first column.
+    pub fn placed(&self) -> impl Iterator<Item = (usize, &Block)> {
+        self.blocks.iter().scan(0, |start, block| Some((std::mem::replace(start, *start + block.width), block)))
+    }
+
+    /// `rows += scale * X coefficients`.
+    pub fn expand(&self, coefficients: &[f64], scale: f64, rows: &mut [f64]) {
+        for (start, block) in self.placed() {
+            let own = &coefficients[start..start + block.width];
+            let targets = rows.iter_mut().zip(block.index.iter());
+            match &block.values {
+                None => targets.take(self.leading).for_each(|(row, &at)| *row += scale * own[at as usize]),
+                Some(x) => targets.zip(x.iter()).for_each(|((row, &at), x)| *row += scale * x * own[at as usize]),
+            }
+        }
+    }
+
+    /// `X' (weights * rows)`.
+    pub fn gather(&self, weights: &[f64], rows: &[f64]) -> Vec<f64> {
+        let mut sums = vec![0.0; self.width()];
+        for (start, block) in self.placed() {
+            let own = &mut sums[start..start + block.width];
+            let sources = rows.iter().zip(weights).map(|(row, weight)| row * weight).zip(block.index.iter());
+            match &block.values {
+                None => sources.take(self.leading).for_each(|(row, &at)| own[at as usize] += row),
+                Some(x) => sources.zip(x.iter()).for_each(|((row, &at), x)| own[at as usize] += row * x),
+            }
+        }
+        sums
+    }
+
+    /// The weighted sum of squares of each column.
+    pub fn squares(&self, weights: &[f64]) -> Vec<f64> {
+        let mut sums = vec![0.0; self.width()];
+        for (start, block) in self.placed() {
+            let rows = if block.values.is_some() { weights.len() } else { self.leading };
+            for (row, (&at, weight)) in block.index.iter().zip(weights).enumerate().take(rows) {
+                sums[start + at as usize] += weight * block.values.as_ref().map_or(1.0, |x| x[row] * x[row]);
+            }
+        }
+        sums
+    }
+
+    pub fn row(&self, row: usize) -> impl Iterator<Item = (usize, f64)> {
+        let indicator = if row < self.leading { 1.0 } else { 0.0 };
+        let entry = move |(start, block): (usize, &Block)| {
+            (start + block.index[row] as usize, block.values.as_ref().map_or(indicator, |x| x[row]))
+        };
+        self.placed().map(entry).filter(|entry| entry.1 != 0.0)
+    }
+
+    /// The weighted mean of the rows in each group; `groups` covers the leading rows.
+    pub fn group_means(&self, groups: &[u32], weights: &[f64], totals: &[f64]) -> Vec<Sparse> {
+        let mut means = vec![Sparse::new(); totals.len()];
+        for (row, &group) in groups.iter().enumerate().take(self.leading) {
+            let share = weights[row] / totals[group as usize];
+            means[group as usize].extend(self.row(row).map(|(at, value)| (at, share * value)));
+        }
+        means.into_iter().map(collect).collect()
+    }
+}
