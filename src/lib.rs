@@ -1,6 +1,8 @@
 //! The analysis of variance of messy experiments, in terms of cell means.
 
+mod analysis;
 mod data;
 mod diagnostic;
 mod math;
+mod report;
 mod syntax;

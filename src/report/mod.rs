@@ -1,0 +1,3 @@
+//! Result values to text, JSON, Markdown, CSV, LaTeX, HTML and SVG.
+
+mod block;
