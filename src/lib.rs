@@ -2,6 +2,7 @@
 
 mod analysis;
 mod data;
+mod design;
 mod diagnostic;
 mod math;
 mod report;

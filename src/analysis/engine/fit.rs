@@ -1,0 +1,199 @@
+//! A model fitted under its constraints.
+
+use std::cell::OnceCell;
+use std::rc::Rc;
+
+use nalgebra::DMatrix;
+
+use super::constraints::Constraints;
+use super::{Function, Linear, Sample, Space, Testable};
+use crate::design::{Average, Term};
+use crate::diagnostic::{Code, Diagnostic, Result, checkpoint, limits};
+use crate::math::exact::Row;
+use crate::math::floating::{Solution, Sparse, add_scaled, sparse_dot};
+
+/// Below this share of its variance, what is new in an equation is lost to rounding.
+pub(super) const LEAST_PIVOT: f64 = 1e-11;
+
+pub struct Fit {
+    pub sample: Rc<Sample>,
+    pub terms: Vec<Term>,
+    pub equations: Rc<Vec<Function>>,
+    pub space: Rc<Space>,
+    constraints: Constraints,
+    /// Orthonormal directions in which the constraints take away variance.
+    directions: Vec<Vec<f64>>,
+    pub solutions: Rc<Vec<Solution>>,
+    connected: OnceCell<bool>,
+}
+
+/// A function as the fit sees it. A difference is estimable when its two defects are equal.
+pub struct Resolved {
+    pub defect: Row,
+    pub linear: Linear,
+}
+
+impl Resolved {
+    pub fn is_estimable(&self) -> bool {
+        self.defect.is_empty() && self.linear.alias.is_empty()
+    }
+}
+
+pub(super) fn ill_conditioned() -> Diagnostic {
+    Diagnostic::new(Code::NoConvergence, "these equations are too nearly dependent to be tested accurately")
+        .with_help("leave out the equations that almost repeat others, or write them with simpler coefficients")
+}
+
+impl Fit {
+    pub fn new(sample: &Rc<Sample>, terms: Vec<Term>, equations: Rc<Vec<Function>>) -> Result<Self> {
+        let space = sample.space(&terms)?;
+        let mut constraints = Constraints::default();
+        let binding = constraints.add(sample, &space, &equations, false)?.rows;
+        let solutions = space.solutions(sample)?;
+        let (directions, connected) = Default::default();
+        let mut fit = Self { sample: sample.clone(), terms, equations, space, constraints, directions, solutions, connected };
+        if !binding.is_empty() {
+            fit.impose(&binding)?;
+        }
+        Ok(fit)
+    }
+
+    /// Another model of the same data, under the same equations.
+    pub fn with_terms(&self, terms: Vec<Term>) -> Result<Self> {
+        Self::new(&self.sample, terms, self.equations.clone())
+    }
+
+    /// Conditions the coefficients on one constraint after another.
+    fn impose(&mut self, rows: &[Linear]) -> Result<()> {
+        let solver = &self.space.solver;
+        limits::DENSE_ORDER.check(rows.len())?;
+        limits::COLUMN_ENTRIES.check(rows.len() * solver.width())?;
+        solver.prepare(rows.len())?;
+        let mut steps = vec![vec![0.0; solver.width()]; self.solutions.len()];
+        for row in rows {
+            checkpoint()?;
+            let mut direction = solver.covariances_with(&row.entries)?;
+            let whole = sparse_dot(&row.entries, &direction);
+            self.directions.iter().for_each(|earlier| add_scaled(&mut direction, -sparse_dot(&row.entries, earlier), earlier));
+            let variance = sparse_dot(&row.entries, &direction);
+            if variance <= LEAST_PIVOT * whole {
+                return Err(ill_conditioned());
+            }
+            for (response, step) in steps.iter_mut().enumerate() {
+                let miss = self.value(row, response) + sparse_dot(&row.entries, step);
+                add_scaled(step, -miss / variance, &direction);
+            }
+            self.directions.push(direction.iter().map(|entry| entry / variance.sqrt()).collect());
+        }
+        let moved = |(free, step): (&Solution, &Vec<f64>)| {
+            let (mut coefficients, mut residuals) = (free.coefficients.clone(), free.residuals.clone());
+            add_scaled(&mut coefficients, 1.0, step);
+            add_scaled(&mut residuals, -1.0, &solver.expand(step));
+            Solution { coefficients, residuals }
+        };
+        self.solutions = Rc::new(self.solutions.iter().zip(&steps).map(moved).collect());
+        Ok(())
+    }
+
+    pub fn rank(&self) -> usize {
+        self.space.solver.rank() - self.directions.len()
+    }
+
+    pub fn has_term(&self, term: Term) -> bool {
+        self.space.terms().any(|own| own.covers(term))
+    }
+
+    /// The df and the sums of squares and products of what a model with a mean for each cell, and
+    /// slopes within each, would fit beyond this one.
+    pub fn misfit(&self) -> (u64, DMatrix<f64>) {
+        let residuals: Vec<&Vec<f64>> = self.solutions.iter().map(|solution| &solution.residuals).collect();
+        let df = (self.sample.weights.len() - self.rank()) as u64;
+        (df, if df == 0 { DMatrix::zeros(residuals.len(), residuals.len()) } else { self.sample.products(&residuals) })
+    }
+
+    /// The residual df, and its sums of squares and products if the data give them.
+    pub fn residual(&self) -> (u64, Option<DMatrix<f64>>) {
+        let (df, misfit) = self.misfit();
+        (df + self.sample.pure_df, self.sample.pure.as_ref().map(|pure| pure + misfit))
+    }
+
+    pub fn resolve(&self, function: &Function) -> Result<Resolved> {
+        let (defect, linear) = self.constraints.reduce(&self.sample, &self.space, function)?;
+        Ok(Resolved { defect, linear })
+    }
+
+    pub fn testable(&self, equations: &[Function], tagged: bool) -> Result<Testable> {
+        self.constraints.clone().add(&self.sample, &self.space, equations, tagged)
+    }
+
+    /// How many of the functions are independent and estimable, whatever constants they equal.
+    pub fn rank_of(&self, functions: &[Function]) -> Result<usize> {
+        let homogeneous = |function: &Function| Function { constant: Default::default(), ..function.clone() };
+        let mut constraints = Constraints::default();
+        constraints.add(&self.sample, &self.space, &self.equations.iter().map(homogeneous).collect::<Vec<_>>(), false)?;
+        Ok(constraints.add(&self.sample, &self.space, &functions.iter().map(homogeneous).collect::<Vec<_>>(), false)?.rows.len())
+    }
+
+    /// Whether no contrast among the margins of `term` can use this one. It may miss some.
+    pub fn rules_out(&self, average: &Average, term: Term) -> bool {
+        self.equations.is_empty() && self.space.lacks_own(&self.sample, average, term)
+    }
+
+    pub fn value(&self, linear: &Linear, response: usize) -> f64 {
+        sparse_dot(&linear.entries, &self.solutions[response].coefficients) + linear.offsets[response]
+    }
+
+    /// In units of the error variance.
+    pub fn variance(&self, entries: &Sparse) -> Result<f64> {
+        let taken: f64 = self.directions.iter().map(|direction| sparse_dot(entries, direction).powi(2)).sum();
+        Ok((self.space.solver.variance(entries)? - taken).max(0.0))
+    }
+
+    pub fn covariance(&self, rows: &[&Linear]) -> Result<DMatrix<f64>> {
+        let mut matrix = self.space.solver.covariance(&rows.iter().map(|row| &row.entries).collect::<Vec<_>>())?;
+        if !self.directions.is_empty() {
+            let taken = DMatrix::from_fn(rows.len(), self.directions.len(), |row, at| sparse_dot(&rows[row].entries, &self.directions[at]));
+            matrix -= &taken * taken.transpose();
+        }
+        Ok(matrix)
+    }
+
+    pub fn cell_mean(&self, cell: &[u32], slope: Option<usize>) -> Result<Resolved> {
+        self.resolve(&Function::of(Average::of_cell(cell, self.sample.design.all()), slope))
+    }
+
+    /// Whether every existing cell's mean is estimable, covariates aside.
+    pub fn is_connected(&self) -> Result<bool> {
+        if let Some(known) = self.connected.get() {
+            return Ok(*known);
+        }
+        let found = self.find_connected()?;
+        Ok(*self.connected.get_or_init(|| found))
+    }
+
+    fn find_connected(&self) -> Result<bool> {
+        let design = &self.sample.design;
+        let means = || self.space.terms().filter(|term| term.covariate.is_none());
+        if design.empty_count(design.all()) == 0.0 {
+            return Ok(true);
+        }
+        if self.equations.is_empty() && means().any(|term| design.empty_count(term.factors) > 0.0) {
+            return Ok(false);
+        }
+        if design.is_regular() {
+            let terms = self.terms.iter().filter(|term| term.covariate.is_none());
+            let missing = terms.map(|&term| design.nominal_df(term)).sum::<Result<f64>>()? - self.space.indicator_rank as f64;
+            if missing == 0.0 || missing > self.equations.len() as f64 {
+                return Ok(missing == 0.0);
+            }
+        }
+        let cells = design.crossing(means().fold(0, |set, term| set | term.factors));
+        limits::LISTED_CELLS.check(cells.size())?;
+        for cell in cells.cells(design.width()) {
+            if !self.cell_mean(&cell, None)?.defect.is_empty() {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+}

@@ -1,0 +1,17 @@
+//! The one fit behind every result: which functions are estimable, and their sums of squares.
+
+mod constraints;
+mod fit;
+mod function;
+mod hypothesis;
+mod sample;
+mod space;
+mod weighting;
+
+pub use constraints::{Linear, Testable};
+pub use fit::{Fit, Resolved};
+pub use function::{Expanded, Function};
+pub use hypothesis::{Hypothesis, Sum};
+pub use sample::{Sample, Within};
+pub use space::Space;
+pub use weighting::{Averager, Weighting};

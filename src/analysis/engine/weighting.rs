@@ -1,0 +1,141 @@
+//! The four ways to average cells.
+
+use std::cell::RefCell;
+use std::rc::Rc;
+
+use foldhash::HashMap;
+
+use super::Fit;
+use crate::design::{Average, Cell, Design, Part, Product, Selection, Set, Term, members};
+use crate::diagnostic::{Result, checkpoint, limits};
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub enum Weighting {
+    #[default]
+    Equal,
+    Modified,
+    Weighted,
+    Proportional,
+}
+
+impl Weighting {
+    pub const ALL: [Self; 4] = [Self::Equal, Self::Modified, Self::Weighted, Self::Proportional];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Equal => "equal",
+            Self::Modified => "modified",
+            Self::Weighted => "weighted",
+            Self::Proportional => "proportional",
+        }
+    }
+
+    /// What its marginal means are called.
+    pub fn adjective(self) -> &'static str {
+        match self {
+            Self::Equal => "unweighted",
+            Self::Proportional => "proportionally weighted",
+            other => other.name(),
+        }
+    }
+}
+
+/// Makes the averages of one statement. Equal selections give the same `Rc`.
+pub struct Averager {
+    fit: Rc<Fit>,
+    design: Rc<Design>,
+    pub weighting: Weighting,
+    made: RefCell<HashMap<Selection, Option<Rc<Average>>>>,
+    shared: RefCell<HashMap<(Set, Selection), Option<Rc<Part>>>>,
+    visited: std::cell::Cell<usize>,
+}
+
+impl Averager {
+    pub fn new(fit: &Rc<Fit>, weighting: Weighting) -> Self {
+        let (made, shared, visited) = Default::default();
+        Self { fit: fit.clone(), design: fit.sample.design.clone(), weighting, made, shared, visited }
+    }
+
+    /// Equal weights over the whole crossing, absent cells too, as sum-to-zero restrictions have them.
+    pub fn ignoring_absence(fit: &Rc<Fit>) -> Result<Self> {
+        Ok(Self { design: Rc::new(fit.sample.design.with_absent(Vec::new())?), ..Self::new(fit, Weighting::Equal) })
+    }
+
+    pub fn design(&self) -> &Design {
+        &self.design
+    }
+
+    /// Whether the averages are those of equal weights.
+    pub fn is_equal(&self) -> Result<bool> {
+        Ok(match self.weighting {
+            Weighting::Equal => true,
+            Weighting::Modified => self.fit.space.aliased.is_empty() && self.fit.is_connected()?,
+            _ => false,
+        })
+    }
+
+    /// `None` if no cell of the selection exists, or none has any weight.
+    pub fn average(&self, selection: &Selection) -> Result<Option<Rc<Average>>> {
+        if let Some(made) = self.made.borrow().get(selection) {
+            return Ok(made.clone());
+        }
+        let average = self.make(selection)?;
+        self.made.borrow_mut().insert(selection.clone(), average.clone());
+        Ok(average)
+    }
+
+    fn make(&self, selection: &Selection) -> Result<Option<Rc<Average>>> {
+        let (design, counts) = (&self.design, &self.fit.sample.summary.counts);
+        let Some(equal) = design.average(selection) else { return Ok(None) };
+        if equal.weights.size() == 1 || self.is_equal()? {
+            return Ok(Some(equal));
+        }
+        let filled = || design.filled.matching(selection).into_iter().map(|at| (design.filled.cell(at, design.all()), counts[at]));
+        let parts = match self.weighting {
+            Weighting::Weighted => Part::of_counts(design.all(), filled().collect()).map(|part| vec![part]),
+            Weighting::Proportional => self.proportional(selection, &equal),
+            _ => {
+                let fit = &self.fit;
+                let saturated = fit.equations.is_empty() && fit.space.aliased.is_empty() && fit.has_term(Term::of(design.all()));
+                let cells = if saturated { filled().map(|entry| entry.0).collect() } else { self.estimable(&equal)? };
+                // With no estimable cell, the plain average stands in, so that its cells get the blame.
+                let Some(part) = design.equal_weights(design.all(), cells) else { return Ok(Some(equal)) };
+                Some(vec![part])
+            }
+        };
+        Ok(parts.map(|parts| Rc::new(Average { selection: selection.clone(), weights: Product(parts) })))
+    }
+
+    fn estimable(&self, equal: &Average) -> Result<Vec<Cell>> {
+        self.visited.set(self.visited.get().saturating_add(equal.weights.size()));
+        limits::LISTED_CELLS.check(self.visited.get())?;
+        let mut cells = Vec::new();
+        for cell in equal.weights.cells(self.fit.sample.design.width()) {
+            checkpoint()?;
+            let fit = &self.fit;
+            let lacking = fit.equations.is_empty() && fit.space.lacks_cell(&fit.sample, &cell, Set::MAX, Term::MEAN);
+            if !lacking && fit.cell_mean(&cell, None)?.is_estimable() {
+                cells.push(cell);
+            }
+        }
+        Ok(cells)
+    }
+
+    /// Weights by the joint counts of the factors averaged over, among the cells that exist.
+    fn proportional(&self, selection: &Selection, equal: &Average) -> Option<Vec<Rc<Part>>> {
+        let (design, counts) = (&self.design, &self.fit.sample.summary.counts);
+        let averaged = design.all() & !selection.fixed();
+        let (counted, tied) = (averaged | design.ancestors(averaged), design.tied(averaged));
+        let make = || {
+            let (classes, wanted) = (design.filled.classes(counted), selection.first());
+            let entry = |(&first, total): (&u32, f64)| {
+                let mut cell = design.filled.cell(first as usize, counted);
+                members(tied & !counted).for_each(|factor| cell[factor] = wanted[factor]);
+                (members(counted).all(|factor| selection.holds(factor, cell[factor])) && design.exists(&cell, tied)).then_some((cell, total))
+            };
+            Part::of_counts(tied, classes.first.iter().zip(classes.totals(counts)).filter_map(entry).collect())
+        };
+        let part = self.shared.borrow_mut().entry((averaged, selection.only(tied))).or_insert_with(make).clone()?;
+        Some(equal.weights.0.iter().filter(|part| part.factors & tied == 0).cloned().chain([part]).collect())
+    }
+}

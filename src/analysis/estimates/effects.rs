@@ -1,0 +1,67 @@
+//! Effects under sum-to-zero restrictions: alternating sums of unweighted marginal means.
+//!
+//! The effect of A*B at (i, j) is mu[i,j] - mu[i,.] - mu[.,j] + mu[.,.].
+
+use super::Estimator;
+use crate::analysis::Inquiry;
+use crate::analysis::engine::{Averager, Function, Linear};
+use crate::analysis::results::{Estimate, Estimates};
+use crate::design::{Cell, Effect, Selection, Term};
+use crate::diagnostic::words::list;
+use crate::diagnostic::{Result, checkpoint, limits};
+use crate::math::exact::Rational;
+
+fn function(averager: &Averager, term: Term, cell: &Cell) -> Result<Function> {
+    let leaves = averager.design().leaves(term.factors);
+    let mut means = Vec::new();
+    for dropped in std::iter::successors(Some(leaves), |&set| (set != 0).then(|| (set - 1) & leaves)) {
+        let sign = if dropped.count_ones() % 2 == 0 { Rational::ONE } else { Rational::NEG_ONE };
+        let average = averager.average(&Selection::of(cell, term.factors & !dropped))?;
+        means.extend(average.map(|average| (sign, Function::of(average, term.covariate))));
+    }
+    Ok(Function::sum(means.iter().map(|(sign, mean)| (sign.clone(), mean))))
+}
+
+/// Whether no effect of the term can be estimated: in a full crossing, each has a share of every
+/// combination of a term that covers it, and one of those has no data.
+fn is_hopeless(inquiry: &Inquiry, averager: &Averager, term: Term) -> bool {
+    let (fit, whole) = (inquiry.fit(), averager.design());
+    let crossed = whole.nested() == 0 && whole.labels.iter().all(|labels| labels.len() > 1);
+    crossed && fit.equations.is_empty() && fit.space.terms().any(|other| other.covers(term) && whole.empty_count(other.factors) > 0.0)
+}
+
+pub fn effects(inquiry: &Inquiry) -> Result<Estimates> {
+    let (design, fit, estimator) = (inquiry.design(), inquiry.fit(), Estimator::new(inquiry)?);
+    let averager = Averager::ignoring_absence(fit)?;
+    let mean = Effect { term: Term::MEAN, name: "mean".into(), order: Vec::new() };
+    let effects: Vec<&Effect> = [&mean].into_iter().chain(&inquiry.given.effects).collect();
+    let count = effects.iter().map(|effect| design.count(effect.term.factors)).sum::<f64>() as usize;
+    limits::EQUATIONS.check(count)?;
+    fit.space.solver.prepare(count)?;
+    let (mut by_response, mut steps) = (vec![Vec::new(); inquiry.responses.len()], 0);
+    for effect in effects {
+        let hopeless = is_hopeless(inquiry, &averager, effect.term);
+        for cell in design.combinations(&effect.order)? {
+            checkpoint()?;
+            let resolved = (!hopeless).then(|| fit.resolve(&inquiry.placed(function(&averager, effect.term, &cell)?))).transpose()?;
+            steps += resolved.as_ref().map_or(0, |resolved| resolved.defect.len() + resolved.linear.entries.len());
+            limits::EXACT_STEPS.check(steps)?;
+            let linear: Option<&Linear> = resolved.as_ref().filter(|resolved| resolved.is_estimable()).map(|resolved| &resolved.linear);
+            let found = linear.map(|linear| fit.variance(&linear.entries).map(|variance| (linear, variance))).transpose()?;
+            let label = if effect.order.is_empty() { effect.name.clone() } else { design.labels_text(&cell, &effect.order) };
+            for (rows, &response) in by_response.iter_mut().zip(&inquiry.responses) {
+                let row = estimator.row(label.clone(), response, found);
+                let remark = row.remark.clone().or_else(|| found.is_none().then(|| "not estimable".into()));
+                rows.push(Estimate { source: Some(effect.name.clone()), levels: Some(design.levels(&cell, &effect.order)), remark, ..row });
+            }
+        }
+    }
+    let rows = by_response.concat();
+    let mut notes = vec!["Each term's effects sum to zero over the levels of each of its factors.".to_owned()];
+    notes.extend(inquiry.place_note());
+    if rows.iter().any(|row| !row.estimable) {
+        notes.push("An effect is measured from an average over the whole layout, so a cell that the model cannot supply loses it. `means` and `compare` need fewer cells.".into());
+    }
+    inquiry.warn_of_aliases()?;
+    Ok(estimator.finish(format!("Effects on {}", list(inquiry.response_names(), 6)), rows, notes))
+}

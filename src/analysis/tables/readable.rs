@@ -1,0 +1,45 @@
+//! Equations in a form that a person can read.
+
+use indexmap::IndexSet;
+
+use crate::analysis::engine::Function;
+use crate::design::Design;
+use crate::diagnostic::Result;
+use crate::math::exact::{Row, short_basis};
+
+/// Hypotheses that name more cells than this, counting repeats, are not written cell by cell.
+const MOST_CELLS: usize = 5_000;
+
+/// Nor are more equations than this written at all.
+const MOST_EQUATIONS: usize = 1_000;
+
+pub fn fits_in_cells(equations: &[Function]) -> bool {
+    equations.iter().fold(0usize, |size, equation| size.saturating_add(equation.size())) <= MOST_CELLS
+}
+
+/// The same row space with few terms and small coefficients. The equations must be independent.
+pub fn readable(design: &Design, equations: &[Function]) -> Result<Vec<Function>> {
+    let expanded = equations.iter().map(|equation| equation.expanded(design)).collect::<Result<Vec<_>>>()?;
+    let mut keys: IndexSet<_> = expanded.iter().flatten().map(|entry| entry.0.clone()).collect();
+    keys.sort();
+    let row = |(entries, equation): (&crate::analysis::engine::Expanded, &Function)| -> Row {
+        let cells = entries.iter().filter_map(|(key, value)| Some((keys.get_index_of(key)?, value.clone())));
+        cells.chain((!equation.constant.is_zero()).then(|| (keys.len(), equation.constant.clone()))).collect()
+    };
+    let mut rows = short_basis(expanded.iter().zip(equations).map(row).collect());
+    rows.sort_by_key(|row| row.iter().map(|entry| entry.0).collect::<Vec<_>>());
+    let function = |mut row: Row| {
+        let constant = row.pop_if(|entry| entry.0 == keys.len()).map(|entry| entry.1).unwrap_or_default();
+        Function { constant, ..Function::from_expanded(row.into_iter().map(|(at, value)| (keys[at].clone(), value)).collect(), design) }
+    };
+    Ok(rows.into_iter().map(function).collect())
+}
+
+/// The equations cell by cell if they are small, or else in averages, or else not at all.
+pub fn written(design: &Design, equations: &[Function]) -> Result<Vec<String>> {
+    if fits_in_cells(equations) {
+        return equations.iter().map(|equation| equation.in_cells(design)).collect();
+    }
+    let short = equations.len() <= MOST_EQUATIONS && equations.iter().map(|e| e.summands.len()).sum::<usize>() <= 10 * MOST_CELLS;
+    Ok(equations.iter().filter(|_| short).map(|equation| equation.in_averages(design)).collect())
+}

@@ -1,0 +1,69 @@
+//! Sums of squares and an error term to the rows of a table.
+
+use super::multivariate::joint_test;
+use super::test::Tested;
+use crate::analysis::engine::Sum;
+use crate::analysis::results::{FTest, LackOfFit, Table, TableRow, Test};
+use crate::analysis::{ErrorTerm, Inquiry};
+use crate::design::Term;
+use crate::diagnostic::Result;
+use crate::math::probability::f_tail;
+
+pub fn f_test(source: &str, sum: &Sum, error: &ErrorTerm, response: usize) -> FTest {
+    let (ss, error_ms) = (sum.sscp[(response, response)], error.ms(response));
+    let ms = (sum.df > 0).then(|| ss / sum.df as f64);
+    let f = ms.zip(error_ms.filter(|&error_ms| error_ms > 0.0)).map(|(ms, error_ms)| ms / error_ms);
+    FTest {
+        source: source.to_owned(),
+        df: sum.df,
+        ss,
+        ms,
+        f,
+        p: f.map(|f| f_tail(f, sum.df as f64, error.df as f64)),
+        error_df: error.df,
+        error_ms,
+        partial_eta2: f.and(error.ss(response)).map(|error_ss| ss / (ss + error_ss)),
+    }
+}
+
+/// The row at `own_error`, if any, is the error term itself, and is tested against the residual.
+pub fn table(inquiry: &Inquiry, tested: &[Tested], own_error: Option<usize>) -> Result<Table> {
+    let fit = &inquiry.model.fit;
+    let (error, residual) = (inquiry.error_term()?, ErrorTerm::residual(fit));
+    let total = ErrorTerm { name: "Total".into(), ..ErrorTerm::residual(&crate::analysis::engine::Fit::new(&fit.sample, vec![Term::MEAN], Default::default())?) };
+    let mut rows = Vec::new();
+    for (at, row) in tested.iter().enumerate() {
+        let error = if own_error == Some(at) { &residual } else { &error };
+        let test = match *inquiry.responses {
+            [only] => Test::Single(f_test(&row.source, &row.sum, error, only)),
+            _ => Test::Joint(Box::new(joint_test(&row.source, &row.sum, error, &inquiry.design().responses)?)),
+        };
+        let remark = (own_error == Some(at)).then(|| "tested against the residual".to_owned());
+        rows.push(TableRow { test, hypothesis: Vec::new(), remarks: row.remarks.iter().cloned().chain(remark).collect() });
+    }
+    let (residual, total) = (residual.spread(&inquiry.responses), total.spread(&inquiry.responses));
+    Ok(Table {
+        responses: inquiry.response_names(),
+        rows,
+        error: inquiry.against.is_some().then(|| error.spread(&inquiry.responses)),
+        r_squared: residual.ss.zip(total.ss.filter(|&ss| ss > 0.0)).map(|(left, all)| 1.0 - left / all),
+        root_mse: residual.ms.map(f64::sqrt),
+        residual,
+        total,
+        constraints: inquiry.given.constraints.clone(),
+        ..Table::default()
+    })
+}
+
+/// The model against one with a mean for every cell, where replicates allow the test.
+pub fn lack_of_fit(inquiry: &Inquiry) -> Result<Option<LackOfFit>> {
+    let (fit, &[response]) = (&inquiry.model.fit, inquiry.responses.as_slice()) else { return Ok(None) };
+    let sample = &fit.sample;
+    if sample.pure.is_none() || sample.pure_df + sample.extra_cells.len() as u64 == 0 {
+        return Ok(None);
+    }
+    let terms = [&fit.terms[..], &[Term::of(sample.design.all())]].concat();
+    let saturated = crate::analysis::engine::Fit::new(sample, terms, Default::default())?;
+    let (sum, pure) = (saturated.gain_over(fit)?, ErrorTerm { name: "Pure error".into(), ..ErrorTerm::residual(&saturated) });
+    Ok((sum.df > 0 && pure.df > 0).then(|| LackOfFit { test: f_test("Lack of fit", &sum, &pure, response), pure_error: pure.spread(&[response]) }))
+}

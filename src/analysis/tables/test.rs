@@ -1,0 +1,165 @@
+//! `test`: of equations, of a term, or of a term at each level of another.
+
+use foldhash::HashMap;
+use indexmap::IndexMap;
+
+use super::readable::{fits_in_cells, readable, written};
+use super::rows;
+use super::usual::{margins, usual};
+use crate::analysis::engine::{Function, Hypothesis, Sum, Weighting};
+use crate::analysis::results::Table;
+use crate::analysis::{Inquiry, blame};
+use crate::design::{Cell, Effect, Set, Term, contrasts, projected};
+use crate::diagnostic::words::count;
+use crate::diagnostic::{Code, Diagnostic, Result, limits};
+
+/// A term with more margins than this is tested by comparing two fits, where that is the same.
+const MOST_LISTED: f64 = 150.0;
+
+/// One row, before it meets its error term.
+pub struct Tested {
+    pub source: String,
+    pub sum: Sum,
+    /// The df that the hypothesis would have if all of it were estimable.
+    pub asked: u64,
+    /// A basis of what was tested; empty if it was not written out.
+    pub equations: Vec<Function>,
+    pub remarks: Vec<String>,
+}
+
+impl Tested {
+    pub fn new(source: &str, sum: Sum) -> Self {
+        Self { source: source.to_owned(), asked: sum.df, sum, equations: Vec::new(), remarks: Vec::new() }
+    }
+}
+
+/// Tests the testable part of the equations.
+pub fn test_equations(inquiry: &Inquiry, source: &str, equations: &[Function]) -> Result<Tested> {
+    let fit = inquiry.fit();
+    let placed: Vec<Function> = equations.iter().map(|equation| inquiry.placed(equation.clone())).collect();
+    let testable = fit.testable(&placed, false)?;
+    let mut tested = Tested::new(source, fit.quadratic_form(&testable.rows)?);
+    tested.asked = testable.independent.len() as u64;
+    if testable.is_whole() {
+        tested.equations = testable.independent.iter().map(|&at| equations[at].clone()).collect();
+    } else if fits_in_cells(equations) {
+        let combinations = fit.testable(&placed, true)?.combinations.unwrap_or_default();
+        let part: Vec<Function> = combinations.iter().map(|row| Function::combination(row, equations)).collect();
+        tested.equations = readable(inquiry.design(), &part)?;
+    }
+    Ok(tested)
+}
+
+/// Whether the term's usual hypothesis just says that the term can be left out of the model.
+fn is_omission(inquiry: &Inquiry, term: Term) -> Result<bool> {
+    let design = inquiry.design();
+    let contained = inquiry.fit().terms.iter().any(|other| *other != term && other.contains(term));
+    Ok(!contained && (term.factors == design.all() || design.is_regular() && inquiry.averager.is_equal()?))
+}
+
+fn test_slice(inquiry: &Inquiry, source: &str, term: Term, cells: &[Cell], factors: Set) -> Result<Tested> {
+    let hypothesis = usual(inquiry.fit(), &inquiry.averager, term, cells, factors, true)?;
+    warn_if_uneven(inquiry, &hypothesis.equations);
+    let mut tested = test_equations(inquiry, source, &hypothesis.equations)?;
+    if hypothesis.is_cut {
+        tested.asked = contrasts(cells, &inquiry.design().lower(term.factors))?.len() as u64;
+    }
+    Ok(tested)
+}
+
+/// The term's usual hypothesis, or a row of it for each combination of `by`.
+pub fn test_term(inquiry: &Inquiry, effect: &Effect, by: Option<&Effect>) -> Result<Vec<Tested>> {
+    let (design, fit, term) = (inquiry.design(), inquiry.fit(), effect.term);
+    let Some(by) = by else {
+        if design.count(term.factors) <= MOST_LISTED || !is_omission(inquiry, term)? {
+            return Ok(vec![test_slice(inquiry, &effect.name, term, &margins(design, term.factors)?, term.factors)?]);
+        }
+        if !fit.has_term(term) {
+            return Ok(vec![Tested::new(&effect.name, fit.nothing())]);
+        }
+        let to = fit.terms.iter().copied().filter(|other| *other != term).collect();
+        let mut tested = Tested::new(&effect.name, fit.evaluate(&Hypothesis::Addition { term, to })?);
+        if fit.equations.is_empty() || !fit.is_connected()? {
+            tested.asked = design.nominal_df(term)? as u64;
+        }
+        return Ok(vec![tested]);
+    };
+    let factors = term.factors | by.term.factors;
+    limits::EQUATIONS.check(design.count(factors) as usize)?;
+    let mut slices: IndexMap<Cell, Vec<Cell>> = design.combinations(&by.order)?.into_iter().map(|cell| (cell, Vec::new())).collect();
+    for cell in margins(design, factors)? {
+        slices.entry(projected(&cell, by.term.factors)).or_default().push(cell);
+    }
+    let row = |(slice, cells): (&Cell, &Vec<Cell>)| {
+        test_slice(inquiry, &format!("{} at {}", effect.name, design.named_text(slice, by.term.factors)), term, cells, factors)
+    };
+    slices.iter().map(row).collect()
+}
+
+/// Warns if an equation compares averages over the same factors that cover different levels of them.
+pub fn warn_if_uneven(inquiry: &Inquiry, equations: &[Function]) {
+    let design = inquiry.design();
+    let by_counts = matches!(inquiry.averager.weighting, Weighting::Modified | Weighting::Weighted);
+    if by_counts || design.is_regular() {
+        return;
+    }
+    for equation in equations {
+        let mut first = HashMap::default();
+        for summand in &equation.summands {
+            let selection = &summand.average.selection;
+            let averaged = design.all() & !selection.named() & !design.nested() & !design.ancestors(selection.named());
+            let parts = summand.average.weights.margin(averaged & design.tied(selection.named())).0;
+            let covered: Vec<Vec<Cell>> = parts.iter().map(|part| part.weights.iter().map(|entry| entry.0.clone()).collect()).collect();
+            let (other, other_covered) = first.entry(selection.named()).or_insert_with(|| (selection, covered.clone()));
+            if *other_covered != covered {
+                let over = crate::diagnostic::words::list(design.names(averaged & design.tied(selection.named())), 6);
+                let (a, b) = (design.mean_text(other, summand.slope), design.mean_text(selection, summand.slope));
+                let message = format!("{a} and {b} average different levels of {over}, since some cells do not exist");
+                let help = format!("their difference includes some effect of {over}; to avoid that, list the levels that they share in braces");
+                if !inquiry.warnings.borrow().iter().any(|warning| warning.is(Code::UnevenMargins)) {
+                    inquiry.warn(Diagnostic::new(Code::UnevenMargins, message).with_help(help));
+                }
+                return;
+            }
+        }
+    }
+}
+
+/// Marks the rows that test less than was asked, and warns of them.
+pub fn warn_if_reduced(inquiry: &Inquiry, rows: &mut [Tested]) {
+    let mut reduced = Vec::new();
+    for row in rows.iter_mut().filter(|row| row.sum.df < row.asked) {
+        row.remarks.push(format!("{} of {} df can be tested", if row.sum.df == 0 { "none".into() } else { row.sum.df.to_string() }, row.asked));
+        reduced.push(&*row);
+    }
+    let message = match reduced.as_slice() {
+        [] => return,
+        [row] => format!("only {} of the {} df of {} can be tested", row.sum.df, row.asked, row.source),
+        rows => format!("{} are tested on fewer df than they have in full", count(rows.len(), "row")),
+    };
+    let groups = blame::groups(inquiry.fit());
+    let split = (groups.len() > 1).then(|| format!("the design falls into groups that share no level: {}", blame::some_groups(&groups)));
+    let warning = Diagnostic::new(Code::ReducedDf, message).with_help("the rest is not estimable; `show design` shows the empty cells");
+    inquiry.warn(warning.with_helps(split).with_helps(blame::nesting_help(inquiry.design())));
+}
+
+/// The result of a `test`.
+pub fn table_of(inquiry: &Inquiry, name: &str, mut tested: Vec<Tested>) -> Result<Table> {
+    warn_if_reduced(inquiry, &mut tested);
+    let mut table = rows::table(inquiry, &tested, None)?;
+    for (row, tested) in table.rows.iter_mut().zip(&tested) {
+        row.hypothesis = written(inquiry.design(), &tested.equations)?;
+        if tested.asked == 0 {
+            row.remarks.push("nothing to test here".into());
+        }
+    }
+    let averaged = tested.iter().flat_map(|row| &row.equations).flat_map(|equation| &equation.summands).any(|s| s.slope.is_none());
+    table.notes.extend(inquiry.place_note().filter(|_| averaged));
+    if tested.iter().zip(&table.rows).any(|(tested, row)| tested.sum.df > 0 && row.hypothesis.is_empty()) {
+        table.notes.push("The hypothesis is not written out: it is too long, or rests on a covariate that is confounded with the factors.".into());
+    }
+    if inquiry.averager.weighting != Weighting::Equal {
+        table.notes.push(format!("Averages are {} means.", inquiry.averager.weighting.adjective()));
+    }
+    Ok(Table { name: Some(name.to_owned()), title: format!("test {name}"), ..table })
+}

@@ -1,0 +1,121 @@
+//! Type IV: each level against the last, averaged over the cells where both can be estimated.
+
+use std::rc::Rc;
+
+use super::usual::margins;
+use crate::analysis::engine::{Averager, Fit, Function, Weighting};
+use crate::design::{Cell, Selection, Set, Term, members};
+use crate::diagnostic::{Result, checkpoint, limits};
+use crate::math::exact::Rational;
+use crate::math::exact::rational::ratio;
+
+pub struct TypeFour {
+    pub equations: Vec<Function>,
+    pub left_out: bool,
+}
+
+struct Builder<'a> {
+    fit: &'a Fit,
+    term: Term,
+    /// The term's factors that its contrasts vary.
+    leaves: Set,
+    /// The term's factors, and those over which its contrasts are averaged.
+    known: Set,
+    /// Factors outside `known` cancel from a contrast, so absent cells must not unbalance them.
+    whole: Averager,
+    /// For factors nested in the term, if a containing term has some.
+    modified: Option<Averager>,
+    steps: std::cell::Cell<usize>,
+}
+
+/// `base` with the levels of `factors` taken from `other`.
+fn mixed(base: &[u32], other: &[u32], factors: Set) -> Cell {
+    let mut cell = base.to_vec();
+    members(factors).for_each(|factor| cell[factor] = other[factor]);
+    cell
+}
+
+impl Builder<'_> {
+    fn is_possible(&self, cell: &[u32]) -> Result<bool> {
+        self.steps.set(self.steps.get() + 1);
+        limits::EXACT_STEPS.check(self.steps.get())?;
+        let fit = self.fit;
+        let lacking = fit.equations.is_empty() && fit.space.lacks_cell(&fit.sample, cell, self.known, self.term);
+        Ok(!lacking && fit.sample.design.exists(cell, self.known))
+    }
+
+    /// The product of the differences between `cell` and `reference` in each factor, if estimable.
+    fn contrast(&self, cell: &[u32], reference: &[u32]) -> Result<Option<Function>> {
+        let subsets = std::iter::successors(Some(self.leaves), |&set| (set != 0).then(|| (set - 1) & self.leaves));
+        let mut corners = Vec::new();
+        for subset in subsets {
+            let corner = mixed(cell, reference, subset);
+            if !self.is_possible(&corner)? {
+                return Ok(None);
+            }
+            let sign = if subset.count_ones() % 2 == 0 { Rational::ONE } else { Rational::NEG_ONE };
+            corners.push((sign, Selection::of(&corner, self.known)));
+        }
+        for averager in [&self.whole].into_iter().chain(&self.modified) {
+            let mut means = Vec::new();
+            for (sign, selection) in &corners {
+                let average = averager.average(selection)?;
+                means.extend(average.map(|average| (sign.clone(), Function::of(average, self.term.covariate))));
+            }
+            let contrast = Function::sum(means.iter().map(|(sign, mean)| (sign.clone(), mean)));
+            if means.len() == corners.len() && self.fit.resolve(&contrast)?.defect.is_empty() {
+                return Ok(Some(contrast));
+            }
+        }
+        Ok(None)
+    }
+
+    /// The level's contrast with the latest reference that allows one, and how many cells it averages.
+    fn averaged<'c>(&self, cells: &[Cell], references: impl Iterator<Item = &'c Cell>) -> Result<Option<(Function, usize)>> {
+        for reference in references {
+            checkpoint()?;
+            let found = cells.iter().filter_map(|cell| self.contrast(cell, reference).transpose()).collect::<Result<Vec<_>>>()?;
+            if !found.is_empty() {
+                return Ok(Some((Function::sum(found.iter().map(|contrast| (ratio(1, found.len()), contrast))), found.len())));
+            }
+        }
+        Ok(None)
+    }
+}
+
+pub fn type_four(fit: &Rc<Fit>, term: Term) -> Result<TypeFour> {
+    let design = &fit.sample.design;
+    let leaves = design.leaves(term.factors);
+    let extra = fit.terms.iter().filter(|other| other.covers(term)).fold(0, |set, other| set | other.factors) & !term.factors;
+    let children = crate::design::set_of(members(extra).filter(|&factor| design.parents[factor] & leaves != 0));
+    let builder = Builder {
+        fit,
+        term,
+        leaves,
+        known: term.factors | extra & !children,
+        whole: Averager::ignoring_absence(fit)?,
+        modified: (children != 0).then(|| Averager::new(fit, Weighting::Modified)),
+        steps: Default::default(),
+    };
+    let levels = margins(design, term.factors)?;
+    let others = margins(design, extra & !children | design.ancestors(extra & !children))?;
+    let agree = |a: &Cell, b: &Cell, factors: Set| members(factors).all(|factor| a[factor] == b[factor]);
+    let mut result = TypeFour { equations: Vec::new(), left_out: children != 0 };
+    for level in &levels {
+        let family = || levels.iter().rev().filter(|other| agree(level, other, term.factors & !leaves));
+        let differs = |other: &&Cell| members(leaves).all(|leaf| level[leaf] != other[leaf]);
+        if members(leaves).any(|leaf| family().all(|other| other[leaf] <= level[leaf])) {
+            continue;
+        }
+        let shared = design.ancestors(extra & !children) & term.factors;
+        let all: Vec<Cell> = others.iter().filter(|other| agree(level, other, shared)).map(|other| mixed(other, level, term.factors)).collect();
+        let mut cells = Vec::new();
+        for cell in &all {
+            cells.extend(builder.is_possible(cell)?.then(|| cell.clone()));
+        }
+        let found = builder.averaged(&cells, family().filter(differs).take(if cells.is_empty() { 0 } else { usize::MAX }))?;
+        result.left_out |= found.as_ref().is_none_or(|found| found.1 < all.len());
+        result.equations.extend(found.map(|found| found.0));
+    }
+    Ok(result)
+}

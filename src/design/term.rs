@@ -1,0 +1,73 @@
+//! Terms, and sets of factors.
+
+/// A set of factors, one bit for each in the order declared.
+pub type Set = u64;
+
+pub fn members(set: Set) -> impl Iterator<Item = usize> + Clone {
+    std::iter::successors(Some(set), |rest| Some(rest & rest.wrapping_sub(1)))
+        .take_while(|rest| *rest != 0)
+        .map(|rest| rest.trailing_zeros() as usize)
+}
+
+pub fn set_of(factors: impl IntoIterator<Item = usize>) -> Set {
+    factors.into_iter().fold(0, |set, factor| set | 1 << factor)
+}
+
+pub fn is_subset(inner: Set, outer: Set) -> bool {
+    inner & !outer == 0
+}
+
+/// A mean, or a covariate's slope, for each combination of some factors. A nested factor's
+/// parents are always among them.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Term {
+    pub covariate: Option<usize>,
+    pub factors: Set,
+}
+
+impl Term {
+    pub const MEAN: Self = Self::of(0);
+
+    pub const fn of(factors: Set) -> Self {
+        Self { covariate: None, factors }
+    }
+
+    /// Whether this term has all of the other's variables.
+    pub fn contains(self, other: Self) -> bool {
+        is_subset(other.factors, self.factors) && other.covariate.is_none_or(|_| other.covariate == self.covariate)
+    }
+
+    /// Whether this term's columns span the other's: it contains it, with the same covariate.
+    pub fn covers(self, other: Self) -> bool {
+        self.covariate == other.covariate && is_subset(other.factors, self.factors)
+    }
+
+    /// The terms that no other covers, in a fixed order. They alone span the model.
+    pub fn maximal(terms: &[Self]) -> Vec<Self> {
+        let mut terms = terms.to_vec();
+        terms.sort_by_key(|term| (std::cmp::Reverse(term.factors.count_ones()), *term));
+        let mut kept: Vec<Self> = Vec::new();
+        for term in terms {
+            if !kept.iter().any(|larger| larger.covers(term)) {
+                kept.push(term);
+            }
+        }
+        kept
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Variable {
+    Factor(usize),
+    Covariate(usize),
+}
+
+/// A term as its user wrote it.
+#[derive(Clone, Debug)]
+pub struct Effect {
+    pub term: Term,
+    /// `A*B`, `sire(line)`.
+    pub name: String,
+    /// The factors in the order written, each after its parents.
+    pub order: Vec<usize>,
+}
