@@ -1,8 +1,17 @@
 //! File access behind one trait, so that tests and embedders can give data from memory.
 
-use std::io::{self, Read};
+use std::collections::HashMap;
+use std::fs::{self, File};
+use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex};
 use std::time::SystemTime;
+
+use sha2::{Digest, Sha256};
+use tempfile::SpooledTempFile;
+
+use super::{Label, locked};
+use crate::diagnostic::{Code, Diagnostic, checkpoint};
 
 /// Where a session finds scripts and data. The path `-` is standard input.
 pub trait Files: Send + Sync {
@@ -23,10 +32,155 @@ pub trait Files: Send + Sync {
 
 /// The real file system.
 #[derive(Default)]
-pub struct Disk {}
+pub struct Disk {
+    /// Copies of what can be read only once: standard input and pipes.
+    spools: Mutex<HashMap<PathBuf, Spool>>,
+}
+
+/// A copy larger than this moves from memory to a temporary file.
+const SPOOL_IN_MEMORY: usize = 8 << 20;
+
+#[derive(Clone)]
+struct Spool {
+    copy: Arc<Mutex<SpooledTempFile>>,
+    position: u64,
+}
+
+impl Spool {
+    fn of(mut stream: impl Read) -> io::Result<Self> {
+        let mut copy = SpooledTempFile::new(SPOOL_IN_MEMORY);
+        each_block(&mut stream, |block| copy.write_all(block))?;
+        Ok(Self { copy: Arc::new(Mutex::new(copy)), position: 0 })
+    }
+}
+
+impl Read for Spool {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let mut copy = locked(&self.copy);
+        copy.seek(SeekFrom::Start(self.position))?;
+        let size = copy.read(buffer)?;
+        self.position += size as u64;
+        Ok(size)
+    }
+}
 
 impl Files for Disk {
     fn open(&self, path: &Path) -> io::Result<Box<dyn Read + Send + '_>> {
-        Ok(Box::new(std::fs::File::open(path)?))
+        let mut spools = locked(&self.spools);
+        if let Some(spool) = spools.get(path) {
+            return Ok(Box::new(spool.clone()));
+        }
+        let spool = if path == Path::new("-") {
+            Spool::of(io::stdin().lock())?
+        } else {
+            let file = File::open(path)?;
+            if !is_pipe(&file)? {
+                return Ok(Box::new(file));
+            }
+            Spool::of(file)?
+        };
+        spools.insert(path.to_owned(), spool.clone());
+        Ok(Box::new(spool))
+    }
+
+    fn stamp(&self, path: &Path) -> Option<(u64, SystemTime)> {
+        if path == Path::new("-") {
+            return None;
+        }
+        self.parts(path).ok()?.iter().try_fold((0, SystemTime::UNIX_EPOCH), |(size, time), part| {
+            let facts = fs::metadata(part).ok().filter(fs::Metadata::is_file)?;
+            Some((size + facts.len(), time.max(facts.modified().ok()?)))
+        })
+    }
+
+    fn parts(&self, path: &Path) -> io::Result<Vec<PathBuf>> {
+        let mut parts = if path == Path::new("-") {
+            return Ok(vec![path.to_owned()]);
+        } else if path.is_dir() {
+            fs::read_dir(path)?.map(|entry| Ok(entry?.path())).collect::<io::Result<_>>()?
+        } else if !path.exists() && path.to_string_lossy().contains(['*', '?', '[']) {
+            matches(path)?
+        } else {
+            return Ok(vec![path.to_owned()]);
+        };
+        parts.retain(|part| is_part(part));
+        if let Some(folder) = parts.iter().find(|part| part.is_dir()) {
+            let name = folder.file_name().unwrap_or_default().to_string_lossy();
+            return Err(io::Error::other(format!("it holds the folder `{name}`, where files should be")));
+        }
+        if parts.is_empty() {
+            return Err(io::Error::other("it stands for no file with data"));
+        }
+        parts.sort_by_cached_key(|part| (Label::new(&part.to_string_lossy()).sort_key(), part.clone()));
+        Ok(parts)
+    }
+}
+
+#[cfg(unix)]
+fn is_pipe(file: &File) -> io::Result<bool> {
+    Ok(std::os::unix::fs::FileTypeExt::is_fifo(&file.metadata()?.file_type()))
+}
+
+#[cfg(not(unix))]
+fn is_pipe(_: &File) -> io::Result<bool> {
+    Ok(false)
+}
+
+/// The paths that a pattern matches. Its folders that exist are taken literally.
+fn matches(pattern: &Path) -> io::Result<Vec<PathBuf>> {
+    let folder = pattern.ancestors().find(|folder| folder.is_dir()).unwrap_or(Path::new(""));
+    let rest = pattern.strip_prefix(folder).unwrap_or(pattern);
+    let pattern = Path::new(&glob::Pattern::escape(&folder.to_string_lossy())).join(rest);
+    let paths = glob::glob(&pattern.to_string_lossy()).map_err(|_| io::ErrorKind::NotFound)?;
+    paths.map(|path| path.map_err(io::Error::other)).collect()
+}
+
+/// Spark leaves `_SUCCESS`, checksums and empty parts beside the data.
+fn is_part(path: &Path) -> bool {
+    let name = path.file_name().unwrap_or_default().to_string_lossy();
+    let empty = fs::metadata(path).is_ok_and(|facts| facts.is_file() && facts.len() == 0);
+    !(name.starts_with(['_', '.']) || name.ends_with(".crc") || empty)
+}
+
+fn each_block(stream: &mut impl Read, mut take: impl FnMut(&[u8]) -> io::Result<()>) -> io::Result<()> {
+    let mut block = vec![0; 64 << 10];
+    loop {
+        checkpoint().map_err(io::Error::other)?;
+        match stream.read(&mut block) {
+            Ok(0) => return Ok(()),
+            Ok(size) => take(&block[..size])?,
+            Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
+            Err(error) => return Err(error),
+        }
+    }
+}
+
+/// The SHA-256 digest of a file as it is stored, in hexadecimal.
+pub fn sha256(path: &Path, files: &dyn Files) -> io::Result<String> {
+    let mut digest = Sha256::new();
+    let update = |block: &[u8]| {
+        digest.update(block);
+        Ok(())
+    };
+    each_block(&mut files.open(path)?, update)?;
+    Ok(digest.finalize().iter().map(|byte| format!("{byte:02x}")).collect())
+}
+
+/// The diagnostic for a failure to open or read.
+pub(super) fn unreadable(shown: &str, error: &io::Error) -> Diagnostic {
+    use io::ErrorKind::{InvalidData, InvalidInput, NotFound, PermissionDenied, UnexpectedEof};
+    if let Some(inner) = error.get_ref().and_then(|inner| inner.downcast_ref::<Diagnostic>()) {
+        return inner.clone();
+    }
+    let failure = |reason: &str| Diagnostic::new(Code::Data, format!("cannot read {shown}: {reason}"));
+    match error.kind() {
+        NotFound => {
+            failure("there is no such file").with_help("a path is relative to the script that names it")
+        }
+        PermissionDenied => failure("permission is denied"),
+        UnexpectedEof | InvalidData | InvalidInput => {
+            failure("the file is cut short or damaged").with_help("copy or export it again")
+        }
+        _ => failure(&error.to_string()),
     }
 }

@@ -1,7 +1,9 @@
 //! The label of a level, and when two labels are the same.
 
 use std::cmp::Ordering;
+use std::sync::OnceLock;
 
+use foldhash::HashMap;
 use unicode_normalization::UnicodeNormalization;
 
 /// A trimmed label in composed form. Plain decimals are equal by value; order is natural.
@@ -40,6 +42,17 @@ impl Label {
         self.value.is_some()
     }
 
+    /// Bytes whose order is the labels' order: numbers by value, then words with their runs of
+    /// digits by value and their case ignored. The spelling breaks ties.
+    pub(super) fn sort_key(&self) -> Vec<u8> {
+        let mut key = Vec::with_capacity(2 * self.text.len() + 8);
+        match &self.value {
+            Some(value) => push_number(&mut key, value),
+            None => push_word(&mut key, &self.text),
+        }
+        key
+    }
+
     /// The label as a script writes it: bare if it can be, or else in quotes.
     pub fn written(&self) -> String {
         let bare = self.text.chars().all(|c| c.is_alphanumeric() || c == '_') && !self.text.is_empty();
@@ -51,6 +64,79 @@ impl Label {
 /// Text as a script's string: a quote inside it is doubled.
 pub fn quoted(text: &str) -> String {
     format!("\"{}\"", text.replace('"', "\"\""))
+}
+
+/// A run of digits with no leading zeros; its length goes first, so that 9 precedes 10.
+fn push_digits(key: &mut Vec<u8>, digits: &[u8]) {
+    key.extend(std::iter::repeat_n(u8::MAX, digits.len() / 255));
+    key.push((digits.len() % 255) as u8);
+    key.extend(digits);
+}
+
+fn push_number(key: &mut Vec<u8>, value: &str) {
+    let unsigned = value.trim_start_matches('-');
+    let (whole, fraction) = unsigned.split_once('.').unwrap_or((unsigned, ""));
+    let negative = unsigned.len() < value.len();
+    key.push(u8::from(!negative));
+    push_digits(key, whole.as_bytes());
+    key.extend(fraction.bytes().chain([0]));
+    if negative {
+        key[1..].iter_mut().for_each(|byte| *byte = !*byte);
+    }
+}
+
+fn push_word(key: &mut Vec<u8>, text: &str) {
+    key.push(2);
+    // Without its accent, `Éclat` sorts among the words in E.
+    let bare: String;
+    let letters = if text.is_ascii() {
+        text
+    } else {
+        bare = text.to_lowercase().nfd().filter(|c| !('\u{300}'..='\u{36f}').contains(c)).collect();
+        &bare
+    };
+    for run in letters.as_bytes().chunk_by(|a, b| a.is_ascii_digit() == b.is_ascii_digit()) {
+        if run[0].is_ascii_digit() {
+            key.push(b'0');
+            push_digits(key, &run[run.iter().take_while(|&&digit| digit == b'0').count()..]);
+        } else {
+            key.extend(run.iter().map(|byte| byte.to_ascii_lowercase().max(1)));
+        }
+    }
+    key.push(0);
+    key.extend(text.bytes());
+}
+
+/// Finds a label in a list: exactly, or else ignoring case if that is unique.
+#[derive(Clone, Debug, Default)]
+pub struct LevelIndex {
+    exact: HashMap<Box<str>, u32>,
+    /// Made on the first miss. `None` marks a spelling that several labels share.
+    folded: OnceLock<HashMap<String, Option<u32>>>,
+}
+
+impl LevelIndex {
+    pub fn new(labels: &[Label]) -> Self {
+        let exact = labels.iter().zip(0..).map(|(label, at)| (label.key().into(), at)).collect();
+        Self { exact, folded: OnceLock::new() }
+    }
+
+    pub fn find_exactly(&self, label: &Label) -> Option<u32> {
+        self.exact.get(label.key()).copied()
+    }
+
+    pub fn find(&self, label: &Label) -> Option<u32> {
+        self.find_exactly(label)
+            .or_else(|| *self.folded.get_or_init(|| self.fold()).get(&label.key().to_lowercase())?)
+    }
+
+    fn fold(&self) -> HashMap<String, Option<u32>> {
+        let mut folded = HashMap::default();
+        for (key, &at) in &self.exact {
+            folded.entry(key.to_lowercase()).and_modify(|shared| *shared = None).or_insert(Some(at));
+        }
+        folded
+    }
 }
 
 fn decimal_value(text: &str) -> Option<Box<str>> {
@@ -89,7 +175,7 @@ impl PartialOrd for Label {
 
 impl Ord for Label {
     fn cmp(&self, other: &Self) -> Ordering {
-        self.key().cmp(other.key())
+        self.sort_key().cmp(&other.sort_key())
     }
 }
 

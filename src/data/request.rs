@@ -20,6 +20,13 @@ pub struct Request {
     pub filter: Option<Condition>,
 }
 
+impl Request {
+    /// The covariates, then the responses.
+    pub fn variables(&self) -> impl Iterator<Item = &Variable> {
+        self.covariates.iter().chain(&self.responses)
+    }
+}
+
 #[derive(Clone, Debug, PartialEq)]
 pub struct FactorColumn {
     pub name: String,

@@ -29,6 +29,8 @@ pub struct Summary {
     pub lost_overflow: bool,
     pub inputs: Vec<Input>,
     pub warnings: Vec<Diagnostic>,
+    /// Whether numbers were read with a decimal comma.
+    pub decimal_comma: bool,
 }
 
 /// Its labels need not be among the levels: a whole block may be lost.

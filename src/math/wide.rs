@@ -3,7 +3,7 @@
 //! Data such as `1000000000000.4` lose their information on conversion to one `f64`. Held wide,
 //! the difference of two such values is right to the last bit of an `f64`.
 
-use std::ops::{Add, Neg, Sub};
+use std::ops::{Add, Div, Mul, Neg, Sub};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, PartialOrd)]
 pub struct Wide {
@@ -12,12 +12,43 @@ pub struct Wide {
 }
 
 impl Wide {
+    pub const NAN: Self = Self { high: f64::NAN, low: 0.0 };
+
+    #[inline]
+    pub fn is_nan(self) -> bool {
+        self.high.is_nan()
+    }
+
+    /// The sum of many terms, with the rounding errors gathered on the side.
+    #[inline]
+    pub fn total(terms: impl Iterator<Item = Self>) -> Self {
+        let total = terms.fold(Self::default(), |total, term| {
+            let lead = Self::sum(total.high, term.high);
+            Self { high: lead.high, low: total.low + (lead.low + term.low) }
+        });
+        Self::sum(total.high, total.low)
+    }
+
     /// `a + b` with its rounding error (Knuth's two-sum).
     #[inline]
     pub fn sum(a: f64, b: f64) -> Self {
         let high = a + b;
         let b_part = high - a;
         Self { high, low: (a - (high - b_part)) + (b - b_part) }
+    }
+
+    /// `a * b` with its rounding error. Splitting in halves needs no fused multiply-add, which
+    /// portable builds lack; past 1e300 the split overflows and the error is taken as 0.
+    #[inline]
+    pub fn product(a: f64, b: f64) -> Self {
+        let halves = |x: f64| {
+            let spread = x * 134_217_729.0;
+            let upper = spread - (spread - x);
+            (upper, x - upper)
+        };
+        let (high, (a1, a2), (b1, b2)) = (a * b, halves(a), halves(b));
+        let low = ((a1 * b1 - high) + a1 * b2 + a2 * b1) + a2 * b2;
+        Self { high, low: if low.is_finite() { low } else { 0.0 } }
     }
 
     /// `self - other`, rounded once the leading digits have cancelled.
@@ -56,5 +87,23 @@ impl Sub for Wide {
 
     fn sub(self, other: Self) -> Self {
         self + -other
+    }
+}
+
+impl Mul for Wide {
+    type Output = Self;
+
+    fn mul(self, other: Self) -> Self {
+        let lead = Self::product(self.high, other.high);
+        Self::sum(lead.high, lead.low + (self.high * other.low + self.low * other.high))
+    }
+}
+
+impl Div for Wide {
+    type Output = Self;
+
+    fn div(self, other: Self) -> Self {
+        let lead = self.high / other.high;
+        Self::sum(lead, self.minus(other * Self::from(lead)) / other.high)
     }
 }

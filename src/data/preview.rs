@@ -1,0 +1,119 @@
+//! A look at a table that no script describes yet.
+
+use std::collections::BTreeSet;
+use std::path::Path;
+use std::sync::atomic::AtomicU64;
+
+use foldhash::HashSet;
+
+use super::number::{Mark, Short, plain_spelling};
+use super::scan::{is_missing_label, is_missing_number, label_in};
+use super::table::{Field, Opener, Pace, Records, Settings, Table, parts};
+use super::{Files, Label};
+use crate::diagnostic::{Code, Diagnostic, Result, checkpoint};
+
+/// The most distinct labels kept for a column.
+pub const PREVIEW_LABELS: usize = 1_000;
+
+#[derive(Debug, Default)]
+pub struct Preview {
+    /// Those that have a heading.
+    pub columns: Vec<PreviewColumn>,
+    pub rows: usize,
+    /// The sheet that was read, if the workbook has several with data.
+    pub sheet: Option<String>,
+}
+
+#[derive(Debug)]
+pub struct PreviewColumn {
+    pub heading: String,
+    /// Distinct, in natural order, and no more than [`PREVIEW_LABELS`].
+    pub labels: Vec<Label>,
+    /// The count of values that are not missing.
+    pub present: usize,
+    /// Whether there are values, and all are numbers.
+    pub numeric: bool,
+}
+
+#[derive(Default)]
+struct Survey {
+    heading: String,
+    texts: HashSet<String>,
+    present: usize,
+    /// Whether some value is no number with a decimal point, and with a decimal comma.
+    unlike: [bool; 2],
+}
+
+/// Describes each column of a file, or of the part files that a path stands for.
+pub fn preview(path: &Path, shown: &str, files: &dyn Files) -> Result<Preview> {
+    let (parts, progress) = (parts(path, shown, files)?, AtomicU64::new(0));
+    let plain = Opener { files, settings: &Settings::default(), needs: &[], progress: &progress };
+    let sheet = parts.first().map(|part| plain.first_of_several_sheets(part)).transpose()?.flatten();
+    let opener = Opener { settings: &Settings { sheet: sheet.clone(), ..Settings::default() }, ..plain };
+    let (mut surveys, mut rows) = (Vec::new(), 0);
+    for part in &parts {
+        if let Some(table) = opener.file(part)? {
+            rows += survey(table, &mut surveys)?;
+        }
+    }
+    if rows == 0 {
+        let help = "a table has a line of headings, and then its rows";
+        return Err(Diagnostic::new(Code::Data, format!("{shown} has no rows of data")).with_help(help));
+    }
+    let commas = surveys.iter().any(|survey| survey.unlike == [true, false]);
+    let mark = if commas { Mark::Comma } else { Mark::Point };
+    Ok(Preview { columns: surveys.into_iter().map(|survey| survey.column(mark)).collect(), rows, sheet })
+}
+
+/// Returns the count of rows. The first table's headings hold for the later ones.
+fn survey(Table { place, header, mut body }: Table, surveys: &mut Vec<Survey>) -> Result<usize> {
+    if surveys.is_empty() {
+        let new = |(_, heading): (usize, &Label)| Survey {
+            heading: heading.text().to_owned(),
+            ..Survey::default()
+        };
+        surveys.extend(header.named().map(new));
+    }
+    let columns: Vec<usize> = header.named().map(|(column, _)| column).collect();
+    let (mut buffer, mut records, mut rows, mut line) =
+        (Vec::new(), Records::default(), 0, header.body.1 + 1);
+    while let Some(text) = body.next(&mut buffer, Pace::default().chunk_bytes) {
+        checkpoint()?;
+        let text = text.map_err(|broken| broken.report(&place, line))?;
+        records.split(text, header.separator);
+        for record in records.iter(text).filter(|record| !record.is_blank()) {
+            let present = columns.iter().take_while(|&&column| column < record.len());
+            surveys.iter_mut().zip(present).for_each(|(survey, &column)| survey.add(record.field(column)));
+            rows += 1;
+        }
+        line += records.line(records.len());
+    }
+    Ok(rows)
+}
+
+impl Survey {
+    fn add(&mut self, field: Field) {
+        let text = field.value();
+        if is_missing_label(&text) {
+            return;
+        }
+        self.present += 1;
+        for (unlike, mark) in self.unlike.iter_mut().zip([Mark::Point, Mark::Comma]) {
+            let is_number =
+                || Short::parse(text.as_bytes(), mark).is_some() || plain_spelling(&text, mark).is_some();
+            *unlike = *unlike || !(is_number() || is_missing_number(&text));
+        }
+        if self.texts.len() < PREVIEW_LABELS && !self.texts.contains(&*text) {
+            self.texts.insert(text.into_owned());
+        }
+    }
+
+    fn column(self, mark: Mark) -> PreviewColumn {
+        let texts: BTreeSet<String> = self.texts.into_iter().collect();
+        let mut labels: Vec<Label> = texts.iter().map(|text| label_in(text, mark)).collect();
+        labels.sort_by_cached_key(Label::sort_key);
+        labels.dedup();
+        let numeric = self.present > 0 && self.unlike != [true, true];
+        PreviewColumn { heading: self.heading, labels, present: self.present, numeric }
+    }
+}

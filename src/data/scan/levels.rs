@@ -1,0 +1,172 @@
+//! From the text of a field to the number of a factor's level.
+
+use std::collections::BTreeSet;
+use std::sync::{Arc, Mutex};
+
+use foldhash::HashMap;
+
+use crate::data::limits::LABEL_BYTES;
+use crate::data::number::{Mark, Short};
+use crate::data::table::{Fault, Field, shown};
+use crate::data::{FactorColumn, Label, LevelIndex, locked};
+use crate::diagnostic::Code;
+use crate::diagnostic::words::suggestions;
+
+/// Stands for the level where the label is missing.
+pub const MISSING: u32 = u32::MAX;
+
+/// Mixed case is left alone: `Na` is sodium.
+pub fn is_missing_label(text: &str) -> bool {
+    matches!(text, "" | "." | "*" | "-" | "NA" | "N/A" | "n/a" | "#N/A" | "NaN" | "nan" | "null" | "NULL")
+}
+
+/// The label that text stands for in a table with this decimal mark.
+pub fn label_in(text: &str, mark: Mark) -> Label {
+    let label = Label::new(text);
+    let is_decimal =
+        mark == Mark::Comma && text.contains(',') && Short::parse(label.text().as_bytes(), mark).is_some();
+    if is_decimal { Label::new(&text.replace(',', ".")) } else { label }
+}
+
+/// The levels of one factor. Those not declared are numbered as the threads happen to meet them.
+pub struct Dictionary {
+    name: String,
+    mark: Mark,
+    pub declared: Option<(Arc<[Label]>, LevelIndex)>,
+    found: Mutex<Found>,
+}
+
+#[derive(Default)]
+pub struct Found {
+    pub labels: Vec<Label>,
+    levels: HashMap<Box<str>, u32>,
+    /// The spellings of each number that has several.
+    pub spellings: BTreeSet<(u32, String)>,
+}
+
+impl Dictionary {
+    pub fn new(factor: &FactorColumn, mark: Mark) -> Self {
+        let declared = factor.levels.as_ref().map(|levels| (levels.clone(), LevelIndex::new(levels)));
+        Self { name: factor.name.clone(), mark, declared, found: Mutex::default() }
+    }
+
+    /// Numbers these labels first, in their order.
+    pub fn seed(&self, labels: &[Label]) {
+        let mut found = locked(&self.found);
+        labels.iter().for_each(|label| _ = found.level(label.clone()));
+    }
+
+    /// The count of undeclared labels so far.
+    pub fn len(&self) -> usize {
+        locked(&self.found).labels.len()
+    }
+
+    pub fn into_found(self) -> Found {
+        std::mem::take(&mut locked(&self.found))
+    }
+
+    pub fn level(&self, field: Field) -> Result<u32, Fault> {
+        let text = field.value();
+        LABEL_BYTES.check(text.len()).map_err(|exceeded| Fault::limit(&exceeded))?;
+        if let Some(level) = self.declared_level(&text) {
+            return Ok(level);
+        }
+        let label = label_in(&text, self.mark);
+        match &self.declared {
+            _ if is_missing_label(label.text()) => Ok(MISSING),
+            Some(_) => Err(self.undeclared(&text)),
+            None => Ok(locked(&self.found).level(label)),
+        }
+    }
+
+    pub fn declared_level(&self, text: &str) -> Option<u32> {
+        let (_, index) = self.declared.as_ref()?;
+        let label = Label::new(text);
+        if is_missing_label(label.text()) {
+            return index.find_exactly(&label);
+        }
+        // Labels may have decimal commas though no response shows one, but `1,000` is then not 1.
+        let grouped = Short::parse(text.as_bytes(), Mark::Comma).is_some_and(Short::could_be_grouped);
+        index
+            .find(&label)
+            .or_else(|| index.find(&label_in(text, if grouped { self.mark } else { Mark::Comma })))
+    }
+
+    pub fn undeclared(&self, text: &str) -> Fault {
+        let levels: Vec<&str> =
+            self.declared.iter().flat_map(|(levels, _)| levels.iter().map(Label::text)).collect();
+        let name = &self.name;
+        Fault::new(format!("{} is not a level of `{name}`", shown(text)))
+            .with_code(Code::UnknownLevel)
+            .with_helps(suggestions(text, "its levels are", &levels))
+            .with_help(format!(
+                "correct the data, add the level to `factor {name}`, or leave it out with `where`"
+            ))
+    }
+}
+
+impl Found {
+    fn level(&mut self, label: Label) -> u32 {
+        let Some(&level) = self.levels.get(label.key()) else {
+            self.levels.insert(label.key().into(), self.labels.len() as u32);
+            self.labels.push(label);
+            return self.labels.len() as u32 - 1;
+        };
+        let known = &mut self.labels[level as usize];
+        if known.text() != label.text() {
+            self.spellings.extend([&*known, &label].map(|label| (level, label.text().to_owned())));
+            // The shortest is shown, whichever thread came first.
+            if (label.text().len(), label.text()) < (known.text().len(), known.text()) {
+                *known = label;
+            }
+        }
+        level
+    }
+}
+
+/// Remembers what the raw text of fields came to.
+pub struct Memo<T> {
+    /// Up to 15 bytes, with their count in the last.
+    short: HashMap<u128, T>,
+    long: HashMap<Box<[u8]>, T>,
+}
+
+impl<T> Default for Memo<T> {
+    fn default() -> Self {
+        Self { short: HashMap::default(), long: HashMap::default() }
+    }
+}
+
+impl<T: Copy> Memo<T> {
+    pub fn len(&self) -> usize {
+        self.short.len() + self.long.len()
+    }
+
+    #[inline(always)]
+    pub fn get(&mut self, field: Field, work_out: impl FnOnce() -> Result<T, Fault>) -> Result<T, Fault> {
+        let known = match packed(field) {
+            Some(key) => self.short.get(&key),
+            None => self.long.get(field.raw()),
+        };
+        match known {
+            Some(&value) => Ok(value),
+            None => self.learn(field, work_out),
+        }
+    }
+
+    #[cold]
+    fn learn(&mut self, field: Field, work_out: impl FnOnce() -> Result<T, Fault>) -> Result<T, Fault> {
+        let value = work_out()?;
+        match packed(field) {
+            Some(key) => self.short.insert(key, value),
+            None => self.long.insert(field.raw().into(), value),
+        };
+        Ok(value)
+    }
+}
+
+#[inline(always)]
+fn packed(field: Field) -> Option<u128> {
+    let bytes = u128::from_le_bytes(*field.onward.first_chunk()?);
+    (field.len < 16).then(|| bytes & ((1 << (8 * field.len)) - 1) | (field.len as u128) << 120)
+}

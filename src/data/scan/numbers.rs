@@ -1,0 +1,142 @@
+//! From the text of a field to a number, with what it shows of the table's decimal mark.
+
+use super::{Entry, View};
+use crate::data::number::{Mark, Short, parse_unbounded, plain_spelling};
+use crate::data::plan::Source;
+use crate::data::table::{Fault, Field, shown};
+use crate::math::wide::Wide;
+
+pub fn is_missing_number(text: &str) -> bool {
+    const MARKS: [&str; 13] = ["", ".", "*", "-", "NA", "N/A", "NaN", "null", "#N/A", "<NA>", "−", "–", "—"];
+    MARKS.iter().any(|mark| mark.eq_ignore_ascii_case(text))
+}
+
+/// What one column's numbers show of the mark that they were read with.
+#[derive(Clone, Default)]
+pub struct Evidence {
+    /// Numbers that the other mark could not explain, such as `13.75`.
+    pub proofs: u64,
+    /// Numbers such as `1.234`, taken to have a fraction.
+    pub fractions: u64,
+    /// Numbers such as `1,234`, taken to be thousands.
+    pub thousands: u64,
+    /// Whole numbers of three digits, beside which `1.234` looks like thousands.
+    pub hundreds: u64,
+    /// The first of the fractions and the first of the thousands.
+    pub doubts: [Option<Doubt>; 2],
+}
+
+#[derive(Clone)]
+pub struct Doubt {
+    pub text: String,
+    pub heading: String,
+    pub line: u64,
+}
+
+pub struct Numbers {
+    mark: Mark,
+    in_sheet: bool,
+    pub evidence: Evidence,
+}
+
+impl Numbers {
+    pub fn new(mark: Mark, in_sheet: bool) -> Self {
+        Self { mark, in_sheet, evidence: Evidence::default() }
+    }
+
+    /// A missing value is NaN.
+    #[inline(always)]
+    pub(super) fn read(&mut self, view: View, entry: Entry, source: Source) -> Result<Wide, Fault> {
+        let field = view.field(entry, source);
+        let raw = field.raw();
+        match Short::parse(raw.strip_suffix(b"\r").unwrap_or(raw), self.mark) {
+            Some(short) if !self.in_sheet && self.count(short) => Ok(short.value()),
+            _ => self.read_slowly(field, view, entry, source),
+        }
+    }
+
+    /// Notes a number, unless it is the first doubtful one, whose place is needed.
+    #[inline(always)]
+    fn count(&mut self, short: Short) -> bool {
+        let doubtful = short.could_be_grouped();
+        if self.evidence.fractions == 0 && doubtful {
+            return false;
+        }
+        self.evidence.fractions += u64::from(doubtful);
+        self.evidence.proofs += u64::from(!doubtful & (short.fraction > 0));
+        self.evidence.hundreds += u64::from((short.fraction == 0) & (short.whole == 3));
+        true
+    }
+
+    #[inline(never)]
+    fn read_slowly(&mut self, field: Field, view: View, entry: Entry, source: Source) -> Result<Wide, Fault> {
+        let heading = view.heading(entry, source);
+        // A sheet's number cells are spelled by us.
+        if self.in_sheet
+            && !field.is_quoted()
+            && let Some(value) = parse_unbounded(&field.value()).filter(|value| value.high.is_finite())
+        {
+            return Ok(value);
+        }
+        let padded = field.raw().trim_ascii();
+        let bare = padded.strip_prefix(b"\"").and_then(|rest| rest.strip_suffix(b"\"")).unwrap_or(padded);
+        if let Some(short) = Short::parse(bare, self.mark).filter(|&short| self.count(short)) {
+            return Ok(short.value());
+        }
+        let text = field.value();
+        let doubt = || Doubt { text: text.to_string(), heading: heading.to_owned(), line: view.line(entry) };
+        self.read_text(&text, doubt).map_err(|fault| fault.in_column(heading))
+    }
+
+    fn read_text(&mut self, text: &str, doubt: impl FnOnce() -> Doubt) -> Result<Wide, Fault> {
+        if is_missing_number(text) {
+            return Ok(Wide::NAN);
+        }
+        let under = |mark: Mark| parse_unbounded(&plain_spelling(text, mark)?);
+        // Most long numbers need no respelling, and can be read in one way only.
+        let plain = if self.mark == Mark::Point && text.len() > 8 { parse_unbounded(text) } else { None };
+        let (value, other) = match plain {
+            Some(value) => (Some(value), Some(value).filter(|_| !text.contains('.'))),
+            None => (under(self.mark), under(self.mark.other())),
+        };
+        let evidence = &mut self.evidence;
+        match (value, other) {
+            (None, None) => return Err(not_a_number(text)),
+            (None, Some(_)) => return Err(other_mark(text, self.mark)),
+            (Some(value), _) if !value.high.is_finite() => return Err(infinite(text)),
+            (Some(_), None) => evidence.proofs += 1,
+            (Some(value), Some(other)) if value == other => {}
+            (Some(_), Some(_)) => {
+                let grouped = !text.contains(self.mark.symbol());
+                *if grouped { &mut evidence.thousands } else { &mut evidence.fractions } += 1;
+                evidence.doubts[usize::from(grouped)].get_or_insert_with(doubt);
+            }
+        }
+        Ok(value.unwrap_or(Wide::NAN))
+    }
+}
+
+fn not_a_number(text: &str) -> Fault {
+    let unsigned = text.trim_start_matches(['-', '+', '−']).to_lowercase();
+    if matches!(unsigned.as_str(), "inf" | "infinity" | "∞") {
+        return infinite(text);
+    }
+    let help = match text.chars().next() {
+        Some('#') => "the spreadsheet could not compute this cell; correct it, or empty it",
+        Some('<' | '>') => "a value beyond a limit of detection needs a number in its place, or NA",
+        _ if text.contains(|c: char| c.is_ascii_digit()) => "write the number alone, with no unit or remark",
+        _ => "write NA or nothing for a missing value; a column of labels is declared with `factor`",
+    };
+    Fault::new(format!("{} is not a number", shown(text))).with_help(help)
+}
+
+fn infinite(text: &str) -> Fault {
+    Fault::new(format!("{} is infinite", shown(text)))
+        .with_help("correct the value, or write NA to leave the row out")
+}
+
+fn other_mark(text: &str, mark: Mark) -> Fault {
+    Fault::new(format!("{} is not a number where the decimal mark is a {}", shown(text), mark.name()))
+        .with_help("write all the numbers with the same decimal mark")
+        .of_mark()
+}

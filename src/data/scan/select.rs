@@ -1,0 +1,222 @@
+//! Applies `where` to the observations of a chunk.
+
+use std::cmp::Ordering;
+use std::collections::{BTreeMap, BTreeSet};
+use std::sync::Mutex;
+
+use super::levels::{Dictionary, Memo, is_missing_label, label_in};
+use super::numbers::Numbers;
+use super::{Batch, Entry, Notes, Shared, View, undefined};
+use crate::data::number::Mark;
+use crate::data::plan::{Check, Filter};
+use crate::data::table::{Fault, Field, shown};
+use crate::data::{Label, locked, parse_number};
+use crate::math::wide::Wide;
+
+/// The most labels kept to show what a column holds, and the most verdicts remembered.
+const SHOWN_LABELS: usize = 500;
+const REMEMBERED: usize = 100_000;
+
+/// What each test of equality met, by its place in the condition.
+#[derive(Default)]
+pub struct Sightings(Mutex<BTreeMap<usize, Sighting>>);
+
+pub struct Sighting {
+    pub name: String,
+    /// The test's labels that no row had.
+    pub unmatched: Vec<Label>,
+    /// Some of the labels that the rows had.
+    pub seen: BTreeSet<String>,
+}
+
+impl Sightings {
+    pub fn take(&self) -> Vec<Sighting> {
+        std::mem::take(&mut *locked(&self.0)).into_values().collect()
+    }
+
+    fn note(
+        &self,
+        (test, name): (usize, &str),
+        labels: &[Label],
+        met: &Label,
+        matches: impl Fn(&Label) -> bool,
+    ) {
+        let mut all = locked(&self.0);
+        let new = || Sighting { name: name.to_owned(), unmatched: labels.to_vec(), seen: BTreeSet::new() };
+        let sighting = all.entry(test).or_insert_with(new);
+        sighting.unmatched.retain(|label| !matches(label));
+        if !sighting.unmatched.is_empty() && !met.text().is_empty() {
+            sighting.seen.insert(met.text().to_owned());
+            if sighting.seen.len() > SHOWN_LABELS {
+                sighting.seen.pop_last();
+            }
+        }
+    }
+}
+
+/// A missing value is equal to nothing, and its order is unknown.
+enum Verdict<'f> {
+    Known(bool),
+    /// With the name of what is missing.
+    Unknown(&'f str),
+    Faulty(Fault),
+}
+
+pub struct Selector<'a> {
+    shared: &'a Shared,
+    /// Per test of labels.
+    memos: Vec<Memo<Option<bool>>>,
+    /// Per test of numbers, with its name.
+    readers: BTreeMap<usize, (String, Numbers)>,
+    operands: Vec<Wide>,
+}
+
+impl<'a> Selector<'a> {
+    pub fn new(shared: &'a Shared) -> Self {
+        Self { shared, memos: Vec::new(), readers: BTreeMap::new(), operands: Vec::new() }
+    }
+
+    pub(super) fn select(&mut self, filter: &Filter, view: View, batch: &mut Batch, notes: &mut Notes) {
+        self.operands.resize(view.plan.operands.len() + 1, Wide::NAN);
+        let mut kept = 0;
+        for at in 0..batch.entries.len() {
+            let entry = batch.entries[at];
+            match self.judge(filter, view, entry) {
+                Verdict::Known(keep) => {
+                    batch.entries[kept] = entry;
+                    kept += usize::from(keep);
+                }
+                Verdict::Unknown(name) => notes.dropped.note(view.line(entry), std::iter::once(name)),
+                Verdict::Faulty(fault) => {
+                    batch.stop(view, at, fault);
+                    break;
+                }
+            }
+        }
+        batch.entries.truncate(kept);
+        let readers = std::mem::take(&mut self.readers).into_values();
+        notes.evidence.extend(readers.map(|(name, numbers)| (name, numbers.evidence)));
+        self.memos.iter_mut().filter(|memo| memo.len() > REMEMBERED).for_each(|memo| *memo = Memo::default());
+    }
+
+    fn judge<'f>(&mut self, filter: &'f Filter, view: View, entry: Entry) -> Verdict<'f> {
+        let (parts, decisive) = match filter {
+            Filter::All(parts) => (parts, false),
+            Filter::Any(parts) => (parts, true),
+            Filter::Not(inner) => {
+                let verdict = self.judge(inner, view, entry);
+                return if let Verdict::Known(truth) = verdict { Verdict::Known(!truth) } else { verdict };
+            }
+            Filter::Test(test, name, check) => {
+                return match self.test((*test, name), check, view, entry) {
+                    Ok(truth) => truth.map_or(Verdict::Unknown(name), Verdict::Known),
+                    Err(fault) => Verdict::Faulty(fault),
+                };
+            }
+        };
+        // Every part sees every row, so that a label is only called unmatched if it is.
+        let rank = |verdict: &Verdict| match verdict {
+            Verdict::Known(truth) => 3 * u8::from(*truth == decisive),
+            Verdict::Faulty(_) => 2,
+            Verdict::Unknown(_) => 1,
+        };
+        let verdicts = parts.iter().map(|part| self.judge(part, view, entry));
+        verdicts
+            .fold(Verdict::Known(!decisive), |best, next| if rank(&next) > rank(&best) { next } else { best })
+    }
+
+    fn test(
+        &mut self,
+        test: (usize, &str),
+        check: &Check,
+        view: View,
+        entry: Entry,
+    ) -> Result<Option<bool>, Fault> {
+        let shared = self.shared;
+        match check {
+            Check::Labels { source, factor, order, labels } => {
+                if self.memos.len() <= test.0 {
+                    self.memos.resize_with(test.0 + 1, Memo::default);
+                }
+                let field = view.field(entry, *source);
+                let column = Column { dictionary: factor.map(|factor| &shared.dictionaries[factor]), shared };
+                let verdict = self.memos[test.0].get(field, || match order {
+                    None => Ok(Some(column.is_among(field, labels, test))),
+                    Some(order) => Ok(column.compare(field, &labels[0])?.map(|found| order.contains(&found))),
+                });
+                verdict.map_err(|fault| fault.in_column(view.heading(entry, *source)))
+            }
+            Check::Numbers { operands, program, order, values } => {
+                let new = || (test.1.to_owned(), Numbers::new(shared.mark, view.plan.in_sheet));
+                let (_, numbers) = self.readers.entry(test.0).or_insert_with(new);
+                for (at, operand) in operands {
+                    self.operands[*at] = numbers.read(view, entry, operand.source)?;
+                }
+                let value = program.run(&self.operands).map_err(|reason| undefined(test.1, &reason))?.high;
+                Ok(match order {
+                    None => Some(values.contains(&value)),
+                    Some(order) => value.partial_cmp(&values[0]).map(|found| order.contains(&found)),
+                })
+            }
+        }
+    }
+}
+
+/// A column of labels, which may be a factor's.
+struct Column<'a> {
+    dictionary: Option<&'a Dictionary>,
+    shared: &'a Shared,
+}
+
+impl Column<'_> {
+    fn level(&self, text: &str) -> Option<u32> {
+        self.dictionary?.declared_level(text)
+    }
+
+    fn is_among(&self, field: Field, labels: &[Label], test: (usize, &str)) -> bool {
+        let text = field.value();
+        let (met, level) = (label_in(&text, self.shared.mark), self.level(&text));
+        let as_written = Label::new(&text);
+        let matches = |label: &Label| {
+            *label == met || *label == as_written || level.is_some() && self.level(label.text()) == level
+        };
+        self.shared.sightings.note(test, labels, &met, matches);
+        labels.iter().any(matches)
+    }
+
+    /// Numbers compare by value, declared words by their order, and other words naturally.
+    fn compare(&self, field: Field, bound: &Label) -> Result<Option<Ordering>, Fault> {
+        let text = field.value();
+        let level = self.level(&text);
+        let declared = self.dictionary.and_then(|dictionary| dictionary.declared.as_ref()).zip(level);
+        let met = declared.map_or_else(
+            || label_in(&text, self.shared.mark),
+            |((labels, _), at)| labels[at as usize].clone(),
+        );
+        if level.is_none() && is_missing_label(met.text()) {
+            return Ok(None);
+        }
+        let numbers = (parse_number(met.text()), parse_number(bound.text()));
+        match (numbers, level, self.level(bound.text()), self.dictionary) {
+            ((Some(met), Some(bound)), ..) => Ok(met.partial_cmp(&bound)),
+            (_, Some(level), Some(bound), _) => Ok(Some(level.cmp(&bound))),
+            (_, None, Some(_), Some(dictionary)) => Err(dictionary.undeclared(&text)),
+            ((None, None), None, ..) => Ok(Some(met.cmp(bound))),
+            _ => {
+                let fault = Fault::new(format!(
+                    "`where` cannot order {} and {}",
+                    shown(&text),
+                    shown(bound.text())
+                ))
+                .with_help(
+                    "compare numbers with a number and levels with a level, or list what to keep with `in`",
+                );
+                Err(if label_in(&text, Mark::Comma).is_number() && !met.is_number() {
+                    fault.of_mark()
+                } else {
+                    fault
+                })
+            }
+        }
+    }
+}

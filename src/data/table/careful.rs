@@ -1,0 +1,78 @@
+//! The tokenizer for any text: all line ends, aligned columns, and quotes wherever they stand.
+//!
+//! A quote is special only at the start of a field, so `5" pipe` is an ordinary value.
+
+use super::records::{Records, Separator};
+
+/// Finds up to `most` records. An unfinished last one is left out.
+pub fn split(text: &[u8], separator: Separator, most: usize, records: &mut Records) {
+    records.bounds.clear();
+    records.firsts.clear();
+    records.breaks.clear();
+    records.bounds.push(0);
+    records.firsts.push(0);
+    records.unclosed = false;
+    let mut at = 0;
+    while at < text.len() && records.len() < most {
+        let Some(next) = field(text, at, separator, records) else { break };
+        at = next;
+        records.bounds.push(at as u32);
+        if matches!(text[at - 1], b'\n' | b'\r') {
+            records.firsts.push(records.bounds.len() as u32 - 1);
+        }
+    }
+    let whole = records.len();
+    records.bounds.truncate(records.firsts[whole] as usize + 1);
+    records.breaks.retain(|&record| (record as usize) < whole);
+}
+
+/// The offset past the terminator of the field that starts at `at`.
+fn field(text: &[u8], mut at: usize, separator: Separator, records: &mut Records) -> Option<usize> {
+    let skip_padding = |at: usize| {
+        let is_padding = |&&byte: &&u8| matches!(byte, b' ' | b'\t') && separator != Separator::Byte(byte);
+        at + text[at..].iter().take_while(is_padding).count()
+    };
+    at = skip_padding(at);
+    if text.get(at) == Some(&b'"') {
+        let breaks = records.breaks.len();
+        records.unclosed = true;
+        at = past_quote(text, at + 1, records)?;
+        // Text straight after a quote that spans lines means that it was another field's opening.
+        if records.breaks.len() > breaks && !text[at..end(text, at, separator)?].trim_ascii().is_empty() {
+            return None;
+        }
+        records.unclosed = false;
+    }
+    at = end(text, at, separator)?;
+    if !separator.is_byte() {
+        let after = skip_padding(at);
+        if matches!(text.get(after)?, b'\n' | b'\r') {
+            at = after;
+        }
+    }
+    Some(at + if text[at..].starts_with(b"\r\n") { 2 } else { 1 })
+}
+
+/// The offset of the next terminator.
+fn end(text: &[u8], from: usize, separator: Separator) -> Option<usize> {
+    (from..text.len()).find(|&at| match (text[at], separator) {
+        (b'\n' | b'\r', _) => true,
+        (byte, Separator::Byte(wanted)) => byte == wanted,
+        (b'\t', _) | (b' ', Separator::Spaces) => true,
+        (b' ', Separator::Gaps) => matches!(text.get(at + 1), Some(b' ' | b'\t')),
+        _ => false,
+    })
+}
+
+/// The offset past the closing quote, with the line breaks on the way noted.
+fn past_quote(text: &[u8], mut at: usize, records: &mut Records) -> Option<usize> {
+    loop {
+        at += memchr::memchr3(b'"', b'\n', b'\r', &text[at..])? + 1;
+        match (text[at - 1], text.get(at)) {
+            (b'"', Some(b'"')) => at += 1,
+            (b'"', _) => return Some(at),
+            (b'\r', Some(b'\n')) => {}
+            _ => records.breaks.push(records.len() as u32),
+        }
+    }
+}
