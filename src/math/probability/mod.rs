@@ -1,1 +1,36 @@
 //! Tail probabilities and quantiles.
+//!
+//! Nothing here panics: a NaN, or an argument outside its domain, gives NaN. Equal arguments give
+//! equal results, whatever was asked before.
+
+mod chebyshev;
+mod classical;
+mod dunnett;
+mod normal;
+mod range;
+mod root;
+mod shapiro_wilk;
+mod studentize;
+
+pub use classical::{chi_square_tail, f_critical, f_tail, t_critical, t_two_sided};
+pub use dunnett::Dunnett;
+pub use normal::normal_quantile;
+pub use range::StudentizedRange;
+pub use shapiro_wilk::shapiro_wilk;
+
+#[cfg(test)]
+#[track_caller]
+fn assert_close(found: f64, expected: f64, relative: f64) {
+    assert!((found - expected).abs() <= relative * expected.abs(), "found {found:e}, expected {expected:e}");
+}
+
+#[cfg(test)]
+#[track_caller]
+fn assert_rounds_to(found: f64, printed: f64, decimals: usize) {
+    assert_eq!(format!("{found:.decimals$}"), format!("{printed:.decimals$}"), "found {found}");
+}
+
+/// Arguments that no function may panic or hang on.
+#[cfg(test)]
+const AWKWARD: [f64; 12] =
+    [f64::NAN, f64::NEG_INFINITY, -1.0, 0.0, 5e-324, 1e-200, 0.5, 1.0, 7.0, 1e200, f64::MAX, f64::INFINITY];
