@@ -1,4 +1,5 @@
 //! Exact row spaces, factorisations and distributions. Nothing here knows of factors or syntax.
 
+pub mod clique_cover;
 pub mod probability;
 pub mod wide;
