@@ -1,5 +1,6 @@
 //! The F, t and chi-square distributions. Degrees of freedom may be fractional or infinite.
 
+use cdflib::special::internal::beta_frac;
 use cdflib::special::{beta_log, try_beta_inc, try_gamma_inc};
 
 use super::root::{crossing, trivial};
@@ -54,7 +55,12 @@ fn f_tails(f: f64, log_f: f64, df1: f64, df2: f64) -> (f64, f64) {
         let upper = (-a * (log_f + (b / a).ln()) - a.ln() - beta_log(a, b)).exp();
         return (1.0 - upper, upper);
     }
-    match try_beta_inc(a, b, 1.0 / (1.0 + odds), odds / (1.0 + odds)) {
+    let (x, y) = (1.0 / (1.0 + odds), odds / (1.0 + odds));
+    match try_beta_inc(a, b, x, y) {
+        // The expansion used for a large `a` loses terms to underflow from about 1e-250 on.
+        Ok((upper, _)) if upper < 1e-100 && a.min(b) > 1.0 => {
+            (1.0, beta_frac(a, b, x, y, a * y - b * x, 1e-15))
+        }
         Ok((upper, lower)) => (lower.clamp(0.0, 1.0), upper.clamp(0.0, 1.0)),
         Err(_) => (f64::NAN, f64::NAN),
     }
@@ -116,6 +122,19 @@ mod tests {
         }
         for x in [0.01, 9.0, 1380.0] {
             assert_close(chi_square_tail(x, 4.0), (1.0 + 0.5 * x) * (-0.5 * x).exp(), 1e-12);
+        }
+    }
+
+    /// With an even `df1` the tail is a finite negative binomial sum.
+    #[test]
+    fn many_error_df_give_no_false_zeros() {
+        for (f, df1, df2) in [(18.0, 78, 13_000.0), (20.0, 78, 1e8), (39.0, 38, 1e6), (340.0, 4, 1e12)] {
+            let (a, odds) = (0.5 * df2, f * f64::from(df1) / df2);
+            let ratio = |j: f64| (a + j - 1.0) / j * odds / (1.0 + odds);
+            let sum = (1..df1 / 2).rfold(1.0, |sum, j| 1.0 + sum * ratio(f64::from(j)));
+            let exact = (f64::ln(sum) - a * f64::ln_1p(odds)).exp();
+            assert!((1e-300..1e-230).contains(&exact), "{exact:e}");
+            assert_close(f_tail(f, f64::from(df1), df2), exact, 1e-11);
         }
     }
 
