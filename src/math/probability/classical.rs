@@ -128,7 +128,7 @@ mod tests {
     /// With an even `df1` the tail is a finite negative binomial sum.
     #[test]
     fn many_error_df_give_no_false_zeros() {
-        for (f, df1, df2) in [(18.0, 78, 13_000.0), (20.0, 78, 1e8), (39.0, 38, 1e6), (340.0, 4, 1e12)] {
+        for (f, df1, df2) in [(21.0, 78, 13_000.0), (20.0, 78, 1e8), (39.0, 38, 1e6), (340.0, 4, 1e12)] {
             let (a, odds) = (0.5 * df2, f * f64::from(df1) / df2);
             let ratio = |j: f64| (a + j - 1.0) / j * odds / (1.0 + odds);
             let sum = (1..df1 / 2).rfold(1.0, |sum, j| 1.0 + sum * ratio(f64::from(j)));

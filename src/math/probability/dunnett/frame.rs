@@ -4,34 +4,45 @@
 //! its own plane (Kac's walk). The same turns move the vectors' images under any matrix, so only the
 //! images are kept and no matrix is ever multiplied. A whole frame averages quadratics exactly.
 
+use std::array::from_fn;
+
 use nalgebra::DMatrix;
+
+use crate::diagnostic::{Result, checkpoint};
 
 /// Images are stored in blocks that the compiler can treat as vectors. Single precision is ample.
 type Block = [f32; 4];
 
-/// The images of a wandering frame under two square matrices of one order.
+/// The images of a wandering frame under two matrices with equally many columns.
 pub struct Frame {
     /// For each vector, its image under the first matrix and then under the second.
     images: Vec<Vec<Block>>,
+    /// The blocks in a first image.
+    split: usize,
     state: u64,
 }
 
 impl Frame {
-    pub fn new(first: &DMatrix<f64>, second: &DMatrix<f64>) -> Self {
-        let order = first.nrows();
+    /// A frame that has walked far enough to forget the axes that it started from.
+    pub fn new(first: &DMatrix<f64>, second: &DMatrix<f64>) -> Result<Self> {
         let blocks = |matrix: &DMatrix<f64>, j: usize| -> Vec<Block> {
             // Flushing tiny entries keeps slow subnormal numbers out of the walk.
             let entry = |i: usize| matrix.get((i, j)).filter(|x| x.abs() > 1e-20).map_or(0.0, |&x| x as f32);
-            (0..order).step_by(4).map(|start| std::array::from_fn(|lane| entry(start + lane))).collect()
+            (0..matrix.nrows()).step_by(4).map(|start| from_fn(|lane| entry(start + lane))).collect()
         };
-        Self {
-            images: (0..order).map(|j| [blocks(first, j), blocks(second, j)].concat()).collect(),
-            state: 0,
+        let images = (0..first.ncols()).map(|j| [blocks(first, j), blocks(second, j)].concat()).collect();
+        let mut frame = Self { images, split: first.nrows().div_ceil(4), state: 0 };
+        for _ in 0..20 + 2 * first.nrows().ilog2() {
+            checkpoint()?;
+            frame.turn(|_, _| ());
         }
+        Ok(frame)
     }
 
     /// One step of the walk, which about halves what is remembered of the frames before.
-    pub fn turn(&mut self) {
+    ///
+    /// `visit` is given the largest magnitude in each of the two images of every vector.
+    pub fn turn(&mut self, mut visit: impl FnMut(f32, f32)) {
         for last in (1..self.images.len()).rev() {
             let other = ((self.random() * (last as u64 + 1)) >> 32) as usize;
             self.images.swap(last, other);
@@ -40,19 +51,19 @@ impl Frame {
         let tangent = 0.3 + 0.23 * self.random() as f64 / f64::from(u32::MAX);
         let scale = 1.0 + tangent * tangent;
         let (cosine, sine) = (((2.0 - scale) / scale) as f32, (2.0 * tangent / scale) as f32);
-        for [left, right] in self.images.as_chunks_mut().0 {
-            for (x, y) in left.as_flattened_mut().iter_mut().zip(right.as_flattened_mut()) {
-                (*x, *y) = (cosine * *x + sine * *y, cosine * *y - sine * *x);
-            }
+        let (pairs, unpaired) = self.images.as_chunks_mut();
+        for [left, right] in pairs {
+            let first = rotate(&mut left[..self.split], &mut right[..self.split], cosine, sine);
+            let second = rotate(&mut left[self.split..], &mut right[self.split..], cosine, sine);
+            visit(first[0], second[0]);
+            visit(first[1], second[1]);
         }
-    }
-
-    /// For each vector, the largest magnitude in each of its two images.
-    pub fn extremes(&self) -> impl Iterator<Item = (f64, f64)> {
-        self.images.iter().map(|images| {
-            let (first, second) = images.split_at(images.len() / 2);
-            (largest(first), largest(second))
-        })
+        for images in unpaired {
+            let largest =
+                |image: &[Block]| image.as_flattened().iter().fold(0.0, |most, x| larger(most, x.abs()));
+            let (first, second) = images.split_at(self.split);
+            visit(largest(first), largest(second));
+        }
     }
 
     /// 32 bits from the SplitMix64 generator, whose fixed seed makes every run alike.
@@ -63,14 +74,22 @@ impl Frame {
     }
 }
 
-fn largest(blocks: &[Block]) -> f64 {
-    // `f32::max` is slower, for its care over NaN.
-    let larger = |a: f32, b: f32| if a > b { a } else { b };
-    let mut lanes = [0.0; 4];
-    for block in blocks {
-        for lane in 0..4 {
-            lanes[lane] = larger(lanes[lane], block[lane].abs());
-        }
+/// Turns two images in their plane, and gives the largest magnitude in each. One pass does both,
+/// as nearly all the time goes here.
+#[inline(never)]
+fn rotate(left: &mut [Block], right: &mut [Block], cosine: f32, sine: f32) -> [f32; 2] {
+    let (mut left_most, mut right_most): (Block, Block) = Default::default();
+    for (left, right) in left.iter_mut().zip(right) {
+        let (x, y) = (*left, *right);
+        *left = from_fn(|lane| cosine * x[lane] + sine * y[lane]);
+        *right = from_fn(|lane| cosine * y[lane] - sine * x[lane]);
+        left_most = from_fn(|lane| larger(left_most[lane], left[lane].abs()));
+        right_most = from_fn(|lane| larger(right_most[lane], right[lane].abs()));
     }
-    f64::from(larger(larger(lanes[0], lanes[1]), larger(lanes[2], lanes[3])))
+    [left_most, right_most].map(|lanes| lanes.into_iter().fold(0.0, larger))
+}
+
+/// `f32::max` is slower, for its care over NaN.
+fn larger(a: f32, b: f32) -> f32 {
+    if a > b { a } else { b }
 }

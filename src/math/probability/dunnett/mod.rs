@@ -4,6 +4,7 @@
 //! For any other matrix, the nearest product form is integrated and the difference is sampled.
 
 mod correction;
+mod factor;
 mod frame;
 mod product;
 #[cfg(test)]
@@ -61,8 +62,10 @@ impl Dunnett {
         let product = self.product.tail(t, self.df);
         let tail = match &self.correction {
             None => product,
-            Some(correction) if t <= self.last_sampled => product + correction.at(t),
-            Some(correction) => product * (1.0 + correction.at(self.last_sampled) / LEAST_SAMPLED_TAIL),
+            Some(correction) if t <= self.last_sampled => correction.apply(t, product),
+            Some(correction) => {
+                product * correction.apply(self.last_sampled, LEAST_SAMPLED_TAIL) / LEAST_SAMPLED_TAIL
+            }
         };
         let sidak = -(self.count * (-unadjusted).ln_1p()).exp_m1();
         tail.min(sidak).max(unadjusted)

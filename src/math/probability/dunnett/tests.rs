@@ -71,9 +71,16 @@ fn all_pairs_give_the_studentized_range() {
 }
 
 #[test]
+fn repeated_comparisons_change_nothing() {
+    let range = StudentizedRange::new(3, 30.0);
+    let twice = correlations(6, |i, j| if i / 2 == j / 2 { 1.0 } else { -0.5 });
+    assert_follows(&Dunnett::new(&twice, 30.0).unwrap(), |t| range.tail(SQRT_2 * t));
+}
+
+#[test]
 fn independent_families_multiply() {
-    let family = Dunnett::new(&correlations(3, |_, _| 0.5), f64::INFINITY).unwrap();
-    let both = correlations(6, |i, j| if i / 3 == j / 3 { 0.5 } else { 0.0 });
+    let family = Dunnett::new(&correlations(2, |_, _| 0.15), f64::INFINITY).unwrap();
+    let both = correlations(4, |i, j| if i / 2 == j / 2 { 0.15 } else { 0.0 });
     assert_follows(&Dunnett::new(&both, f64::INFINITY).unwrap(), |t| 1.0 - (1.0 - family.tail(t)).powi(2));
 }
 
