@@ -1,3 +1,4 @@
 //! Result values to text, JSON, Markdown, CSV, LaTeX, HTML and SVG.
 
 mod block;
+pub mod format;

@@ -1,0 +1,67 @@
+//! The structure of a printed equation, so that formats can break, shorten and typeset it.
+
+use crate::diagnostic::words::grouped;
+
+/// The characters outside quoted labels and brackets, with the outermost brackets themselves.
+fn outermost(line: &str) -> impl Iterator<Item = (usize, char)> {
+    let (mut depth, mut quoted) = (0usize, false);
+    line.char_indices().filter(move |&(_, character)| {
+        let was_outside = depth == 0 && !quoted;
+        match character {
+            '"' => quoted = !quoted,
+            '[' | '(' if !quoted => depth += 1,
+            ']' | ')' if !quoted => depth = depth.saturating_sub(1),
+            _ => {}
+        }
+        was_outside || (depth == 0 && !quoted)
+    })
+}
+
+/// `2 mu[1] - mu[2] = 0` gives `2 mu[1]`, `- mu[2]` and `= 0`.
+pub fn terms(line: &str) -> Vec<&str> {
+    let mut terms = Vec::new();
+    let mut start = 0;
+    for (at, _) in outermost(line) {
+        if [" + ", " - ", " = "].iter().any(|operator| line[at..].starts_with(operator)) {
+            terms.push(&line[start..at]);
+            start = at + 1;
+        }
+    }
+    terms.push(&line[start..]);
+    terms
+}
+
+/// The first and last terms of each side, and the first and last sides of a chain.
+pub fn abridged(terms: &[&str]) -> Vec<String> {
+    let sides = terms.chunk_by(|_, next| !next.starts_with('=')).map(|side| match side {
+        [first, second, hidden @ .., last] if hidden.len() > 1 => {
+            let gap = format!("… ({} more terms)", grouped(hidden.len()));
+            [*first, *second, &gap, *last].map(str::to_owned).to_vec()
+        }
+        _ => side.iter().map(|&term| term.to_owned()).collect(),
+    });
+    let mut sides: Vec<Vec<String>> = sides.collect();
+    if sides.len() > 4 {
+        let gap = format!("= … ({} more sides)", grouped(sides.len() - 3));
+        sides.splice(2..sides.len() - 1, [vec![gap]]);
+    }
+    sides.concat()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn operators_inside_labels_do_not_part_terms() {
+        let line = r#"-3 mu["a] + b",2] - mu[1,1] = 2 slope(x)[A = 1] + 0.5"#;
+        assert_eq!(terms(line), [r#"-3 mu["a] + b",2]"#, "- mu[1,1]", "= 2 slope(x)[A = 1]", "+ 0.5"]);
+    }
+
+    #[test]
+    fn abridging_keeps_the_ends_of_each_side_and_of_a_chain() {
+        let short = |line| abridged(&terms(line)).join(" ");
+        assert_eq!(short("a + b + c + d - e = f + g"), "a + b … (2 more terms) - e = f + g");
+        assert_eq!(short("a = b = c = d = e = f"), "a = b = … (3 more sides) = f");
+    }
+}

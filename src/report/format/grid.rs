@@ -1,0 +1,106 @@
+//! A table's cells as the text that every rounded format shows.
+
+use unicode_width::UnicodeWidthStr;
+
+use super::numbers::{self, Notation, UNDEFINED};
+use super::plain::harmless;
+use crate::report::block::{Cell, Row};
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Align {
+    Left,
+    Right,
+    /// A number, set on its decimal point.
+    Point,
+}
+
+pub struct Entry {
+    pub text: String,
+    pub align: Align,
+}
+
+impl Entry {
+    /// A number's whole part, and the rest.
+    pub fn at_point(&self) -> (&str, &str) {
+        self.text.split_at(self.text.find(['.', 'e']).unwrap_or(self.text.len()))
+    }
+}
+
+pub struct Column {
+    /// Flush right over numbers, and flush left over words.
+    pub heading: Entry,
+    /// One for each row.
+    pub entries: Vec<Entry>,
+}
+
+impl Column {
+    /// The entries, with the heading first, padded with spaces to one width.
+    pub fn padded(&self) -> Vec<String> {
+        let numbers = self.entries.iter().filter(|entry| entry.align == Align::Point);
+        let decimals = numbers.map(|entry| entry.at_point().1.width()).max().unwrap_or(0);
+        let after = |entry: &Entry| match entry.align {
+            Align::Point => decimals - entry.at_point().1.width(),
+            _ => 0,
+        };
+        let all = || std::iter::once(&self.heading).chain(&self.entries);
+        let width = all().map(|entry| entry.text.width() + after(entry)).max().unwrap_or(0);
+        let pad = |entry: &Entry| {
+            let spare = width - entry.text.width();
+            let after = if entry.align == Align::Left { spare } else { after(entry) };
+            format!("{}{}{}", " ".repeat(spare - after), entry.text, " ".repeat(after))
+        };
+        all().map(pad).collect()
+    }
+
+    /// Rewrites the text of the heading and of every entry.
+    pub fn rewrite(&mut self, mut rewritten: impl FnMut(&Entry) -> String) {
+        for entry in std::iter::once(&mut self.heading).chain(&mut self.entries) {
+            entry.text = rewritten(entry);
+        }
+    }
+}
+
+/// A column for each heading.
+pub fn columns(headings: &[String], rows: &[&Row], digits: usize) -> Vec<Column> {
+    let sizes = rows.iter().flat_map(|row| &row.cells).filter_map(measurement).map(f64::abs);
+    let largest = sizes.filter(|size| size.is_finite()).fold(0.0, f64::max);
+    let column = |(at, heading): (usize, &String)| {
+        let cells = || rows.iter().map(|row| row.cells.get(at).unwrap_or(&Cell::Blank));
+        let clean = |value| numbers::without_noise(value, largest);
+        let values: Vec<f64> = cells().filter_map(measurement).map(clean).collect();
+        let notation = Notation::of(&values, digits);
+        let entries = cells().map(|cell| entry(cell, digits, |value| notation.show(clean(value)))).collect();
+        let is_words = cells().all(|cell| matches!(cell, Cell::Text(_) | Cell::Blank));
+        let align = if is_words { Align::Left } else { Align::Right };
+        Column { heading: Entry { text: harmless(heading).into_owned(), align }, entries }
+    };
+    headings.iter().enumerate().map(column).collect()
+}
+
+/// A row's remarks as one phrase.
+pub fn remarks(row: &Row) -> String {
+    harmless(&row.remarks.join("; ")).into_owned()
+}
+
+fn measurement(cell: &Cell) -> Option<f64> {
+    if let Cell::Number(value) = cell { Some(*value) } else { None }
+}
+
+fn entry(cell: &Cell, digits: usize, show: impl Fn(f64) -> String) -> Entry {
+    let number = |text: String| {
+        let has_point = text.trim_start_matches('-').starts_with(|first: char| first.is_ascii_digit());
+        (text, if has_point { Align::Point } else { Align::Right })
+    };
+    let (text, align) = match cell {
+        Cell::Blank => (String::new(), Align::Left),
+        Cell::Undefined => (UNDEFINED.to_owned(), Align::Right),
+        Cell::Text(text) => (harmless(text).into_owned(), Align::Left),
+        Cell::Mark(text) => (harmless(text).into_owned(), Align::Right),
+        Cell::Whole(value) => number(numbers::whole(*value)),
+        Cell::Number(value) => number(show(*value)),
+        Cell::Statistic(value) => number(numbers::statistic(*value, digits)),
+        Cell::Share(value) => number(numbers::share(*value, digits)),
+        Cell::Probability(value) => number(numbers::probability(*value, digits)),
+    };
+    Entry { text, align }
+}

@@ -1,0 +1,209 @@
+//! How many digits a number shows.
+
+/// The significant figures that a double always holds.
+const PRECISION: i32 = 15;
+/// Large values give up decimals once they show this many figures more than `digits`.
+const SPARE_FIGURES: i32 = 4;
+/// Columns wholly outside this range are in scientific notation.
+const FIXED_RANGE: std::ops::Range<f64> = 1e-5..1e15;
+const SMALLEST_PROBABILITY: f64 = 1e-300;
+
+pub const UNDEFINED: &str = "—";
+
+/// A number for a sentence: as a table would show it, less the zeros that end it.
+pub fn number(value: f64, digits: usize) -> String {
+    without_final_zeros(&Notation::of(&[value], digits).show(value))
+}
+
+/// A p-value, which is never shown as 0.
+pub fn probability(p: f64, digits: usize) -> String {
+    let decimals = clamped(digits).max(3);
+    if p < SMALLEST_PROBABILITY {
+        format!("<{SMALLEST_PROBABILITY:e}")
+    } else if p < 10f64.powi(-decimals.min(4)) {
+        scientific(p, clamped(digits) - 1)
+    } else {
+        fixed(p, decimals)
+    }
+}
+
+pub fn statistic(value: f64, digits: usize) -> String {
+    if value.abs() < 1e9 { fixed(value, clamped(digits) - 2) } else { scientific(value, clamped(digits)) }
+}
+
+pub fn share(value: f64, digits: usize) -> String {
+    fixed(value, (clamped(digits) - 1).max(2))
+}
+
+/// A count, or degrees of freedom, which an approximate test may make fractional.
+pub fn whole(value: f64) -> String {
+    without_final_zeros(&fixed(value, 2))
+}
+
+/// The shortest text that reads back as the same double.
+pub fn exact(value: f64) -> String {
+    match value {
+        0.0 => "0".to_owned(),
+        _ if FIXED_RANGE.contains(&value.abs()) => value.to_string(),
+        _ => not_finite(value).unwrap_or_else(|| format!("{value:e}")),
+    }
+}
+
+/// The way of writing that the numbers of a column share.
+#[derive(Clone, Copy)]
+pub struct Notation {
+    digits: i32,
+    /// `None` for scientific notation.
+    decimals: Option<i32>,
+}
+
+impl Notation {
+    pub fn of(values: &[f64], digits: usize) -> Self {
+        let digits = clamped(digits);
+        let sizes = values.iter().map(|value| value.abs()).filter(|size| size.is_finite() && *size > 0.0);
+        let (smallest, largest) = sizes.fold((f64::MAX, 0f64), |(low, high), x| (low.min(x), high.max(x)));
+        if largest == 0.0 {
+            return Self { digits, decimals: Some(digits) };
+        }
+        let for_size = decimals_for(largest, digits + SPARE_FIGURES).min(digits);
+        // Large values keep their decimals when a small neighbour, or a small difference, needs them.
+        let finest = if largest > smallest { smallest.min(largest - smallest) } else { smallest };
+        let for_detail = decimals_for(finest, digits).min(digits);
+        let decimals = for_size.max(for_detail).max(decimals_for(largest, digits));
+        let decimals = decimals.min(decimals_for(largest, PRECISION));
+        Self { digits, decimals: FIXED_RANGE.contains(&largest).then_some(decimals) }
+    }
+
+    /// A value too small for the column's decimals is written in scientific notation, not as zero.
+    pub fn show(self, value: f64) -> String {
+        match self.decimals {
+            Some(decimals) if value == 0.0 || value.abs() > 0.5 * 10f64.powi(-decimals) => {
+                fixed(value, decimals)
+            }
+            Some(_) => scientific(value, 2),
+            None if value == 0.0 => "0".to_owned(),
+            None => scientific(value, self.digits),
+        }
+    }
+}
+
+/// Zero in place of what rounding leaves of a zero, in a table whose largest number is `largest`.
+pub fn without_noise(value: f64, largest: f64) -> f64 {
+    if value.abs() < (largest * 1e-13).min(1e-6) { 0.0 } else { value }
+}
+
+fn clamped(digits: usize) -> i32 {
+    digits.clamp(1, PRECISION as usize) as i32
+}
+
+/// The decimals that show so many significant figures of a positive size.
+fn decimals_for(size: f64, figures: i32) -> i32 {
+    (figures - 1 - size.log10().floor() as i32).max(0)
+}
+
+fn not_finite(value: f64) -> Option<String> {
+    let text = match value {
+        f64::INFINITY => "Inf",
+        f64::NEG_INFINITY => "-Inf",
+        _ if value.is_nan() => UNDEFINED,
+        _ => return None,
+    };
+    Some(text.to_owned())
+}
+
+pub fn fixed(value: f64, decimals: i32) -> String {
+    let text = not_finite(value).unwrap_or_else(|| format!("{value:.*}", decimals.max(0) as usize));
+    match text.strip_prefix('-') {
+        Some(zero) if zero.bytes().all(|byte| matches!(byte, b'0' | b'.')) => zero.to_owned(),
+        _ => text,
+    }
+}
+
+/// `3.21e-05`: with a sign and two digits, most exponents of a column line up.
+fn scientific(value: f64, figures: i32) -> String {
+    let text = not_finite(value).unwrap_or_else(|| format!("{value:.*e}", (figures - 1).max(0) as usize));
+    match split_exponent(&text) {
+        Some((mantissa, exponent)) => format!("{mantissa}e{exponent:+03}"),
+        None => text,
+    }
+}
+
+/// The two parts of a number written in scientific notation.
+pub fn split_exponent(text: &str) -> Option<(&str, i32)> {
+    let (mantissa, exponent) = text.split_once('e')?;
+    Some((mantissa, exponent.parse().ok()?))
+}
+
+fn without_final_zeros(text: &str) -> String {
+    let (mantissa, exponent) = text.split_at(text.find('e').unwrap_or(text.len()));
+    if !mantissa.contains('.') {
+        return text.to_owned();
+    }
+    format!("{}{exponent}", mantissa.trim_end_matches('0').trim_end_matches('.'))
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+
+    fn column(values: &[f64]) -> Vec<String> {
+        values.iter().map(|&value| Notation::of(values, 4).show(value)).collect()
+    }
+
+    #[test]
+    fn decimals_follow_the_size_of_the_column() {
+        assert_eq!(column(&[34.285714, 203.92468, -0.0]), ["34.2857", "203.9247", "0.0000"]);
+        assert_eq!(column(&[0.0012346, 0.0002]), ["0.001235", "0.000200"]);
+        assert_eq!(column(&[1234567.891, 76543.21]), ["1234567.9", "76543.2"]);
+        assert_eq!(column(&[1.5e-9, 0.0]), ["1.500e-09", "0"]);
+        assert_eq!(column(&[2.5e20, -1e18]), ["2.500e+20", "-1.000e+18"]);
+    }
+
+    #[test]
+    fn small_values_and_differences_stay_visible_among_large_ones() {
+        assert_eq!(column(&[123456789.0, 2.5]), ["123456789.000", "2.500"]);
+        assert_eq!(column(&[1e12 + 0.4, 1e12 + 0.3]), ["1000000000000.40", "1000000000000.30"]);
+        assert_eq!(column(&[52.0, -0.000012]), ["52.0000", "-1.2e-05"]);
+    }
+
+    #[test]
+    fn only_rounding_error_counts_as_noise() {
+        assert_eq!(without_noise(-1.8e-15, 12.0), 0.0);
+        assert_eq!(without_noise(0.002, 1e12), 0.002);
+        assert_eq!(without_noise(1e-20, 1e-18), 1e-20);
+    }
+
+    #[test]
+    fn probabilities_turn_scientific_and_are_never_zero() {
+        let shown = [0.03764, 1.0, 0.0004, 3.214e-5, 0.0, f64::NAN].map(|p| probability(p, 4));
+        assert_eq!(shown, ["0.0376", "1.0000", "0.0004", "3.21e-05", "<1e-300", UNDEFINED]);
+        assert_eq!(probability(0.0004, 1), "4e-04");
+    }
+
+    #[test]
+    fn statistics_counts_and_numbers_in_sentences_are_short() {
+        assert_eq!([5.934, -0.001, 3e12].map(|value| statistic(value, 4)), ["5.93", "0.00", "3.000e+12"]);
+        assert_eq!([9.0, 1200.0, 41.5].map(whole), ["9", "1200", "41.5"]);
+        assert_eq!(
+            [30.0, 34.285714, 0.0, 1e-20].map(|value| number(value, 4)),
+            ["30", "34.2857", "0", "1e-20"]
+        );
+    }
+
+    proptest! {
+        #[test]
+        fn what_is_shown_is_near_the_value(value in -1e300..1e300f64, power in -600..0, digits in 1..=15usize) {
+            let value = value * 10f64.powi(power / 2) * 10f64.powi(power / 2);
+            let shown: f64 = number(value, digits).parse().unwrap();
+            prop_assert!((shown - value).abs() <= value.abs() * 10f64.powi(1 - digits as i32));
+            prop_assert_eq!(exact(value).parse::<f64>().unwrap(), value);
+        }
+
+        #[test]
+        fn no_probability_reads_as_zero(power in -300.0..0.0f64, digits in 1..=15usize) {
+            prop_assert!(probability(10f64.powf(power), digits).parse::<f64>().unwrap() > 0.0);
+        }
+    }
+}
