@@ -36,7 +36,8 @@ pub const NUMBER_DIGITS: Limit =
     Limit::new(2_000, "digits in an exact number", "scale the equation; its test does not change");
 pub const INCLUDES: Limit =
     Limit::new(200, "included files in one run", "include each file once, at the top");
-pub const FACTORS: Limit = Limit::new(64, "factors", "declare only the factors that the model uses");
+pub const FACTORS: Limit =
+    Limit::new(64, "factors", "declare only the factors that the model uses");
 pub const VARIABLES: Limit =
     Limit::new(200, "responses and covariates", "analyse the responses in smaller sets");
 pub const LEVELS: Limit =

@@ -63,7 +63,6 @@ pub fn nearest<'a>(word: &str, candidates: impl IntoIterator<Item = &'a str>) ->
 pub fn suggestions<T: AsRef<str>>(word: &str, intro: &str, real: &[T]) -> Vec<String> {
     let names = || real.iter().map(AsRef::as_ref);
     let guess = nearest(word, names()).map(|near| format!("did you mean `{near}`?"));
-    let all =
-        (!real.is_empty()).then(|| format!("{intro} {}", list(names().map(|name| clipped(name, 40)), 12)));
+    let all = (!real.is_empty()).then(|| format!("{intro} {}", list(names().map(|name| clipped(name, 40)), 12)));
     guess.into_iter().chain(all).collect()
 }
