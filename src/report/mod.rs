@@ -2,3 +2,4 @@
 
 mod block;
 pub mod format;
+pub mod plot;

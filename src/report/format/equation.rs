@@ -31,6 +31,33 @@ pub fn terms(line: &str) -> Vec<&str> {
     terms
 }
 
+/// `- 3 mu[1,2]` in its parts.
+#[derive(Debug, PartialEq)]
+pub struct Term<'a> {
+    /// With the space after it, and any sign that follows: `+ `, `-`, `= -`.
+    pub operator: &'a str,
+    /// What stands before `mu` or the subscript: `3`, `2 slope(x)`.
+    pub factor: &'a str,
+    pub is_mean: bool,
+    pub subscript: Option<&'a str>,
+}
+
+impl<'a> Term<'a> {
+    pub fn of(term: &'a str) -> Self {
+        let body = term.trim_start_matches(['+', '-', '=', ' ']);
+        let bracket = outermost(body).find(|&(_, character)| character == '[');
+        let subscripted = bracket.and_then(|(at, _)| Some((&body[..at], body[at + 1..].strip_suffix(']')?)));
+        let head = subscripted.map_or(body, |(head, _)| head);
+        let coefficient = head.strip_suffix("mu").filter(|rest| rest.is_empty() || rest.ends_with(' '));
+        Self {
+            operator: &term[..term.len() - body.len()],
+            factor: coefficient.unwrap_or(head).trim_end(),
+            is_mean: coefficient.is_some(),
+            subscript: subscripted.map(|(_, labels)| labels),
+        }
+    }
+}
+
 /// The first and last terms of each side, and the first and last sides of a chain.
 pub fn abridged(terms: &[&str]) -> Vec<String> {
     let sides = terms.chunk_by(|_, next| !next.starts_with('=')).map(|side| match side {
@@ -56,6 +83,14 @@ mod tests {
     fn operators_inside_labels_do_not_part_terms() {
         let line = r#"-3 mu["a] + b",2] - mu[1,1] = 2 slope(x)[A = 1] + 0.5"#;
         assert_eq!(terms(line), [r#"-3 mu["a] + b",2]"#, "- mu[1,1]", "= 2 slope(x)[A = 1]", "+ 0.5"]);
+    }
+
+    #[test]
+    fn a_term_parts_into_operator_factor_and_subscript() {
+        let mean = Term { operator: "= -", factor: "3", is_mean: true, subscript: Some(r#""[a]",2"#) };
+        assert_eq!(Term::of(r#"= -3 mu["[a]",2]"#), mean);
+        let slope = Term { operator: "", factor: "2 slope(mu)", is_mean: false, subscript: None };
+        assert_eq!(Term::of("2 slope(mu)"), slope);
     }
 
     #[test]

@@ -4,7 +4,12 @@ use unicode_width::UnicodeWidthStr;
 
 use super::numbers::{self, Notation, UNDEFINED};
 use super::plain::harmless;
-use crate::report::block::{Cell, Row};
+use crate::report::block::{Cell, Row, Table};
+
+/// The heading over the rows' remarks.
+pub const REMARKS: &str = "Note";
+/// One very long label does not widen every other row.
+const MOST_PADDED_WIDTH: usize = 100;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Align {
@@ -34,6 +39,14 @@ pub struct Column {
 }
 
 impl Column {
+    fn all(&self) -> impl Iterator<Item = &Entry> {
+        std::iter::once(&self.heading).chain(&self.entries)
+    }
+
+    pub fn width(&self) -> usize {
+        self.all().map(|entry| entry.text.width()).max().unwrap_or(0)
+    }
+
     /// The entries, with the heading first, padded with spaces to one width.
     pub fn padded(&self) -> Vec<String> {
         let numbers = self.entries.iter().filter(|entry| entry.align == Align::Point);
@@ -42,14 +55,13 @@ impl Column {
             Align::Point => decimals - entry.at_point().1.width(),
             _ => 0,
         };
-        let all = || std::iter::once(&self.heading).chain(&self.entries);
-        let width = all().map(|entry| entry.text.width() + after(entry)).max().unwrap_or(0);
+        let width = self.all().map(|entry| entry.text.width() + after(entry)).max().unwrap_or(0);
         let pad = |entry: &Entry| {
-            let spare = width - entry.text.width();
-            let after = if entry.align == Align::Left { spare } else { after(entry) };
+            let spare = width.min(MOST_PADDED_WIDTH).saturating_sub(entry.text.width());
+            let after = if entry.align == Align::Left { spare } else { after(entry).min(spare) };
             format!("{}{}{}", " ".repeat(spare - after), entry.text, " ".repeat(after))
         };
-        all().map(pad).collect()
+        self.all().map(pad).collect()
     }
 
     /// Rewrites the text of the heading and of every entry.
@@ -75,6 +87,21 @@ pub fn columns(headings: &[String], rows: &[&Row], digits: usize) -> Vec<Column>
         Column { heading: Entry { text: harmless(heading).into_owned(), align }, entries }
     };
     headings.iter().enumerate().map(column).collect()
+}
+
+/// Every row and column, and a last column for remarks if there are any.
+pub fn whole(table: &Table, digits: usize) -> Vec<Column> {
+    let mut columns = columns(&table.columns, &table.rows.iter().collect::<Vec<_>>(), digits);
+    if has_remarks(table) {
+        let words = |text| Entry { text, align: Align::Left };
+        let entries = table.rows.iter().map(remarks).map(words).collect();
+        columns.push(Column { heading: words(REMARKS.to_owned()), entries });
+    }
+    columns
+}
+
+pub fn has_remarks(table: &Table) -> bool {
+    table.rows.iter().any(|row| !row.remarks.is_empty())
 }
 
 /// A row's remarks as one phrase.

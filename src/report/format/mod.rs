@@ -1,14 +1,23 @@
 //! Presentation blocks to the formats that people read.
 
+mod csv;
 mod diagnostic;
 mod equation;
 mod grid;
-mod numbers;
+mod html;
+mod latex;
+mod markdown;
+mod markup;
+pub(super) mod numbers;
 pub(super) mod plain;
 #[cfg(test)]
 mod samples;
 mod text;
 
+pub use csv::csv;
 pub use diagnostic::diagnostic;
+pub use html::html;
+pub use latex::latex;
+pub use markdown::markdown;
 pub use numbers::{number, probability};
 pub use text::text;

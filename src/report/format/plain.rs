@@ -26,6 +26,11 @@ pub fn harmless(text: &str) -> Cow<'_, str> {
     safe.into()
 }
 
+/// Text for HTML or SVG, between tags.
+pub fn xml_escaped(text: &str) -> String {
+    text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;")
+}
+
 /// A piece of script, in which a tab is mere spacing.
 pub fn script_line(line: &str) -> String {
     harmless(&line.replace('\t', "  ")).into_owned()

@@ -7,6 +7,7 @@ mod tests;
 use unicode_width::UnicodeWidthStr;
 
 use super::equation;
+use super::markup::whereabouts;
 use super::plain::{Ink, filled, harmless, script_lines, shortened, wrapped};
 use crate::diagnostic::words::grouped;
 use crate::report::block::Block;
@@ -57,10 +58,7 @@ fn lines(block: &Block, digits: usize, colour: bool) -> Vec<String> {
         Block::Equations { tag, lines } => equations(&harmless(tag), lines, colour),
         Block::Script(script) => script_lines(script).map(|line| Ink::Cyan.paint(&line, colour)).collect(),
         Block::Note(words) => note(words),
-        Block::Figure { saved: Some(file), .. } => vec![format!("Saved to {}", harmless(file))],
-        Block::Figure { saved: None, .. } => {
-            note("To see the picture, add `to \"f.svg\"`, or run the script with `--format html`.")
-        }
+        Block::Figure { saved, .. } => vec![whereabouts(saved.as_deref())],
     }
 }
 

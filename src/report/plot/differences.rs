@@ -1,0 +1,90 @@
+//! Differences with their intervals, one to a row, about a line at zero.
+
+use super::canvas::{Anchor, BLUE, Canvas, GREY, INK, Marker, Shape, VERMILION};
+use super::chart::{Chart, Frame};
+use super::legend::Key;
+use super::page::Page;
+use super::ruler::Ruler;
+use crate::analysis::results::figure::{Difference, DifferencesFigure};
+use crate::diagnostic::words::grouped;
+
+/// Past this many, the rows are sorted by size and set close, to be read as a whole.
+const MOST_LABELLED: usize = 120;
+const MOST_DRAWN: usize = 600;
+const CROWDED_HEIGHT: f64 = 800.0;
+const WIDTH: f64 = 400.0;
+
+pub fn svg(figure: &DifferencesFigure, title: &str) -> String {
+    let mut page = Page::default();
+    let rows = rows(&figure.differences, &mut page.notes);
+    let height = match rows.len() {
+        ..=30 => (rows.len() as f64 * 24.0).max(96.0),
+        31..=MOST_LABELLED => rows.len() as f64 * 15.0,
+        _ => CROWDED_HEIGHT,
+    };
+    let ends = rows.iter().filter_map(|row| row.interval).flat_map(<[f64; 2]>::from);
+    let values = rows.iter().filter_map(|row| row.estimate).chain(ends).chain([0.0]);
+    let labels: Vec<&str> = rows.iter().map(|row| row.label.as_str()).collect();
+    page.charts.push(Chart {
+        heading: None,
+        x: Ruler::numbers(&format!("Difference in {}", figure.response), values, WIDTH),
+        y: Ruler::levels(&figure.term, &labels, height),
+    });
+    if rows.is_empty() {
+        page.notes.push("There is no difference to show.".to_owned());
+    } else if rows.iter().any(|row| row.interval.is_some()) {
+        page.legend.add(Key::Marker(marker(true)), "significant");
+        page.legend.add(Key::Marker(marker(false)), "not significant");
+        page.notes.insert(0, format!("Bars: {}.", figure.intervals));
+    }
+    page.svg(title, |canvas, _, frame| draw(canvas, frame, &rows))
+}
+
+fn estimate(difference: &Difference) -> Option<f64> {
+    difference.estimate.filter(|estimate| estimate.is_finite())
+}
+
+/// The differences to draw, with a note on any that are moved or left out.
+fn rows<'a>(all: &'a [Difference], notes: &mut Vec<String>) -> Vec<&'a Difference> {
+    if all.len() <= MOST_LABELLED {
+        return all.iter().collect();
+    }
+    let mut sized: Vec<(f64, &Difference)> =
+        all.iter().filter_map(|row| Some((estimate(row)?, row))).collect();
+    sized.sort_by(|a, b| b.0.total_cmp(&a.0));
+    let (count, drawn) = (sized.len(), sized.len().min(MOST_DRAWN));
+    let which = if drawn < count { format!("{drawn}, evenly spread, of the") } else { "The".to_owned() };
+    notes.push(format!("{which} {} differences, in order of size.", grouped(count)));
+    if count < all.len() {
+        notes.push(format!("Another {} cannot be estimated.", grouped(all.len() - count)));
+    }
+    (0..drawn).map(|at| sized[at * (count - 1) / (drawn - 1).max(1)].1).collect()
+}
+
+fn marker(significant: bool) -> Marker {
+    if significant { Marker::solid(Shape::Diamond, VERMILION) } else { Marker::solid(Shape::Circle, BLUE) }
+}
+
+fn draw(canvas: &mut Canvas, frame: &Frame, rows: &[&Difference]) {
+    let (radius, weight) = if rows.len() > MOST_LABELLED { (1.6, 0.6) } else { (4.0, 1.6) };
+    let ((left, top), (right, bottom)) = frame.corners();
+    let (zero, _) = frame.at(0.0, 0.0);
+    canvas.line(&[(zero, top), (zero, bottom)], INK, 1.2);
+    for (index, row) in rows.iter().enumerate() {
+        let at = |value| frame.at(value, index as f64);
+        let Some(estimate) = estimate(row) else {
+            let (x, anchor) = if zero - left < right - zero {
+                (zero + 6.0, Anchor::Start)
+            } else {
+                (zero - 6.0, Anchor::End)
+            };
+            canvas.text("not estimable", (x, at(0.0).1), anchor, GREY);
+            continue;
+        };
+        let marker = marker(row.significant);
+        if let Some((lower, upper)) = row.interval.filter(|(lower, upper)| lower <= upper) {
+            canvas.line(&[at(lower), at(upper)], marker.colour, weight);
+        }
+        canvas.marker(at(estimate), marker, radius);
+    }
+}

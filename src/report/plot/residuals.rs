@@ -1,0 +1,119 @@
+//! Residuals against fitted values, and their normal Q-Q plot.
+
+use std::collections::BTreeMap;
+
+use plotters::prelude::Color;
+
+use super::canvas::{BLUE, Canvas, GREY, Marker, Point, Shape};
+use super::chart::{Chart, Frame};
+use super::page::Page;
+use super::ruler::Ruler;
+use crate::analysis::results::figure::ResidualsFigure;
+use crate::diagnostic::words::grouped;
+use crate::math::probability::normal_quantile;
+use crate::report::format::numbers::without_noise;
+
+const SIDE: f64 = 280.0;
+/// Past this many residuals, the points are thinned.
+const MOST_DRAWN: usize = 2_000;
+/// Thinning keeps one point in each square of this many pixels a side.
+const PATCH: f64 = 4.0;
+
+pub fn svg(figure: &ResidualsFigure, title: &str) -> String {
+    let pairs = figure.fitted.iter().copied().zip(figure.residuals.iter().copied());
+    let finite = pairs.filter(|(fitted, residual)| fitted.is_finite() && residual.is_finite());
+    let points: Vec<Point> =
+        finite.map(|(fitted, residual)| (fitted, without_noise(residual, fitted.abs()))).collect();
+    let mut sorted: Vec<f64> = points.iter().map(|point| point.1).collect();
+    sorted.sort_unstable_by(f64::total_cmp);
+    let quantiles = quantiles(&sorted);
+
+    let y = Ruler::numbers("Residual", quantiles.iter().map(|point| point.1).chain([0.0]), SIDE);
+    let chart = |heading: &str, title: &str, points: &[Point]| Chart {
+        heading: Some(heading.to_owned()),
+        x: Ruler::numbers(title, points.iter().map(|point| point.0), SIDE),
+        y: y.clone(),
+    };
+    let charts = vec![
+        chart("Residuals against fitted values", &format!("Fitted {}", figure.response), &points),
+        chart("Normal Q-Q plot", "Normal quantile", &quantiles),
+    ];
+    let note = match points.len() {
+        0 => Some("There are no residuals.".to_owned()),
+        1..=MOST_DRAWN => None,
+        count => {
+            Some(format!("{} residuals, thinned where they crowd; the extremes are kept.", grouped(count)))
+        }
+    };
+    Page { charts, notes: note.into_iter().collect(), ..Page::default() }.svg(
+        title,
+        |canvas, index, frame| {
+            if index == 0 {
+                draw_scatter(canvas, frame, &points);
+            } else {
+                draw_quartile_line(canvas, frame, &sorted);
+                for &(x, y) in &quantiles {
+                    dot(canvas, frame.at(x, y), 0.7);
+                }
+            }
+        },
+    )
+}
+
+fn dot(canvas: &mut Canvas, at: Point, opacity: f64) {
+    canvas.marker(at, Marker::solid(Shape::Circle, BLUE.mix(opacity)), 2.8);
+}
+
+/// Blom's normal score and the residual. Of very many, the ranks thin out towards the middle.
+fn quantiles(sorted: &[f64]) -> Vec<Point> {
+    let count = sorted.len();
+    let next = |rank: &usize| Some(rank + 1 + if count > MOST_DRAWN { rank / 50 } else { 0 });
+    let lower = || std::iter::successors(Some(0), next);
+    let upper = lower().take_while(|&rank| rank < count / 2).map(|rank| count - 1 - rank);
+    let ranks = lower().take_while(|&rank| rank < count.div_ceil(2)).chain(upper);
+    ranks.map(|rank| (normal_quantile((rank as f64 + 0.625) / (count as f64 + 0.25)), sorted[rank])).collect()
+}
+
+fn draw_scatter(canvas: &mut Canvas, frame: &Frame, points: &[Point]) {
+    let x = &frame.chart.x;
+    canvas.line(&[frame.at(x.low, 0.0), frame.at(x.high, 0.0)], GREY, 1.2);
+    if points.len() <= MOST_DRAWN {
+        for &(fitted, residual) in points {
+            dot(canvas, frame.at(fitted, residual), 0.7);
+        }
+        return;
+    }
+    // Each patch keeps its largest residual, drawn darker the more points it stands for.
+    let mut patches: BTreeMap<(i32, i32), (Point, usize)> = BTreeMap::new();
+    for &point in points {
+        let (x, y) = frame.at(point.0, point.1);
+        let (kept, count) = patches.entry(((x / PATCH) as i32, (y / PATCH) as i32)).or_insert((point, 0));
+        *count += 1;
+        if point.1.abs() > kept.1.abs() {
+            *kept = point;
+        }
+    }
+    let most = patches.values().map(|&(_, count)| count).max().unwrap_or(1);
+    for ((fitted, residual), count) in patches.into_values() {
+        let tenths = (3.0 + 7.0 * (count as f64 / most as f64).sqrt()).round();
+        dot(canvas, frame.at(fitted, residual), tenths / 10.0);
+    }
+}
+
+/// The line through the quartiles, which outliers do not tilt.
+fn draw_quartile_line(canvas: &mut Canvas, frame: &Frame, sorted: &[f64]) {
+    let Some(last) = sorted.len().checked_sub(1) else { return };
+    let quantile = |share: f64| {
+        let rank = share * last as f64;
+        sorted[rank.floor() as usize] * (1.0 - rank.fract()) + sorted[rank.ceil() as usize] * rank.fract()
+    };
+    let (lower, upper) = (quantile(0.25), quantile(0.75));
+    let (centre, slope) = ((lower + upper) / 2.0, (upper - lower) / (2.0 * normal_quantile(0.75)));
+    let Chart { x, y, .. } = frame.chart;
+    let ends = if slope > 0.0 {
+        [x.low.max((y.low - centre) / slope), x.high.min((y.high - centre) / slope)]
+    } else {
+        [x.low, x.high]
+    };
+    canvas.line(&ends.map(|score| frame.at(score, centre + slope * score)), GREY, 1.2);
+}

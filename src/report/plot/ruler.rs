@@ -1,0 +1,121 @@
+//! One direction of a chart: its range, its length and its labelled ticks.
+
+use super::canvas::{LINE_HEIGHT, fitted};
+use crate::report::format::numbers::fixed;
+
+const MOST_LABEL_WIDTH: f64 = 240.0;
+const PIXELS_PER_TICK: f64 = 55.0;
+/// Values are drawn no further out than this, so that a range never overflows.
+const FURTHEST: f64 = 1e300;
+
+#[derive(Clone)]
+pub struct Ruler {
+    pub title: String,
+    /// In pixels.
+    pub length: f64,
+    pub ticks: Vec<(f64, String)>,
+    pub is_numeric: bool,
+    pub low: f64,
+    pub high: f64,
+}
+
+impl Ruler {
+    /// Covers the finite values with a little to spare, and has ticks at round numbers.
+    pub fn numbers(title: &str, values: impl IntoIterator<Item = f64>, length: f64) -> Self {
+        let (low, high) = padded_range(values);
+        let step = round_step((high - low) / (length / PIXELS_PER_TICK));
+        let multiples = (low / step).ceil() as i64..=(high / step).floor() as i64;
+        let largest = low.abs().max(high.abs());
+        let ticks = multiples.map(|at| at as f64 * step).map(|value| (value, tick(value, step, largest)));
+        Self { title: title.to_owned(), length, ticks: ticks.collect(), is_numeric: true, low, high }
+    }
+
+    /// Level `i` is at `i`. If the labels would overlap, only every so many is shown.
+    pub fn levels<T: AsRef<str>>(title: &str, labels: &[T], length: f64) -> Self {
+        let every = ((labels.len() as f64 * (LINE_HEIGHT - 2.0) / length).ceil() as usize).max(1);
+        let tick = |(at, label): (usize, &T)| (at as f64, fitted(label.as_ref(), MOST_LABEL_WIDTH));
+        let ticks = labels.iter().enumerate().step_by(every).map(tick).collect();
+        let title = if every > 1 { format!("{title} (1 in {every} labelled)") } else { title.to_owned() };
+        Self { title, length, ticks, is_numeric: false, low: -0.5, high: labels.len().max(1) as f64 - 0.5 }
+    }
+
+    /// Pixels from the low end. What lies beyond an end is put at that end.
+    pub fn place(&self, value: f64) -> f64 {
+        ((value - self.low) / (self.high - self.low)).clamp(0.0, 1.0) * self.length
+    }
+
+    /// The pixels between one tick and the next.
+    pub fn spacing(&self) -> f64 {
+        match self.ticks.as_slice() {
+            [(first, _), (second, _), ..] => self.place(*second) - self.place(*first),
+            _ => self.length,
+        }
+    }
+}
+
+fn padded_range(values: impl IntoIterator<Item = f64>) -> (f64, f64) {
+    let finite =
+        values.into_iter().filter(|value| value.is_finite()).map(|value| value.clamp(-FURTHEST, FURTHEST));
+    let range = finite.map(|value| (value, value)).reduce(|a, b| (a.0.min(b.0), a.1.max(b.1)));
+    let (low, high) = range.unwrap_or_default();
+    let size = low.abs().max(high.abs());
+    let pad = if size < 1e-280 {
+        1.0
+    } else if high - low > size * 1e-14 {
+        (high - low) * 0.06
+    } else {
+        size * 0.1
+    };
+    (low - pad, high + pad)
+}
+
+/// The nearest of 1, 2 and 5 times a power of ten.
+fn round_step(rough: f64) -> f64 {
+    let power = 10f64.powf(rough.log10().floor());
+    let multiple = match rough / power {
+        ..1.5 => 1.0,
+        ..3.2 => 2.0,
+        ..7.1 => 5.0,
+        _ => 10.0,
+    };
+    multiple * power
+}
+
+fn tick(value: f64, step: f64, largest: f64) -> String {
+    let order = |size: f64| (size.log10() + 1e-9).floor() as i32;
+    let text = if value == 0.0 && !(1e-5..1e6).contains(&step) {
+        "0".to_owned()
+    } else if step < 1e6 && largest >= 1e-4 {
+        fixed(value, -order(step))
+    } else {
+        format!("{value:.*e}", (order(value.abs()) - order(step)).max(0) as usize)
+    };
+    text.replace('-', "−")
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+
+    fn labels(values: &[f64]) -> Vec<String> {
+        Ruler::numbers("", values.iter().copied(), 220.0).ticks.into_iter().map(|(_, label)| label).collect()
+    }
+
+    #[test]
+    fn ticks_are_round_at_any_size() {
+        assert_eq!(labels(&[-0.2, 0.41]), ["−0.2", "0.0", "0.2", "0.4"]);
+        assert_eq!(labels(&[0.0, 1.5e12]), ["0", "5e11", "1.0e12", "1.5e12"]);
+        assert_eq!(labels(&[10.0, 10.0]), ["9.0", "9.5", "10.0", "10.5", "11.0"]);
+    }
+
+    proptest! {
+        #[test]
+        fn any_values_get_a_few_distinct_ticks(values in prop::collection::vec(prop::num::f64::ANY, 0..4)) {
+            let labels = labels(&values);
+            prop_assert!((2..10).contains(&labels.len()), "{labels:?}");
+            prop_assert!(labels.windows(2).all(|pair| pair[0] != pair[1]), "{labels:?}");
+        }
+    }
+}
