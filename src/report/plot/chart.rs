@@ -8,7 +8,7 @@ const TICK: f64 = 4.0;
 /// From the frame to a tick's label.
 const LABEL_GAP: f64 = 8.0;
 const TITLE_ROOM: f64 = LINE_HEIGHT + 10.0;
-const MOST_LABEL_LINES: usize = 3;
+const MOST_LABEL_LINES: usize = 4;
 
 #[derive(Clone)]
 pub struct Chart {

@@ -1,10 +1,10 @@
 //! Differences with their intervals, one to a row, about a line at zero.
 
-use super::canvas::{Anchor, BLUE, Canvas, GREY, INK, Marker, Shape, VERMILION};
+use super::canvas::{Anchor, BLUE, Canvas, GREY, INK, Marker, Shape, VERMILION, fitted, text_width};
 use super::chart::{Chart, Frame};
 use super::legend::Key;
 use super::page::Page;
-use super::ruler::Ruler;
+use super::ruler::{MOST_LABEL_WIDTH, Ruler};
 use crate::analysis::results::figure::{Difference, DifferencesFigure};
 use crate::diagnostic::words::grouped;
 
@@ -24,7 +24,7 @@ pub fn svg(figure: &DifferencesFigure, title: &str) -> String {
     };
     let ends = rows.iter().filter_map(|row| row.interval).flat_map(<[f64; 2]>::from);
     let values = rows.iter().filter_map(|row| row.estimate).chain(ends).chain([0.0]);
-    let labels: Vec<&str> = rows.iter().map(|row| row.label.as_str()).collect();
+    let labels: Vec<String> = rows.iter().map(|row| label(&row.label)).collect();
     page.charts.push(Chart {
         heading: None,
         x: Ruler::numbers(&format!("Difference in {}", figure.response), values, WIDTH),
@@ -38,6 +38,15 @@ pub fn svg(figure: &DifferencesFigure, title: &str) -> String {
         page.notes.insert(0, format!("Bars: {}.", figure.intervals));
     }
     page.svg(title, |canvas, _, frame| draw(canvas, frame, &rows))
+}
+
+/// A long label is cut on each side of its minus, so that both levels can still be read.
+fn label(text: &str) -> String {
+    let room = (MOST_LABEL_WIDTH - text_width(" - ")) / 2.0;
+    match text.split_once(" - ").filter(|_| text_width(text) > MOST_LABEL_WIDTH) {
+        Some((first, second)) => format!("{} - {}", fitted(first, room), fitted(second, room)),
+        None => text.to_owned(),
+    }
 }
 
 fn estimate(difference: &Difference) -> Option<f64> {

@@ -5,7 +5,7 @@ use super::canvas::{Anchor, Canvas, Colour, GREY, INK, Marker, Point, fitted, te
 const ROW_HEIGHT: f64 = 20.0;
 const KEY_WIDTH: f64 = 18.0;
 const GAP: f64 = 16.0;
-const MOST_LABEL_WIDTH: f64 = 300.0;
+const MOST_LABEL_WIDTH: f64 = 420.0;
 
 #[derive(Clone, Copy)]
 pub enum Key {

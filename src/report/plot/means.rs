@@ -15,6 +15,7 @@ use crate::report::format::number;
 const MOST_NAMED_LINES: usize = PALETTE.len() * SHAPES.len();
 /// Past this many means, marks and bars would hide the lines.
 const MOST_MARKED_POINTS: usize = 5_000;
+const MOST_JOINED_LEVELS: usize = 30;
 
 pub fn svg(figure: &MeansFigure, title: &str) -> String {
     let mut points: Vec<&MeanPoint> =
@@ -74,12 +75,14 @@ impl Look {
         let (radius, weight) = if is_roomy { (4.5, 1.6) } else { (2.8, 0.9) };
         let stretches =
             || points.chunk_by(|point, next| point.line == next.line && point.across + 1 == next.across);
-        for stretch in stretches().filter(|stretch| stretch.len() > 1) {
+        // One line through a long list of varieties would only be a scribble.
+        let is_joined = self.lines > 1 || self.levels <= MOST_JOINED_LEVELS;
+        for stretch in stretches().filter(|stretch| is_joined && stretch.len() > 1) {
             let path: Vec<Point> =
                 stretch.iter().map(|point| self.place(frame, point, point.estimate)).collect();
             canvas.line(&path, self.marker(stretch[0].line).colour, weight);
         }
-        for point in stretches().filter(|stretch| self.marked || stretch.len() == 1).flatten() {
+        for point in stretches().filter(|stretch| self.marked || !is_joined || stretch.len() == 1).flatten() {
             let marker = Marker { hollow: point.hollow, ..self.marker(point.line) };
             if let Some((lower, upper)) = self.interval(point) {
                 let ends = [lower, upper].map(|end| self.place(frame, point, end));

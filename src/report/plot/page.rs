@@ -8,7 +8,7 @@ use crate::diagnostic::words::grouped;
 use crate::report::format::plain::filled;
 
 const MARGIN: f64 = 12.0;
-const LEAST_WIDTH: f64 = 340.0;
+const LEAST_WIDTH: f64 = 400.0;
 /// Charts stand side by side while they fit in this width.
 const ROW_WIDTH: f64 = 1_000.0;
 const MOST_PANELS: usize = 48;

@@ -83,19 +83,22 @@ fn draw_scatter(canvas: &mut Canvas, frame: &Frame, points: &[Point]) {
         }
         return;
     }
-    // Each patch keeps its largest residual, drawn darker the more points it stands for.
+    // Each patch keeps its first point, drawn darker the more points it stands for.
     let mut patches: BTreeMap<(i32, i32), (Point, usize)> = BTreeMap::new();
     for &point in points {
         let (x, y) = frame.at(point.0, point.1);
-        let (kept, count) = patches.entry(((x / PATCH) as i32, (y / PATCH) as i32)).or_insert((point, 0));
+        let (_, count) = patches.entry(((x / PATCH) as i32, (y / PATCH) as i32)).or_insert((point, 0));
         *count += 1;
-        if point.1.abs() > kept.1.abs() {
-            *kept = point;
-        }
+    }
+    let by_residual = |a: &&Point, b: &&Point| a.1.total_cmp(&b.1);
+    for extreme in
+        [points.iter().min_by(by_residual), points.iter().max_by(by_residual)].into_iter().flatten()
+    {
+        dot(canvas, frame.at(extreme.0, extreme.1), 1.0);
     }
     let most = patches.values().map(|&(_, count)| count).max().unwrap_or(1);
     for ((fitted, residual), count) in patches.into_values() {
-        let tenths = (3.0 + 7.0 * (count as f64 / most as f64).sqrt()).round();
+        let tenths = (4.0 + 6.0 * (count as f64 / most as f64).sqrt()).round();
         dot(canvas, frame.at(fitted, residual), tenths / 10.0);
     }
 }

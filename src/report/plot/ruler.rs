@@ -3,7 +3,7 @@
 use super::canvas::{LINE_HEIGHT, fitted};
 use crate::report::format::numbers::fixed;
 
-const MOST_LABEL_WIDTH: f64 = 240.0;
+pub const MOST_LABEL_WIDTH: f64 = 360.0;
 const PIXELS_PER_TICK: f64 = 55.0;
 /// Values are drawn no further out than this, so that a range never overflows.
 const FURTHEST: f64 = 1e300;

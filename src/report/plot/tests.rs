@@ -138,7 +138,11 @@ fn thinning_keeps_a_lone_outlier() {
     let height = |line: &str| line.strip_prefix("<circle")?.split('"').nth(3)?.parse::<u32>().ok();
     let heights: Vec<u32> = picture.lines().filter_map(height).collect();
     assert!(heights.len() < 3_000);
-    assert_eq!(heights.iter().filter(|&&height| height < 1_000).count(), 2, "once in each chart");
+    assert_eq!(
+        heights.iter().filter(|&&height| height < 1_000).count(),
+        3,
+        "its patch, itself, and its quantile"
+    );
 }
 
 #[test]

@@ -3,7 +3,7 @@
 use unicode_normalization::UnicodeNormalization;
 
 /// A longer word may break, so that a checksum or a path stays within the margin.
-const LONGEST_WORD: usize = 24;
+const LONGEST_WORD: usize = 20;
 /// TeX reads a line of source into a buffer of fixed size.
 const LONGEST_LINE: usize = 2_000;
 
