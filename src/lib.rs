@@ -1,9 +1,22 @@
 //! The analysis of variance of messy experiments, in terms of cell means.
+//!
+//! A [`Session`] runs scripts in the anv language. Each gives a [`Run`], which holds the results
+//! and the [`Diagnostic`]s, and renders them in any [`Format`]. The JSON format is the way for a
+//! program to read the numbers.
+//!
+//! The library never prints or exits, and writes a file only when asked to.
 
 mod analysis;
 mod data;
 mod design;
 mod diagnostic;
+mod interpreter;
 mod math;
 mod report;
 mod syntax;
+
+pub use data::Files;
+pub use diagnostic::{Diagnostic, Watch};
+pub use interpreter::{Change, Run, Session, Status, Step, Verdict, diff, format_script, init};
+pub use report::{Format, write_atomically};
+pub use syntax::is_unfinished;

@@ -1,1 +1,8 @@
-fn main() {}
+//! The `anv` command.
+
+mod cli;
+mod repl;
+
+fn main() -> std::process::ExitCode {
+    cli::main()
+}

@@ -20,12 +20,14 @@ pub struct Model {
     pub fit: Rc<Fit>,
     /// The constraints, as they are shown beside a result.
     pub constraints: Vec<String>,
+    /// For each equation, where it comes from.
+    pub equation_names: Vec<String>,
 }
 
 impl Model {
     pub fn new(sample: &Rc<super::engine::Sample>, effects: Vec<Effect>, equations: Vec<Function>) -> Result<Self> {
         let terms = std::iter::once(Term::MEAN).chain(effects.iter().map(|effect| effect.term)).collect();
-        Ok(Self { fit: Rc::new(Fit::new(sample, terms, Rc::new(equations))?), effects, constraints: Vec::new() })
+        Ok(Self { fit: Rc::new(Fit::new(sample, terms, Rc::new(equations))?), effects, constraints: Vec::new(), equation_names: Vec::new() })
     }
 
     /// The terms that no other contains, as a `model` statement has them.

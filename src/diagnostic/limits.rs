@@ -30,8 +30,6 @@ pub const SCRIPT_BYTES: Limit =
     Limit::new(8 << 20, "bytes in a script", "keep the data in a file of its own: data \"trial.csv\"");
 pub const BRACKET_DEPTH: Limit =
     Limit::new(64, "brackets inside one another", "name the inner parts with `let`");
-pub const LET_DEPTH: Limit =
-    Limit::new(100, "names defined through one another", "write the function out in one `let`");
 pub const NUMBER_DIGITS: Limit =
     Limit::new(2_000, "digits in an exact number", "scale the equation; its test does not change");
 pub const INCLUDES: Limit =

@@ -59,6 +59,11 @@ impl Diagnostic {
         self.0.code == code
     }
 
+    pub(crate) fn lies_in(&self, outer: &Span) -> bool {
+        let inside = |span: &Span| (outer.start..=outer.end).contains(&span.start);
+        self.span().is_some_and(|span| std::sync::Arc::ptr_eq(&span.source, &outer.source) && inside(span))
+    }
+
     pub(crate) fn span(&self) -> Option<&Span> {
         self.0.span.as_ref()
     }

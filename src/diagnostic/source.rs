@@ -48,6 +48,19 @@ impl Span {
         &self.source.text[self.start..self.end]
     }
 
+    /// The text on one line, without its comments.
+    pub fn one_line(&self) -> String {
+        let code = |line: &'_ str| {
+            let mut quoted = false;
+            let end = line.find(|c| {
+                quoted ^= c == '"';
+                c == '#' && !quoted
+            });
+            line[..end.unwrap_or(line.len())].trim().to_owned()
+        };
+        self.text().lines().map(code).filter(|line| !line.is_empty()).collect::<Vec<_>>().join(" ")
+    }
+
     pub fn line(&self) -> usize {
         self.source.line_starts.partition_point(|&start| start <= self.start)
     }

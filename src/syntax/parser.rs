@@ -33,7 +33,13 @@ pub struct Script {
     /// The comments outside statements.
     pub comments: Vec<Span>,
     pub errors: Vec<Diagnostic>,
+    /// Whether a statement with an error may have been a declaration.
+    pub lacks_declarations: bool,
 }
+
+const COMMANDS: [&str; 13] = [
+    "test", "estimate", "anova", "explain", "R", "means", "compare", "effects", "impute", "diagnose", "show", "plot", "expect",
+];
 
 /// Where the grammar gave up, and what it would have taken there.
 pub struct Failure {
@@ -91,10 +97,17 @@ pub fn parse(source: &Arc<Source>, dialect: Dialect) -> Script {
     for piece in scan(source).0 {
         match piece {
             Piece::Comment(span) => script.comments.push(span),
-            Piece::Fault(error) => script.errors.push(error),
+            Piece::Fault(error) => {
+                script.lacks_declarations = true;
+                script.errors.push(error);
+            }
             Piece::Statement(span) => match statement(&span, dialect) {
                 Ok(statement) => script.statements.push(statement),
-                Err(error) => script.errors.push(error),
+                Err(error) => {
+                    let first = span.text().split(|c: char| !c.is_alphanumeric()).next().unwrap_or_default();
+                    script.lacks_declarations |= !COMMANDS.contains(&first);
+                    script.errors.push(error);
+                }
             },
         }
         if script.errors.len() == MOST_ERRORS {

@@ -138,6 +138,7 @@ fn unclosed(opener: &str) -> Diagnostic {
     Diagnostic::new(Code::Syntax, format!("this `{opener}` is never closed")).with_help(help)
 }
 
+/// Whether the text ends inside a bracket or after an operator, so that more lines must follow.
 pub fn is_unfinished(text: &str) -> bool {
     scan(&Source::new("", text)).1
 }

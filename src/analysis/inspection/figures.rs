@@ -16,7 +16,7 @@ pub fn means_figures(design: &Design, order: &[usize], means: &Estimates) -> Vec
         let mut axes: [IndexSet<String>; 3] = [whole(0).unwrap_or_default(), whole(1).unwrap_or_default(), IndexSet::new()];
         let mut points = Vec::new();
         for row in means.rows.iter().filter(|row| row.response == *response) {
-            let labels: Vec<&str> = row.levels.iter().flat_map(|levels| levels.values()).map(String::as_str).collect();
+            let labels: Vec<&str> = order.iter().filter_map(|&factor| row.levels.as_ref()?.get(&design.factors[factor])).map(String::as_str).collect();
             let parts = [labels.first().unwrap_or(&row.label.as_str()).to_string(), labels.get(1).unwrap_or(&"").to_string(), labels.get(2..).unwrap_or_default().join(", ")];
             let mut places = axes.iter_mut().zip(parts).map(|(axis, label)| axis.insert_full(label).0);
             let [across, line, panel] = [(); 3].map(|()| places.next().unwrap_or(0));

@@ -101,7 +101,7 @@ pub fn equation_matrix(design: &Design, name: &str, title: String, equations: &[
 }
 
 /// G: the rows that the model's terms imply, then the declared equations, each with its name.
-pub fn constraint_matrix(inquiry: &Inquiry, names: &[String]) -> Result<Matrix> {
+pub fn constraint_matrix(inquiry: &Inquiry) -> Result<Matrix> {
     let (design, fit) = (inquiry.design(), inquiry.fit());
     let sets: Vec<Set> = fit.space.terms().filter(|term| term.covariate.is_none()).map(|term| term.factors).collect();
     let implied = if fit.has_term(Term::of(design.all())) { 0.0 } else { design.count(design.all()) - fit.space.indicator_rank as f64 };
@@ -113,7 +113,7 @@ pub fn constraint_matrix(inquiry: &Inquiry, names: &[String]) -> Result<Matrix> 
         rows => format!("The model {} gives {}.", inquiry.given.formula(), count(rows, "row")),
     }];
     notes.extend((!design.covariates.is_empty()).then(|| "What the model says of the slopes is not shown.".to_owned()));
-    equations.extend(names.iter().cloned().zip(fit.equations.iter().cloned()));
+    equations.extend(inquiry.given.equation_names.iter().cloned().zip(fit.equations.iter().cloned()));
     Ok(Matrix { notes, ..equation_matrix(design, "G", "G, in Gμ = g".into(), &equations)? })
 }
 

@@ -9,7 +9,7 @@ use super::usual::{margins, usual};
 use crate::analysis::engine::{Function, Hypothesis, Sum, Weighting};
 use crate::analysis::results::Table;
 use crate::analysis::{Inquiry, blame};
-use crate::design::{Cell, Effect, Set, Term, contrasts, projected};
+use crate::design::{Cell, Design, Effect, Set, Term, contrasts, projected, set_of};
 use crate::diagnostic::words::count;
 use crate::diagnostic::{Code, Diagnostic, Result, limits};
 
@@ -85,15 +85,34 @@ pub fn test_term(inquiry: &Inquiry, effect: &Effect, by: Option<&Effect>) -> Res
         return Ok(vec![tested]);
     };
     let factors = term.factors | by.term.factors;
-    limits::EQUATIONS.check(design.count(factors) as usize)?;
-    let mut slices: IndexMap<Cell, Vec<Cell>> = design.combinations(&by.order)?.into_iter().map(|cell| (cell, Vec::new())).collect();
-    for cell in margins(design, factors)? {
-        slices.entry(projected(&cell, by.term.factors)).or_default().push(cell);
-    }
     let row = |(slice, cells): (&Cell, &Vec<Cell>)| {
         test_slice(inquiry, &format!("{} at {}", effect.name, design.named_text(slice, by.term.factors)), term, cells, factors)
     };
-    slices.iter().map(row).collect()
+    slices(design, factors, &by.order)?.iter().map(row).collect()
+}
+
+/// The combinations of `factors`, by their levels of those in `by`.
+fn slices(design: &Design, factors: Set, by: &[usize]) -> Result<IndexMap<Cell, Vec<Cell>>> {
+    limits::EQUATIONS.check(design.count(factors) as usize)?;
+    let mut slices: IndexMap<Cell, Vec<Cell>> = design.combinations(by)?.into_iter().map(|cell| (cell, Vec::new())).collect();
+    for cell in margins(design, factors)? {
+        slices.entry(projected(&cell, set_of(by.iter().copied()))).or_default().push(cell);
+    }
+    Ok(slices)
+}
+
+/// All the equations of a term's usual hypothesis, estimable or not.
+pub fn whole_hypothesis(inquiry: &Inquiry, term: Term, by: Option<&Effect>) -> Result<Vec<Function>> {
+    let (factors, mut equations) = (term.factors | by.map_or(0, |by| by.term.factors), Vec::new());
+    for cells in slices(inquiry.design(), factors, by.map_or(&[], |by| &by.order))?.values() {
+        equations.extend(usual(inquiry.fit(), &inquiry.averager, term, cells, factors, false)?.equations);
+    }
+    Ok(equations)
+}
+
+/// Whether the equations hold for any means at all.
+pub fn is_identity(design: &Design, equations: &[Function]) -> bool {
+    equations.iter().all(|equation| equation.expanded(design).is_ok_and(|cells| cells.is_empty()))
 }
 
 /// Warns if an equation compares averages over the same factors that cover different levels of them.
@@ -143,8 +162,8 @@ pub fn warn_if_reduced(inquiry: &Inquiry, rows: &mut [Tested]) {
     inquiry.warn(warning.with_helps(split).with_helps(blame::nesting_help(inquiry.design())));
 }
 
-/// The result of a `test`.
-pub fn table_of(inquiry: &Inquiry, name: &str, mut tested: Vec<Tested>) -> Result<Table> {
+/// The result of a `test`, but for its name.
+pub fn table_of(inquiry: &Inquiry, mut tested: Vec<Tested>) -> Result<Table> {
     warn_if_reduced(inquiry, &mut tested);
     let mut table = rows::table(inquiry, &tested, None)?;
     for (row, tested) in table.rows.iter_mut().zip(&tested) {
@@ -161,5 +180,5 @@ pub fn table_of(inquiry: &Inquiry, name: &str, mut tested: Vec<Tested>) -> Resul
     if inquiry.averager.weighting != Weighting::Equal {
         table.notes.push(format!("Averages are {} means.", inquiry.averager.weighting.adjective()));
     }
-    Ok(Table { name: Some(name.to_owned()), title: format!("test {name}"), ..table })
+    Ok(table)
 }

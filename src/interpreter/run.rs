@@ -1,0 +1,102 @@
+//! The record of a run: each statement, and what came of it.
+
+use std::path::{Path, PathBuf};
+use std::rc::Rc;
+use std::sync::Arc;
+
+use crate::analysis::results::Value;
+use crate::data::{Files, Input};
+use crate::diagnostic::{Code, Diagnostic, Span};
+
+/// What running a script or a line gave.
+pub struct Run {
+    pub(crate) name: String,
+    pub(crate) steps: Vec<Step>,
+    pub(crate) inputs: Vec<Input>,
+    /// Every script and data file that the run names, read or not.
+    pub(crate) named: Vec<PathBuf>,
+    pub(crate) files: Arc<dyn Files>,
+}
+
+/// One statement, with its result if it is a command.
+#[derive(Clone, Default)]
+pub struct Step {
+    /// `None` for closing comments, and for errors that belong to no statement.
+    pub(crate) span: Option<Span>,
+    pub(crate) prose: Vec<String>,
+    pub(crate) digits: usize,
+    pub(crate) value: Option<Rc<Value>>,
+    /// Where `plot ... to` wants its picture.
+    pub(crate) target: Option<PathBuf>,
+    pub(crate) diagnostics: Vec<Diagnostic>,
+}
+
+/// How a run ended.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Status {
+    /// Perhaps with warnings.
+    Success,
+    /// An `expect` did not hold, and nothing else went wrong.
+    Unexpected,
+    /// There was an error.
+    Error,
+}
+
+impl Run {
+    pub(crate) fn new(name: &str, files: &Arc<dyn Files>) -> Self {
+        Self { name: name.to_owned(), steps: Vec::new(), inputs: Vec::new(), named: Vec::new(), files: files.clone() }
+    }
+
+    pub(crate) fn fail(&mut self, error: Diagnostic) {
+        self.steps.push(Step { diagnostics: vec![error], ..Step::default() });
+    }
+
+    /// The statements in the order that they ran, those of included files too.
+    pub fn steps(&self) -> &[Step] {
+        &self.steps
+    }
+
+    /// All errors and warnings, in order.
+    pub fn diagnostics(&self) -> impl Iterator<Item = &Diagnostic> {
+        self.steps.iter().flat_map(|step| &step.diagnostics)
+    }
+
+    /// How the run ended.
+    pub fn status(&self) -> Status {
+        let errors = || self.diagnostics().filter(|diagnostic| diagnostic.is_error());
+        match errors().next() {
+            None => Status::Success,
+            Some(_) if errors().all(|error| error.is(Code::ExpectFailed)) => Status::Unexpected,
+            Some(_) => Status::Error,
+        }
+    }
+
+    /// Whether writing to `path` would replace one of the run's scripts or data files.
+    pub(crate) fn reads(&self, path: &Path) -> bool {
+        let Ok(path) = path.canonicalize() else { return false };
+        let parts = self.named.iter().flat_map(|named| self.files.parts(named).unwrap_or_else(|_| vec![named.clone()]));
+        parts.into_iter().any(|part| part.canonicalize().is_ok_and(|part| part == path))
+    }
+}
+
+impl Step {
+    /// The result's `kind`, as in the JSON; `None` for a declaration.
+    pub fn kind(&self) -> Option<&'static str> {
+        self.value.as_deref().map(Value::kind)
+    }
+
+    /// The line on which the statement starts, from 1.
+    pub fn line(&self) -> Option<usize> {
+        self.span.as_ref().map(Span::line)
+    }
+
+    /// The statement's errors and warnings.
+    pub fn diagnostics(&self) -> &[Diagnostic] {
+        &self.diagnostics
+    }
+
+    pub(crate) fn failed(&self) -> bool {
+        self.diagnostics.iter().any(Diagnostic::is_error)
+    }
+}

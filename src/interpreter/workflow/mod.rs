@@ -1,0 +1,22 @@
+//! What surrounds a run: the REPL's memory and completion, and `fmt`, `diff` and `init`.
+
+mod complete;
+mod diff;
+mod init;
+mod meaning;
+mod transcript;
+
+pub use diff::{Change, Verdict, diff};
+pub use init::init;
+pub use meaning::Record;
+pub use transcript::Entry;
+
+use crate::diagnostic::{Diagnostic, Source};
+
+/// A script in the one layout, with its comments kept. Messages call it `name`.
+///
+/// # Errors
+/// The syntax errors, if it does not parse.
+pub fn format_script(name: &str, bytes: &[u8]) -> Result<String, Vec<Diagnostic>> {
+    crate::syntax::format(&Source::new(name, &crate::data::decode_text(bytes)))
+}

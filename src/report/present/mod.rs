@@ -1,0 +1,78 @@
+//! Each result as a few presentation blocks. No format knows any more of it than these.
+
+mod dispersion;
+mod estimates;
+mod inspection;
+mod tables;
+
+use super::block::{Block, Cell, Row, Table};
+use crate::analysis::results::Value;
+
+pub fn blocks(value: &Value) -> Vec<Block> {
+    match value {
+        Value::Test(table) => tables::table(table, false),
+        Value::Anova(table) => tables::table(table, true),
+        Value::Explain(explanation) => tables::explanation(explanation),
+        Value::Reduction(reduction) => tables::reduction(reduction),
+        Value::Estimate(found) | Value::Effects(found) => estimates::estimates(found, true),
+        Value::Means(means) => estimates::estimates(means, false),
+        Value::Compare(comparisons) => estimates::comparisons(comparisons),
+        Value::Impute(imputation) => estimates::imputation(imputation),
+        Value::Diagnose(diagnosis) => inspection::diagnosis(diagnosis),
+        Value::Design(description) => inspection::description(description),
+        Value::Matrix(matrix) => inspection::matrix(matrix),
+        Value::Plot(picture) => inspection::picture(picture),
+        Value::Expect(expectation) => {
+            vec![Block::Heading(format!("expect {}: {}", expectation.expected, if expectation.passed { "ok" } else { "FAILED" }))]
+        }
+        Value::Check(plan) => inspection::plan(plan),
+        Value::Error => Vec::new(),
+    }
+}
+
+fn text(text: &str) -> Cell {
+    Cell::Text(text.to_owned())
+}
+
+fn whole(count: u64) -> Cell {
+    Cell::Whole(count as f64)
+}
+
+fn defined(kind: fn(f64) -> Cell, value: Option<f64>) -> Cell {
+    value.map_or(Cell::Undefined, kind)
+}
+
+fn row(cells: impl IntoIterator<Item = Cell>) -> Row {
+    Row { cells: cells.into_iter().collect(), ..Row::default() }
+}
+
+fn remarked(cells: impl IntoIterator<Item = Cell>, remarks: impl IntoIterator<Item = String>) -> Row {
+    Row { remarks: remarks.into_iter().collect(), ..row(cells) }
+}
+
+fn footer(cells: impl IntoIterator<Item = Cell>) -> Row {
+    Row { footer: true, ..row(cells) }
+}
+
+/// Short rows are filled with blanks.
+fn grid<T: ToString>(columns: impl IntoIterator<Item = T>, rows: impl IntoIterator<Item = Row>) -> Table {
+    let columns: Vec<String> = columns.into_iter().map(|column| column.to_string()).collect();
+    let mut rows: Vec<Row> = rows.into_iter().collect();
+    rows.iter_mut().for_each(|row| row.cells.resize(columns.len(), Cell::Blank));
+    Table { columns, rows, instead_in_text: None }
+}
+
+fn table<T: ToString>(columns: impl IntoIterator<Item = T>, rows: impl IntoIterator<Item = Row>) -> Block {
+    Block::Table(grid(columns, rows))
+}
+
+/// A heading, a body and notes.
+fn framed(heading: &str, body: impl IntoIterator<Item = Block>, notes: &[String]) -> Vec<Block> {
+    [Block::Heading(heading.to_owned())].into_iter().chain(body).chain(notes.iter().cloned().map(Block::Note)).collect()
+}
+
+/// A matrix with a row and a column for each response.
+fn square(corner: &str, responses: &[String], matrix: &[Vec<f64>]) -> Block {
+    let rows = responses.iter().zip(matrix).map(|(name, values)| row([text(name)].into_iter().chain(values.iter().copied().map(Cell::Number))));
+    table([corner].into_iter().chain(responses.iter().map(String::as_str)), rows)
+}

@@ -1,0 +1,73 @@
+//! A run, a step or a diagnostic in the format that is asked for.
+
+use super::block::{Block, DataFile, Document, Section};
+use super::{format, json, present};
+use crate::data::{Input, sha256};
+use crate::diagnostic::Diagnostic;
+use crate::interpreter::{Run, Step};
+
+/// A way to write out a run.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Format {
+    /// The results alone, with long tables cut short.
+    Text,
+    /// One document with every result and diagnostic, at full precision.
+    Json,
+    /// Whole tables, for pasting.
+    Markdown,
+    /// Whole tables at full precision, for a spreadsheet.
+    Csv,
+    /// A document that uses booktabs.
+    Latex,
+    /// A self-contained report with the script's comments and the pictures.
+    Html,
+}
+
+impl Step {
+    fn blocks(&self) -> Vec<Block> {
+        self.value.as_deref().map(present::blocks).unwrap_or_default()
+    }
+
+    /// The result as text for a terminal; empty if there is none.
+    pub fn text(&self, colour: bool) -> String {
+        Some(self.blocks()).filter(|blocks| !blocks.is_empty()).map(|blocks| format::text(&blocks, self.digits, colour)).unwrap_or_default()
+    }
+}
+
+impl Diagnostic {
+    /// The diagnostic with its line of script and its help, as text for a terminal.
+    pub fn text(&self, colour: bool) -> String {
+        format::diagnostic(self, colour)
+    }
+}
+
+impl Run {
+    /// The digests need the data read again, so only the format that shows them asks for them.
+    fn document(&self, with_digests: bool) -> Document {
+        let section = |step: &Step| Section {
+            prose: step.prose.clone(),
+            statement: step.span.as_ref().map_or(String::new(), |span| span.text().to_owned()),
+            line: step.line().unwrap_or(0),
+            digits: step.digits,
+            blocks: step.blocks(),
+            diagnostics: step.diagnostics.clone(),
+        };
+        let digest = |input: &Input| with_digests.then(|| sha256(&input.path, &*self.files).ok()).flatten();
+        let source = |input: &Input| DataFile { name: input.shown.clone(), rows: input.rows, sha256: digest(input) };
+        let title = std::path::Path::new(&self.name).file_name().map_or(self.name.clone(), |name| name.to_string_lossy().into_owned());
+        Document { title, sections: self.steps.iter().map(section).collect(), sources: self.inputs.iter().map(source).collect() }
+    }
+
+    /// The whole run. The same script and data always give the same text.
+    pub fn render(&self, format: Format) -> String {
+        match format {
+            Format::Text => self.steps.iter().map(|step| step.text(false)).filter(|text| !text.is_empty()).collect::<Vec<_>>().join("\n"),
+            Format::Json => json::json(self),
+            Format::Markdown => format::markdown(&self.document(false)),
+            Format::Csv => format::csv(&self.document(false)),
+            Format::Latex => format::latex(&self.document(false)),
+            Format::Html => format::html(&self.document(true)),
+        }
+    }
+}
