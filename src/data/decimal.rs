@@ -11,7 +11,7 @@ use crate::diagnostic::Result;
 
 /// Runs `attempt` under the mark that is named, or else under the one that fits.
 pub fn settle<T>(named: Option<Mark>, attempt: impl Fn(Mark) -> (Result<T>, Log)) -> Result<(T, Log)> {
-    let (result, log) = match attempt(named.unwrap_or(Mark::Point)) {
+    let (outcome, log) = match attempt(named.unwrap_or(Mark::Point)) {
         (outcome, log) if named.is_some() => return Ok((outcome?, log)),
         (Err(points), Log { wrong_mark: Some(stop), .. }) => match attempt(Mark::Comma) {
             // The mark that got further is the table's own.
@@ -19,16 +19,22 @@ pub fn settle<T>(named: Option<Mark>, attempt: impl Fn(Mark) -> (Result<T>, Log)
                 let (error, other) = if other > stop { (commas, points) } else { (points, commas) };
                 return Err(error.with_help(format!("the other mark fails too: {}", other.message())));
             }
-            (outcome, log) => (outcome?, log),
+            commas => commas,
         },
-        (outcome, log) => (outcome?, log),
+        (Ok(_), log) if log.comma_labels && !is_proven(&log) && log.doubts.is_empty() => attempt(Mark::Comma),
+        points => points,
     };
+    let result = outcome?;
     check_doubts(&log)?;
     Ok((result, log))
 }
 
+fn is_proven(log: &Log) -> bool {
+    log.evidence.values().any(|evidence| evidence.proofs > 0)
+}
+
 fn check_doubts(log: &Log) -> Result<()> {
-    let proven = log.evidence.values().any(|evidence| evidence.proofs > 0);
+    let proven = is_proven(log);
     let unsettled = log.doubts.iter().filter(|((column, grouped), ((table, _), _))| {
         let Evidence { proofs, thousands, hundreds, .. } = log.evidence[column];
         match (grouped, log.tables[*table].1) {

@@ -18,6 +18,8 @@ mod rows;
 mod scan;
 mod summary;
 mod table;
+#[cfg(test)]
+mod tests;
 mod warnings;
 
 use std::sync::{Mutex, MutexGuard, PoisonError};

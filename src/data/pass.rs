@@ -45,6 +45,8 @@ pub struct Log {
     pub doubts: BTreeMap<(String, bool), (Position, Doubt)>,
     pub dropped: Dropped,
     pub lacks_spread: bool,
+    /// Whether a label such as `0,5` was met in text that is not separated by commas.
+    pub comma_labels: bool,
     /// Where the pass failed, if the other decimal mark would have got past that value.
     pub wrong_mark: Option<Position>,
 }
@@ -91,6 +93,8 @@ impl<'a> Pass<'a> {
             Ok(())
         });
         watch.report(0, 0);
+        self.log.comma_labels = self.log.tables.iter().all(|table| table.1 != Separator::COMMA)
+            && self.shared.dictionaries.iter().any(Dictionary::has_decimal_commas);
         done
     }
 

@@ -28,6 +28,12 @@ pub fn label_in(text: &str, mark: Mark) -> Label {
     if is_decimal { Label::new(&text.replace(',', ".")) } else { label }
 }
 
+/// A label may have a decimal comma though no response shows one, but `1,000` is then not 1.
+pub fn as_decimal(text: &str, mark: Mark) -> Label {
+    let grouped = Short::parse(text.as_bytes(), Mark::Comma).is_some_and(Short::could_be_grouped);
+    label_in(text, if grouped { mark } else { Mark::Comma })
+}
+
 /// The levels of one factor. Those not declared are numbered as the threads happen to meet them.
 pub struct Dictionary {
     name: String,
@@ -85,11 +91,16 @@ impl Dictionary {
         if is_missing_label(label.text()) {
             return index.find_exactly(&label);
         }
-        // Labels may have decimal commas though no response shows one, but `1,000` is then not 1.
-        let grouped = Short::parse(text.as_bytes(), Mark::Comma).is_some_and(Short::could_be_grouped);
-        index
-            .find(&label)
-            .or_else(|| index.find(&label_in(text, if grouped { self.mark } else { Mark::Comma })))
+        index.find(&label).or_else(|| index.find(&as_decimal(text, self.mark)))
+    }
+
+    /// Whether some undeclared label would be a number under the other mark.
+    pub fn has_decimal_commas(&self) -> bool {
+        let found = locked(&self.found);
+        found
+            .labels
+            .iter()
+            .any(|label| label.text().contains(',') && as_decimal(label.text(), self.mark) != *label)
     }
 
     pub fn undeclared(&self, text: &str) -> Fault {

@@ -4,7 +4,7 @@ use std::cmp::Ordering;
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Mutex;
 
-use super::levels::{Dictionary, Memo, is_missing_label, label_in};
+use super::levels::{Dictionary, Memo, as_decimal, is_missing_label, label_in};
 use super::numbers::Numbers;
 use super::{Batch, Entry, Notes, Shared, View, undefined};
 use crate::data::number::Mark;
@@ -175,7 +175,7 @@ impl Column<'_> {
 
     fn is_among(&self, field: Field, labels: &[Label], test: (usize, &str)) -> bool {
         let text = field.value();
-        let (met, level) = (label_in(&text, self.shared.mark), self.level(&text));
+        let (met, level) = (as_decimal(&text, self.shared.mark), self.level(&text));
         let as_written = Label::new(&text);
         let matches = |label: &Label| {
             *label == met || *label == as_written || level.is_some() && self.level(label.text()) == level

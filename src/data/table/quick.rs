@@ -79,8 +79,9 @@ fn each_block(text: &[u8], separator: u8, mut take: impl FnMut(u32, u64, u64)) -
 #[inline(always)]
 fn bits(block: &[u8; 64], byte: u8) -> u64 {
     let (lanes, _) = block.as_chunks::<16>();
-    let lane =
-        |at: usize| u64::from(u8x16::from_array(lanes[at]).simd_eq(u8x16::splat(byte)).to_bitmask()) << (16 * at);
+    let lane = |at: usize| {
+        u64::from(u8x16::from_array(lanes[at]).simd_eq(u8x16::splat(byte)).to_bitmask()) << (16 * at)
+    };
     lane(0) | lane(1) | lane(2) | lane(3)
 }
 
@@ -88,4 +89,31 @@ fn bits(block: &[u8; 64], byte: u8) -> u64 {
 #[inline(always)]
 fn running_parity(bits: u64) -> u64 {
     [1, 2, 4, 8, 16, 32].iter().fold(bits, |bits, shift| bits ^ bits << shift)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::{Separator, careful};
+    use super::*;
+
+    #[test]
+    fn whatever_is_accepted_is_split_as_the_careful_tokenizer_does() {
+        let usual =
+            ["a,", "12.5,", ",", "\n", "b\r\n", "\"x,y\",", "\"\"\"\",", "\"\"\n", "\"z\"\r\n", "5 m,"];
+        let odd = ["\"", "\r", " ", "\"p\nq\",", "c"];
+        let (mut random, mut accepted) = (fastrand::Rng::with_seed(2), 0);
+        let (mut quickly, mut carefully) = (Records::default(), Records::default());
+        for _ in 0..10_000 {
+            let pieces = 0..random.usize(..90);
+            let piece =
+                |_| if random.u8(..40) == 0 { odd[random.usize(..5)] } else { usual[random.usize(..10)] };
+            let text = pieces.map(piece).collect::<String>() + "\n";
+            if split(text.as_bytes(), b',', &mut quickly) {
+                careful::split(text.as_bytes(), Separator::COMMA, usize::MAX, &mut carefully);
+                assert_eq!(quickly, carefully, "{text:?}");
+                accepted += 1;
+            }
+        }
+        assert!((2_000..8_000).contains(&accepted), "{accepted}");
+    }
 }
