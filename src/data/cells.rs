@@ -65,87 +65,120 @@ impl Cells {
     pub fn pooled(&self) -> Result<Self> {
         let Runs { order, ends } = self.runs();
         CELL_VALUES.check(ends.len() * self.entry_size())?;
-        let mut pooled = Self {
-            levels: Vec::with_capacity(ends.len() * self.factors),
-            means: Vec::with_capacity(ends.len() * self.variables),
-            counts: Vec::with_capacity(ends.len()),
-            spread: Vec::with_capacity(ends.len() * self.triangle()),
-            ..*self
-        };
-        let mut start = 0;
-        for end in ends {
-            let members = &order[start..end as usize];
-            pooled.levels.extend(self.levels_of(members[0] as usize).iter().copied());
-            match (members, self.counts.is_empty()) {
-                (&[only], _) => pooled.push_copy(self, only as usize),
-                (_, true) => pooled.push_pool::<false>(self, members),
-                (_, false) => pooled.push_pool::<true>(self, members),
+        // Most cells of a sparse layout have one entry, so all start as a copy of their first.
+        let runs =
+            || [0].iter().chain(&ends).zip(&ends).map(|(&start, &end)| &order[start as usize..end as usize]);
+        let firsts: Vec<u32> = runs().map(|members| members[0]).collect();
+        let mut pooled = self.gathered(&firsts);
+        for (cell, members) in runs().enumerate().filter(|(_, members)| members.len() > 1) {
+            match self.counts.is_empty() {
+                true => pooled.pool::<false>(cell, self, members),
+                false => pooled.pool::<true>(cell, self, members),
             }
-            start = end as usize;
         }
         Ok(pooled)
     }
 
-    #[inline(always)]
-    fn push_copy(&mut self, from: &Self, entry: usize) {
-        let spread = |at: usize| from.spread.get(entry * from.triangle() + at).copied().unwrap_or(0.0);
-        self.means.extend(from.means_of(entry).iter().copied());
-        self.counts.push(from.counts.get(entry).copied().unwrap_or(1.0));
-        self.spread.extend((0..from.triangle()).map(spread));
+    /// A copy of these entries. Many are copied on two threads, which wait for memory together.
+    fn gathered(&self, entries: &[u32]) -> Self {
+        let by_level =
+            || (gather(&self.levels, self.factors, entries), gather(&self.means, self.variables, entries));
+        let by_count = || match self.counts.is_empty() {
+            true => (vec![1.0; entries.len()], vec![0.0; entries.len() * self.triangle()]),
+            false => (gather(&self.counts, 1, entries), gather(&self.spread, self.triangle(), entries)),
+        };
+        let ((levels, means), (counts, spread)) = both(entries.len(), by_level, by_count);
+        Self { levels, means, counts, spread, ..*self }
     }
 
-    fn push_pool<const GROUPS: bool>(&mut self, from: &Self, members: &[u32]) {
+    fn pool<const GROUPS: bool>(&mut self, cell: usize, from: &Self, members: &[u32]) {
         let members = || members.iter().map(|&entry| entry as usize);
         let count = |entry: usize| if GROUPS { from.counts[entry] } else { 1.0 };
         let value = |entry: usize, variable: usize| from.means[entry * from.variables + variable];
         let total: f64 = if GROUPS { members().map(count).sum() } else { members().len() as f64 };
-        let first = self.means.len();
-        // Measured from an anchor, equal values have exactly that mean.
-        for (variable, &anchor) in from.means_of(members().next().unwrap_or(0)).iter().enumerate() {
+        let means = &mut self.means[cell * from.variables..][..from.variables];
+        // Measured from the first, equal values have exactly that mean.
+        for (variable, mean) in means.iter_mut().enumerate() {
+            let anchor = *mean;
             let sum = Wide::total(members().map(|entry| {
                 let value = value(entry, variable);
                 let mut step = Wide::sum(value.high, -anchor.high);
                 step.low += value.low - anchor.low;
                 if GROUPS { step * Wide::from(count(entry)) } else { step }
             }));
-            self.means.push(anchor + sum / Wide::from(total));
+            *mean = anchor + sum / Wide::from(total);
         }
-        let means = &self.means[first..];
         let pairs = (0..from.variables).flat_map(|row| (0..=row).map(move |column| (row, column)));
         for (at, (row, column)) in pairs.enumerate() {
+            let (row_mean, column_mean) = (means[row], means[column]);
             let sum = Wide::total(members().map(|entry| {
-                let product = value(entry, row).minus(means[row]) * value(entry, column).minus(means[column]);
-                let within = if GROUPS { from.spread[entry * from.triangle() + at] } else { 0.0 };
-                Wide::from(count(entry) * product + within)
+                let product = value(entry, row).minus(row_mean) * value(entry, column).minus(column_mean);
+                Wide::from(if GROUPS {
+                    count(entry) * product + from.spread[entry * from.triangle() + at]
+                } else {
+                    product
+                })
             }));
-            self.spread.push(sum.high);
+            self.spread[cell * from.triangle() + at] = sum.high;
         }
-        self.counts.push(total);
+        self.counts[cell] = total;
     }
 
     fn runs(&self) -> Runs {
         let size = |factor: usize| {
-            let levels = self.levels.iter().skip(factor).step_by(self.factors);
-            levels.max().map_or(1, |&level| u64::from(level) + 1)
+            let levels = self.levels.chunks_exact(self.factors).map(|levels| levels[factor]);
+            u64::from(levels.fold(0, u32::max)) + 1
         };
         let sizes: Vec<u64> = (0..self.factors).map(size).collect();
-        let keys = (0..self.len()).map(|entry| {
-            let digits = self.levels_of(entry).iter().zip(&sizes);
-            digits.fold(0, |key, (&level, size)| key * size + u64::from(level))
-        });
         let entry_bits = usize::BITS - self.len().leading_zeros();
         match sizes.iter().try_fold(1_u64, |space, &size| space.checked_mul(size)) {
-            Some(space) if space <= 2 * self.len() as u64 => Runs::counted(keys, space as usize),
-            Some(space) if space.leading_zeros() >= entry_bits => Runs::packed(keys, entry_bits),
+            Some(space) if space <= 2 * self.len() as u64 + 1 => {
+                Runs::counted(&self.keys(&sizes), space as usize)
+            }
+            Some(space) if space.leading_zeros() >= entry_bits => Runs::packed(self.keys(&sizes), entry_bits),
             _ => Runs::compared(self),
+        }
+    }
+
+    /// Each entry's levels as the digits of one number.
+    fn keys(&self, sizes: &[u64]) -> Vec<u64> {
+        let mut keys = vec![0; self.len()];
+        for (factor, size) in sizes.iter().enumerate() {
+            for (key, levels) in keys.iter_mut().zip(self.levels.chunks_exact(sizes.len())) {
+                *key = *key * size + u64::from(levels[factor]);
+            }
+        }
+        keys
+    }
+}
+
+/// These rows of a table of this width.
+fn gather<T: Copy>(table: &[T], width: usize, rows: &[u32]) -> Vec<T> {
+    match width {
+        1 => rows.iter().map(|&row| table[row as usize]).collect(),
+        2 => rows.iter().flat_map(|&row| table.as_chunks::<2>().0[row as usize]).collect(),
+        _ => {
+            let mut gathered = Vec::with_capacity(rows.len() * width);
+            rows.iter().for_each(|&row| gathered.extend(&table[row as usize * width..][..width]));
+            gathered
         }
     }
 }
 
+/// Does two jobs, side by side if they cover enough items to repay a thread.
+fn both<A, B: Send>(items: usize, first: impl FnOnce() -> A, second: impl FnOnce() -> B + Send) -> (A, B) {
+    if items < 150_000 {
+        return (first(), second());
+    }
+    std::thread::scope(|scope| {
+        let second = scope.spawn(second);
+        (first(), second.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
+    })
+}
+
 impl Runs {
     /// For few possible cells: a counting sort.
-    fn counted(keys: impl Iterator<Item = u64>, space: usize) -> Self {
-        let keys: Vec<u32> = keys.map(|key| key as u32).collect();
+    fn counted(keys: &[u64], space: usize) -> Self {
         let mut next = vec![0_u32; space];
         keys.iter().for_each(|&key| next[key as usize] += 1);
         let (mut ends, mut end) = (Vec::new(), 0);
@@ -162,10 +195,11 @@ impl Runs {
     }
 
     /// For keys that fit one word together with the entry's index.
-    fn packed(keys: impl Iterator<Item = u64>, entry_bits: u32) -> Self {
-        let mut words: Vec<u64> =
-            keys.enumerate().map(|(entry, key)| key << entry_bits | entry as u64).collect();
-        words.sort_unstable();
+    fn packed(mut words: Vec<u64>, entry_bits: u32) -> Self {
+        words.iter_mut().zip(0..).for_each(|(word, entry)| *word = *word << entry_bits | entry);
+        let middle = words.len() / 2;
+        let (lower, _, upper) = words.select_nth_unstable(middle);
+        both(2 * middle, || lower.sort_unstable(), || upper.sort_unstable());
         let ends = ends(words.chunk_by(|a, b| a >> entry_bits == b >> entry_bits));
         Self { order: words.iter().map(|word| (word & ((1 << entry_bits) - 1)) as u32).collect(), ends }
     }

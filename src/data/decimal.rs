@@ -5,7 +5,7 @@
 
 use super::number::Mark;
 use super::pass::Log;
-use super::scan::Evidence;
+use super::scan::{AMPLE_PROOFS, Evidence};
 use super::table::{Fault, Separator, shown};
 use crate::diagnostic::Result;
 
@@ -39,7 +39,7 @@ fn check_doubts(log: &Log) -> Result<()> {
         let Evidence { proofs, thousands, hundreds, .. } = log.evidence[column];
         match (grouped, log.tables[*table].1) {
             // One slip of the finger must not turn a column of fractions into thousands.
-            (true, _) => !proven || (1..thousands.div_ceil(4)).contains(&proofs),
+            (true, _) => !proven || (1..thousands.div_ceil(4).min(AMPLE_PROOFS)).contains(&proofs),
             (false, _) if proven => false,
             (false, Separator::COMMA) => false,
             (false, Separator::SEMICOLON) => true,

@@ -66,6 +66,14 @@ pub fn quoted(text: &str) -> String {
     format!("\"{}\"", text.replace('"', "\"\""))
 }
 
+/// In lower case, and with no accents.
+pub(super) fn unaccented(text: &str) -> String {
+    if text.is_ascii() {
+        return text.to_ascii_lowercase();
+    }
+    text.to_lowercase().nfd().filter(|c| !('\u{300}'..='\u{36f}').contains(c)).collect()
+}
+
 /// A run of digits with no leading zeros; its length goes first, so that 9 precedes 10.
 fn push_digits(key: &mut Vec<u8>, digits: &[u8]) {
     key.extend(std::iter::repeat_n(u8::MAX, digits.len() / 255));
@@ -92,7 +100,7 @@ fn push_word(key: &mut Vec<u8>, text: &str) {
     let letters = if text.is_ascii() {
         text
     } else {
-        bare = text.to_lowercase().nfd().filter(|c| !('\u{300}'..='\u{36f}').contains(c)).collect();
+        bare = unaccented(text);
         &bare
     };
     for run in letters.as_bytes().chunk_by(|a, b| a.is_ascii_digit() == b.is_ascii_digit()) {

@@ -35,17 +35,19 @@ const POWERS: [f64; 23] = [
     1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15, 1e16, 1e17, 1e18,
     1e19, 1e20, 1e21, 1e22,
 ];
+/// The powers up to this one have no more than 26 significant bits.
+const NARROW_POWER: u8 = 11;
 const EXACT_WHOLE: u64 = 1 << 53;
 
 /// A number of at most 19 digits with no exponent or grouping, which is nearly every number in data.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Short {
     negative: bool,
     digits: u64,
     /// The count of digits before the mark.
-    pub whole: usize,
+    pub whole: u8,
     /// The count of digits after it.
-    pub fraction: usize,
+    pub fraction: u8,
 }
 
 impl Short {
@@ -64,25 +66,88 @@ impl Short {
             }
         }
         let fraction = text.len().saturating_sub(whole + 1);
-        (1..=19).contains(&(whole + fraction)).then_some(Self { negative, digits, whole, fraction })
+        (1..=19).contains(&(whole + fraction)).then_some(Self {
+            negative,
+            digits,
+            whole: whole as u8,
+            fraction: fraction as u8,
+        })
+    }
+
+    /// As `parse` of the first `len` bytes. Up to eight are taken as one word, with no branch on
+    /// where the mark stands.
+    #[inline(always)]
+    pub fn parse_start(text: &[u8], len: usize, mark: Mark) -> Option<Self> {
+        const ONES: u64 = u64::MAX / 255;
+        let (Some(&bytes), 1..=8) = (text.first_chunk(), len) else { return Self::parse(&text[..len], mark) };
+        let negative = bytes[0] == b'-';
+        // Digits become their values, the sign a zero, and the text ends at the word's top.
+        let sign = u64::from(negative) * u64::from(b'-' ^ b'0');
+        let word = (u64::from_le_bytes(bytes) ^ (ONES * 0x30) ^ sign) << (64 - 8 * len);
+        let others = (word | word.wrapping_add(ONES * 6)) & (ONES * 0xf0);
+        let marked = others != 0;
+        let shift = others.trailing_zeros() & 0x38;
+        let (below, above) = ((1 << shift) - 1, !0xff << shift);
+        if marked & (((word >> shift) as u8 != mark as u8 ^ b'0') | (others & above != 0)) {
+            return None;
+        }
+        let word = if marked { (word & below) << 8 | word & above } else { word };
+        let pairs = (word.wrapping_mul(10 << 8 | 1) >> 8) & 0x00ff_00ff_00ff_00ff;
+        let fours = (pairs.wrapping_mul(100 << 16 | 1) >> 16) & 0x0000_ffff_0000_ffff;
+        let digits = fours.wrapping_mul(10_000 << 32 | 1) >> 32;
+        let fraction = if marked { 7 - shift as usize / 8 } else { 0 };
+        let count = len - usize::from(negative) - usize::from(marked);
+        (count > 0).then_some(Self {
+            negative,
+            digits,
+            whole: (count - fraction) as u8,
+            fraction: fraction as u8,
+        })
     }
 
     /// Whether the mark could instead be grouping thousands, as in `1.234` but not `0.234`.
     #[inline(always)]
     pub fn could_be_grouped(self) -> bool {
-        self.fraction == 3
-            && (1..=3).contains(&self.whole)
-            && self.digits >= [0, 1_000, 10_000, 100_000][self.whole]
+        let least = [u64::MAX, 1_000, 10_000, 100_000, u64::MAX][usize::from(self.whole.min(4))];
+        (self.fraction == 3) & (self.digits >= least)
     }
 
     #[inline(always)]
     pub fn value(self) -> Wide {
-        let size = if self.digits < EXACT_WHOLE {
-            quotient(self.digits, POWERS[self.fraction])
+        if self.digits < EXACT_WHOLE && self.fraction <= NARROW_POWER {
+            let digits = if self.negative { -(self.digits as i64) } else { self.digits as i64 };
+            narrow_quotient(digits as f64, POWERS[usize::from(self.fraction)])
         } else {
-            scaled(self.digits.into(), -(self.fraction as i64))
+            self.long_value()
+        }
+    }
+
+    #[inline(never)]
+    fn long_value(self) -> Wide {
+        let size = match self.digits {
+            ..EXACT_WHOLE => quotient(self.digits, POWERS[usize::from(self.fraction)]),
+            // With no trailing zero, this is the shortest spelling already.
+            digits if !digits.is_multiple_of(10) => {
+                whole(digits.into()) / Wide::from(POWERS[usize::from(self.fraction)])
+            }
+            digits => scaled(digits.into(), -i64::from(self.fraction)),
         };
         signed(size, self.negative)
+    }
+}
+
+/// As `quotient`, in half the steps: the power's products with the halves of `high` are exact.
+#[inline(always)]
+fn narrow_quotient(digits: f64, power: f64) -> Wide {
+    let high = digits / power;
+    let upper = f64::from_bits(high.to_bits() & (u64::MAX << 27));
+    Wide { high, low: ((digits - upper * power) - (high - upper) * power) / power }
+}
+
+fn whole(digits: u128) -> Wide {
+    match i64::try_from(digits) {
+        Ok(small) => Wide::sum((small & !0xffff) as f64, (small & 0xffff) as f64),
+        Err(_) => Wide { high: digits as f64, low: (digits as i128 - digits as f64 as i128) as f64 },
     }
 }
 
@@ -116,10 +181,7 @@ fn scaled(mut digits: u128, mut exponent: i64) -> Wide {
     if exponent.abs() > 250 {
         return Wide::from(format!("{digits}e{exponent}").parse().unwrap_or(f64::INFINITY));
     }
-    let mut value = match i64::try_from(digits) {
-        Ok(small) => Wide::sum((small & !0xffff) as f64, (small & 0xffff) as f64),
-        Err(_) => Wide { high: digits as f64, low: (digits as i128 - digits as f64 as i128) as f64 },
-    };
+    let mut value = whole(digits);
     while exponent != 0 {
         let step = exponent.clamp(-22, 22);
         let power = Wide::from(POWERS[step.unsigned_abs() as usize]);
@@ -181,4 +243,38 @@ fn is_grouped(whole: &str, gap: char, mark: Mark) -> bool {
     let by = |size: usize| (1..=size).contains(first) && middle.iter().all(|&group| group == size);
     let digits = whole.chars().all(|c| c == gap || c.is_ascii_digit());
     is_gap && digits && !whole.starts_with('0') && (by(3) || gap == ',' && by(2))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn short_numbers_have_the_value_of_any_other_spelling() {
+        let mut random = fastrand::Rng::with_seed(4);
+        for _ in 0..100_000 {
+            let mut text: String = (0..random.usize(1..=19)).map(|_| random.digit(10)).collect();
+            text.insert(random.usize(..=text.len()), '.');
+            text.insert_str(0, if random.bool() { "-" } else { "" });
+            let short = Short::parse(text.as_bytes(), Mark::Point).map(Short::value);
+            assert_eq!(short, parse_number(&format!("{text}000e0")), "{text}");
+        }
+    }
+
+    #[test]
+    fn a_word_at_a_time_equals_a_byte_at_a_time() {
+        let (mut random, others) = (fastrand::Rng::with_seed(3), b"..,,-+/:e \xcf\xfa\0");
+        for _ in 0..200_000 {
+            let mut byte = |_| {
+                if random.u8(..5) > 0 { random.u8(b'0'..=b'9') } else { others[random.usize(..others.len())] }
+            };
+            let text: [u8; 10] = std::array::from_fn(&mut byte);
+            let (len, mark) = (random.usize(..=10), if random.bool() { Mark::Point } else { Mark::Comma });
+            assert_eq!(
+                Short::parse_start(&text, len, mark),
+                Short::parse(&text[..len], mark),
+                "{text:?} {len}"
+            );
+        }
+    }
 }

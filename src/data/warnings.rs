@@ -1,10 +1,12 @@
 //! What is worth a second look in data that could be read.
 
 use std::collections::BTreeMap;
+use std::hash::BuildHasher;
 
 use foldhash::HashMap;
-use unicode_normalization::UnicodeNormalization;
+use foldhash::quality::FixedState;
 
+use super::label::unaccented;
 use super::pass::Log;
 use super::scan::{Found, Sighting};
 use super::table::shown;
@@ -104,11 +106,13 @@ pub fn merged_numbers(name: &str, found: &Found) -> Option<Diagnostic> {
 }
 
 pub fn similar_levels(name: &str, levels: &[Label]) -> Option<Diagnostic> {
-    let mut firsts = HashMap::default();
+    // Digests spare a string for each of perhaps a million levels.
+    let (mut firsts, mut text) = (HashMap::default(), String::new());
     firsts.reserve(levels.len());
     let mut alike = BTreeMap::<usize, Vec<&str>>::new();
     for (at, level) in levels.iter().enumerate() {
-        let first = *firsts.entry(essence(level)).or_insert(at);
+        essence(level, &mut text);
+        let first = *firsts.entry(FixedState::default().hash_one(&text)).or_insert(at);
         if first != at {
             alike.entry(first).or_insert_with(|| vec![levels[first].text()]).push(level.text());
         }
@@ -129,19 +133,14 @@ fn sets<'a>(sets: impl ExactSizeIterator<Item = Vec<&'a str>>) -> Option<String>
 
 /// A label without what is easily mistyped: case, accents, spaces and stops. Signs stay, as in `Rh-`,
 /// and so does a break between digits, as in `1-11` and `11-1`.
-fn essence(label: &Label) -> String {
-    if label.is_number() {
-        return label.key().to_owned();
-    }
+fn essence(label: &Label, essence: &mut String) {
+    essence.clear();
     let text = label.text();
-    let mut letters = text.to_lowercase();
-    if !text.is_ascii() {
-        letters = letters.nfd().filter(|c| !('\u{300}'..='\u{36f}').contains(c)).collect();
+    if label.is_number() || text.bytes().all(|byte| byte.is_ascii_alphanumeric()) {
+        essence.push_str(label.key());
+        return essence.make_ascii_lowercase();
     }
-    if letters.bytes().all(|byte| byte.is_ascii_alphanumeric()) {
-        return letters;
-    }
-    let (mut essence, mut after_break) = (String::new(), false);
+    let (letters, mut after_break) = (unaccented(text), false);
     for (at, c) in letters.char_indices() {
         let is_break =
             c.is_whitespace() || "._,;'’".contains(c) || c == '-' && at > 0 && at + 1 < letters.len();
@@ -151,5 +150,4 @@ fn essence(label: &Label) -> String {
         }
         after_break = is_break;
     }
-    essence
 }

@@ -3,8 +3,7 @@
 use std::collections::BTreeSet;
 use std::sync::{Arc, Mutex};
 
-use foldhash::HashMap;
-
+use super::memo::Memo;
 use crate::data::limits::LABEL_BYTES;
 use crate::data::number::{Mark, Short};
 use crate::data::table::{Fault, Field, shown};
@@ -45,7 +44,7 @@ pub struct Dictionary {
 #[derive(Default)]
 pub struct Found {
     pub labels: Vec<Label>,
-    levels: HashMap<Box<str>, u32>,
+    levels: Memo<u32>,
     /// The spellings of each number that has several.
     pub spellings: BTreeSet<(u32, String)>,
 }
@@ -118,13 +117,17 @@ impl Dictionary {
 
 impl Found {
     fn level(&mut self, label: Label) -> u32 {
-        let Some(&level) = self.levels.get(label.key()) else {
-            self.levels.insert(label.key().into(), self.labels.len() as u32);
+        let key = label.key().as_bytes();
+        let mut padded = [0; 16];
+        padded.iter_mut().zip(key).for_each(|(slot, &byte)| *slot = byte);
+        let key = if key.len() < 16 { Field { onward: &padded, len: key.len() } } else { Field::new(key) };
+        let Some(level) = self.levels.get(key) else {
+            self.levels.insert(key, self.labels.len() as u32);
             self.labels.push(label);
             return self.labels.len() as u32 - 1;
         };
         let known = &mut self.labels[level as usize];
-        if known.text() != label.text() {
+        if label.is_number() && known.text() != label.text() {
             self.spellings.extend([&*known, &label].map(|label| (level, label.text().to_owned())));
             // The shortest is shown, whichever thread came first.
             if (label.text().len(), label.text()) < (known.text().len(), known.text()) {
@@ -133,51 +136,4 @@ impl Found {
         }
         level
     }
-}
-
-/// Remembers what the raw text of fields came to.
-pub struct Memo<T> {
-    /// Up to 15 bytes, with their count in the last.
-    short: HashMap<u128, T>,
-    long: HashMap<Box<[u8]>, T>,
-}
-
-impl<T> Default for Memo<T> {
-    fn default() -> Self {
-        Self { short: HashMap::default(), long: HashMap::default() }
-    }
-}
-
-impl<T: Copy> Memo<T> {
-    pub fn len(&self) -> usize {
-        self.short.len() + self.long.len()
-    }
-
-    #[inline(always)]
-    pub fn get(&mut self, field: Field, work_out: impl FnOnce() -> Result<T, Fault>) -> Result<T, Fault> {
-        let known = match packed(field) {
-            Some(key) => self.short.get(&key),
-            None => self.long.get(field.raw()),
-        };
-        match known {
-            Some(&value) => Ok(value),
-            None => self.learn(field, work_out),
-        }
-    }
-
-    #[cold]
-    fn learn(&mut self, field: Field, work_out: impl FnOnce() -> Result<T, Fault>) -> Result<T, Fault> {
-        let value = work_out()?;
-        match packed(field) {
-            Some(key) => self.short.insert(key, value),
-            None => self.long.insert(field.raw().into(), value),
-        };
-        Ok(value)
-    }
-}
-
-#[inline(always)]
-fn packed(field: Field) -> Option<u128> {
-    let bytes = u128::from_le_bytes(*field.onward.first_chunk()?);
-    (field.len < 16).then(|| bytes & ((1 << (8 * field.len)) - 1) | (field.len as u128) << 120)
 }

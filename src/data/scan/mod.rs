@@ -6,22 +6,24 @@
 mod dropped;
 mod groups;
 mod levels;
+mod memo;
 mod numbers;
 mod select;
 mod shape;
 
 pub use dropped::Dropped;
 pub use levels::{Dictionary, Found, is_missing_label, label_in};
-pub use numbers::{Doubt, Evidence, is_missing_number};
+pub use numbers::{AMPLE_PROOFS, Doubt, Evidence, is_missing_number};
 pub use select::{Sighting, Sightings};
 
 use super::cells::Cells;
 use super::limits::{MAGNITUDE, WIDE_VALUES};
-use super::number::Mark;
-use super::plan::{Plan, Source};
-use super::table::{Fault, Field, Records};
+use super::number::{Mark, Short};
+use super::plan::{Operand, Plan, Source};
+use super::table::{Fault, Field, Records, starts_filled};
 use crate::math::wide::Wide;
-use levels::{MISSING, Memo};
+use levels::MISSING;
+use memo::Memo;
 use numbers::Numbers;
 use select::Selector;
 
@@ -51,6 +53,9 @@ pub struct Notes {
 struct Entry {
     record: u32,
     column: u32,
+    /// The record's range among the bounds of fields, kept here to spare a look-up.
+    first: u32,
+    width: u32,
 }
 
 /// A chunk, split into records.
@@ -59,16 +64,44 @@ struct View<'t> {
     plan: &'t Plan<'t>,
     text: &'t [u8],
     records: &'t Records,
+    bounds: &'t [u32],
 }
 
 impl<'t> View<'t> {
     #[inline(always)]
     fn field(self, entry: Entry, source: Source) -> Field<'t> {
-        let record = self.records.get(self.text, entry.record as usize);
+        let column = match source {
+            Source::Column(column) => column,
+            Source::Own => entry.column as usize,
+            Source::Heading => return Field::new(&self.plan.header.raw[entry.column as usize]),
+        };
+        if column < entry.width as usize {
+            Field::at(self.text, self.bounds, entry.first as usize + column)
+        } else {
+            Field::new(b"")
+        }
+    }
+
+    /// The inner loop: converts fields into every `stride`-th slot until one needs more care, and
+    /// returns the count of those done.
+    #[inline(never)]
+    fn fill<T>(
+        self,
+        source: Source,
+        entries: &[Entry],
+        (slots, stride): (&mut [T], usize),
+        mut convert: impl FnMut(Field) -> Option<T>,
+    ) -> usize {
+        // A loop of its own for the usual source keeps the choice out of it.
         match source {
-            Source::Column(column) => record.field(column),
-            Source::Own => record.field(entry.column as usize),
-            Source::Heading => Field::new(&self.plan.header.raw[entry.column as usize]),
+            Source::Column(column) => fill(
+                entries,
+                slots,
+                stride,
+                #[inline(always)]
+                |entry| convert(self.field(entry, Source::Column(column))),
+            ),
+            _ => fill(entries, slots, stride, |entry| convert(self.field(entry, source))),
         }
     }
 
@@ -82,11 +115,26 @@ impl<'t> View<'t> {
     }
 }
 
+#[inline(always)]
+fn fill<T>(
+    entries: &[Entry],
+    slots: &mut [T],
+    stride: usize,
+    mut convert: impl FnMut(Entry) -> Option<T>,
+) -> usize {
+    for (at, &entry) in entries.iter().enumerate() {
+        let Some(value) = convert(entry) else { return at };
+        slots[at * stride] = value;
+    }
+    entries.len()
+}
+
 /// The observations of a chunk as they take shape.
 pub struct Batch {
     entries: Vec<Entry>,
     /// Per entry, the number from each operand.
     operands: Vec<Wide>,
+    shorts: Vec<Short>,
     pub cells: Cells,
     fault: Option<(Fault, u64)>,
 }
@@ -118,7 +166,13 @@ impl<'a> Scanner<'a> {
             records: Records::default(),
             memos: plan.factors.iter().map(|_| Memo::default()).collect(),
             selector: Selector::new(shared),
-            batch: Batch { entries: Vec::new(), operands: Vec::new(), cells, fault: None },
+            batch: Batch {
+                entries: Vec::new(),
+                operands: Vec::new(),
+                shorts: Vec::new(),
+                cells,
+                fault: None,
+            },
         }
     }
 
@@ -126,7 +180,7 @@ impl<'a> Scanner<'a> {
     pub fn scan(&mut self, text: &[u8]) -> Result<Notes, (Fault, u64)> {
         let Self { plan, shared, records, memos, selector, batch } = self;
         records.split(text, plan.header.separator);
-        let view = View { plan, text, records };
+        let view = View { plan, text, records, bounds: &records.bounds };
         let mut notes = Notes { lines: records.line(records.len()), ..Notes::default() };
         notes.rows = batch.list_entries(view);
         if let Some(filter) = &plan.filter {
@@ -156,72 +210,84 @@ impl<'a> Scanner<'a> {
 
 impl Batch {
     /// Returns the count of rows.
+    #[inline(never)]
     fn list_entries(&mut self, view: View) -> u64 {
-        let View { plan, text, records } = view;
-        self.entries.clear();
+        let View { plan, text, records, bounds } = view;
         self.fault = records.unclosed.then(|| (shape::unclosed_quote(), records.line(records.len())));
-        let (width, mut rows) = (shape::plain_width(plan), 0);
-        for (index, record) in records.iter(text).enumerate() {
-            if record.is_blank() {
-                continue;
-            }
-            if Some(record.len()) != width
-                && let Err(fault) = shape::check(plan, record)
-            {
-                self.fault = Some((fault, records.line(index)));
-                break;
-            }
-            rows += 1;
-            let entry = |column: usize| Entry { record: index as u32, column: column as u32 };
-            if plan.wide.is_empty() {
-                self.entries.push(entry(0));
-            } else if let Err(exceeded) = WIDE_VALUES.check(self.entries.len()) {
-                self.fault = Some((Fault::limit(&exceeded), records.line(index)));
-                self.entries.clear();
-                break;
-            } else {
-                self.entries.extend(plan.wide.iter().copied().map(entry));
+        let entry = |(record, ends): (usize, &[u32])| Entry {
+            record: record as u32,
+            column: 0,
+            first: ends[0],
+            width: ends[1] - ends[0],
+        };
+        self.entries.clear();
+        self.entries.extend(records.firsts.windows(2).enumerate().map(entry));
+        let width = shape::plain_width(plan);
+        let is_plain = |entry: &Entry| {
+            Some(entry.width as usize) == width
+                && starts_filled(&text[bounds[entry.first as usize] as usize..])
+        };
+        if !self.entries.iter().all(is_plain) {
+            self.entries
+                .retain(|entry| is_plain(entry) || !records.get(text, entry.record as usize).is_blank());
+            let odd =
+                self.entries.iter().enumerate().filter(|(_, entry)| Some(entry.width as usize) != width);
+            let mut faults = odd.filter_map(|(at, entry)| {
+                Some((at, shape::check(plan, records.get(text, entry.record as usize)).err()?))
+            });
+            if let Some((at, fault)) = faults.next() {
+                self.stop(view, at, fault);
             }
         }
-        rows
+        let rows = self.entries.len();
+        if let Err(exceeded) = WIDE_VALUES.check(rows * plan.wide.len()) {
+            self.stop(view, 0, Fault::limit(&exceeded));
+        } else if !plan.wide.is_empty() {
+            let across =
+                |&row: &Entry| plan.wide.iter().map(move |&column| Entry { column: column as u32, ..row });
+            self.entries = self.entries.iter().flat_map(across).collect();
+        }
+        rows as u64
     }
 
     /// Returns whether any label is missing.
     fn read_levels(&mut self, view: View, dictionaries: &[Dictionary], memos: &mut [Memo<u32>]) -> bool {
         let factors = memos.len();
         self.cells.levels.resize(self.entries.len() * factors, 0);
-        let mut gaps = false;
         for (factor, (memo, dictionary)) in memos.iter_mut().zip(dictionaries).enumerate() {
-            let source = view.plan.factors[factor];
-            let rows = self.entries.iter().zip(self.cells.levels.chunks_exact_mut(factors));
-            let done = rows.enumerate().try_for_each(|(at, (&entry, levels))| {
+            let (source, mut at) = (view.plan.factors[factor], 0);
+            while at < self.entries.len() {
+                let levels = &mut self.cells.levels[at * factors + factor..];
+                at += view.fill(source, &self.entries[at..], (levels, factors), memo.finder());
+                let Some(&entry) = self.entries.get(at) else { break };
                 let field = view.field(entry, source);
-                let level = memo.get(field, || dictionary.level(field)).map_err(|fault| (at, fault))?;
-                levels[factor] = level;
-                gaps |= level == MISSING;
-                Ok(())
-            });
-            if let Err((at, fault)) = done {
-                self.stop(view, at, Fault::in_column(fault, view.heading(self.entries[at], source)));
+                match dictionary.level(field).inspect(|&level| memo.insert(field, level)) {
+                    Ok(level) => self.cells.levels[at * factors + factor] = level,
+                    Err(fault) => self.stop(view, at, fault.in_column(view.heading(entry, source))),
+                }
+                at += 1;
             }
         }
-        gaps
+        self.cells.levels.iter().fold(false, |gaps, &level| gaps | (level == MISSING))
     }
 
     fn read_operands(&mut self, view: View, mark: Mark, notes: &mut Notes) {
         let width = view.plan.operands.len();
+        self.shorts.resize(self.entries.len(), Short::default());
         self.operands.resize(self.entries.len() * width, Wide::NAN);
-        for (index, operand) in view.plan.operands.iter().enumerate() {
-            let mut numbers = Numbers::new(mark, view.plan.in_sheet);
-            let rows = self.entries.iter().zip(self.operands.chunks_exact_mut(width));
-            let done = rows.enumerate().try_for_each(|(at, (&entry, operands))| {
-                operands[index] = numbers.read(view, entry, operand.source).map_err(|fault| (at, fault))?;
-                Ok(())
-            });
-            if let Err((at, fault)) = done {
-                self.stop(view, at, fault);
+        for (index, Operand { source, name }) in view.plan.operands.iter().enumerate() {
+            let (mut numbers, mut at) = (Numbers::new(mark), 0);
+            while at < self.entries.len() {
+                let (entries, values) = (&self.entries[at..], &mut self.operands[at * width + index..]);
+                at += numbers.read_run(view, *source, entries, &mut self.shorts, (values, width));
+                let Some(&entry) = self.entries.get(at) else { break };
+                match numbers.read(view, entry, *source) {
+                    Ok(value) => self.operands[at * width + index] = value,
+                    Err(fault) => self.stop(view, at, fault),
+                }
+                at += 1;
             }
-            notes.evidence.push((operand.name.clone(), numbers.evidence));
+            notes.evidence.push((name.clone(), numbers.evidence));
         }
     }
 

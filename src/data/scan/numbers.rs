@@ -1,7 +1,7 @@
 //! From the text of a field to a number, with what it shows of the table's decimal mark.
 
 use super::{Entry, View};
-use crate::data::number::{Mark, Short, parse_unbounded, plain_spelling};
+use crate::data::number::{Mark, Short, parse_number, parse_unbounded, plain_spelling};
 use crate::data::plan::Source;
 use crate::data::table::{Fault, Field, shown};
 use crate::math::wide::Wide;
@@ -10,6 +10,9 @@ pub fn is_missing_number(text: &str) -> bool {
     const MARKS: [&str; 13] = ["", ".", "*", "-", "NA", "N/A", "NaN", "null", "#N/A", "<NA>", "−", "–", "—"];
     MARKS.iter().any(|mark| mark.eq_ignore_ascii_case(text))
 }
+
+/// So many proofs leave no doubt, and counting may stop.
+pub const AMPLE_PROOFS: u64 = 50;
 
 /// What one column's numbers show of the mark that they were read with.
 #[derive(Clone, Default)]
@@ -33,59 +36,92 @@ pub struct Doubt {
     pub line: u64,
 }
 
+impl Evidence {
+    /// Returns whether the number is doubtful.
+    #[inline(always)]
+    fn count(&mut self, short: Short) -> bool {
+        let doubtful = short.could_be_grouped();
+        self.fractions += u64::from(doubtful);
+        self.proofs += u64::from(!doubtful & (short.fraction > 0));
+        self.hundreds += u64::from((short.fraction == 0) & (short.whole == 3));
+        doubtful
+    }
+}
+
+impl Doubt {
+    fn new(view: View, entry: Entry, source: Source) -> Self {
+        let text = view.field(entry, source).value().into_owned();
+        Self { text, heading: view.heading(entry, source).to_owned(), line: view.line(entry) }
+    }
+}
+
 pub struct Numbers {
     mark: Mark,
-    in_sheet: bool,
     pub evidence: Evidence,
 }
 
 impl Numbers {
-    pub fn new(mark: Mark, in_sheet: bool) -> Self {
-        Self { mark, in_sheet, evidence: Evidence::default() }
+    pub fn new(mark: Mark) -> Self {
+        Self { mark, evidence: Evidence::default() }
+    }
+
+    /// Reads into every `stride`-th value for as long as the fields are short numbers, and returns
+    /// their count. Parsing and dividing are separate loops, each short enough for the processor to
+    /// overlap its turns.
+    pub(super) fn read_run(
+        &mut self,
+        view: View,
+        source: Source,
+        entries: &[Entry],
+        shorts: &mut [Short],
+        (values, stride): (&mut [Wide], usize),
+    ) -> usize {
+        if view.plan.in_sheet {
+            return 0;
+        }
+        let mark = self.mark;
+        let done = view.fill(
+            source,
+            entries,
+            (shorts, 1),
+            #[inline(always)]
+            move |field| short(field, mark),
+        );
+        for (slot, short) in values.chunks_mut(stride).zip(&shorts[..done]) {
+            slot[0] = short.value();
+        }
+        for (&short, &entry) in shorts[..done].iter().zip(entries) {
+            if self.evidence.proofs >= AMPLE_PROOFS {
+                break;
+            }
+            if self.evidence.count(short) {
+                self.evidence.doubts[0].get_or_insert_with(|| Doubt::new(view, entry, source));
+            }
+        }
+        done
     }
 
     /// A missing value is NaN.
-    #[inline(always)]
     pub(super) fn read(&mut self, view: View, entry: Entry, source: Source) -> Result<Wide, Fault> {
-        let field = view.field(entry, source);
-        let raw = field.raw();
-        match Short::parse(raw.strip_suffix(b"\r").unwrap_or(raw), self.mark) {
-            Some(short) if !self.in_sheet && self.count(short) => Ok(short.value()),
-            _ => self.read_slowly(field, view, entry, source),
-        }
-    }
-
-    /// Notes a number, unless it is the first doubtful one, whose place is needed.
-    #[inline(always)]
-    fn count(&mut self, short: Short) -> bool {
-        let doubtful = short.could_be_grouped();
-        if self.evidence.fractions == 0 && doubtful {
-            return false;
-        }
-        self.evidence.fractions += u64::from(doubtful);
-        self.evidence.proofs += u64::from(!doubtful & (short.fraction > 0));
-        self.evidence.hundreds += u64::from((short.fraction == 0) & (short.whole == 3));
-        true
-    }
-
-    #[inline(never)]
-    fn read_slowly(&mut self, field: Field, view: View, entry: Entry, source: Source) -> Result<Wide, Fault> {
-        let heading = view.heading(entry, source);
+        let (field, doubt) = (view.field(entry, source), || Doubt::new(view, entry, source));
         // A sheet's number cells are spelled by us.
-        if self.in_sheet
+        if view.plan.in_sheet
             && !field.is_quoted()
-            && let Some(value) = parse_unbounded(&field.value()).filter(|value| value.high.is_finite())
+            && let Some(value) = parse_number(&field.value())
         {
             return Ok(value);
         }
         let padded = field.raw().trim_ascii();
         let bare = padded.strip_prefix(b"\"").and_then(|rest| rest.strip_suffix(b"\"")).unwrap_or(padded);
-        if let Some(short) = Short::parse(bare, self.mark).filter(|&short| self.count(short)) {
-            return Ok(short.value());
+        let Some(short) = Short::parse(bare, self.mark) else {
+            return self
+                .read_text(&field.value(), doubt)
+                .map_err(|fault| fault.in_column(view.heading(entry, source)));
+        };
+        if self.evidence.count(short) {
+            self.evidence.doubts[0].get_or_insert_with(doubt);
         }
-        let text = field.value();
-        let doubt = || Doubt { text: text.to_string(), heading: heading.to_owned(), line: view.line(entry) };
-        self.read_text(&text, doubt).map_err(|fault| fault.in_column(heading))
+        Ok(short.value())
     }
 
     fn read_text(&mut self, text: &str, doubt: impl FnOnce() -> Doubt) -> Result<Wide, Fault> {
@@ -114,6 +150,12 @@ impl Numbers {
         }
         Ok(value.unwrap_or(Wide::NAN))
     }
+}
+
+#[inline(always)]
+fn short(field: Field, mark: Mark) -> Option<Short> {
+    let len = field.len - usize::from(field.raw().last() == Some(&b'\r'));
+    Short::parse_start(field.onward, len, mark)
 }
 
 fn not_a_number(text: &str) -> Fault {

@@ -4,7 +4,8 @@ use std::cmp::Ordering;
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Mutex;
 
-use super::levels::{Dictionary, Memo, as_decimal, is_missing_label, label_in};
+use super::levels::{Dictionary, as_decimal, is_missing_label, label_in};
+use super::memo::Memo;
 use super::numbers::Numbers;
 use super::{Batch, Entry, Notes, Shared, View, undefined};
 use crate::data::number::Mark;
@@ -140,14 +141,20 @@ impl<'a> Selector<'a> {
                 }
                 let field = view.field(entry, *source);
                 let column = Column { dictionary: factor.map(|factor| &shared.dictionaries[factor]), shared };
-                let verdict = self.memos[test.0].get(field, || match order {
+                if let Some(verdict) = self.memos[test.0].get(field) {
+                    return Ok(verdict);
+                }
+                let verdict = match order {
                     None => Ok(Some(column.is_among(field, labels, test))),
-                    Some(order) => Ok(column.compare(field, &labels[0])?.map(|found| order.contains(&found))),
-                });
+                    Some(order) => {
+                        column.compare(field, &labels[0]).map(|found| Some(order.contains(&found?)))
+                    }
+                };
+                let verdict = verdict.inspect(|&verdict| self.memos[test.0].insert(field, verdict));
                 verdict.map_err(|fault| fault.in_column(view.heading(entry, *source)))
             }
             Check::Numbers { operands, program, order, values } => {
-                let new = || (test.1.to_owned(), Numbers::new(shared.mark, view.plan.in_sheet));
+                let new = || (test.1.to_owned(), Numbers::new(shared.mark));
                 let (_, numbers) = self.readers.entry(test.0).or_insert_with(new);
                 for (at, operand) in operands {
                     self.operands[*at] = numbers.read(view, entry, operand.source)?;

@@ -19,7 +19,7 @@ pub use chunks::{Chunks, Pace};
 pub use decode::decode_text;
 pub use header::{Header, Needs, folded};
 pub use place::{Fault, Place, shown};
-pub use records::{Field, Record, Records, Separator};
+pub use records::{Field, Record, Records, Separator, starts_filled};
 pub use settings::Settings;
 
 use super::files::unreadable;

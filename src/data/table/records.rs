@@ -85,12 +85,7 @@ impl<'t> Record<'t> {
     /// Past the record's end, fields are empty.
     #[inline(always)]
     pub fn field(self, column: usize) -> Field<'t> {
-        match self.bounds.get(column..column + 2) {
-            Some(&[start, next]) => {
-                Field { onward: &self.text[start as usize..], len: (next - start - 1) as usize }
-            }
-            _ => Field::new(b""),
-        }
+        if column < self.len() { Field::at(self.text, self.bounds, column) } else { Field::new(b"") }
     }
 
     pub fn fields(self) -> impl Iterator<Item = Field<'t>> {
@@ -106,13 +101,29 @@ impl<'t> Record<'t> {
         &self.text[self.bounds[0] as usize..self.bounds[self.len()] as usize]
     }
 
-    #[inline(always)]
     pub fn is_blank(self) -> bool {
-        let first = self.field(0);
-        let filled = |at: usize| at < first.len && (b'-'..=b'z').contains(&first.onward[at]);
-        !(filled(0) || filled(1)) && self.fields().all(Field::is_blank)
+        self.fields().all(Field::is_blank)
     }
 }
+
+/// A cheap sign that the record at the start of `text` is not blank.
+#[inline(always)]
+pub fn starts_filled(text: &[u8]) -> bool {
+    match text {
+        [b'"', first, ..] | [first, ..] => FILLED[usize::from(*first)],
+        [] => false,
+    }
+}
+
+/// The bytes that are never padding or a separator; a table, to spare branches.
+const FILLED: [bool; 256] = {
+    let (mut filled, mut byte) = ([false; 256], 0_u8);
+    while byte < 128 {
+        filled[byte as usize] = byte.is_ascii_alphanumeric() || matches!(byte, b'-' | b'+' | b'.');
+        byte += 1;
+    }
+    filled
+};
 
 #[derive(Clone, Copy)]
 pub struct Field<'t> {
@@ -124,6 +135,12 @@ pub struct Field<'t> {
 impl<'t> Field<'t> {
     pub fn new(raw: &'t [u8]) -> Self {
         Self { onward: raw, len: raw.len() }
+    }
+
+    #[inline(always)]
+    pub fn at(text: &'t [u8], bounds: &[u32], index: usize) -> Self {
+        let (next, start) = (bounds[index + 1], bounds[index]);
+        Self { onward: &text[start as usize..], len: (next - start - 1) as usize }
     }
 
     #[inline(always)]

@@ -1,0 +1,116 @@
+//! Remembers what the raw text of fields came to, so that each spelling is worked out once.
+//!
+//! This is looked up for every label of every row. Short texts therefore have a table of their own,
+//! where a key is two words and a hit is one cache line.
+
+use foldhash::HashMap;
+
+use crate::data::table::Field;
+
+/// Up to 15 bytes, with their count plus one in the last.
+type Key = [u64; 2];
+const VACANT: Key = [0; 2];
+
+pub struct Memo<T> {
+    /// Open addressing; the length is a power of two.
+    slots: Vec<(Key, T)>,
+    /// What leaves a hash with the bits of an index.
+    shift: u32,
+    filled: usize,
+    long: HashMap<Box<[u8]>, T>,
+}
+
+impl<T: Copy + Default> Default for Memo<T> {
+    fn default() -> Self {
+        Self { slots: vec![(VACANT, T::default()); 256], shift: 56, filled: 0, long: HashMap::default() }
+    }
+}
+
+impl<T: Copy + Default> Memo<T> {
+    pub fn len(&self) -> usize {
+        self.filled + self.long.len()
+    }
+
+    #[inline(always)]
+    pub fn get(&self, field: Field) -> Option<T> {
+        self.finder()(field)
+    }
+
+    /// As `get`, for a loop: the table's place and size can stay in registers.
+    #[inline(always)]
+    pub fn finder(&self) -> impl Fn(Field) -> Option<T> {
+        let (slots, shift) = (&self.slots[..], self.shift);
+        #[inline(always)]
+        move |field| {
+            let Some(key) = key(field) else { return self.get_long(field.raw()) };
+            let mut slot = home(key, shift);
+            loop {
+                match slots[slot] {
+                    ([first, second], value) if first == key[0] && second == key[1] => return Some(value),
+                    ([_, 0], _) => return None,
+                    _ => slot = (slot + 1) & (slots.len() - 1),
+                }
+            }
+        }
+    }
+
+    #[inline(never)]
+    fn get_long(&self, raw: &[u8]) -> Option<T> {
+        self.long.get(raw).copied()
+    }
+
+    /// Keeps the value of a field that `get` does not know.
+    pub fn insert(&mut self, field: Field, value: T) {
+        let Some(key) = key(field) else {
+            self.long.insert(field.raw().into(), value);
+            return;
+        };
+        // A collision is a mispredicted branch, so a table that fits the cache is kept sparse.
+        let sparseness = if self.slots.len() < 1 << 14 { 32 } else { 2 };
+        if self.filled * sparseness >= self.slots.len() {
+            let larger = vec![(VACANT, T::default()); 2 * self.slots.len()];
+            let smaller = std::mem::replace(&mut self.slots, larger);
+            self.shift -= 1;
+            smaller
+                .into_iter()
+                .filter(|slot| slot.0 != VACANT)
+                .for_each(|(key, value)| self.place(key, value));
+        }
+        self.place(key, value);
+        self.filled += 1;
+    }
+
+    fn place(&mut self, key: Key, value: T) {
+        let mut slot = home(key, self.shift);
+        while self.slots[slot].0 != VACANT {
+            slot = (slot + 1) & (self.slots.len() - 1);
+        }
+        self.slots[slot] = (key, value);
+    }
+}
+
+/// Where the search for a key starts. A product's top bits depend on all the others.
+#[inline(always)]
+fn home(key: Key, shift: u32) -> usize {
+    let mixed =
+        key[0].wrapping_mul(0x9e37_79b9_7f4a_7c15).wrapping_add(key[1].wrapping_mul(0xc2b2_ae3d_27d4_eb4f));
+    (mixed >> shift) as usize
+}
+
+/// For each length, the bits of a key that hold text.
+const MASKS: [Key; 16] = {
+    let (mut masks, mut len) = ([VACANT; 16], 0);
+    while len < 16 {
+        let bits = (1_u128 << (8 * len)) - 1;
+        masks[len] = [bits as u64, (bits >> 64) as u64];
+        len += 1;
+    }
+    masks
+};
+
+#[inline(always)]
+fn key(field: Field) -> Option<Key> {
+    let mask = MASKS.get(field.len)?;
+    let bytes = u128::from_le_bytes(*field.onward.first_chunk()?);
+    Some([bytes as u64 & mask[0], (bytes >> 64) as u64 & mask[1] | (field.len as u64 + 1) << 56])
+}
