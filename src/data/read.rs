@@ -51,6 +51,7 @@ fn summarise(request: &Request, mut cells: Cells, shared: Shared, log: Log) -> R
         warnings.extend(warnings::merged_numbers(&factor.name, &found));
         let levels = put_in_order(&mut cells, at, found.labels, &used);
         warnings.extend(warnings::similar_levels(&factor.name, &levels));
+        warnings.extend(warnings::total_level(&factor.name, &levels));
         warnings.extend(warnings::many_levels(request, at, &levels, observations));
         labels.push(levels);
     }

@@ -92,6 +92,17 @@ pub fn many_levels(
     Some(Diagnostic::new(Code::ManyLevels, fact).with_help(help))
 }
 
+/// A field book's margins would otherwise pass for data.
+pub fn total_level(name: &str, levels: &[Label]) -> Option<Diagnostic> {
+    const TOTALS: [&str; 7] = ["total", "totals", "sum", "mean", "means", "grand total", "grand mean"];
+    let is_total = |level: &&Label| TOTALS.iter().any(|word| word.eq_ignore_ascii_case(level.text()));
+    let total = levels.iter().find(is_total).filter(|_| levels.len() > 2)?;
+    let fact = format!("`{name}` has the level {}, which may be a margin of the table", shown(total.text()));
+    let help = format!("to leave it out, add to `data`:\nwhere {name} != {}", total.written());
+    let keep = format!("if it is a real level, list the levels in `factor {name}: ...`");
+    Some(Diagnostic::new(Code::SimilarLevels, fact).with_helps([help, keep]))
+}
+
 /// `1.1` and `1.10` may be the first and the tenth of something; `1` and `1.0` hardly differ.
 pub fn merged_numbers(name: &str, found: &Found) -> Option<Diagnostic> {
     let mut merged = BTreeMap::<&Label, Vec<&str>>::new();

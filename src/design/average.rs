@@ -24,14 +24,21 @@ pub struct Part {
 impl Part {
     pub fn new(factors: Set, weights: Vec<(Cell, Rational)>) -> Rc<Self> {
         static MADE: AtomicUsize = AtomicUsize::new(0);
-        Rc::new(Self { id: MADE.fetch_add(1, Ordering::Relaxed), factors, weights, margins: RefCell::default() })
+        Rc::new(Self {
+            id: MADE.fetch_add(1, Ordering::Relaxed),
+            factors,
+            weights,
+            margins: RefCell::default(),
+        })
     }
 
     /// Weights in proportion to whole counts; `None` if there are none.
     pub fn of_counts(factors: Set, counts: Vec<(Cell, f64)>) -> Option<Rc<Self>> {
         let total: u128 = counts.iter().map(|entry| entry.1 as u128).sum();
         let share = |count: f64| Rational::from_parts((count as u128).into(), total.into());
-        (total > 0).then(|| Self::new(factors, counts.into_iter().map(|(cell, count)| (cell, share(count))).collect()))
+        (total > 0).then(|| {
+            Self::new(factors, counts.into_iter().map(|(cell, count)| (cell, share(count))).collect())
+        })
     }
 
     fn margin(self: &Rc<Self>, factors: Set) -> Rc<Self> {
@@ -39,7 +46,9 @@ impl Part {
             return self.clone();
         }
         let factors = factors & self.factors;
-        let summed = || row::collect(self.weights.iter().map(|(cell, w)| (projected(cell, factors), w.clone())).collect());
+        let summed = || {
+            row::collect(self.weights.iter().map(|(cell, w)| (projected(cell, factors), w.clone())).collect())
+        };
         self.margins.borrow_mut().entry(factors).or_insert_with(|| Self::new(factors, summed())).clone()
     }
 }
@@ -50,7 +59,13 @@ pub struct Product(pub Vec<Rc<Part>>);
 impl Product {
     /// The weights summed over all factors but these.
     pub fn margin(&self, factors: Set) -> Self {
-        Self(self.0.iter().filter(|part| part.factors & factors != 0).map(|part| part.margin(factors)).collect())
+        Self(
+            self.0
+                .iter()
+                .filter(|part| part.factors & factors != 0)
+                .map(|part| part.margin(factors))
+                .collect(),
+        )
     }
 
     pub fn size(&self) -> usize {
@@ -78,7 +93,10 @@ impl Product {
 
     pub fn weight(&self, index: usize) -> Rational {
         let weights = self.pick(index).map(|(_, entry)| &entry.1).filter(|weight| !weight.is_one());
-        weights.fold(Rational::ONE, |product, weight| if product.is_one() { weight.clone() } else { product * weight })
+        weights.fold(
+            Rational::ONE,
+            |product, weight| if product.is_one() { weight.clone() } else { product * weight },
+        )
     }
 }
 

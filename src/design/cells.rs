@@ -11,7 +11,10 @@ use super::term::{Set, members, set_of};
 pub type Cell = Vec<u32>;
 
 pub fn projected(cell: &[u32], factors: Set) -> Cell {
-    cell.iter().enumerate().map(|(factor, &level)| if factors >> factor & 1 == 1 { level } else { 0 }).collect()
+    cell.iter()
+        .enumerate()
+        .map(|(factor, &level)| if factors >> factor & 1 == 1 { level } else { 0 })
+        .collect()
 }
 
 /// For each factor, some of its levels in rising order, or `None` for all.
@@ -21,7 +24,12 @@ pub struct Selection(pub Vec<Option<Vec<u32>>>);
 impl Selection {
     /// The cells that agree with `cell` on `factors`.
     pub fn of(cell: &[u32], factors: Set) -> Self {
-        Self(cell.iter().enumerate().map(|(factor, &level)| (factors >> factor & 1 == 1).then(|| vec![level])).collect())
+        Self(
+            cell.iter()
+                .enumerate()
+                .map(|(factor, &level)| (factors >> factor & 1 == 1).then(|| vec![level]))
+                .collect(),
+        )
     }
 
     /// The factors that are not left whole.
@@ -31,7 +39,10 @@ impl Selection {
 
     /// The factors held at one level.
     pub fn fixed(&self) -> Set {
-        set_of((0..self.0.len()).filter(|&factor| self.0[factor].as_ref().is_some_and(|levels| levels.len() == 1)))
+        set_of(
+            (0..self.0.len())
+                .filter(|&factor| self.0[factor].as_ref().is_some_and(|levels| levels.len() == 1)),
+        )
     }
 
     pub fn first(&self) -> Cell {
@@ -43,7 +54,13 @@ impl Selection {
     }
 
     pub fn only(&self, factors: Set) -> Self {
-        Self(self.0.iter().enumerate().map(|(at, levels)| levels.as_ref().filter(|_| factors >> at & 1 == 1).cloned()).collect())
+        Self(
+            self.0
+                .iter()
+                .enumerate()
+                .map(|(at, levels)| levels.as_ref().filter(|_| factors >> at & 1 == 1).cloned())
+                .collect(),
+        )
     }
 }
 
@@ -75,7 +92,10 @@ impl Classes {
     pub fn members(&self, class: usize) -> &[u32] {
         &self.members.get_or_init(|| {
             let mut members = vec![Vec::new(); self.count()];
-            self.index.iter().enumerate().for_each(|(cell, &class)| members[class as usize].push(cell as u32));
+            self.index
+                .iter()
+                .enumerate()
+                .for_each(|(cell, &class)| members[class as usize].push(cell as u32));
             members
         })[class]
     }
@@ -144,7 +164,8 @@ impl Cells {
     /// Splits classes by one more factor.
     fn split(&self, coarse: Option<&Classes>, factor: usize) -> (Vec<u32>, usize) {
         let size = self.sizes[factor];
-        let levels = self.levels.iter().skip(self.position(factor)).step_by(self.factors.count_ones() as usize);
+        let levels =
+            self.levels.iter().skip(self.position(factor)).step_by(self.factors.count_ones() as usize);
         let class = |cell: usize| coarse.map_or(0, |coarse| coarse.index[cell] as usize);
         let keys = || levels.clone().enumerate().map(|(cell, &level)| class(cell) * size + level as usize);
         let range = coarse.map_or(1, Classes::count) * size;
@@ -152,7 +173,10 @@ impl Cells {
             let mut distinct: Vec<usize> = keys().collect();
             distinct.sort_unstable();
             distinct.dedup();
-            return (keys().map(|key| distinct.partition_point(|&other| other < key) as u32).collect(), distinct.len());
+            return (
+                keys().map(|key| distinct.partition_point(|&other| other < key) as u32).collect(),
+                distinct.len(),
+            );
         }
         let mut ranks = vec![0u32; range];
         keys().for_each(|key| ranks[key] = 1);
@@ -176,7 +200,8 @@ impl Cells {
         let (fixed, listed) = (selection.fixed(), selection.named() & self.factors & !selection.fixed());
         let classes = self.classes(fixed);
         let Some(class) = self.find(&classes, &selection.first()) else { return Vec::new() };
-        let held = |&cell: &usize| members(listed).all(|factor| selection.holds(factor, self.level(cell, factor)));
+        let held =
+            |&cell: &usize| members(listed).all(|factor| selection.holds(factor, self.level(cell, factor)));
         if classes.count() == self.count {
             return [classes.first[class] as usize].into_iter().filter(held).collect();
         }

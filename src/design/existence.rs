@@ -11,7 +11,12 @@ use super::term::{Set, is_subset, members};
 use crate::diagnostic::{Result, checkpoint, limits};
 
 /// `filled` gives the pairs that exist of a nested factor and its parents.
-pub fn components(schema: &Schema, sizes: &[usize], absent: &[Selection], filled: &Cells) -> Result<Vec<Cells>> {
+pub fn components(
+    schema: &Schema,
+    sizes: &[usize],
+    absent: &[Selection],
+    filled: &Cells,
+) -> Result<Vec<Cells>> {
     let mut sets: Vec<Set> = (0..sizes.len()).map(|factor| 1 << factor).collect();
     let ties = schema.parents.iter().enumerate().map(|(factor, parents)| parents | 1 << factor);
     for tie in ties.chain(absent.iter().map(Selection::named)).filter(|&tie| tie != 0) {
@@ -39,13 +44,17 @@ pub fn components(schema: &Schema, sizes: &[usize], absent: &[Selection], filled
 fn excluded(absent: &[Selection]) -> Result<HashMap<Set, HashSet<Cell>>> {
     let (mut excluded, mut listed) = (HashMap::<Set, HashSet<Cell>>::default(), 0usize);
     for selection in absent {
-        let size = selection.0.iter().flatten().fold(1usize, |size, levels| size.saturating_mul(levels.len()));
+        let size =
+            selection.0.iter().flatten().fold(1usize, |size, levels| size.saturating_mul(levels.len()));
         listed = listed.saturating_add(size);
         limits::LISTED_CELLS.check(listed)?;
         let mut cells = vec![vec![0; selection.0.len()]];
         for (factor, levels) in selection.0.iter().enumerate() {
             if let Some(levels) = levels {
-                cells = cells.iter().flat_map(|cell| levels.iter().map(|&level| with(cell, factor, level))).collect();
+                cells = cells
+                    .iter()
+                    .flat_map(|cell| levels.iter().map(|&level| with(cell, factor, level)))
+                    .collect();
             }
         }
         excluded.entry(selection.named()).or_default().extend(cells);
@@ -72,12 +81,18 @@ fn crossed(schema: &Schema, sizes: &[usize], set: Set, filled: &Cells) -> Result
             children.insert(vec![0; sizes.len()], (0..sizes[factor] as u32).collect());
         } else {
             for &cell in &filled.classes(parents | 1 << factor).first {
-                children.entry(filled.cell(cell as usize, parents)).or_default().push(filled.level(cell as usize, factor));
+                children
+                    .entry(filled.cell(cell as usize, parents))
+                    .or_default()
+                    .push(filled.level(cell as usize, factor));
             }
         }
         let levels = |cell: &Cell| children.get(&projected(cell, parents)).map_or(&[][..], Vec::as_slice);
         limits::LISTED_CELLS.check(cells.iter().map(|cell| levels(cell).len()).sum())?;
-        cells = cells.iter().flat_map(|cell| levels(cell).iter().map(|&level| with(cell, factor, level))).collect();
+        cells = cells
+            .iter()
+            .flat_map(|cell| levels(cell).iter().map(|&level| with(cell, factor, level)))
+            .collect();
     }
     Ok(cells)
 }

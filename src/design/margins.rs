@@ -14,7 +14,10 @@ impl Design {
     pub fn crossing(&self, factors: Set) -> Product {
         let part = |component: &super::Cells| {
             let cell = |&at: &u32| (component.cell(at as usize, factors), Rational::ONE);
-            Part::new(component.factors & factors, component.classes(factors).first.iter().map(cell).collect())
+            Part::new(
+                component.factors & factors,
+                component.classes(factors).first.iter().map(cell).collect(),
+            )
         };
         Product(self.touching(factors).map(part).collect())
     }
@@ -24,7 +27,8 @@ impl Design {
         let factors = set_of(order.iter().copied());
         limits::LISTED_CELLS.check(self.count(factors) as usize)?;
         let mut cells: Vec<Cell> = self.crossing(factors).cells(self.width()).collect();
-        cells.sort_by(|a, b| order.iter().map(|&factor| a[factor]).cmp(order.iter().map(|&factor| b[factor])));
+        cells
+            .sort_by(|a, b| order.iter().map(|&factor| a[factor]).cmp(order.iter().map(|&factor| b[factor])));
         Ok(cells)
     }
 
@@ -41,7 +45,8 @@ impl Design {
         }
         let part = |component: &super::Cells| {
             let make = || {
-                let cells = component.matching(selection).into_iter().map(|at| component.cell(at, component.factors));
+                let cells =
+                    component.matching(selection).into_iter().map(|at| component.cell(at, component.factors));
                 self.equal_weights(component.factors, cells.collect())
             };
             kept.entry((component.factors, selection.only(component.factors))).or_insert_with(make).clone()
@@ -56,7 +61,8 @@ impl Design {
         let mut divisors = vec![1; cells.len()];
         let mut outer = 0;
         while outer != factors {
-            let inner = set_of(members(factors).filter(|&factor| self.parents[factor] & factors & !outer == 0));
+            let inner =
+                set_of(members(factors).filter(|&factor| self.parents[factor] & factors & !outer == 0));
             if outer == 0 && inner == factors {
                 divisors.fill(cells.len());
                 break;
@@ -64,10 +70,14 @@ impl Design {
             let distinct: foldhash::HashSet<Cell> = cells.iter().map(|cell| projected(cell, inner)).collect();
             let mut branches: HashMap<Cell, usize> = HashMap::default();
             distinct.iter().for_each(|cell| *branches.entry(projected(cell, outer)).or_default() += 1);
-            cells.iter().zip(&mut divisors).for_each(|(cell, divisor)| *divisor *= branches[&projected(cell, outer)]);
+            cells
+                .iter()
+                .zip(&mut divisors)
+                .for_each(|(cell, divisor)| *divisor *= branches[&projected(cell, outer)]);
             outer = inner;
         }
-        let weights: Vec<_> = cells.into_iter().zip(divisors).map(|(cell, divisor)| (cell, ratio(1, divisor))).collect();
+        let weights: Vec<_> =
+            cells.into_iter().zip(divisors).map(|(cell, divisor)| (cell, ratio(1, divisor))).collect();
         (!weights.is_empty()).then(|| Part::new(factors, weights))
     }
 
@@ -90,7 +100,11 @@ impl Design {
             let mut products = vec![1.0; groups.count()];
             for leaf in members(leaves) {
                 let mut sizes = vec![-1.0; groups.count()];
-                component.classes(parents | 1 << leaf).first.iter().for_each(|&at| sizes[groups.index[at as usize] as usize] += 1.0);
+                component
+                    .classes(parents | 1 << leaf)
+                    .first
+                    .iter()
+                    .for_each(|&at| sizes[groups.index[at as usize] as usize] += 1.0);
                 products.iter_mut().zip(sizes).for_each(|(product, size)| *product *= size);
             }
             products.iter().sum::<f64>()
@@ -106,7 +120,9 @@ pub fn incidence(cells: &[Cell], sets: &[Set]) -> Vec<Row> {
         let next = columns.len();
         *columns.entry((set, projected(cell, set))).or_insert(next)
     };
-    let row = |cell| crate::math::exact::row::collect(sets.iter().map(|&set| (column(set, cell), Rational::ONE)).collect());
+    let row = |cell| {
+        crate::math::exact::row::collect(sets.iter().map(|&set| (column(set, cell), Rational::ONE)).collect())
+    };
     cells.iter().map(row).collect()
 }
 
@@ -115,6 +131,7 @@ pub fn incidence(cells: &[Cell], sets: &[Set]) -> Vec<Row> {
 /// Cells are compared with the last ones: for a full 2 by 2 and its two factors, (1, -1, -1, 1).
 pub fn contrasts(cells: &[Cell], lower: &[Set]) -> Result<Vec<Row>> {
     let backwards = dependencies(incidence(cells, lower).into_iter().rev())?;
-    let forwards = |row: Row| row.into_iter().rev().map(|(at, value)| (cells.len() - 1 - at, value)).collect();
+    let forwards =
+        |row: Row| row.into_iter().rev().map(|(at, value)| (cells.len() - 1 - at, value)).collect();
     Ok(backwards.into_iter().rev().map(forwards).collect())
 }

@@ -62,7 +62,12 @@ impl Design {
         Self::assemble(self.schema.clone(), self.labels.clone(), self.absent.clone(), filled)
     }
 
-    fn assemble(schema: Schema, labels: Vec<Arc<[Label]>>, absent: Vec<Selection>, filled: Rc<Cells>) -> Result<Self> {
+    fn assemble(
+        schema: Schema,
+        labels: Vec<Arc<[Label]>>,
+        absent: Vec<Selection>,
+        filled: Rc<Cells>,
+    ) -> Result<Self> {
         let sizes: Vec<usize> = labels.iter().map(|labels| labels.len()).collect();
         let components = existence::components(&schema, &sizes, &absent, &filled)?;
         let indices = labels.iter().map(|_| OnceCell::new()).collect();

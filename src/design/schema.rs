@@ -69,7 +69,11 @@ impl Schema {
         if inner != 0 {
             name = format!("{name}({})", self.names(inner).collect::<Vec<_>>().join("*"));
         }
-        Effect { term: Term { covariate, factors }, name: if name.is_empty() { "mu".into() } else { name }, order }
+        Effect {
+            term: Term { covariate, factors },
+            name: if name.is_empty() { "mu".into() } else { name },
+            order,
+        }
     }
 
     pub fn variables(&self, term: Term) -> Vec<Variable> {
@@ -92,7 +96,8 @@ impl Schema {
         let mut order: Vec<(Vec<usize>, Set)> = vec![(Vec::new(), 0)];
         let mut next = 0;
         while let Some((chosen, factors)) = order.get(next).cloned() {
-            for (position, variable) in all.iter().enumerate().skip(chosen.last().map_or(0, |last| last + 1)) {
+            for (position, variable) in all.iter().enumerate().skip(chosen.last().map_or(0, |last| last + 1))
+            {
                 let grown = match *variable {
                     Variable::Factor(factor) if self.parents[factor] & !factors != 0 => continue,
                     Variable::Factor(factor) => factors | 1 << factor,
@@ -104,7 +109,9 @@ impl Schema {
             next += 1;
         }
         let present: foldhash::HashSet<Term> = effects.iter().map(|effect| effect.term).collect();
-        let effect = |(chosen, _): &(Vec<usize>, Set)| self.effect(&chosen.iter().map(|&at| all[at]).collect::<Vec<_>>());
+        let effect = |(chosen, _): &(Vec<usize>, Set)| {
+            self.effect(&chosen.iter().map(|&at| all[at]).collect::<Vec<_>>())
+        };
         effects.extend(order[1..].iter().map(effect).filter(|effect| !present.contains(&effect.term)));
         limits::TERMS.check(effects.len())
     }

@@ -34,7 +34,8 @@ impl Term {
 
     /// Whether this term has all of the other's variables.
     pub fn contains(self, other: Self) -> bool {
-        is_subset(other.factors, self.factors) && other.covariate.is_none_or(|_| other.covariate == self.covariate)
+        is_subset(other.factors, self.factors)
+            && other.covariate.is_none_or(|_| other.covariate == self.covariate)
     }
 
     /// Whether this term's columns span the other's: it contains it, with the same covariate.

@@ -20,7 +20,9 @@ impl Design {
             match levels.as_deref() {
                 None => ".".to_owned(),
                 Some([level]) => written(level),
-                Some(levels) => format!("{{{}}}", levels.iter().map(written).collect::<Vec<_>>().join(separator)),
+                Some(levels) => {
+                    format!("{{{}}}", levels.iter().map(written).collect::<Vec<_>>().join(separator))
+                }
             }
         };
         format!("[{}]", selection.0.iter().enumerate().map(subscript).collect::<Vec<_>>().join(separator))
@@ -43,11 +45,15 @@ impl Design {
 
     /// `diet=low, sex=F`.
     pub fn named_text(&self, cell: &[u32], factors: Set) -> String {
-        let named = members(factors).map(|factor| format!("{}={}", self.factors[factor], self.label(factor, cell)));
+        let named =
+            members(factors).map(|factor| format!("{}={}", self.factors[factor], self.label(factor, cell)));
         named.collect::<Vec<_>>().join(", ")
     }
 
     pub fn levels(&self, cell: &[u32], order: &[usize]) -> IndexMap<String, String> {
-        order.iter().map(|&factor| (self.factors[factor].clone(), self.label(factor, cell).to_owned())).collect()
+        order
+            .iter()
+            .map(|&factor| (self.factors[factor].clone(), self.label(factor, cell).to_owned()))
+            .collect()
     }
 }

@@ -56,5 +56,8 @@ pub const MATRIX_ENTRIES: Limit =
 pub const EXACT_STEPS: Limit = Limit::new(30_000_000, "steps of exact arithmetic", SMALLER);
 pub const FLOATING_STEPS: Limit = Limit::new(30_000_000_000, "steps in one factorisation", SMALLER);
 pub const COLUMN_ENTRIES: Limit = Limit::new(200_000_000, "filled cells times terms", SMALLER);
-pub const PAIRS: Limit =
-    Limit::new(2_000_000, "pairs in one comparison", "compare each level with a control, by adding: vs LEVEL");
+pub const PAIRS: Limit = Limit::new(
+    2_000_000,
+    "pairs in one comparison",
+    "compare each level with a control, by adding: vs LEVEL",
+);

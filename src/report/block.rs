@@ -46,12 +46,18 @@ pub enum Block {
     Table(Table),
     /// Lines such as `3 mu[1,1] + mu["a b",2] = 2 slope(x)[A=1] + 0.5`, under a short tag (`H`, `G`).
     /// They are whole: text shortens long ones.
-    Equations { tag: String, lines: Vec<String> },
+    Equations {
+        tag: String,
+        lines: Vec<String>,
+    },
     /// A statement to paste. It is never shortened or wrapped.
     Script(String),
     Note(String),
     /// `saved` names the file that the picture was written to, if any.
-    Figure { figure: Figure, saved: Option<String> },
+    Figure {
+        figure: Figure,
+        saved: Option<String>,
+    },
 }
 
 #[derive(Clone, Debug, Default)]

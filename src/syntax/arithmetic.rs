@@ -44,7 +44,10 @@ impl Builder<'_> {
             let factor = parts.find(Rule::name).map(|name| self.word(name));
             Subscript { factor, levels: parts.find(Rule::dot).is_none().then(|| self.levels(pair)) }
         };
-        Subscripts { span: self.span(&pair), items: Children::of(pair).all(Rule::subscript).map(item).collect() }
+        Subscripts {
+            span: self.span(&pair),
+            items: Children::of(pair).all(Rule::subscript).map(item).collect(),
+        }
     }
 
     /// A sum or a product.
@@ -127,7 +130,9 @@ fn bracketed(span: crate::diagnostic::Span, inside: &mut Expression) -> Expressi
 fn chained(mut operands: Vec<(Operator, Expression)>) -> Expression {
     let (_, first) = operands.remove(0);
     match operands.last() {
-        Some((_, last)) => Expression { span: first.span.to(&last.span), kind: Node::Chain(Box::new(first), operands) },
+        Some((_, last)) => {
+            Expression { span: first.span.to(&last.span), kind: Node::Chain(Box::new(first), operands) }
+        }
         None => first,
     }
 }
@@ -139,9 +144,12 @@ fn check_implicit(left: &Expression, right: &Expression) -> Result<()> {
         return Ok(());
     }
     let (before, after) = (left.span.text(), right.span.text());
-    let error = Diagnostic::new(Code::Syntax, format!("an operator is missing between `{before}` and `{after}`"));
+    let error =
+        Diagnostic::new(Code::Syntax, format!("an operator is missing between `{before}` and `{after}`"));
     let help = match (&left.kind, &right.kind) {
-        (Node::Name(_), Node::Name(_)) => format!("a heading with spaces goes in quotes: \"{before} {after}\""),
+        (Node::Name(_), Node::Name(_)) => {
+            format!("a heading with spaces goes in quotes: \"{before} {after}\"")
+        }
         (_, Node::Name(word)) => super::mistakes::modifier_hint(word),
         _ => "put `+`, `-` or `=` between them".to_owned(),
     };

@@ -22,9 +22,10 @@ pub fn statement(builder: &Builder, pair: Pair) -> Result<Statement> {
 pub fn bare(builder: &Builder, pair: Pair) -> Result<Statement> {
     let parts = Children::of(pair);
     let (implied, command) = match parts.find(Rule::equations) {
-        Some(pair) => {
-            ("test", Command::Test(Test { name: None, subject: Subject::Equations(builder.equations(pair)?) }))
-        }
+        Some(pair) => (
+            "test",
+            Command::Test(Test { name: None, subject: Subject::Equations(builder.equations(pair)?) }),
+        ),
         None => ("estimate", Command::Estimate(None, builder.expression(parts.at(0))?)),
     };
     let kind = Kind::Command(command, builder.modifiers(&parts)?);
@@ -69,7 +70,9 @@ impl Builder<'_> {
         let (rule, parts) = (pair.as_rule(), Children::of(pair));
         let variables = || parts.all(Rule::variable).map(|pair| self.variable(pair)).collect::<Result<_>>();
         Ok(Some(match rule {
-            Rule::factor => Declaration::Factors(parts.all(Rule::factor_item).map(|p| self.factor(p)).collect()),
+            Rule::factor => {
+                Declaration::Factors(parts.all(Rule::factor_item).map(|p| self.factor(p)).collect())
+            }
             Rule::response => Declaration::Responses(variables()?),
             Rule::covariate => Declaration::Covariates(variables()?),
             Rule::data => Declaration::Data(self.data(&parts)?),
@@ -79,7 +82,9 @@ impl Builder<'_> {
                 let ss = if rows.is_empty() { vec![vec![self.word(parts.last())]] } else { rows };
                 Declaration::Within { df: self.word(parts.at(2)), ss }
             }
-            Rule::absent => Declaration::Absent(parts.all(Rule::subscripts).map(|p| self.subscripts(p)).collect()),
+            Rule::absent => {
+                Declaration::Absent(parts.all(Rule::subscripts).map(|p| self.subscripts(p)).collect())
+            }
             Rule::model => Declaration::Model(self.terms(&parts)),
             Rule::constraint => Declaration::Constraint(self.title(&parts), self.restriction(parts.last())?),
             Rule::drop => Declaration::Drop(self.words(&parts, Rule::label)),
@@ -155,7 +160,9 @@ impl Builder<'_> {
                 });
             }
             Rule::test => Command::Test(self.test(&parts)?),
-            Rule::estimate => Command::Estimate(self.title(&parts), self.expression(parts.at(parts.0.len() - 2))?),
+            Rule::estimate => {
+                Command::Estimate(self.title(&parts), self.expression(parts.at(parts.0.len() - 2))?)
+            }
             Rule::anova => Command::Anova,
             Rule::reduction => {
                 let mut sides = parts.all(Rule::terms).map(|side| self.terms(&Children::of(side)));
@@ -200,8 +207,13 @@ impl Builder<'_> {
             // `test A:B` is far more likely R's interaction than a test of B named A.
             Some(name) if name.span.end + 1 == term.span.start => {
                 let error = mistakes::foreign_spelling(self.whole);
-                let error = error.unwrap_or_else(|| Diagnostic::new(Code::Syntax, "a space is missing after `:`"));
-                let named = format!("to name a test, leave a space:\ntest {}: {}", name.span.text(), term.span.text());
+                let error =
+                    error.unwrap_or_else(|| Diagnostic::new(Code::Syntax, "a space is missing after `:`"));
+                let named = format!(
+                    "to name a test, leave a space:\ntest {}: {}",
+                    name.span.text(),
+                    term.span.text()
+                );
                 Err(error.with_help(named).at(&name.span.to(&term.span)))
             }
             _ => Ok(Test { name, subject: Subject::Term(term) }),

@@ -17,7 +17,8 @@ pub fn format(source: &Arc<Source>) -> Result<String, Vec<Diagnostic>> {
     if !script.errors.is_empty() {
         return Err(script.errors);
     }
-    let statements = script.statements.iter().map(|statement| (&statement.span, self::statement(&statement.span)));
+    let statements =
+        script.statements.iter().map(|statement| (&statement.span, self::statement(&statement.span)));
     let comments = script.comments.iter().map(|span| (span, span.text().trim_end().to_owned()));
     let mut pieces: Vec<(&Span, String)> = statements.chain(comments).collect();
     pieces.sort_by_key(|piece| piece.0.start);
@@ -39,13 +40,15 @@ fn spaced(left: Rule, right: Rule) -> bool {
     use Rule::*;
     let tight = |rule| matches!(rule, star | times | divide | power | dots | names);
     let opens = matches!(left, open_paren | hug_paren | open_square | open_brace | sign | kw_mu | kw_R);
-    let closes = matches!(right, close_paren | close_square | close_brace | comma | colon | semicolon | hug_paren);
+    let closes =
+        matches!(right, close_paren | close_square | close_brace | comma | colon | semicolon | hug_paren);
     !(tight(left) || tight(right) || opens || closes || (left, right) == (close_paren, open_square))
 }
 
 fn statement(span: &Span) -> String {
     let Ok(pair) = recognise(Rule::statement, span.text()) else { return span.text().to_owned() };
-    let is_token = |pair: &super::parser::Pair| pair.clone().into_inner().len() == 0 && !pair.as_str().is_empty();
+    let is_token =
+        |pair: &super::parser::Pair| pair.clone().into_inner().len() == 0 && !pair.as_str().is_empty();
     let (mut text, mut previous) = (String::new(), None::<(Rule, usize)>);
     for token in pair.into_inner().flatten().filter(is_token) {
         let rule = token.as_rule();
@@ -70,7 +73,8 @@ fn statement(span: &Span) -> String {
 /// A gap that holds a line break: its comments, then the start of the next line.
 fn broken(gap: &str, indent: &str) -> String {
     let comments = gap.split('\n').map(str::trim).enumerate().filter(|line| !line.1.is_empty());
-    let placed = comments.map(|(line, comment)| format!("{}{INDENT}{comment}", if line == 0 { "" } else { "\n" }));
+    let placed =
+        comments.map(|(line, comment)| format!("{}{INDENT}{comment}", if line == 0 { "" } else { "\n" }));
     format!("{}\n{indent}", placed.collect::<String>())
 }
 
@@ -111,7 +115,8 @@ fn columns(lines: &[Line]) -> Vec<Column> {
         for (column, value) in columns.iter_mut().zip(&row.values) {
             match number_widths(shown(value)) {
                 Some((whole, fraction)) => {
-                    (column.whole, column.fraction) = (column.whole.max(whole), column.fraction.max(fraction));
+                    (column.whole, column.fraction) =
+                        (column.whole.max(whole), column.fraction.max(fraction));
                 }
                 None => column.word = column.word.max(shown(value).width()),
             }
@@ -121,7 +126,8 @@ fn columns(lines: &[Line]) -> Vec<Column> {
 }
 
 fn row(row: &TableRow, columns: &[Column]) -> String {
-    let cells: Vec<String> = row.values.iter().zip(columns).map(|(value, column)| column.pad(shown(value))).collect();
+    let cells: Vec<String> =
+        row.values.iter().zip(columns).map(|(value, column)| column.pad(shown(value))).collect();
     let Some(colon) = row.colon else { return cells.join("  ").trim_end().to_owned() };
     let levels = cells[..colon].join(" ");
     let slack = " ".repeat(levels.len() - levels.trim_end().len());
@@ -134,7 +140,8 @@ fn table(span: &Span) -> String {
     let (mut text, mut blank_due, mut begun) = (String::from("{"), false, false);
     for (number, line) in lines.iter().enumerate() {
         let values = line.row.as_ref().map(|values| row(values, &columns));
-        let parts: Vec<&str> = values.as_deref().into_iter().chain(line.comment.as_ref().map(Span::text)).collect();
+        let parts: Vec<&str> =
+            values.as_deref().into_iter().chain(line.comment.as_ref().map(Span::text)).collect();
         if parts.is_empty() {
             blank_due = begun;
         } else if number == 0 && values.is_none() {

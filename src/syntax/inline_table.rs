@@ -47,10 +47,13 @@ fn line(span: &Span, by_cell: bool) -> Result<Line> {
             b',' if value_due => values.push(word(part(start, start))),
             b',' => value_due = true,
             first => {
-                let ends = |c: char| c.is_whitespace() || c == ',' || c == '#' || (c == ':' && by_cell && colon.is_none());
+                let ends = |c: char| {
+                    c.is_whitespace() || c == ',' || c == '#' || (c == ':' && by_cell && colon.is_none())
+                };
                 let bare = || rest.char_indices().skip(1).find(|c| ends(c.1)).map_or(rest.len(), |c| c.0);
                 let length = if first == b'"' { string_length(rest) } else { Some(bare()) };
-                let unclosed = || Diagnostic::new(Code::Syntax, "this `\"` is never closed").at(&part(start, at));
+                let unclosed =
+                    || Diagnostic::new(Code::Syntax, "this `\"` is never closed").at(&part(start, at));
                 at = start + length.ok_or_else(unclosed)?;
                 values.push(word(part(start, at)));
                 value_due = false;
@@ -70,12 +73,15 @@ fn line(span: &Span, by_cell: bool) -> Result<Line> {
 
 /// Refuses curly quotes, and `13,75 12,5`, which would otherwise pass for four observations.
 fn check_marks(row: &TableRow) -> Result<()> {
-    if let Some(value) = row.values.iter().find(|value| value.span.text().starts_with(['“', '„', '‘'])) {
+    if let Some(value) = row.values.iter().find(|value| value.span.text().starts_with(['“', '„', '‘']))
+    {
         return Err(super::mistakes::curly_quote().at(&value.span));
     }
     let observations = &row.values[row.colon.unwrap_or(row.values.len())..];
     let gap = |pair: &[Word]| row.span.source.text[pair[0].span.end..pair[1].span.start].to_owned();
-    let digits = |word: &Word| !word.text.is_empty() && word.text.trim_start_matches('-').bytes().all(|b| b.is_ascii_digit());
+    let digits = |word: &Word| {
+        !word.text.is_empty() && word.text.trim_start_matches('-').bytes().all(|b| b.is_ascii_digit())
+    };
     let tight = observations.windows(2).find(|pair| gap(pair) == "," && pair.iter().all(digits));
     match tight {
         Some(pair) if observations.windows(2).any(|pair| gap(pair) != ",") => {

@@ -35,7 +35,8 @@ const STATEMENTS: [(&str, &str); 25] = [
     ("expect", "expect A.p < 0.05"),
 ];
 
-const MODIFIERS: [&str; 11] = ["using", "partial", "given", "against", "at", "on", "by", "vs", "adjust", "type", "to"];
+const MODIFIERS: [&str; 11] =
+    ["using", "partial", "given", "against", "at", "on", "by", "vs", "adjust", "type", "to"];
 
 /// The keywords with which a rule can start.
 pub fn keywords_of(rule: Rule) -> Vec<String> {
@@ -51,7 +52,9 @@ pub fn keywords_of(rule: Rule) -> Vec<String> {
 fn phrase(rule: Rule) -> Option<String> {
     let words = match rule {
         Rule::EOI => "the end of the line",
-        Rule::sum | Rule::product | Rule::operand | Rule::chain | Rule::group | Rule::equations => "a mean or a number",
+        Rule::sum | Rule::product | Rule::operand | Rule::chain | Rule::group | Rule::equations => {
+            "a mean or a number"
+        }
         Rule::plus | Rule::minus | Rule::times | Rule::divide | Rule::power => "an operator",
         Rule::modifier | Rule::modifiers => "a modifier such as `using`",
         Rule::option => "an option such as `sheet`",
@@ -91,7 +94,10 @@ fn nearest_statement(word: &str) -> Option<&'static str> {
 /// Whether a line of the REPL is a keyword with a slip in it, rather than a bare function.
 pub fn is_misspelt_command(text: &str) -> bool {
     let word = first_token(text);
-    word.len() > 3 && text[word.len()..].starts_with(' ') && nearest_statement(word).is_some() && !text.contains("mu")
+    word.len() > 3
+        && text[word.len()..].starts_with(' ')
+        && nearest_statement(word).is_some()
+        && !text.contains("mu")
 }
 
 pub fn modifier_hint(word: &str) -> String {
@@ -112,16 +118,25 @@ pub fn foreign_spelling(span: &Span) -> Option<Diagnostic> {
     let keyword = first_token(text);
     let formula = text.split_once('~').or(text.split_once('=').filter(|_| keyword == "model"));
     let (message, help) = if let Some((left, right)) = formula {
-        let response = left.rsplit([' ', '(']).find(|word| !word.is_empty() && *word != "model").unwrap_or("y");
+        let response =
+            left.rsplit([' ', '(']).find(|word| !word.is_empty() && *word != "model").unwrap_or("y");
         let right = right.split(',').next().unwrap_or_default().trim_end_matches([')', ';']);
         let terms: Vec<&str> = right.split([' ', '+']).filter(|term| !term.is_empty()).collect();
         let terms = terms.join(" + ").replace([':', '|'], "*").replace("+ * +", "*");
-        ("the response and the model are separate statements", format!("write:\nresponse {response}\nmodel {terms}"))
+        (
+            "the response and the model are separate statements",
+            format!("write:\nresponse {response}\nmodel {terms}"),
+        )
     } else {
         let respelt = text.replace([':', '|', '/'], "*");
-        let about_terms = !matches!(keyword, "factor" | "response" | "covariate" | "data" | "let" | "estimate");
+        let about_terms =
+            !matches!(keyword, "factor" | "response" | "covariate" | "data" | "let" | "estimate");
         let respelt = if keyword == "R" { text.replace(':', "*") } else { respelt };
-        if !about_terms || text.contains('=') || respelt == text || recognise(Rule::statement, &respelt).is_err() {
+        if !about_terms
+            || text.contains('=')
+            || respelt == text
+            || recognise(Rule::statement, &respelt).is_err()
+        {
             return None;
         }
         match text.split_once('/') {
@@ -131,7 +146,9 @@ pub fn foreign_spelling(span: &Span) -> Option<Diagnostic> {
                 let help = format!("write:\nfactor {child} in {parent}\n{}", text.replace('/', " + "));
                 ("nesting is declared with the factor, not with `/`", help)
             }
-            None => ("an interaction is written with `*`, and brings its margins", format!("write:\n{respelt}")),
+            None => {
+                ("an interaction is written with `*`, and brings its margins", format!("write:\n{respelt}"))
+            }
         }
     };
     Some(Diagnostic::new(Code::Syntax, message).with_help(help))
@@ -139,14 +156,21 @@ pub fn foreign_spelling(span: &Span) -> Option<Diagnostic> {
 
 fn unknown_statement(span: &Span) -> Diagnostic {
     let (text, word) = (span.text(), first_token(span.text()));
-    let error = Diagnostic::new(Code::Syntax, format!("a statement cannot start with `{}`", clipped(word, 40)));
+    let error =
+        Diagnostic::new(Code::Syntax, format!("a statement cannot start with `{}`", clipped(word, 40)));
     let parses = |keyword: &str| recognise(Rule::statement, &format!("{keyword} {text}")).is_ok();
     let help = match nearest_statement(word) {
-        _ if text.starts_with(['+', '-', '=', ',']) => "to go on from the line above, end that line with this sign".into(),
+        _ if text.starts_with(['+', '-', '=', ',']) => {
+            "to go on from the line above, end that line with this sign".into()
+        }
         _ if text.starts_with(':') => "commands with a colon work only in the REPL".into(),
         Some(near) => format!("did you mean `{near}`?"),
-        None if text.contains('=') && parses("test") => format!("to test it, write:\ntest {}", clipped(text, 200)),
-        None if word.starts_with("mu") && parses("estimate") => format!("write:\nestimate {}", clipped(text, 200)),
+        None if text.contains('=') && parses("test") => {
+            format!("to test it, write:\ntest {}", clipped(text, 200))
+        }
+        None if word.starts_with("mu") && parses("estimate") => {
+            format!("write:\nestimate {}", clipped(text, 200))
+        }
         None => format!("statements start with {}", joined(keywords_of(Rule::statement), "or")),
     };
     error.with_help(help)
@@ -169,8 +193,13 @@ pub fn explain(span: &Span, failure: &Failure) -> Diagnostic {
     if expected.shift_remove("the end of the line") || expected.is_empty() {
         expected.insert("the end of the line".to_owned());
     }
-    let shown = if found.is_empty() { "the line ends".to_owned() } else { format!("found `{}`", clipped(found, 40).escape_debug()) };
-    let message = format!("expected {}, but {shown}", joined(expected.into_iter().collect(), "or")).replace("\\", "");
+    let shown = if found.is_empty() {
+        "the line ends".to_owned()
+    } else {
+        format!("found `{}`", clipped(found, 40).escape_debug())
+    };
+    let message =
+        format!("expected {}, but {shown}", joined(expected.into_iter().collect(), "or")).replace("\\", "");
     let keywords: Vec<String> = failure.expected.iter().flat_map(|rule| keywords_of(*rule)).collect();
     let keyword = first_token(span.text());
     let hint = match nearest(found, keywords.iter().map(String::as_str)) {

@@ -31,12 +31,21 @@ pub struct Linear {
 
 fn cancelling(entries: Sparse) -> Sparse {
     let sizes = collect(entries.iter().map(|&(at, value)| (at, value.abs())).collect());
-    collect(entries).into_iter().zip(sizes).filter(|(sum, size)| sum.1.abs() > CANCELLED * size.1).map(|pair| pair.0).collect()
+    collect(entries)
+        .into_iter()
+        .zip(sizes)
+        .filter(|(sum, size)| sum.1.abs() > CANCELLED * size.1)
+        .map(|pair| pair.0)
+        .collect()
 }
 
 impl Linear {
     fn new(sample: &Sample, space: &Space, entries: Sparse, constant: &Rational, level: &Rational) -> Self {
-        let offset = |&reference: &crate::math::wide::Wide| match (constant.is_zero(), level.is_zero(), level.is_one()) {
+        let offset = |&reference: &crate::math::wide::Wide| match (
+            constant.is_zero(),
+            level.is_zero(),
+            level.is_one(),
+        ) {
             (true, true, _) => 0.0,
             (true, _, true) => reference.high,
             _ => to_f64(&(constant + level * from_wide(reference))),
@@ -44,11 +53,20 @@ impl Linear {
         let shares = entries.iter().filter(|_| !space.aliases.is_empty()).filter_map(|(column, value)| {
             Some(space.aliases.get(column)?.iter().map(move |(vector, entry)| (*vector, value * entry)))
         });
-        Self { alias: cancelling(shares.flatten().collect()), offsets: sample.references.iter().map(offset).collect(), entries }
+        Self {
+            alias: cancelling(shares.flatten().collect()),
+            offsets: sample.references.iter().map(offset).collect(),
+            entries,
+        }
     }
 
     fn of_row(sample: &Sample, space: &Space, row: &Row) -> Self {
-        let at = |column| row.iter().rfind(|entry| entry.0 <= column).filter(|entry| entry.0 == column).map(|entry| entry.1.clone());
+        let at = |column| {
+            row.iter()
+                .rfind(|entry| entry.0 <= column)
+                .filter(|entry| entry.0 == column)
+                .map(|entry| entry.1.clone())
+        };
         let coefficients = row.iter().filter(|entry| entry.0 / BAND == 1);
         let entries = coefficients.map(|(column, value)| (column - BAND, to_f64(value))).collect();
         Self::new(sample, space, entries, &at(CONSTANT).unwrap_or_default(), &at(LEVEL).unwrap_or_default())
@@ -56,10 +74,20 @@ impl Linear {
 
     /// `self + scale * other`.
     pub fn plus(&self, scale: f64, other: &Self) -> Self {
-        let joined = |own: &Sparse, other: &Sparse| own.iter().copied().chain(other.iter().map(|e| (e.0, scale * e.1))).collect();
+        let joined = |own: &Sparse, other: &Sparse| {
+            own.iter().copied().chain(other.iter().map(|e| (e.0, scale * e.1))).collect()
+        };
         Self {
-            entries: collect(joined(&self.entries, &other.entries)).into_iter().filter(|entry| entry.1 != 0.0).collect(),
-            offsets: self.offsets.iter().zip(&other.offsets).map(|(own, other)| own + scale * other).collect(),
+            entries: collect(joined(&self.entries, &other.entries))
+                .into_iter()
+                .filter(|entry| entry.1 != 0.0)
+                .collect(),
+            offsets: self
+                .offsets
+                .iter()
+                .zip(&other.offsets)
+                .map(|(own, other)| own + scale * other)
+                .collect(),
             alias: cancelling(joined(&self.alias, &other.alias)),
         }
     }
@@ -90,7 +118,11 @@ pub struct Constraints {
 }
 
 fn level(function: &Function) -> Rational {
-    function.summands.iter().filter(|summand| summand.slope.is_none()).fold(Rational::ZERO, |sum, summand| sum + &summand.scale)
+    function
+        .summands
+        .iter()
+        .filter(|summand| summand.slope.is_none())
+        .fold(Rational::ZERO, |sum, summand| sum + &summand.scale)
 }
 
 fn exact_row(sample: &Sample, space: &Space, function: &Function) -> Result<Row> {
@@ -105,7 +137,13 @@ fn exact_row(sample: &Sample, space: &Space, function: &Function) -> Result<Row>
 
 impl Constraints {
     /// Adds equations. With `tagged`, records how the testable rows combine them.
-    pub fn add(&mut self, sample: &Sample, space: &Space, equations: &[Function], tagged: bool) -> Result<Testable> {
+    pub fn add(
+        &mut self,
+        sample: &Sample,
+        space: &Space,
+        equations: &[Function],
+        tagged: bool,
+    ) -> Result<Testable> {
         let mut testable = Testable { combinations: tagged.then(Vec::new), ..Testable::default() };
         for (index, equation) in equations.iter().enumerate() {
             let mut row = exact_row(sample, space, equation)?;
@@ -115,9 +153,18 @@ impl Constraints {
             match band {
                 0 => continue,
                 1 => {}
-                _ => return Err(Diagnostic::new(Code::Inconsistent, "no cell means satisfy all of these equations")),
+                _ => {
+                    return Err(Diagnostic::new(
+                        Code::Inconsistent,
+                        "no cell means satisfy all of these equations",
+                    ));
+                }
             }
-            let tags: Row = row.iter().filter(|tag| tag.0 >= FIRST_TAG).map(|(tag, value)| (tag - FIRST_TAG, value.clone())).collect();
+            let tags: Row = row
+                .iter()
+                .filter(|tag| tag.0 >= FIRST_TAG)
+                .map(|(tag, value)| (tag - FIRST_TAG, value.clone()))
+                .collect();
             let linear = Linear::of_row(sample, space, row);
             let exact = linear.alias.is_empty();
             let linear = self.clear_aliases(linear);
@@ -134,9 +181,11 @@ impl Constraints {
     }
 
     fn clear_aliases(&self, linear: Linear) -> Linear {
-        self.pivots.iter().fold(linear, |linear, ((vector, size), pivot)| match linear.alias.iter().find(|entry| entry.0 == *vector) {
-            Some(entry) => linear.plus(-entry.1 / size, pivot),
-            None => linear,
+        self.pivots.iter().fold(linear, |linear, ((vector, size), pivot)| {
+            match linear.alias.iter().find(|entry| entry.0 == *vector) {
+                Some(entry) => linear.plus(-entry.1 / size, pivot),
+                None => linear,
+            }
         })
     }
 
@@ -151,7 +200,10 @@ impl Constraints {
                 let scale = to_f64(scale);
                 piece.rounded.iter().map(move |&(at, value)| (at, scale * value))
             });
-            return Ok((defect, Linear::new(sample, space, rounded.collect(), &function.constant, &level(function))));
+            return Ok((
+                defect,
+                Linear::new(sample, space, rounded.collect(), &function.constant, &level(function)),
+            ));
         }
         let mut row = self.exact.reduce(exact_row(sample, space, function)?)?;
         let linear = self.clear_aliases(Linear::of_row(sample, space, &row));

@@ -41,7 +41,9 @@ impl Resolved {
 
 pub(super) fn ill_conditioned() -> Diagnostic {
     Diagnostic::new(Code::NoConvergence, "these equations are too nearly dependent to be tested accurately")
-        .with_help("leave out the equations that almost repeat others, or write them with simpler coefficients")
+        .with_help(
+            "leave out the equations that almost repeat others, or write them with simpler coefficients",
+        )
 }
 
 impl Fit {
@@ -51,7 +53,16 @@ impl Fit {
         let binding = constraints.add(sample, &space, &equations, false)?.rows;
         let solutions = space.solutions(sample)?;
         let (directions, connected) = Default::default();
-        let mut fit = Self { sample: sample.clone(), terms, equations, space, constraints, directions, solutions, connected };
+        let mut fit = Self {
+            sample: sample.clone(),
+            terms,
+            equations,
+            space,
+            constraints,
+            directions,
+            solutions,
+            connected,
+        };
         if !binding.is_empty() {
             fit.impose(&binding)?;
         }
@@ -74,7 +85,9 @@ impl Fit {
             checkpoint()?;
             let mut direction = solver.covariances_with(&row.entries)?;
             let whole = sparse_dot(&row.entries, &direction);
-            self.directions.iter().for_each(|earlier| add_scaled(&mut direction, -sparse_dot(&row.entries, earlier), earlier));
+            self.directions
+                .iter()
+                .for_each(|earlier| add_scaled(&mut direction, -sparse_dot(&row.entries, earlier), earlier));
             let variance = sparse_dot(&row.entries, &direction);
             if variance <= LEAST_PIVOT * whole {
                 return Err(ill_conditioned());
@@ -108,7 +121,14 @@ impl Fit {
     pub fn misfit(&self) -> (u64, DMatrix<f64>) {
         let residuals: Vec<&Vec<f64>> = self.solutions.iter().map(|solution| &solution.residuals).collect();
         let df = (self.sample.weights.len() - self.rank()) as u64;
-        (df, if df == 0 { DMatrix::zeros(residuals.len(), residuals.len()) } else { self.sample.products(&residuals) })
+        (
+            df,
+            if df == 0 {
+                DMatrix::zeros(residuals.len(), residuals.len())
+            } else {
+                self.sample.products(&residuals)
+            },
+        )
     }
 
     /// The residual df, and its sums of squares and products if the data give them.
@@ -130,8 +150,16 @@ impl Fit {
     pub fn rank_of(&self, functions: &[Function]) -> Result<usize> {
         let homogeneous = |function: &Function| Function { constant: Default::default(), ..function.clone() };
         let mut constraints = Constraints::default();
-        constraints.add(&self.sample, &self.space, &self.equations.iter().map(homogeneous).collect::<Vec<_>>(), false)?;
-        Ok(constraints.add(&self.sample, &self.space, &functions.iter().map(homogeneous).collect::<Vec<_>>(), false)?.rows.len())
+        constraints.add(
+            &self.sample,
+            &self.space,
+            &self.equations.iter().map(homogeneous).collect::<Vec<_>>(),
+            false,
+        )?;
+        Ok(constraints
+            .add(&self.sample, &self.space, &functions.iter().map(homogeneous).collect::<Vec<_>>(), false)?
+            .rows
+            .len())
     }
 
     /// Whether no contrast among the margins of `term` can use this one. It may miss some.
@@ -150,9 +178,12 @@ impl Fit {
     }
 
     pub fn covariance(&self, rows: &[&Linear]) -> Result<DMatrix<f64>> {
-        let mut matrix = self.space.solver.covariance(&rows.iter().map(|row| &row.entries).collect::<Vec<_>>())?;
+        let mut matrix =
+            self.space.solver.covariance(&rows.iter().map(|row| &row.entries).collect::<Vec<_>>())?;
         if !self.directions.is_empty() {
-            let taken = DMatrix::from_fn(rows.len(), self.directions.len(), |row, at| sparse_dot(&rows[row].entries, &self.directions[at]));
+            let taken = DMatrix::from_fn(rows.len(), self.directions.len(), |row, at| {
+                sparse_dot(&rows[row].entries, &self.directions[at])
+            });
             matrix -= &taken * taken.transpose();
         }
         Ok(matrix)
@@ -182,7 +213,8 @@ impl Fit {
         }
         if design.is_regular() {
             let terms = self.terms.iter().filter(|term| term.covariate.is_none());
-            let missing = terms.map(|&term| design.nominal_df(term)).sum::<Result<f64>>()? - self.space.indicator_rank as f64;
+            let missing = terms.map(|&term| design.nominal_df(term)).sum::<Result<f64>>()?
+                - self.space.indicator_rank as f64;
             if missing == 0.0 || missing > self.equations.len() as f64 {
                 return Ok(missing == 0.0);
             }

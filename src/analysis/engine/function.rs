@@ -43,10 +43,14 @@ impl Function {
             constant += &scale * &function.constant;
             for summand in &function.summands {
                 let empty = || Summand { scale: Rational::ZERO, ..summand.clone() };
-                summands.entry((Rc::as_ptr(&summand.average), summand.slope)).or_insert_with(empty).scale += &scale * &summand.scale;
+                summands.entry((Rc::as_ptr(&summand.average), summand.slope)).or_insert_with(empty).scale +=
+                    &scale * &summand.scale;
             }
         }
-        Self { summands: summands.into_values().filter(|summand| !summand.scale.is_zero()).collect(), constant }
+        Self {
+            summands: summands.into_values().filter(|summand| !summand.scale.is_zero()).collect(),
+            constant,
+        }
     }
 
     pub fn combination(row: &Row, functions: &[Self]) -> Self {
@@ -86,19 +90,27 @@ impl Function {
     }
 
     pub fn from_expanded(entries: Expanded, design: &Design) -> Self {
-        let summand = |((slope, cell), scale): ((_, Cell), _)| Summand { scale, average: Average::of_cell(&cell, design.all()), slope };
+        let summand = |((slope, cell), scale): ((_, Cell), _)| Summand {
+            scale,
+            average: Average::of_cell(&cell, design.all()),
+            slope,
+        };
         Self { summands: entries.into_iter().map(summand).collect(), constant: Rational::ZERO }
     }
 
     /// The equation in single cells with whole coefficients: `mu[1,1] + mu[1,2] = 2 mu[2,1]`.
     pub fn in_cells(&self, design: &Design) -> Result<String> {
-        let named = |((slope, cell), scale): ((_, Cell), _)| (design.mean_text(&Selection::of(&cell, design.all()), slope), scale);
+        let named = |((slope, cell), scale): ((_, Cell), _)| {
+            (design.mean_text(&Selection::of(&cell, design.all()), slope), scale)
+        };
         Ok(equation(self.expanded(design)?.into_iter().map(named).collect(), &self.constant))
     }
 
     /// The equation in averages: `mu[1,.] = mu[2,.]`.
     pub fn in_averages(&self, design: &Design) -> String {
-        let named = |summand: &Summand| (design.mean_text(&summand.average.selection, summand.slope), summand.scale.clone());
+        let named = |summand: &Summand| {
+            (design.mean_text(&summand.average.selection, summand.slope), summand.scale.clone())
+        };
         equation(self.summands.iter().map(named).collect(), &self.constant)
     }
 }
@@ -112,14 +124,22 @@ fn equation(terms: Vec<(String, Rational)>, constant: &Rational) -> String {
     for (name, coefficient) in terms {
         let coefficient = coefficient * &scale;
         let size = magnitude(&coefficient);
-        sides[usize::from(is_negative(&coefficient))].push(if size.is_one() { name } else { format!("{size} {name}") });
+        sides[usize::from(is_negative(&coefficient))].push(if size.is_one() {
+            name
+        } else {
+            format!("{size} {name}")
+        });
     }
     let [left, right] = sides.map(|side| side.join(" + "));
     let constant = -(constant * scale);
     let right = match (right.is_empty(), constant.is_zero()) {
         (true, _) => written(&constant),
         (false, true) => right,
-        (false, false) => format!("{right} {} {}", if is_negative(&constant) { '-' } else { '+' }, written(&magnitude(&constant))),
+        (false, false) => format!(
+            "{right} {} {}",
+            if is_negative(&constant) { '-' } else { '+' },
+            written(&magnitude(&constant))
+        ),
     };
     format!("{} = {right}", if left.is_empty() { "0" } else { &left })
 }

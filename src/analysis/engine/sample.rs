@@ -88,17 +88,31 @@ fn sweep(spread: &mut DMatrix<f64>, covariates: usize, count: f64) -> Vec<Vec<f6
 
 impl Sample {
     /// `centres` overrides the covariates' means.
-    pub fn new(design: Rc<Design>, summary: Rc<Summary>, within: Option<&Within>, centres: Option<&[Wide]>) -> Result<Self> {
+    pub fn new(
+        design: Rc<Design>,
+        summary: Rc<Summary>,
+        within: Option<&Within>,
+        centres: Option<&[Wide]>,
+    ) -> Result<Self> {
         let (covariates, responses) = (design.covariates.len(), design.responses.len());
         let variables = covariates + responses;
         let observations: f64 = summary.counts.iter().sum();
-        let mut means: Vec<Wide> = (0..variables).map(|at| grand_mean(&summary, at, variables, observations)).collect();
-        means[..covariates].iter_mut().zip(centres.unwrap_or_default()).for_each(|(mean, centre)| *mean = *centre);
-        let centred = |at: usize| summary.means.iter().skip(at).step_by(variables).map(|mean| mean.minus(means[at])).collect();
+        let mut means: Vec<Wide> =
+            (0..variables).map(|at| grand_mean(&summary, at, variables, observations)).collect();
+        means[..covariates]
+            .iter_mut()
+            .zip(centres.unwrap_or_default())
+            .for_each(|(mean, centre)| *mean = *centre);
+        let centred = |at: usize| {
+            summary.means.iter().skip(at).step_by(variables).map(|mean| mean.minus(means[at])).collect()
+        };
         let mut columns: Vec<Vec<f64>> = (0..variables).map(centred).collect();
         let (extra_cells, pure) = within_cells(&summary, covariates, &mut columns);
-        let weights: Vec<f64> = summary.counts.iter().copied().chain(extra_cells.iter().map(|_| 1.0)).collect();
-        let square = |column: &Vec<f64>| column.iter().zip(&weights).map(|(value, weight)| weight * value * value).sum();
+        let weights: Vec<f64> =
+            summary.counts.iter().copied().chain(extra_cells.iter().map(|_| 1.0)).collect();
+        let square = |column: &Vec<f64>| {
+            column.iter().zip(&weights).map(|(value, weight)| weight * value * value).sum()
+        };
         let mut squares: Vec<f64> = columns.iter().map(square).collect();
         let names = || design.covariates.iter().chain(&design.responses);
         for (at, name) in names().enumerate() {
@@ -109,7 +123,11 @@ impl Sample {
         let covariate = |(at, values): (usize, Vec<f64>)| {
             let deviation = (squares[at] / observations).sqrt();
             let scale = if deviation > 0.0 { deviation.log2().round().exp2() } else { 1.0 };
-            Covariate { centre: means[at], scale, values: Rc::new(values.iter().map(|value| value / scale).collect()) }
+            Covariate {
+                centre: means[at],
+                scale,
+                values: Rc::new(values.iter().map(|value| value / scale).collect()),
+            }
         };
         Ok(Self {
             covariates: columns.into_iter().enumerate().map(covariate).collect(),
@@ -161,8 +179,11 @@ impl Sample {
     pub fn products(&self, vectors: &[impl AsRef<[f64]>]) -> DMatrix<f64> {
         let mut sscp = DMatrix::zeros(vectors.len(), vectors.len());
         for (row, a) in vectors.iter().enumerate() {
-            let weighted: Vec<f64> = a.as_ref().iter().zip(self.weights.iter()).map(|(a, weight)| a * weight).collect();
-            (0..=row).for_each(|column| sscp[(row, column)] = crate::math::floating::dot(&weighted, vectors[column].as_ref()));
+            let weighted: Vec<f64> =
+                a.as_ref().iter().zip(self.weights.iter()).map(|(a, weight)| a * weight).collect();
+            (0..=row).for_each(|column| {
+                sscp[(row, column)] = crate::math::floating::dot(&weighted, vectors[column].as_ref())
+            });
         }
         sscp.fill_upper_triangle_with_lower_triangle();
         self.without_noise(sscp)
@@ -198,7 +219,11 @@ fn check_range(name: &str, square: f64, values: &[f64]) -> Result<()> {
 }
 
 /// Appends the within-cell rows to the columns. Gives their cells, and the pure error.
-fn within_cells(summary: &Summary, covariates: usize, columns: &mut [Vec<f64>]) -> (Vec<u32>, Option<DMatrix<f64>>) {
+fn within_cells(
+    summary: &Summary,
+    covariates: usize,
+    columns: &mut [Vec<f64>],
+) -> (Vec<u32>, Option<DMatrix<f64>>) {
     let (variables, responses) = (columns.len(), columns.len() - covariates);
     let Some(spread) = &summary.spread else { return (Vec::new(), None) };
     let (mut cells, mut pure) = (Vec::new(), vec![Wide::default(); responses * responses]);

@@ -56,11 +56,20 @@ pub fn block(sample: &Sample, term: Term, raw: bool) -> Block {
     let classes = sample.design.filled.classes(term.factors);
     let index = match sample.extra_cells.is_empty() {
         true => classes.index.clone(),
-        false => Rc::new(classes.index.iter().copied().chain(sample.extra_cells.iter().map(|&cell| classes.index[cell as usize])).collect()),
+        false => Rc::new(
+            classes
+                .index
+                .iter()
+                .copied()
+                .chain(sample.extra_cells.iter().map(|&cell| classes.index[cell as usize]))
+                .collect(),
+        ),
     };
     let values = term.covariate.map(|at| &sample.covariates[at]).map(|covariate| {
-        let shift = |row: usize| if row < sample.cells() { covariate.centre.high / covariate.scale } else { 0.0 };
-        let uncentred = || covariate.values.iter().enumerate().map(|(row, value)| value + shift(row)).collect();
+        let shift =
+            |row: usize| if row < sample.cells() { covariate.centre.high / covariate.scale } else { 0.0 };
+        let uncentred =
+            || covariate.values.iter().enumerate().map(|(row, value)| value + shift(row)).collect();
         if raw { Rc::new(uncentred()) } else { covariate.values.clone() }
     });
     Block { index, width: classes.count(), values }
@@ -79,7 +88,10 @@ fn kernel(indicators: &[TermColumns], cells: usize) -> Result<Kernel> {
             let start = (block.start - first.classes.count()) as u32;
             let (own, other) = (start + block.classes.index[cell], start + block.classes.index[leader]);
             if own != other {
-                difference.extend([(own.min(other), if own < other { 1 } else { -1 }), (own.max(other), if own < other { -1 } else { 1 })]);
+                difference.extend([
+                    (own.min(other), if own < other { 1 } else { -1 }),
+                    (own.max(other), if own < other { -1 } else { 1 }),
+                ]);
             }
         }
         relations.add(&difference);
@@ -99,7 +111,8 @@ impl Space {
             raw: term.covariate.is_some() && !terms.iter().any(|other| other.covers(Term::of(term.factors))),
         };
         let mut blocks: Vec<TermColumns> = terms.iter().map(columns).collect();
-        blocks.sort_by_key(|block| (block.raw, block.term.covariate, std::cmp::Reverse(block.classes.count())));
+        blocks
+            .sort_by_key(|block| (block.raw, block.term.covariate, std::cmp::Reverse(block.classes.count())));
         blocks.iter_mut().fold(0, |start, block| {
             block.start = start;
             start + block.classes.count()
@@ -112,16 +125,35 @@ impl Space {
         let indicator_rank = absorbed + independent.iter().filter(|kept| **kept).count();
         let mut all = blocks.iter().map(|columns| block(sample, columns.term, columns.raw));
         let first = if indicators.is_empty() { None } else { all.next() };
-        let solver = LeastSquares::new(weights, first, Columns { blocks: all.collect(), leading: sample.cells() }, independent, path)?;
+        let solver = LeastSquares::new(
+            weights,
+            first,
+            Columns { blocks: all.collect(), leading: sample.cells() },
+            independent,
+            path,
+        )?;
         let (mut aliases, mut aliased) = (HashMap::<usize, Sparse>::default(), Vec::new());
         for (index, vector) in solver.null_vectors()?.into_iter().enumerate() {
             let own = vector.last().and_then(|entry| blocks.iter().rfind(|block| block.start <= entry.0));
             aliased.extend(own.and_then(|block| block.term.covariate));
-            vector.into_iter().for_each(|(column, value)| aliases.entry(column).or_default().push((index, value)));
+            vector
+                .into_iter()
+                .for_each(|(column, value)| aliases.entry(column).or_default().push((index, value)));
         }
         aliased.dedup();
         let (unseen, pieces, solutions) = Default::default();
-        Ok(Self { blocks, absorbed, kernel, indicator_rank, solver, aliases, aliased, unseen, pieces, solutions })
+        Ok(Self {
+            blocks,
+            absorbed,
+            kernel,
+            indicator_rank,
+            solver,
+            aliases,
+            aliased,
+            unseen,
+            pieces,
+            solutions,
+        })
     }
 
     pub fn terms(&self) -> impl Iterator<Item = Term> {
@@ -133,7 +165,8 @@ impl Space {
         if let Some(solutions) = self.solutions.get() {
             return Ok(solutions.clone());
         }
-        let solutions = sample.responses.iter().map(|response| self.solver.solve(response)).collect::<Result<_>>()?;
+        let solutions =
+            sample.responses.iter().map(|response| self.solver.solve(response)).collect::<Result<_>>()?;
         Ok(self.solutions.get_or_init(|| Rc::new(solutions)).clone())
     }
 
@@ -158,7 +191,10 @@ impl Space {
 
     /// As `lacks_own`, for any average within the cells that agree with `cell` on `known`.
     pub fn lacks_cell(&self, sample: &Sample, cell: &[u32], known: Set, term: Term) -> bool {
-        let mut own = self.blocks.iter().filter(|block| block.term.covers(term) && is_subset(block.term.factors, known));
+        let mut own = self
+            .blocks
+            .iter()
+            .filter(|block| block.term.covers(term) && is_subset(block.term.factors, known));
         own.any(|block| sample.design.filled.find(&block.classes, cell).is_none())
     }
 
@@ -176,7 +212,8 @@ impl Space {
                     _ => continue,
                 };
                 let piece = self.piece(sample, index, summand.average.weights.margin(block.term.factors))?;
-                gathered.entry(Rc::as_ptr(&piece)).or_insert_with(|| (Rational::ZERO, piece.clone())).0 += scale;
+                gathered.entry(Rc::as_ptr(&piece)).or_insert_with(|| (Rational::ZERO, piece.clone())).0 +=
+                    scale;
             }
         }
         Ok(gathered.into_values().filter(|entry| !entry.0.is_zero()).collect())
@@ -214,7 +251,12 @@ impl Space {
             };
             let column = block.start + class;
             let mut add = |column: usize, weight: &Rational| {
-                defect.extend(self.kernel.entries(column - self.absorbed).iter().map(|(name, value)| (*name, value * weight)));
+                defect.extend(
+                    self.kernel
+                        .entries(column - self.absorbed)
+                        .iter()
+                        .map(|(name, value)| (*name, value * weight)),
+                );
             };
             match (block.term.covariate, index) {
                 (Some(_), _) => {}
@@ -222,7 +264,8 @@ impl Space {
                 (None, 0) => {
                     let (leader, opposite) = (block.classes.first[class] as usize, -&weight);
                     let others = self.blocks[1..].iter().filter(|other| other.term.covariate.is_none());
-                    others.for_each(|other| add(other.start + other.classes.index[leader] as usize, &opposite));
+                    others
+                        .for_each(|other| add(other.start + other.classes.index[leader] as usize, &opposite));
                 }
                 (None, _) => add(column, &weight),
             }

@@ -58,7 +58,10 @@ impl Averager {
 
     /// Equal weights over the whole crossing, absent cells too, as sum-to-zero restrictions have them.
     pub fn ignoring_absence(fit: &Rc<Fit>) -> Result<Self> {
-        Ok(Self { design: Rc::new(fit.sample.design.with_absent(Vec::new())?), ..Self::new(fit, Weighting::Equal) })
+        Ok(Self {
+            design: Rc::new(fit.sample.design.with_absent(Vec::new())?),
+            ..Self::new(fit, Weighting::Equal)
+        })
     }
 
     pub fn design(&self) -> &Design {
@@ -90,14 +93,23 @@ impl Averager {
         if equal.weights.size() == 1 || self.is_equal()? {
             return Ok(Some(equal));
         }
-        let filled = || design.filled.matching(selection).into_iter().map(|at| (design.filled.cell(at, design.all()), counts[at]));
+        let filled = || {
+            design
+                .filled
+                .matching(selection)
+                .into_iter()
+                .map(|at| (design.filled.cell(at, design.all()), counts[at]))
+        };
         let parts = match self.weighting {
             Weighting::Weighted => Part::of_counts(design.all(), filled().collect()).map(|part| vec![part]),
             Weighting::Proportional => self.proportional(selection, &equal),
             _ => {
                 let fit = &self.fit;
-                let saturated = fit.equations.is_empty() && fit.space.aliased.is_empty() && fit.has_term(Term::of(design.all()));
-                let cells = if saturated { filled().map(|entry| entry.0).collect() } else { self.estimable(&equal)? };
+                let saturated = fit.equations.is_empty()
+                    && fit.space.aliased.is_empty()
+                    && fit.has_term(Term::of(design.all()));
+                let cells =
+                    if saturated { filled().map(|entry| entry.0).collect() } else { self.estimable(&equal)? };
                 // With no estimable cell, the plain average stands in, so that its cells get the blame.
                 let Some(part) = design.equal_weights(design.all(), cells) else { return Ok(Some(equal)) };
                 Some(vec![part])
@@ -113,7 +125,8 @@ impl Averager {
         for cell in equal.weights.cells(self.fit.sample.design.width()) {
             checkpoint()?;
             let fit = &self.fit;
-            let lacking = fit.equations.is_empty() && fit.space.lacks_cell(&fit.sample, &cell, Set::MAX, Term::MEAN);
+            let lacking =
+                fit.equations.is_empty() && fit.space.lacks_cell(&fit.sample, &cell, Set::MAX, Term::MEAN);
             if !lacking && fit.cell_mean(&cell, None)?.is_estimable() {
                 cells.push(cell);
             }
@@ -131,11 +144,17 @@ impl Averager {
             let entry = |(&first, total): (&u32, f64)| {
                 let mut cell = design.filled.cell(first as usize, counted);
                 members(tied & !counted).for_each(|factor| cell[factor] = wanted[factor]);
-                (members(counted).all(|factor| selection.holds(factor, cell[factor])) && design.exists(&cell, tied)).then_some((cell, total))
+                (members(counted).all(|factor| selection.holds(factor, cell[factor]))
+                    && design.exists(&cell, tied))
+                .then_some((cell, total))
             };
-            Part::of_counts(tied, classes.first.iter().zip(classes.totals(counts)).filter_map(entry).collect())
+            Part::of_counts(
+                tied,
+                classes.first.iter().zip(classes.totals(counts)).filter_map(entry).collect(),
+            )
         };
-        let part = self.shared.borrow_mut().entry((averaged, selection.only(tied))).or_insert_with(make).clone()?;
+        let part =
+            self.shared.borrow_mut().entry((averaged, selection.only(tied))).or_insert_with(make).clone()?;
         Some(equal.weights.0.iter().filter(|part| part.factors & tied == 0).cloned().chain([part]).collect())
     }
 }

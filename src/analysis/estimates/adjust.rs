@@ -36,7 +36,8 @@ pub struct Adjusted {
 }
 
 impl Adjustment {
-    pub const ALL: [Self; 7] = [Self::Tukey, Self::Dunnett, Self::Scheffe, Self::Bonferroni, Self::Holm, Self::Sidak, Self::None];
+    pub const ALL: [Self; 7] =
+        [Self::Tukey, Self::Dunnett, Self::Scheffe, Self::Bonferroni, Self::Holm, Self::Sidak, Self::None];
 
     pub fn name(self) -> &'static str {
         ["tukey", "dunnett", "scheffe", "bonferroni", "holm", "sidak", "none"][self as usize]
@@ -59,14 +60,24 @@ impl Adjustment {
         let size = statistics.len() as f64;
         let plain = |t: f64| t_two_sided(t, df);
         let each = |tail: &dyn Fn(f64) -> f64, critical: f64| {
-            let p = statistics.iter().map(|t| checkpoint().map(|()| tail(t.abs()).min(1.0))).collect::<Result<_>>()?;
+            let p = statistics
+                .iter()
+                .map(|t| checkpoint().map(|()| tail(t.abs()).min(1.0)))
+                .collect::<Result<_>>()?;
             Ok(Adjusted { p, critical: Some(critical), error: 0.0 })
         };
         match self {
             Self::None => each(&plain, t_critical(alpha, df)),
             Self::Bonferroni => each(&|t| size * plain(t), t_critical(alpha / size, df)),
-            Self::Sidak => each(&|t| -(size * (-plain(t)).ln_1p()).exp_m1(), t_critical(-((-alpha).ln_1p() / size).exp_m1(), df)),
-            Self::Holm => Ok(Adjusted { p: holm(statistics.iter().map(|&t| plain(t)).collect()), critical: None, error: 0.0 }),
+            Self::Sidak => each(
+                &|t| -(size * (-plain(t)).ln_1p()).exp_m1(),
+                t_critical(-((-alpha).ln_1p() / size).exp_m1(), df),
+            ),
+            Self::Holm => Ok(Adjusted {
+                p: holm(statistics.iter().map(|&t| plain(t)).collect()),
+                critical: None,
+                error: 0.0,
+            }),
             Self::Scheffe => {
                 let rank = family.rank()? as f64;
                 each(&|t| f_tail(t * t / rank, rank, df), (rank * f_critical(alpha, rank, df)).sqrt())
@@ -77,7 +88,10 @@ impl Adjustment {
             }
             Self::Dunnett => {
                 let greatest = Dunnett::new(&family.correlations(), df)?;
-                Ok(Adjusted { error: greatest.error(), ..each(&|t| greatest.tail(t), greatest.critical(alpha))? })
+                Ok(Adjusted {
+                    error: greatest.error(),
+                    ..each(&|t| greatest.tail(t), greatest.critical(alpha))?
+                })
             }
         }
     }

@@ -2,10 +2,10 @@
 
 use nalgebra::DMatrix;
 
+use super::Estimator;
 use super::adjust::{Adjustment, Family};
 use super::letters::letters;
 use super::means::{Margin, averaging_notes, marginal_means};
-use super::Estimator;
 use crate::analysis::Inquiry;
 use crate::analysis::engine::{Linear, Weighting};
 use crate::analysis::results::{Comparisons, Estimate, Group, Range};
@@ -41,20 +41,30 @@ struct Slice<'a> {
 impl<'a> Slice<'a> {
     fn new(inquiry: &'a Inquiry, margins: &'a [Margin], control: Option<usize>) -> Result<Self> {
         let zero = || Linear { offsets: vec![0.0; inquiry.design().responses.len()], ..Linear::default() };
-        let linears: Vec<Linear> = margins.iter().map(|margin| margin.resolved.as_ref().map_or_else(zero, |r| r.linear.clone())).collect();
+        let linears: Vec<Linear> = margins
+            .iter()
+            .map(|margin| margin.resolved.as_ref().map_or_else(zero, |r| r.linear.clone()))
+            .collect();
         let covariance = inquiry.fit().covariance(&linears.iter().collect::<Vec<_>>())?;
         let size = margins.len();
         let indices: Vec<(usize, usize)> = match control {
             Some(control) => (0..size).filter(|&at| at != control).map(|at| (at, control)).collect(),
-            None => (0..size).flat_map(|first| (first + 1..size).map(move |second| (first, second))).collect(),
+            None => {
+                (0..size).flat_map(|first| (first + 1..size).map(move |second| (first, second))).collect()
+            }
         };
         let mut slice = Self { inquiry, margins, linears, covariance, pairs: Vec::new() };
-        slice.pairs = indices.into_iter().map(|(first, second)| Ok(Pair { first, second, variance: slice.variance(first, second)? })).collect::<Result<_>>()?;
+        slice.pairs = indices
+            .into_iter()
+            .map(|(first, second)| Ok(Pair { first, second, variance: slice.variance(first, second)? }))
+            .collect::<Result<_>>()?;
         Ok(slice)
     }
 
     fn variance(&self, first: usize, second: usize) -> Result<Option<f64>> {
-        let (Some(a), Some(b)) = (&self.margins[first].resolved, &self.margins[second].resolved) else { return Ok(None) };
+        let (Some(a), Some(b)) = (&self.margins[first].resolved, &self.margins[second].resolved) else {
+            return Ok(None);
+        };
         let difference = || a.linear.plus(-1.0, &b.linear);
         if a.defect != b.defect || (a.linear.alias != b.linear.alias && !difference().alias.is_empty()) {
             return Ok(None);
@@ -62,7 +72,11 @@ impl<'a> Slice<'a> {
         let both = self.covariance[(first, first)] + self.covariance[(second, second)];
         let variance = both - 2.0 * self.covariance[(first, second)];
         // When most of the variance cancels, so do the digits; then the difference is taken first.
-        Ok(Some(if variance > 1e-4 * both { variance } else { self.inquiry.fit().variance(&difference().entries)? }))
+        Ok(Some(if variance > 1e-4 * both {
+            variance
+        } else {
+            self.inquiry.fit().variance(&difference().entries)?
+        }))
     }
 
     /// The pairs that can be tested.
@@ -72,22 +86,41 @@ impl<'a> Slice<'a> {
 
     fn involved(&self) -> Vec<bool> {
         let mut involved = vec![false; self.margins.len()];
-        self.pairs.iter().filter(|pair| pair.variance.is_some()).for_each(|pair| (involved[pair.first], involved[pair.second]) = (true, true));
+        self.pairs
+            .iter()
+            .filter(|pair| pair.variance.is_some())
+            .for_each(|pair| (involved[pair.first], involved[pair.second]) = (true, true));
         involved
     }
 
     /// Each margin's value without its offset. Only differences of these have a meaning.
     fn values(&self, response: usize) -> Vec<f64> {
         let coefficients = &self.inquiry.fit().solutions[response].coefficients;
-        self.linears.iter().map(|linear| crate::math::floating::sparse_dot(&linear.entries, coefficients)).collect()
+        self.linears
+            .iter()
+            .map(|linear| crate::math::floating::sparse_dot(&linear.entries, coefficients))
+            .collect()
     }
 
-    fn rows(&self, estimator: &Estimator, adjustment: Adjustment, labels: &[String], response: usize) -> Result<Vec<Estimate>> {
+    fn rows(
+        &self,
+        estimator: &Estimator,
+        adjustment: Adjustment,
+        labels: &[String],
+        response: usize,
+    ) -> Result<Vec<Estimate>> {
         let (values, noise) = (self.values(response), 4.0 * self.inquiry.fit().sample.noise(response));
         let row = |pair: &Pair| {
-            let offset = self.linears[pair.first].offsets[response] - self.linears[pair.second].offsets[response];
-            let value = Some(values[pair.first] - values[pair.second] + offset).filter(|value| value.abs() > noise).unwrap_or(0.0);
-            let mut row = estimator.bare(format!("{} - {}", labels[pair.first], labels[pair.second]), response, pair.variance.map(|v| (value, v)));
+            let offset =
+                self.linears[pair.first].offsets[response] - self.linears[pair.second].offsets[response];
+            let value = Some(values[pair.first] - values[pair.second] + offset)
+                .filter(|value| value.abs() > noise)
+                .unwrap_or(0.0);
+            let mut row = estimator.bare(
+                format!("{} - {}", labels[pair.first], labels[pair.second]),
+                response,
+                pair.variance.map(|v| (value, v)),
+            );
             row.remark = row.remark.or_else(|| pair.variance.is_none().then(|| "not estimable".into()));
             row
         };
@@ -98,8 +131,14 @@ impl<'a> Slice<'a> {
         }
         let adjusted = adjustment.apply(self, &statistics, estimator.error.df as f64, self.inquiry.alpha)?;
         if adjusted.error > 1e-4 {
-            let message = format!("Dunnett's p-values for this design are only accurate to about {:.0e}", adjusted.error);
-            self.inquiry.warn(Diagnostic::new(Code::Approximate, message).with_help("for a bound that is computed exactly, add: adjust sidak"));
+            let message = format!(
+                "Dunnett's p-values for this design are only accurate to about {:.0e}",
+                adjusted.error
+            );
+            self.inquiry.warn(
+                Diagnostic::new(Code::Approximate, message)
+                    .with_help("for a bound that is computed exactly, add: adjust sidak"),
+            );
         }
         for (row, p) in rows.iter_mut().filter(|row| row.t.is_some()).zip(adjusted.p) {
             row.p = Some(p);
@@ -109,7 +148,13 @@ impl<'a> Slice<'a> {
     }
 
     /// `rows` are those of all pairs.
-    fn groups(&self, estimator: &Estimator, rows: &[Estimate], order: &[usize], response: usize) -> Result<Vec<Group>> {
+    fn groups(
+        &self,
+        estimator: &Estimator,
+        rows: &[Estimate],
+        order: &[usize],
+        response: usize,
+    ) -> Result<Vec<Group>> {
         let (size, involved, fit) = (self.margins.len(), self.involved(), self.inquiry.fit());
         let values: Vec<f64> = self.linears.iter().map(|linear| fit.value(linear, response)).collect();
         let mut ranked: Vec<usize> = (0..size).collect();
@@ -120,12 +165,26 @@ impl<'a> Slice<'a> {
             row.p.map_or(row.estimate == Some(0.0), |p| p >= self.inquiry.alpha)
         };
         let tested = estimator.error.ms(response).is_some_and(|ms| ms > 0.0);
-        let mut letters = letters(involved.iter().filter(|&&involved| involved && tested).count(), alike)?.into_iter();
+        let mut letters =
+            letters(involved.iter().filter(|&&involved| involved && tested).count(), alike)?.into_iter();
         let group = |(rank, &at): (usize, &usize)| {
             let (margin, variance) = (&self.margins[at], self.covariance[(at, at)].max(0.0));
-            let mean = estimator.bare(String::new(), response, margin.estimable().map(|_| (values[at], variance)));
-            let (levels, letters) = (self.inquiry.design().levels(&margin.cell, order), letters.next().unwrap_or_default());
-            (at, Group { levels, response: mean.response, letters, rank: rank + 1, n: margin.count, estimate: mean.estimate, se: mean.se })
+            let mean =
+                estimator.bare(String::new(), response, margin.estimable().map(|_| (values[at], variance)));
+            let (levels, letters) =
+                (self.inquiry.design().levels(&margin.cell, order), letters.next().unwrap_or_default());
+            (
+                at,
+                Group {
+                    levels,
+                    response: mean.response,
+                    letters,
+                    rank: rank + 1,
+                    n: margin.count,
+                    estimate: mean.estimate,
+                    se: mean.se,
+                },
+            )
         };
         let mut groups: Vec<(usize, Group)> = ranked.iter().enumerate().map(group).collect();
         groups.sort_by_key(|entry| entry.0);
@@ -141,9 +200,12 @@ impl Family for Slice<'_> {
     fn rank(&self) -> Result<usize> {
         // Joining each margin to one earlier margin that it can be compared with spans all the pairs.
         let mut joined = vec![false; self.margins.len()];
-        let spanning = self.free().filter(|pair| self.pairs.len() < self.margins.len() || !std::mem::replace(&mut joined[pair.second], true));
+        let spanning = self.free().filter(|pair| {
+            self.pairs.len() < self.margins.len() || !std::mem::replace(&mut joined[pair.second], true)
+        });
         let function = |at: usize| self.inquiry.placed(self.margins[at].function.clone().unwrap_or_default());
-        let differences: Vec<_> = spanning.map(|pair| function(pair.first).minus(&function(pair.second))).collect();
+        let differences: Vec<_> =
+            spanning.map(|pair| function(pair.first).minus(&function(pair.second))).collect();
         Ok(self.inquiry.fit().rank_of(&differences)?.max(1))
     }
 
@@ -151,16 +213,27 @@ impl Family for Slice<'_> {
         let (pairs, v): (Vec<&Pair>, _) = (self.free().collect(), &self.covariance);
         DMatrix::from_fn(pairs.len(), pairs.len(), |row, column| {
             let (a, b) = (pairs[row.min(column)], pairs[row.max(column)]);
-            let shared = v[(a.first, b.first)] - v[(a.first, b.second)] - v[(a.second, b.first)] + v[(a.second, b.second)];
-            if row == column { 1.0 } else { (shared / (a.variance.unwrap_or(1.0) * b.variance.unwrap_or(1.0)).sqrt()).clamp(-1.0, 1.0) }
+            let shared = v[(a.first, b.first)] - v[(a.first, b.second)] - v[(a.second, b.first)]
+                + v[(a.second, b.second)];
+            if row == column {
+                1.0
+            } else {
+                (shared / (a.variance.unwrap_or(1.0) * b.variance.unwrap_or(1.0)).sqrt()).clamp(-1.0, 1.0)
+            }
         })
     }
 }
 
 fn range(rows: &[Estimate]) -> Option<Range> {
     let errors: Vec<f64> = rows.iter().filter_map(|row| row.se).collect();
-    let (least, greatest) = (errors.iter().copied().reduce(f64::min)?, errors.iter().copied().reduce(f64::max)?);
-    Some(Range { response: rows[0].response.clone(), average: errors.iter().sum::<f64>() / errors.len() as f64, least, greatest })
+    let (least, greatest) =
+        (errors.iter().copied().reduce(f64::min)?, errors.iter().copied().reduce(f64::max)?);
+    Some(Range {
+        response: rows[0].response.clone(),
+        average: errors.iter().sum::<f64>() / errors.len() as f64,
+        least,
+        greatest,
+    })
 }
 
 fn notes(inquiry: &Inquiry, comparison: &Comparison, order: &[usize], rows: &[Estimate]) -> Vec<String> {
@@ -173,8 +246,16 @@ fn notes(inquiry: &Inquiry, comparison: &Comparison, order: &[usize], rows: &[Es
     });
     let lost = rows.iter().filter(|row| !row.estimable).count() / inquiry.responses.len();
     if lost > 0 {
-        let modified = if inquiry.averager.weighting == Weighting::Modified { "" } else { " Adding `using modified` averages only the cells that can." };
-        let letters = if comparison.control.is_none() { "; such levels share no letter, though they are not shown to differ" } else { "" };
+        let modified = if inquiry.averager.weighting == Weighting::Modified {
+            ""
+        } else {
+            " Adding `using modified` averages only the cells that can."
+        };
+        let letters = if comparison.control.is_none() {
+            "; such levels share no letter, though they are not shown to differ"
+        } else {
+            ""
+        };
         notes.push(format!("{} cannot be estimated{letters}.{modified}", count(lost, "difference")));
     }
     notes
@@ -184,34 +265,46 @@ pub fn compare(inquiry: &Inquiry, comparison: &Comparison) -> Result<Comparisons
     let (design, effect) = (inquiry.design(), comparison.effect);
     let by_order = comparison.by.map_or(&[][..], |by| &by.order);
     let own: Vec<usize> = effect.order.iter().copied().filter(|factor| !by_order.contains(factor)).collect();
-    let (order, by, compared) = ([by_order, &own].concat(), set_of(by_order.iter().copied()), set_of(own.iter().copied()));
+    let (order, by, compared) =
+        ([by_order, &own].concat(), set_of(by_order.iter().copied()), set_of(own.iter().copied()));
     let margins = marginal_means(inquiry, &order, Term { factors: compared, ..effect.term })?;
-    let families: Vec<&[Margin]> = margins.chunk_by(|a, b| projected(&a.cell, by) == projected(&b.cell, by)).collect();
+    let families: Vec<&[Margin]> =
+        margins.chunk_by(|a, b| projected(&a.cell, by) == projected(&b.cell, by)).collect();
     let pairs = |size: usize| if comparison.control.is_some() { size } else { size * (size - 1) / 2 };
-    limits::PAIRS.check(families.iter().map(|family| pairs(family.len())).sum::<usize>() * inquiry.responses.len())?;
+    limits::PAIRS
+        .check(families.iter().map(|family| pairs(family.len())).sum::<usize>() * inquiry.responses.len())?;
     let estimator = Estimator::new(inquiry)?;
-    let (mut rows, mut groups) = (vec![Vec::new(); inquiry.responses.len()], vec![Vec::new(); inquiry.responses.len()]);
+    let (mut rows, mut groups) =
+        (vec![Vec::new(); inquiry.responses.len()], vec![Vec::new(); inquiry.responses.len()]);
     for family in families {
-        let control = comparison.control.as_ref().map(|control| family.iter().position(|margin| projected(&margin.cell, compared) == *control));
+        let control = comparison
+            .control
+            .as_ref()
+            .map(|control| family.iter().position(|margin| projected(&margin.cell, compared) == *control));
         if control == Some(None) {
             continue;
         }
         let slice = Slice::new(inquiry, family, control.flatten())?;
         let bracketed = |text: String| if own.len() > 1 { format!("[{text}]") } else { text };
-        let labels: Vec<String> = family.iter().map(|margin| bracketed(design.labels_text(&margin.cell, &own))).collect();
+        let labels: Vec<String> =
+            family.iter().map(|margin| bracketed(design.labels_text(&margin.cell, &own))).collect();
         for (at, &response) in inquiry.responses.iter().enumerate() {
             let mut found = slice.rows(&estimator, comparison.adjustment, &labels, response)?;
             if control.is_none() {
                 groups[at].extend(slice.groups(&estimator, &found, &order, response)?);
             }
-            found.iter_mut().filter(|_| by != 0).for_each(|row| row.levels = Some(design.levels(&family[0].cell, by_order)));
+            found
+                .iter_mut()
+                .filter(|_| by != 0)
+                .for_each(|row| row.levels = Some(design.levels(&family[0].cell, by_order)));
             rows[at].append(&mut found);
         }
     }
     let sed = rows.iter().filter_map(|rows| range(rows)).collect();
     let rows: Vec<Estimate> = rows.into_iter().flatten().collect();
     inquiry.warn_of_aliases()?;
-    let title = format!("Differences in {} between levels of {}", list(inquiry.response_names(), 6), effect.name);
+    let title =
+        format!("Differences in {} between levels of {}", list(inquiry.response_names(), 6), effect.name);
     let notes = notes(inquiry, comparison, &order, &rows);
     Ok(Comparisons {
         differences: estimator.finish(title, rows, notes),

@@ -27,7 +27,9 @@ fn function(averager: &Averager, term: Term, cell: &Cell) -> Result<Function> {
 fn is_hopeless(inquiry: &Inquiry, averager: &Averager, term: Term) -> bool {
     let (fit, whole) = (inquiry.fit(), averager.design());
     let crossed = whole.nested() == 0 && whole.labels.iter().all(|labels| labels.len() > 1);
-    crossed && fit.equations.is_empty() && fit.space.terms().any(|other| other.covers(term) && whole.empty_count(other.factors) > 0.0)
+    crossed
+        && fit.equations.is_empty()
+        && fit.space.terms().any(|other| other.covers(term) && whole.empty_count(other.factors) > 0.0)
 }
 
 pub fn effects(inquiry: &Inquiry) -> Result<Estimates> {
@@ -43,21 +45,37 @@ pub fn effects(inquiry: &Inquiry) -> Result<Estimates> {
         let hopeless = is_hopeless(inquiry, &averager, effect.term);
         for cell in design.combinations(&effect.order)? {
             checkpoint()?;
-            let resolved = (!hopeless).then(|| fit.resolve(&inquiry.placed(function(&averager, effect.term, &cell)?))).transpose()?;
-            steps += resolved.as_ref().map_or(0, |resolved| resolved.defect.len() + resolved.linear.entries.len());
+            let resolved = (!hopeless)
+                .then(|| fit.resolve(&inquiry.placed(function(&averager, effect.term, &cell)?)))
+                .transpose()?;
+            steps +=
+                resolved.as_ref().map_or(0, |resolved| resolved.defect.len() + resolved.linear.entries.len());
             limits::EXACT_STEPS.check(steps)?;
-            let linear: Option<&Linear> = resolved.as_ref().filter(|resolved| resolved.is_estimable()).map(|resolved| &resolved.linear);
-            let found = linear.map(|linear| fit.variance(&linear.entries).map(|variance| (linear, variance))).transpose()?;
-            let label = if effect.order.is_empty() { effect.name.clone() } else { design.labels_text(&cell, &effect.order) };
+            let linear: Option<&Linear> =
+                resolved.as_ref().filter(|resolved| resolved.is_estimable()).map(|resolved| &resolved.linear);
+            let found = linear
+                .map(|linear| fit.variance(&linear.entries).map(|variance| (linear, variance)))
+                .transpose()?;
+            let label = if effect.order.is_empty() {
+                effect.name.clone()
+            } else {
+                design.labels_text(&cell, &effect.order)
+            };
             for (rows, &response) in by_response.iter_mut().zip(&inquiry.responses) {
                 let row = estimator.row(label.clone(), response, found);
                 let remark = row.remark.clone().or_else(|| found.is_none().then(|| "not estimable".into()));
-                rows.push(Estimate { source: Some(effect.name.clone()), levels: Some(design.levels(&cell, &effect.order)), remark, ..row });
+                rows.push(Estimate {
+                    source: Some(effect.name.clone()),
+                    levels: Some(design.levels(&cell, &effect.order)),
+                    remark,
+                    ..row
+                });
             }
         }
     }
     let rows = by_response.concat();
-    let mut notes = vec!["Each term's effects sum to zero over the levels of each of its factors.".to_owned()];
+    let mut notes =
+        vec!["Each term's effects sum to zero over the levels of each of its factors.".to_owned()];
     notes.extend(inquiry.place_note());
     if rows.iter().any(|row| !row.estimable) {
         notes.push("An effect is measured from an average over the whole layout, so a cell that the model cannot supply loses it. `means` and `compare` need fewer cells.".into());

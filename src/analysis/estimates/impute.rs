@@ -24,29 +24,50 @@ struct Plots {
 
 /// `None` for a plot in a cell declared absent, which was never there to lose.
 fn locate(design: &Design, lost: &LostPlot) -> Result<Option<Cell>> {
-    let place = || format!("[{}]", lost.labels.iter().map(|label| label.written()).collect::<Vec<_>>().join(", "));
+    let place =
+        || format!("[{}]", lost.labels.iter().map(|label| label.written()).collect::<Vec<_>>().join(", "));
     let hopeless = |what: String| {
-        Diagnostic::new(Code::NotEstimable, format!("the lost plot {} cannot be estimated: {what} has no data at all", place()))
-            .with_help("nothing says what it would have given; leave its rows out with `where`, and analyse the rest")
+        Diagnostic::new(
+            Code::NotEstimable,
+            format!("the lost plot {} cannot be estimated: {what} has no data at all", place()),
+        )
+        .with_help(
+            "nothing says what it would have given; leave its rows out with `where`, and analyse the rest",
+        )
     };
-    let level = |(factor, label)| design.level(factor, label).ok_or_else(|| hopeless(format!("{} {label}", design.factors[factor])));
+    let level = |(factor, label)| {
+        design.level(factor, label).ok_or_else(|| hopeless(format!("{} {label}", design.factors[factor])))
+    };
     let cell = lost.labels.iter().enumerate().map(level).collect::<Result<Cell>>()?;
-    if design.absent.iter().any(|absent| cell.iter().enumerate().all(|(factor, &level)| absent.holds(factor, level))) {
+    if design
+        .absent
+        .iter()
+        .any(|absent| cell.iter().enumerate().all(|(factor, &level)| absent.holds(factor, level)))
+    {
         return Ok(None);
     }
     let nested = design.nested() | design.ancestors(design.nested());
-    if design.exists(&cell, design.all()) { Ok(Some(cell)) } else { Err(hopeless(design.named_text(&cell, nested))) }
+    if design.exists(&cell, design.all()) {
+        Ok(Some(cell))
+    } else {
+        Err(hopeless(design.named_text(&cell, nested)))
+    }
 }
 
 /// The rows without a response; if there are none, what fills every cell to the greatest count.
 fn missing(sample: &Sample) -> Result<(Vec<Plots>, bool)> {
     let (design, summary) = (&sample.design, &sample.summary);
     if summary.lost_overflow {
-        return Err(Diagnostic::new(Code::Limit, "too many rows lack a response to estimate each one").with_help("`anova` gives the exact table without them"));
+        return Err(Diagnostic::new(Code::Limit, "too many rows lack a response to estimate each one")
+            .with_help("`anova` gives the exact table without them"));
     }
     let mut plots = Vec::new();
     for lost in &summary.lost {
-        plots.extend(locate(design, lost)?.map(|cell| Plots { cell, count: 1.0, values: lost.covariates.clone() }));
+        plots.extend(locate(design, lost)?.map(|cell| Plots {
+            cell,
+            count: 1.0,
+            values: lost.covariates.clone(),
+        }));
     }
     plots.sort_by(|a, b| a.cell.cmp(&b.cell));
     plots.dedup_by(|later, first| {
@@ -60,26 +81,43 @@ fn missing(sample: &Sample) -> Result<(Vec<Plots>, bool)> {
     limits::EQUATIONS.check(design.count(design.all()) as usize)?;
     let fullest = summary.counts.iter().copied().fold(0.0, f64::max);
     let centres = || sample.covariates.iter().map(|covariate| covariate.centre).collect();
-    let short = |cell: Cell| Plots { count: fullest - sample.count(&cell, design.all()) as f64, values: centres(), cell };
+    let short = |cell: Cell| Plots {
+        count: fullest - sample.count(&cell, design.all()) as f64,
+        values: centres(),
+        cell,
+    };
     Ok((design.existing_cells()?.into_iter().map(short).filter(|plots| plots.count > 0.0).collect(), false))
 }
 
 fn fill(inquiry: &Inquiry, plots: &mut Plots) -> Result<()> {
     let (fit, design) = (inquiry.fit(), inquiry.design());
-    let shifts: Vec<_> = plots.values.iter().enumerate().map(|(at, value)| (at, from_wide(*value) - fit.sample.centre(at))).collect();
+    let shifts: Vec<_> = plots
+        .values
+        .iter()
+        .enumerate()
+        .map(|(at, value)| (at, from_wide(*value) - fit.sample.centre(at)))
+        .collect();
     let function = Function::of(Average::of_cell(&plots.cell, design.all()), None).shifted(&shifts);
     let resolved = fit.resolve(&function)?;
     if !resolved.is_estimable() {
         let (cause, help) = blame::cause(fit, &function)?;
-        let message = format!("the plot {} cannot be estimated: {cause}", design.cell_text(&plots.cell, design.all()));
+        let message =
+            format!("the plot {} cannot be estimated: {cause}", design.cell_text(&plots.cell, design.all()));
         let whole = (0..design.width()).find(|&factor| !design.filled.has(&plots.cell, 1 << factor));
-        let whole = whole.map(|factor| format!("{} has no data at all; take that level out of `factor`, and its rows out with `where`", design.named_text(&plots.cell, 1 << factor)));
+        let whole = whole.map(|factor| {
+            format!(
+                "{} has no data at all; take that level out of `factor`, and its rows out with `where`",
+                design.named_text(&plots.cell, 1 << factor)
+            )
+        });
         return Err(Diagnostic::new(Code::NotEstimable, message).with_helps(whole.or(help)));
     }
     for (response, reference) in fit.sample.references.iter().enumerate() {
         let centred = fit.value(&resolved.linear, response) - resolved.linear.offsets[response];
         let offset = resolved.linear.offsets[response];
-        plots.values.push(if offset == reference.high { *reference } else { offset.into() } + Wide::from(centred));
+        plots
+            .values
+            .push(if offset == reference.high { *reference } else { offset.into() } + Wide::from(centred));
     }
     Ok(())
 }
@@ -91,15 +129,27 @@ fn augmented(sample: &Sample, plots: &[Plots]) -> Result<Sample> {
     let triangle = width * (width + 1) / 2;
     let mut cells: BTreeMap<Cell, (f64, Vec<Wide>, Vec<f64>)> = BTreeMap::new();
     for (at, &count) in summary.counts.iter().enumerate() {
-        let spread = summary.spread.as_ref().map_or(vec![0.0; triangle], |spread| spread[at * triangle..][..triangle].to_vec());
-        cells.insert(design.filled.cell(at, design.all()), (count, summary.means[at * width..][..width].to_vec(), spread));
+        let spread = summary
+            .spread
+            .as_ref()
+            .map_or(vec![0.0; triangle], |spread| spread[at * triangle..][..triangle].to_vec());
+        cells.insert(
+            design.filled.cell(at, design.all()),
+            (count, summary.means[at * width..][..width].to_vec(), spread),
+        );
     }
     for plots in plots {
-        let (count, means, spread) = cells.entry(plots.cell.clone()).or_insert_with(|| (0.0, plots.values.clone(), vec![0.0; triangle]));
-        let gaps: Vec<f64> = plots.values.iter().zip(means.iter()).map(|(value, mean)| value.minus(*mean)).collect();
+        let (count, means, spread) = cells
+            .entry(plots.cell.clone())
+            .or_insert_with(|| (0.0, plots.values.clone(), vec![0.0; triangle]));
+        let gaps: Vec<f64> =
+            plots.values.iter().zip(means.iter()).map(|(value, mean)| value.minus(*mean)).collect();
         let share = plots.count / (*count + plots.count);
         let products = (0..width).flat_map(|row| (0..=row).map(move |column| (row, column)));
-        spread.iter_mut().zip(products).for_each(|(sum, (row, column))| *sum += *count * share * gaps[row] * gaps[column]);
+        spread
+            .iter_mut()
+            .zip(products)
+            .for_each(|(sum, (row, column))| *sum += *count * share * gaps[row] * gaps[column]);
         means.iter_mut().zip(&gaps).for_each(|(mean, gap)| *mean = *mean + Wide::from(share * gap));
         *count += plots.count;
     }
@@ -110,20 +160,32 @@ fn augmented(sample: &Sample, plots: &[Plots]) -> Result<Sample> {
         ..Summary::default()
     };
     let centres: Vec<Wide> = sample.covariates.iter().map(|covariate| covariate.centre).collect();
-    Sample::new(Rc::new(design.with_filled(cells.into_keys().collect())?), Rc::new(summary), None, Some(&centres))
+    Sample::new(
+        Rc::new(design.with_filled(cells.into_keys().collect())?),
+        Rc::new(summary),
+        None,
+        Some(&centres),
+    )
 }
 
 fn notes(inquiry: &Inquiry, result: &Imputation, listed: bool) -> Vec<String> {
-    let mut notes = vec![match (result.plots.is_empty(), listed) {
-        (true, _) => "No plot is missing, so the two tables are the same.",
-        (_, true) => "The plots are the rows whose response is missing.",
-        (_, false) => "No row lacks its response, so every cell was filled to the count of the fullest.",
-    }.to_owned()];
-    notes.push(format!("Both F ratios use the residual of the observed data, on {} df. Report the exact test.", result.residual.df));
+    let mut notes = vec![
+        match (result.plots.is_empty(), listed) {
+            (true, _) => "No plot is missing, so the two tables are the same.",
+            (_, true) => "The plots are the rows whose response is missing.",
+            (_, false) => "No row lacks its response, so every cell was filled to the count of the fullest.",
+        }
+        .to_owned(),
+    ];
+    notes.push(format!(
+        "Both F ratios use the residual of the observed data, on {} df. Report the exact test.",
+        result.residual.df
+    ));
     let changed: Vec<&BiasedRow> = result.rows.iter().filter(|row| row.changes_conclusion).collect();
     for row in changed {
         let of = if result.responses.len() > 1 { format!(" on {}", row.response) } else { String::new() };
-        let (augmented, exact) = if row.p < Some(inquiry.alpha) { ("not significant", "is") } else { ("significant", "is not") };
+        let (augmented, exact) =
+            if row.p < Some(inquiry.alpha) { ("not significant", "is") } else { ("significant", "is not") };
         notes.push(format!("The bias changes the conclusion for {}{of}: at alpha = {} it looks {augmented} in the augmented table, but in the exact test it {exact}.", row.source, inquiry.alpha));
     }
     notes
@@ -133,11 +195,26 @@ pub fn impute(inquiry: &Inquiry) -> Result<Imputation> {
     let (fit, design) = (inquiry.fit(), inquiry.design());
     let (mut plots, listed) = missing(&fit.sample)?;
     plots.iter_mut().try_for_each(|plots| checkpoint().and_then(|()| fill(inquiry, plots)))?;
-    let completed = Rc::new(Fit::new(&Rc::new(augmented(&fit.sample, &plots)?), fit.terms.clone(), fit.equations.clone())?);
-    let sums = |fit: &Rc<Fit>| inquiry.given.effects.iter().map(|effect| fit.evaluate(&type_three(fit, effect.term)?)).collect::<Result<Vec<_>>>();
+    let completed = Rc::new(Fit::new(
+        &Rc::new(augmented(&fit.sample, &plots)?),
+        fit.terms.clone(),
+        fit.equations.clone(),
+    )?);
+    let sums = |fit: &Rc<Fit>| {
+        inquiry
+            .given
+            .effects
+            .iter()
+            .map(|effect| fit.evaluate(&type_three(fit, effect.term)?))
+            .collect::<Result<Vec<_>>>()
+    };
     let (exact, biased, error) = (sums(fit)?, sums(&completed)?, inquiry.error_term()?);
     let order: Vec<usize> = (0..design.width()).collect();
-    let mut result = Imputation { responses: inquiry.response_names(), residual: error.spread(&inquiry.responses[..1]), ..Imputation::default() };
+    let mut result = Imputation {
+        responses: inquiry.response_names(),
+        residual: error.spread(&inquiry.responses[..1]),
+        ..Imputation::default()
+    };
     for &at in &inquiry.responses {
         let response = &design.responses[at];
         let inserted = |plots: &Plots| InsertedPlot {
@@ -149,10 +226,14 @@ pub fn impute(inquiry: &Inquiry) -> Result<Imputation> {
         result.plots.extend(plots.iter().map(inserted));
         result.residuals.insert(response.clone(), error.spread(&[at]));
         for (effect, (exact, biased)) in inquiry.given.effects.iter().zip(exact.iter().zip(&biased)) {
-            let (exact, biased) = (f_test(&effect.name, exact, &error, at), f_test(&effect.name, biased, &error, at));
+            let (exact, biased) =
+                (f_test(&effect.name, exact, &error, at), f_test(&effect.name, biased, &error, at));
             let bias = Some(biased.ss - exact.ss).filter(|bias| bias.abs() > 1e-13 * exact.ss).unwrap_or(0.0);
             result.rows.push(BiasedRow {
-                changes_conclusion: exact.p.zip(biased.p).is_some_and(|(a, b)| (a < inquiry.alpha) != (b < inquiry.alpha)),
+                changes_conclusion: exact
+                    .p
+                    .zip(biased.p)
+                    .is_some_and(|(a, b)| (a < inquiry.alpha) != (b < inquiry.alpha)),
                 source: exact.source,
                 response: response.clone(),
                 df: exact.df,

@@ -16,6 +16,9 @@ pub fn letters(count: usize, alike: impl Fn(usize, usize) -> bool) -> Result<Vec
         return Err(crate::diagnostic::limits::PAIRS.exceeded());
     }
     let mut letters = vec![String::new(); count];
-    groups.iter().zip(symbols()).for_each(|(group, symbol)| group.iter().for_each(|&level| letters[level].push(symbol)));
+    groups
+        .iter()
+        .zip(symbols())
+        .for_each(|(group, symbol)| group.iter().for_each(|&level| letters[level].push(symbol)));
     Ok(letters)
 }

@@ -33,12 +33,20 @@ pub fn marginal_means(inquiry: &Inquiry, order: &[usize], compared: Term) -> Res
         let average = inquiry.averager.average(&Selection::of(&cell, factors))?;
         let usable = average.as_ref().is_some_and(|average| !fit.rules_out(average, compared));
         let function = average.map(|average| Function::of(average, compared.covariate));
-        let resolved = function.as_ref().filter(|_| usable).map(|function| fit.resolve(&inquiry.placed(function.clone()))).transpose()?;
+        let resolved = function
+            .as_ref()
+            .filter(|_| usable)
+            .map(|function| fit.resolve(&inquiry.placed(function.clone())))
+            .transpose()?;
         Ok(Margin { count: fit.sample.count(&cell, factors), cell, function, resolved })
     };
     crate::diagnostic::limits::EQUATIONS.check(inquiry.design().count(factors) as usize)?;
-    let margins = inquiry.design().combinations(order)?.into_iter().map(margin).collect::<Result<Vec<_>>>()?;
-    let summands = margins.iter().filter_map(|margin| margin.function.as_ref()).flat_map(|function| function.summands.iter().cloned());
+    let margins =
+        inquiry.design().combinations(order)?.into_iter().map(margin).collect::<Result<Vec<_>>>()?;
+    let summands = margins
+        .iter()
+        .filter_map(|margin| margin.function.as_ref())
+        .flat_map(|function| function.summands.iter().cloned());
     if !inquiry.design().is_regular() {
         tables::warn_if_uneven(inquiry, &[Function { summands: summands.collect(), ..Function::default() }]);
     }
@@ -55,7 +63,9 @@ pub fn averaging_notes(inquiry: &Inquiry, factors: Set, covariate: Option<usize>
         Weighting::Weighted => "weighted by the cell counts",
         Weighting::Proportional => "weighted by their marginal counts",
     };
-    notes.extend((over != 0).then(|| format!("Averaged over the levels of {}, {how}.", list(design.names(over), 8))));
+    notes.extend(
+        (over != 0).then(|| format!("Averaged over the levels of {}, {how}.", list(design.names(over), 8))),
+    );
     notes.extend(inquiry.place_note().filter(|_| covariate.is_none()));
     notes
 }
@@ -88,25 +98,49 @@ pub fn means(inquiry: &Inquiry, effect: &Effect, order: &[usize]) -> Result<Esti
     for (at, margin) in margins.iter().enumerate() {
         checkpoint()?;
         watch.report(at as u64, margins.len() as u64);
-        let found = margin.estimable().map(|r| fit.variance(&r.linear.entries).map(|variance| (&r.linear, variance))).transpose()?;
+        let found = margin
+            .estimable()
+            .map(|r| fit.variance(&r.linear.entries).map(|variance| (&r.linear, variance)))
+            .transpose()?;
         let remark = match found {
             None => Some(if at < 2_000 { lack(inquiry, margin, split)? } else { "not estimable".into() }),
             Some(_) => (margin.count == 0).then(|| "no data: rests on the model's constraints".into()),
         };
-        let label = if order.is_empty() { effect.name.clone() } else { design.labels_text(&margin.cell, order) };
+        let label =
+            if order.is_empty() { effect.name.clone() } else { design.labels_text(&margin.cell, order) };
         for (rows, &response) in by_response.iter_mut().zip(&inquiry.responses) {
             let row = estimator.row(label.clone(), response, found);
             let levels = Some(design.levels(&margin.cell, order));
-            rows.push(Estimate { levels, n: Some(margin.count), remark: remark.clone().or(row.remark), ..row });
+            rows.push(Estimate {
+                levels,
+                n: Some(margin.count),
+                remark: remark.clone().or(row.remark),
+                ..row
+            });
         }
     }
     let mut notes = averaging_notes(inquiry, factors, effect.term.covariate);
-    if lost && inquiry.averager.weighting != Weighting::Modified && margins.iter().any(|m| m.estimable().is_none() && m.count > 0) {
-        notes.push(format!("Some means cannot be estimated. `means {} using modified` averages only the cells that can.", effect.name));
+    if lost
+        && inquiry.averager.weighting != Weighting::Modified
+        && margins.iter().any(|m| m.estimable().is_none() && m.count > 0)
+    {
+        notes.push(format!(
+            "Some means cannot be estimated. `means {} using modified` averages only the cells that can.",
+            effect.name
+        ));
         notes.extend(nesting_note(design));
     }
     inquiry.warn_of_aliases()?;
-    let subject = effect.term.covariate.map_or("Means".into(), |at| format!("Slopes on {}", design.covariates[at]));
-    let by = if order.is_empty() { String::new() } else { format!(" by {}", list(order.iter().map(|&at| &design.factors[at]), 8)) };
-    Ok(estimator.finish(format!("{subject} of {}{by}", list(inquiry.response_names(), 6)), by_response.concat(), notes))
+    let subject =
+        effect.term.covariate.map_or("Means".into(), |at| format!("Slopes on {}", design.covariates[at]));
+    let by = if order.is_empty() {
+        String::new()
+    } else {
+        format!(" by {}", list(order.iter().map(|&at| &design.factors[at]), 8))
+    };
+    Ok(estimator.finish(
+        format!("{subject} of {}{by}", list(inquiry.response_names(), 6)),
+        by_response.concat(),
+        notes,
+    ))
 }

@@ -34,7 +34,9 @@ impl<'a> Estimator<'a> {
 
     fn value(&self, linear: &Linear, response: usize) -> f64 {
         let (fit, size) = (self.inquiry.fit(), linear.entries.iter().map(|entry| entry.1.abs()).sum::<f64>());
-        Some(fit.value(linear, response)).filter(|value| value.abs() > size * fit.sample.noise(response)).unwrap_or(0.0)
+        Some(fit.value(linear, response))
+            .filter(|value| value.abs() > size * fit.sample.noise(response))
+            .unwrap_or(0.0)
     }
 
     /// A row with no test or interval yet. `found` is the value and its variance in units of σ².
@@ -54,7 +56,11 @@ impl<'a> Estimator<'a> {
     }
 
     fn row(&self, label: String, response: usize, found: Option<(&Linear, f64)>) -> Estimate {
-        let mut row = self.bare(label, response, found.map(|(linear, variance)| (self.value(linear, response), variance)));
+        let mut row = self.bare(
+            label,
+            response,
+            found.map(|(linear, variance)| (self.value(linear, response), variance)),
+        );
         row.p = row.t.map(|t| t_two_sided(t, self.error.df as f64));
         row.set_interval(self.critical);
         row
@@ -64,15 +70,28 @@ impl<'a> Estimator<'a> {
     fn finish(&self, title: String, rows: Vec<Estimate>, mut notes: Vec<String>) -> Estimates {
         let inquiry = self.inquiry;
         if inquiry.against.is_some() {
-            notes.push(format!("Standard errors use the mean square of {}, on {} df.", self.error.name, self.error.df));
+            notes.push(format!(
+                "Standard errors use the mean square of {}, on {} df.",
+                self.error.name, self.error.df
+            ));
         }
-        Estimates { name: None, title, responses: inquiry.response_names(), confidence: 1.0 - inquiry.alpha, rows, notes }
+        Estimates {
+            name: None,
+            title,
+            responses: inquiry.response_names(),
+            confidence: 1.0 - inquiry.alpha,
+            rows,
+            notes,
+        }
     }
 }
 
 impl Estimate {
     fn set_interval(&mut self, critical: f64) {
-        let ends = self.estimate.zip(self.se).map(|(estimate, se)| (estimate - critical * se, estimate + critical * se));
+        let ends = self
+            .estimate
+            .zip(self.se)
+            .map(|(estimate, se)| (estimate - critical * se, estimate + critical * se));
         (self.lower, self.upper) = ends.unzip();
     }
 }
@@ -85,8 +104,12 @@ pub fn estimate(inquiry: &Inquiry, name: &str, function: &Function) -> Result<Op
     }
     super::tables::warn_if_uneven(inquiry, std::slice::from_ref(function));
     let (estimator, variance) = (Estimator::new(inquiry)?, inquiry.fit().variance(&resolved.linear.entries)?);
-    let rows = inquiry.responses.iter().map(|&response| estimator.row(name.to_owned(), response, Some((&resolved.linear, variance))));
-    let notes = inquiry.place_note().filter(|_| function.summands.iter().any(|summand| summand.slope.is_none()));
+    let rows = inquiry
+        .responses
+        .iter()
+        .map(|&response| estimator.row(name.to_owned(), response, Some((&resolved.linear, variance))));
+    let notes =
+        inquiry.place_note().filter(|_| function.summands.iter().any(|summand| summand.slope.is_none()));
     let estimates = estimator.finish(format!("estimate {name}"), rows.collect(), notes.into_iter().collect());
     Ok(Some(Estimates { name: Some(name.to_owned()), ..estimates }))
 }

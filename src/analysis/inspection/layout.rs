@@ -16,7 +16,10 @@ const MOST_PANELS: f64 = 36.0;
 
 fn axis(design: &Design, factor: usize) -> Axis {
     match design.labels.get(factor) {
-        Some(labels) => Axis { title: design.factors[factor].clone(), labels: labels.iter().map(|label| label.text().to_owned()).collect() },
+        Some(labels) => Axis {
+            title: design.factors[factor].clone(),
+            labels: labels.iter().map(|label| label.text().to_owned()).collect(),
+        },
         None => Axis { title: String::new(), labels: vec!["n".into()] },
     }
 }
@@ -36,22 +39,38 @@ pub fn layout(sample: &Sample) -> Result<Layout> {
     let classes = design.filled.classes(shown);
     let place = |(&first, count): (&u32, f64)| {
         let cell = design.filled.cell(first as usize, shown);
-        Place { row: level(&cell, 0), column: level(&cell, 1), panel: numbers[&projected(&cell, rest)], count: Some(count) }
+        Place {
+            row: level(&cell, 0),
+            column: level(&cell, 1),
+            panel: numbers[&projected(&cell, rest)],
+            count: Some(count),
+        }
     };
-    let mut places: Vec<Place> = classes.first.iter().zip(classes.totals(&sample.summary.counts)).map(place).collect();
+    let mut places: Vec<Place> =
+        classes.first.iter().zip(classes.totals(&sample.summary.counts)).map(place).collect();
     let (rows, columns) = (axis(design, 0), axis(design, 1));
     let size = rows.labels.len() * columns.labels.len() * panels.len();
     if design.count(shown) < size as f64 {
         limits::LISTED_CELLS.check(size)?;
         for at in 0..size {
-            let (panel, row, column) = (at % panels.len(), at / panels.len() % rows.labels.len(), at / panels.len() / rows.labels.len());
+            let (panel, row, column) = (
+                at % panels.len(),
+                at / panels.len() % rows.labels.len(),
+                at / panels.len() / rows.labels.len(),
+            );
             let mut cell = panels[panel].clone();
             cell.iter_mut().zip([row, column]).for_each(|(level, at)| *level = at as u32);
-            places.extend((!design.exists(&cell, shown)).then_some(Place { row, column, panel, count: None }));
+            places.extend((!design.exists(&cell, shown)).then_some(Place {
+                row,
+                column,
+                panel,
+                count: None,
+            }));
         }
     }
     let labels = panels.iter().map(|cell| design.labels_text(cell, &order)).collect();
-    let panels = (rest != 0).then(|| Axis { title: design.names(rest).collect::<Vec<_>>().join(", "), labels });
+    let panels =
+        (rest != 0).then(|| Axis { title: design.names(rest).collect::<Vec<_>>().join(", "), labels });
     Ok(Layout { rows, columns, panels, places })
 }
 
@@ -61,12 +80,19 @@ fn is_proportional(sample: &Sample) -> bool {
     let mut sets: Vec<Set> = (0..design.width()).map(|factor| design.tied(1 << factor)).collect();
     sets.sort_unstable();
     sets.dedup();
-    let margins: Vec<_> = sets.iter().map(|&set| design.filled.classes(set)).map(|classes| (classes.totals(counts), classes)).collect();
+    let margins: Vec<_> = sets
+        .iter()
+        .map(|&set| design.filled.classes(set))
+        .map(|classes| (classes.totals(counts), classes))
+        .collect();
     let total = Rational::from(sample.observations);
     let expected = |cell: usize| {
-        margins.iter().fold(total.clone(), |product, (totals, classes)| product * Rational::from(totals[classes.index[cell] as usize] as u64) / &total)
+        margins.iter().fold(total.clone(), |product, (totals, classes)| {
+            product * Rational::from(totals[classes.index[cell] as usize] as u64) / &total
+        })
     };
-    sets.len() > 1 && counts.iter().enumerate().all(|(cell, &count)| expected(cell) == Rational::from(count as u64))
+    sets.len() > 1
+        && counts.iter().enumerate().all(|(cell, &count)| expected(cell) == Rational::from(count as u64))
 }
 
 fn extremes(counts: &[f64]) -> (u64, u64) {
@@ -87,16 +113,32 @@ pub fn describe(inquiry: &Inquiry) -> Result<Description> {
     let factor = |factor: usize| {
         let set = design.parents[factor] | 1 << factor;
         let (least, most) = extremes(&design.filled.classes(set).totals(&sample.summary.counts));
-        FactorSummary { name: design.name(Term::of(set)), levels: design.count(set) as usize, counts: (if design.empty_count(set) > 0.0 { 0 } else { least }, most) }
+        FactorSummary {
+            name: design.name(Term::of(set)),
+            levels: design.count(set) as usize,
+            counts: (if design.empty_count(set) > 0.0 { 0 } else { least }, most),
+        }
     };
     let connected = fit.is_connected()?;
-    let groups = Some(if connected { Vec::new() } else { blame::groups(fit) }).filter(|groups| groups.len() > 1).unwrap_or_default();
+    let groups = Some(if connected { Vec::new() } else { blame::groups(fit) })
+        .filter(|groups| groups.len() > 1)
+        .unwrap_or_default();
     let size = |factor: usize| design.labels.get(factor).map_or(1, |labels| labels.len());
-    let small = design.width() > 0 && size(0) <= 60 && size(1) <= 24 && (size(0) * size(1)) as f64 * design.count(panel_factors(design)) <= 1_500.0;
+    let small = design.width() > 0
+        && size(0) <= 60
+        && size(1) <= 24
+        && (size(0) * size(1)) as f64 * design.count(panel_factors(design)) <= 1_500.0;
     let summed = design.all() & !3 & !panel_factors(design);
     let mut notes = Vec::new();
-    notes.extend((small && summed != 0).then(|| format!("The counts are summed over {}.", list(design.names(summed), 8))));
-    notes.extend((!small && design.width() > 0).then(|| "The layout is too large to print. `plot design to \"design.svg\"` draws it.".to_owned()));
+    notes.extend(
+        (small && summed != 0)
+            .then(|| format!("The counts are summed over {}.", list(design.names(summed), 8))),
+    );
+    notes.extend(
+        (!small && design.width() > 0).then(|| {
+            "The layout is too large to print. `plot design to \"design.svg\"` draws it.".to_owned()
+        }),
+    );
     notes.extend(blame::nesting_note(design));
     Ok(Description {
         observations: sample.observations,

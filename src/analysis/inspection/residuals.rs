@@ -17,7 +17,9 @@ impl<'a> Residuals<'a> {
         let solution = &fit.solutions[response];
         let residual = |row: usize| match fit.sample.covariates.is_empty() {
             true => residuals.deviations(row)[response] + solution.residuals[rows.cells[row] as usize],
-            false => residuals.centred(row) - sparse_dot(&residuals.coefficients(row), &solution.coefficients),
+            false => {
+                residuals.centred(row) - sparse_dot(&residuals.coefficients(row), &solution.coefficients)
+            }
         };
         residuals.values = (0..rows.cells.len()).map(residual).collect();
         residuals
@@ -31,7 +33,8 @@ impl<'a> Residuals<'a> {
     /// The row's response, less the reference.
     fn centred(&self, row: usize) -> f64 {
         let sample = &self.fit.sample;
-        sample.responses[self.response][self.rows.cells[row] as usize] + self.deviations(row)[sample.covariates.len() + self.response]
+        sample.responses[self.response][self.rows.cells[row] as usize]
+            + self.deviations(row)[sample.covariates.len() + self.response]
     }
 
     pub fn observed(&self, row: usize) -> f64 {
@@ -42,7 +45,9 @@ impl<'a> Residuals<'a> {
     pub fn coefficients(&self, row: usize) -> Sparse {
         let (sample, cell) = (&self.fit.sample, self.rows.cells[row] as usize);
         let covariates = sample.covariates.iter().zip(self.deviations(row));
-        let centred: Vec<f64> = covariates.map(|(covariate, deviation)| covariate.values[cell] * covariate.scale + deviation).collect();
+        let centred: Vec<f64> = covariates
+            .map(|(covariate, deviation)| covariate.values[cell] * covariate.scale + deviation)
+            .collect();
         self.fit.space.observation(sample, cell, &centred)
     }
 }

@@ -34,7 +34,9 @@ impl Kind {
         let of = list(inquiry.response_names(), 6);
         match ["I", "II", "III", "IV"].get(self as usize) {
             Some(numeral) => format!("Type {numeral} analysis of {subject} of {of}"),
-            None => format!("Analysis of {subject} of {of} on {} means", inquiry.averager.weighting.adjective()),
+            None => {
+                format!("Analysis of {subject} of {of} on {} means", inquiry.averager.weighting.adjective())
+            }
         }
     }
 
@@ -57,7 +59,10 @@ impl Kind {
 
 /// The covariates that interact with a term of factors, which Types III and IV test where they are 0.
 pub fn interacting(fit: &Fit, term: Term) -> Vec<usize> {
-    let with = |at: &usize| term.covariate.is_none() && fit.terms.iter().any(|other| other.covariate == Some(*at) && other.factors != 0);
+    let with = |at: &usize| {
+        term.covariate.is_none()
+            && fit.terms.iter().any(|other| other.covariate == Some(*at) && other.factors != 0)
+    };
     (0..fit.sample.covariates.len()).filter(with).collect()
 }
 
@@ -75,7 +80,10 @@ fn is_complete(fit: &Fit, term: Term) -> Result<bool> {
     let design = &fit.sample.design;
     let crossed = containing(fit, term).all(|other| other.factors & design.nested() == 0);
     let free = || Fit::new(&fit.sample, fit.terms.clone(), Rc::default());
-    Ok(crossed && design.is_regular() && fit.space.aliased.is_empty() && if fit.equations.is_empty() { fit.is_connected()? } else { free()?.is_connected()? })
+    Ok(crossed
+        && design.is_regular()
+        && fit.space.aliased.is_empty()
+        && if fit.equations.is_empty() { fit.is_connected()? } else { free()?.is_connected()? })
 }
 
 fn usual_equal(fit: &Rc<Fit>, term: Term) -> Result<Vec<Function>> {
@@ -96,8 +104,11 @@ pub fn type_three(fit: &Rc<Fit>, term: Term) -> Result<Hypothesis> {
         return Ok(Hypothesis::Orthogonal(term));
     }
     if !fit.space.aliased.is_empty() {
-        return Err(Diagnostic::new(Code::Invalid, "Type III is not defined under equations when a covariate is confounded with the factors")
-            .with_help("use `anova type 2`, or take that covariate out of the model"));
+        return Err(Diagnostic::new(
+            Code::Invalid,
+            "Type III is not defined under equations when a covariate is confounded with the factors",
+        )
+        .with_help("use `anova type 2`, or take that covariate out of the model"));
     }
     limits::DENSE_ORDER.check(fit.sample.cells())?;
     Ok(Hypothesis::Equations(at_zero(fit, term, CellRows::new(fit, term).type_three(&fit.terms)?)))
@@ -113,8 +124,13 @@ pub fn needs_type_four(fit: &Fit, term: Term) -> Result<bool> {
 /// With equal counts in a full layout the types agree, and the usual hypothesis needs only one fit.
 fn is_balanced(fit: &Fit) -> bool {
     let (design, counts) = (&fit.sample.design, &fit.sample.summary.counts);
-    let plain = fit.equations.is_empty() && fit.terms.iter().all(|term| term.covariate.is_none()) && design.nested() == 0;
-    plain && design.absent.is_empty() && design.empty_count(design.all()) == 0.0 && counts.iter().all(|count| *count == counts[0])
+    let plain = fit.equations.is_empty()
+        && fit.terms.iter().all(|term| term.covariate.is_none())
+        && design.nested() == 0;
+    plain
+        && design.absent.is_empty()
+        && design.empty_count(design.all()) == 0.0
+        && counts.iter().all(|count| *count == counts[0])
 }
 
 /// The row of one term.
@@ -122,7 +138,10 @@ pub fn row(inquiry: &Inquiry, kind: Kind, effect: &Effect) -> Result<Tested> {
     let (fit, term) = (inquiry.fit(), effect.term);
     let hypothesis = match kind {
         Kind::Usual => return Ok(test_term(inquiry, effect, None)?.swap_remove(0)),
-        _ if fit.terms.len() > 32 && inquiry.design().count(term.factors) <= MOST_MARGINS && is_balanced(fit) => {
+        _ if fit.terms.len() > 32
+            && inquiry.design().count(term.factors) <= MOST_MARGINS
+            && is_balanced(fit) =>
+        {
             Hypothesis::Equations(usual_equal(fit, term)?)
         }
         Kind::One | Kind::Two => Hypothesis::Addition { term, to: kind.adjusted_for(fit, term) },
@@ -137,8 +156,11 @@ pub fn row(inquiry: &Inquiry, kind: Kind, effect: &Effect) -> Result<Tested> {
         Kind::Three | Kind::Four => type_three(fit, term)?,
     };
     let clash = |error: Diagnostic| match error.is(Code::Inconsistent) {
-        true => Diagnostic::new(Code::Inconsistent, format!("the row for {} has no test: its hypothesis contradicts the constraints", effect.name))
-            .with_help("test the other terms one by one with `test`, or remove the equations:\ndrop constraints"),
+        true => Diagnostic::new(
+            Code::Inconsistent,
+            format!("the row for {} has no test: its hypothesis contradicts the constraints", effect.name),
+        )
+        .with_help("test the other terms one by one with `test`, or remove the equations:\ndrop constraints"),
         false => error,
     };
     Ok(Tested::new(&effect.name, fit.evaluate(&hypothesis).map_err(clash)?))
@@ -149,7 +171,8 @@ const NOT_UNIQUE: &str = "leaves cells out";
 /// Why a row has no df.
 pub fn without_df(inquiry: &Inquiry, term: Term) -> Result<String> {
     let (fit, design) = (inquiry.fit(), inquiry.design());
-    let single = crate::design::members(design.leaves(term.factors)).find(|&factor| design.filled.classes(1 << factor).count() == 1);
+    let single = crate::design::members(design.leaves(term.factors))
+        .find(|&factor| design.filled.classes(1 << factor).count() == 1);
     Ok(if let Some(factor) = single {
         format!("no df: {} has data at one level only", design.factors[factor])
     } else if let Some(covariate) = term.covariate.filter(|at| fit.space.aliased.contains(at)) {
@@ -175,10 +198,20 @@ pub fn tested_rows(inquiry: &Inquiry, kind: Kind) -> Result<Vec<Tested>> {
         rows.push(row);
     }
     warn_if_reduced(inquiry, &mut rows);
-    let left_out: Vec<&str> = rows.iter().filter(|row| row.remarks.iter().any(|r| r == NOT_UNIQUE)).map(|row| row.source.as_str()).collect();
+    let left_out: Vec<&str> = rows
+        .iter()
+        .filter(|row| row.remarks.iter().any(|r| r == NOT_UNIQUE))
+        .map(|row| row.source.as_str())
+        .collect();
     if !left_out.is_empty() {
-        let message = format!("the Type IV test of {} leaves cells out, and would change with the order of the levels", list(left_out, 8));
-        inquiry.warn(Diagnostic::new(Code::Type4NotUnique, message).with_help("see which cells are compared:\nexplain anova type 4"));
+        let message = format!(
+            "the Type IV test of {} leaves cells out, and would change with the order of the levels",
+            list(left_out, 8)
+        );
+        inquiry.warn(
+            Diagnostic::new(Code::Type4NotUnique, message)
+                .with_help("see which cells are compared:\nexplain anova type 4"),
+        );
     }
     inquiry.warn_of_aliases()?;
     Ok(rows)
@@ -186,7 +219,9 @@ pub fn tested_rows(inquiry: &Inquiry, kind: Kind) -> Result<Vec<Tested>> {
 
 fn warn_of_empty_cells(inquiry: &Inquiry, kind: Kind) {
     let design = inquiry.design();
-    let Some(term) = inquiry.fit().space.terms().find(|term| design.empty_count(term.factors) > 0.0) else { return };
+    let Some(term) = inquiry.fit().space.terms().find(|term| design.empty_count(term.factors) > 0.0) else {
+        return;
+    };
     let (crossing, empty) = (design.crossing(term.factors), design.empty_count(term.factors));
     let cells = crossing.cells(design.width()).filter(|cell| !design.filled.has(cell, term.factors));
     let gaps: Vec<Gap> = cells.take(6).map(|cell| Gap { cell, factors: term.factors }).collect();
@@ -196,27 +231,50 @@ fn warn_of_empty_cells(inquiry: &Inquiry, kind: Kind) {
         few if few as f64 == empty => format!("cells {} of {name} are", gap_list(design, &gaps, 6)),
         _ => format!("{} of the {} cells of {name} are", grouped(empty), grouped(design.count(term.factors))),
     };
-    let warning = Diagnostic::new(Code::EmptyCells, format!("{which} empty, so the rows may not test what their names suggest"));
+    let warning = Diagnostic::new(
+        Code::EmptyCells,
+        format!("{which} empty, so the rows may not test what their names suggest"),
+    );
     let help = format!("see the hypothesis behind each row:\nexplain anova {}", kind.words(inquiry));
     inquiry.warn(warning.with_help(help).with_helps(blame::nesting_help(design)));
 }
 
 pub fn zero_note(inquiry: &Inquiry, kind: Kind) -> Option<String> {
     let terms = || inquiry.fit().space.terms().filter(|term| term.covariate.is_some() && term.factors != 0);
-    let zeros: Vec<String> = interacting(inquiry.fit(), Term::MEAN).iter().map(|&at| format!("{} = 0", inquiry.design().covariates[at])).collect();
-    let first = inquiry.given.effects.iter().find(|effect| effect.term.covariate.is_none() && terms().any(|term| term.contains(effect.term)))?;
+    let zeros: Vec<String> = interacting(inquiry.fit(), Term::MEAN)
+        .iter()
+        .map(|&at| format!("{} = 0", inquiry.design().covariates[at]))
+        .collect();
+    let first =
+        inquiry.given.effects.iter().find(|effect| {
+            effect.term.covariate.is_none() && terms().any(|term| term.contains(effect.term))
+        })?;
     let (name, zeros) = (&first.name, list(zeros, 6));
-    matches!(kind, Kind::Three | Kind::Four).then(|| format!("Slopes differ, so {name} is tested at {zeros}, as in SAS. `test {name}` tests it at the mean."))
+    matches!(kind, Kind::Three | Kind::Four).then(|| {
+        format!(
+            "Slopes differ, so {name} is tested at {zeros}, as in SAS. `test {name}` tests it at the mean."
+        )
+    })
 }
 
 pub fn anova(inquiry: &Inquiry, kind: Kind) -> Result<Table> {
     warn_of_empty_cells(inquiry, kind);
     let mut tested = tested_rows(inquiry, kind)?;
     for (row, effect) in tested.iter_mut().zip(&inquiry.given.effects) {
-        let whole = if kind == Kind::Usual || !inquiry.fit().equations.is_empty() { 0.0 } else { inquiry.design().nominal_df(effect.term)? };
-        row.remarks.extend((row.sum.df > 0 && (row.sum.df as f64) < whole).then(|| format!("{} of {} df", row.sum.df, grouped(whole))));
+        let whole = if kind == Kind::Usual || !inquiry.fit().equations.is_empty() {
+            0.0
+        } else {
+            inquiry.design().nominal_df(effect.term)?
+        };
+        row.remarks.extend(
+            (row.sum.df > 0 && (row.sum.df as f64) < whole)
+                .then(|| format!("{} of {} df", row.sum.df, grouped(whole))),
+        );
     }
-    let own_error = inquiry.against.as_ref().and_then(|against| inquiry.given.effects.iter().position(|effect| effect.term == against.term));
+    let own_error = inquiry
+        .against
+        .as_ref()
+        .and_then(|against| inquiry.given.effects.iter().position(|effect| effect.term == against.term));
     let mut table = rows::table(inquiry, &tested, own_error)?;
     table.lack_of_fit = rows::lack_of_fit(inquiry)?;
     table.notes.extend(zero_note(inquiry, kind));

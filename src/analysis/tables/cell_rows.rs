@@ -15,12 +15,20 @@ pub struct CellRows<'a> {
 impl<'a> CellRows<'a> {
     pub fn new(fit: &'a Fit, term: Term) -> Self {
         let design = &*fit.sample.design;
-        Self { design, term, cells: (0..design.filled.count()).map(|at| design.filled.cell(at, design.all())).collect() }
+        Self {
+            design,
+            term,
+            cells: (0..design.filled.count()).map(|at| design.filled.cell(at, design.all())).collect(),
+        }
     }
 
     /// The terms' indicator columns, each as a row over the cells.
     fn columns(&self, terms: &[Term]) -> Vec<Row> {
-        let sets: Vec<Set> = terms.iter().filter(|term| term.covariate == self.term.covariate).map(|term| term.factors).collect();
+        let sets: Vec<Set> = terms
+            .iter()
+            .filter(|term| term.covariate == self.term.covariate)
+            .map(|term| term.factors)
+            .collect();
         let rows = incidence(&self.cells, &sets);
         row::transpose(&rows, rows.iter().flatten().map(|entry| entry.0 + 1).max().unwrap_or(0))
     }
@@ -45,17 +53,24 @@ impl<'a> CellRows<'a> {
     /// less their weighted projections on the others, times the counts.
     pub fn added_to(&self, terms: &[Term], counts: &[f64]) -> Result<Vec<Function>> {
         let smaller = self.columns(&Term::maximal(terms));
-        let weighted = |column: &Row| -> Row { column.iter().map(|&(cell, _)| (cell, Rational::from(counts[cell] as u64))).collect() };
+        let weighted = |column: &Row| -> Row {
+            column.iter().map(|&(cell, _)| (cell, Rational::from(counts[cell] as u64))).collect()
+        };
         let candidates: Vec<Row> = smaller.iter().chain(&self.columns(&[self.term])).map(weighted).collect();
         let by_cell = row::transpose(&smaller, self.cells.len());
-        let products = candidates.iter().map(|column| row::combine(column.iter().map(|(cell, count)| (count, &by_cell[*cell]))));
-        let rows = dependencies(products)?.into_iter().map(|mix| row::combine(mix.iter().map(|(at, scale)| (scale, &candidates[*at]))));
+        let products = candidates
+            .iter()
+            .map(|column| row::combine(column.iter().map(|(cell, count)| (count, &by_cell[*cell]))));
+        let rows = dependencies(products)?
+            .into_iter()
+            .map(|mix| row::combine(mix.iter().map(|(at, scale)| (scale, &candidates[*at]))));
         Ok(self.functions(&rows.filter(|row| !row.is_empty()).collect::<Vec<_>>()))
     }
 
     /// The h with X₀'h = 0 and N'X₂X₂'h = 0. Some may be 0 under the model.
     pub fn type_three(&self, terms: &[Term]) -> Result<Vec<Function>> {
-        let (mut containing, others): (Vec<Term>, Vec<Term>) = terms.iter().partition(|other| other.covers(self.term));
+        let (mut containing, others): (Vec<Term>, Vec<Term>) =
+            terms.iter().partition(|other| other.covers(self.term));
         containing.retain(|other| *other != self.term);
         let mut null_model = self.columns(&Term::maximal(&others));
         let outside = self.orthogonal_to(&[&null_model[..], &self.columns(&[self.term])].concat())?;

@@ -49,10 +49,13 @@ fn meaning(design: &Design, effect: &Effect, weighting: Weighting) -> String {
     let (leaves, within) = (design.leaves(term.factors), design.ancestors(term.factors));
     let adjective = if term.factors == design.all() { String::new() } else { format!("{adjective} ") };
     let names = list(design.names(leaves), 8);
-    let within = if within == 0 { String::new() } else { format!(" within each {}", list(design.names(within), 8)) };
+    let within =
+        if within == 0 { String::new() } else { format!(" within each {}", list(design.names(within), 8)) };
     match (term.covariate.map(|at| &design.covariates[at]), leaves.count_ones()) {
         (Some(covariate), 0) => format!("the {adjective}average slope on {covariate} is 0"),
-        (Some(covariate), 1) => format!("the slope on {covariate} is the same at every level of {names}{within}"),
+        (Some(covariate), 1) => {
+            format!("the slope on {covariate} is the same at every level of {names}{within}")
+        }
         (Some(covariate), _) => format!("{names} do not interact in the slope on {covariate}{within}"),
         (None, 1) => format!("the {adjective}means of {names} are equal{within}"),
         (None, _) if adjective.is_empty() => format!("{names} do not interact{within}"),
@@ -76,7 +79,8 @@ impl Claim {
     fn restated(&self, term: Term, others: Vec<Function>) -> Result<Option<Vec<Function>>> {
         let independent = self.fit.testable(&self.placed(term, &others), false)?.independent;
         let both = self.placed(term, &[&self.equations[..], &others].concat());
-        let same = independent.len() == self.equations.len() && self.fit.testable(&both, false)?.independent.len() == independent.len();
+        let same = independent.len() == self.equations.len()
+            && self.fit.testable(&both, false)?.independent.len() == independent.len();
         Ok(same.then(|| independent.iter().map(|&at| others[at].clone()).collect()))
     }
 
@@ -87,8 +91,16 @@ impl Claim {
             return Ok(None);
         }
         for weighting in Weighting::ALL {
-            let hypothesis = usual(&self.fit, &Averager::new(&self.fit, weighting), term, &margins(design, term.factors)?, term.factors, false)?;
-            if let Some(equations) = self.restated(term, hypothesis.equations)?.filter(|_| !hypothesis.is_cut) {
+            let hypothesis = usual(
+                &self.fit,
+                &Averager::new(&self.fit, weighting),
+                term,
+                &margins(design, term.factors)?,
+                term.factors,
+                false,
+            )?;
+            if let Some(equations) = self.restated(term, hypothesis.equations)?.filter(|_| !hypothesis.is_cut)
+            {
                 return Ok(Some((equations, weighting)));
             }
         }
@@ -110,9 +122,15 @@ impl Explainer<'_> {
     fn larger(&self) -> Result<(Model, Vec<String>)> {
         let (model, term) = (&self.inquiry.given, self.effect.term);
         let kept = self.kind.adjusted_for(&model.fit, term);
-        let (inside, outside): (Vec<Effect>, Vec<Effect>) = model.effects.iter().cloned().partition(|e| e.term == term || kept.contains(&e.term));
-        let least = outside.iter().filter(|e| !outside.iter().any(|other| other.term != e.term && e.term.contains(other.term)));
-        Ok((Model::new(&model.fit.sample, inside, model.fit.equations.to_vec())?, least.map(|effect| effect.name.clone()).collect()))
+        let (inside, outside): (Vec<Effect>, Vec<Effect>) =
+            model.effects.iter().cloned().partition(|e| e.term == term || kept.contains(&e.term));
+        let least = outside
+            .iter()
+            .filter(|e| !outside.iter().any(|other| other.term != e.term && e.term.contains(other.term)));
+        Ok((
+            Model::new(&model.fit.sample, inside, model.fit.equations.to_vec())?,
+            least.map(|effect| effect.name.clone()).collect(),
+        ))
     }
 
     /// Ways to write the row, best first, each with whether it depends on the counts.
@@ -121,18 +139,28 @@ impl Explainer<'_> {
         let (rows, counts) = (CellRows::new(fit, term), &fit.sample.summary.counts);
         let claim = |equations, at_zero| Claim { equations, fit: fit.clone(), without: Vec::new(), at_zero };
         Ok(match self.kind {
-            Kind::Four if !self.row.equations.is_empty() => vec![(claim(self.row.equations.clone(), true), false)],
+            Kind::Four if !self.row.equations.is_empty() => {
+                vec![(claim(self.row.equations.clone(), true), false)]
+            }
             Kind::Three | Kind::Four => vec![(claim(rows.type_three(&fit.terms)?, true), false)],
             _ => {
                 let (smaller, (larger, without)) = (self.kind.adjusted_for(fit, term), self.larger()?);
                 let direct = claim(rows.added_to(&smaller, counts)?, false);
                 // Any other counts show whether the hypothesis depends on them.
-                let others: Vec<f64> = (0..counts.len()).map(|at| (1 + at * at % 7 + at % 3) as f64).collect();
+                let others: Vec<f64> =
+                    (0..counts.len()).map(|at| (1 + at * at % 7 + at % 3) as f64).collect();
                 let mut pruned = claim(direct.equations.clone(), false);
                 pruned.prune(term)?;
-                let counted = !without.is_empty() && (pruned.restated(term, rows.added_to(&smaller, &others)?)?.is_none() || counts == &others);
-                let given = Claim { equations: rows.only(&smaller)?, fit: larger.fit, without, at_zero: false };
-                if given.without.is_empty() { vec![(given, false)] } else { vec![(direct, counted), (given, counted)] }
+                let counted = !without.is_empty()
+                    && (pruned.restated(term, rows.added_to(&smaller, &others)?)?.is_none()
+                        || counts == &others);
+                let given =
+                    Claim { equations: rows.only(&smaller)?, fit: larger.fit, without, at_zero: false };
+                if given.without.is_empty() {
+                    vec![(given, false)]
+                } else {
+                    vec![(direct, counted), (given, counted)]
+                }
             }
         })
     }
@@ -146,15 +174,32 @@ impl Explainer<'_> {
                 continue;
             }
             let familiar = claim.familiar(term)?.filter(|found| fits_in_cells(&found.0));
-            let equations = familiar.as_ref().map_or_else(|| readable(design, &claim.equations), |found| Ok(found.0.clone()))?;
-            let equations = equations.iter().map(|equation| equation.in_cells(design)).collect::<Result<Vec<_>>>()?;
-            let zeros: Vec<String> = interacting(&claim.fit, term).iter().map(|&at| format!("{} = 0", design.covariates[at])).collect();
-            let at = if claim.at_zero && !zeros.is_empty() { format!(" at {}", zeros.join(", ")) } else { String::new() };
-            let modifiers = format!("{}{at}{}{}", given_text(&claim.without), if whole { "" } else { " partial" }, self.modifiers);
-            let supposing = if given { format!(", supposing no {}", list(&claim.without, 8)) } else { String::new() };
+            let equations = familiar
+                .as_ref()
+                .map_or_else(|| readable(design, &claim.equations), |found| Ok(found.0.clone()))?;
+            let equations =
+                equations.iter().map(|equation| equation.in_cells(design)).collect::<Result<Vec<_>>>()?;
+            let zeros: Vec<String> = interacting(&claim.fit, term)
+                .iter()
+                .map(|&at| format!("{} = 0", design.covariates[at]))
+                .collect();
+            let at = if claim.at_zero && !zeros.is_empty() {
+                format!(" at {}", zeros.join(", "))
+            } else {
+                String::new()
+            };
+            let modifiers = format!(
+                "{}{at}{}{}",
+                given_text(&claim.without),
+                if whole { "" } else { " partial" },
+                self.modifiers
+            );
+            let supposing =
+                if given { format!(", supposing no {}", list(&claim.without, 8)) } else { String::new() };
             return Ok(Some(Explained {
                 statement: Some(statement(&self.row.source, &equations, &modifiers)),
-                meaning: familiar.map(|found| format!("{}{at}{supposing}", meaning(design, self.effect, found.1))),
+                meaning: familiar
+                    .map(|found| format!("{}{at}{supposing}", meaning(design, self.effect, found.1))),
                 depends_on_counts: Some(counted),
                 equations,
                 ..blank(self.row)
@@ -170,16 +215,37 @@ impl Explainer<'_> {
             _ => (self.inquiry.given.clone(), Vec::new()),
         };
         let averager = Averager::new(&given.fit, Weighting::Equal);
-        let (model, responses, warnings) = (self.inquiry.model.clone(), self.inquiry.responses.clone(), Default::default());
-        let inquiry = Inquiry { model, given, against: None, responses, averager, at: Vec::new(), alpha: self.inquiry.alpha, warnings };
+        let (model, responses, warnings) =
+            (self.inquiry.model.clone(), self.inquiry.responses.clone(), Default::default());
+        let inquiry = Inquiry {
+            model,
+            given,
+            against: None,
+            responses,
+            averager,
+            at: Vec::new(),
+            alpha: self.inquiry.alpha,
+            warnings,
+        };
         let mut explained = blank(self.row);
-        explained.remarks.push(format!("not written out cell by cell, which is done for up to {MOST_FILLED} filled cells"));
+        explained.remarks.push(format!(
+            "not written out cell by cell, which is done for up to {MOST_FILLED} filled cells"
+        ));
         match test_term(&inquiry, self.effect, None) {
             Ok(rows) if agrees(&rows[0].sum, &self.row.sum) => {
-                let part = if rows[0].sum.df < rows[0].asked { ", as far as the filled cells can show" } else { "" };
-                let supposing = if without.is_empty() { String::new() } else { format!(", supposing no {}", list(&without, 8)) };
-                explained.meaning = Some(format!("{}{supposing}{part}", meaning(inquiry.design(), self.effect, Weighting::Equal)));
-                explained.statement = Some(format!("test {}{}{}", self.effect.name, given_text(&without), self.modifiers));
+                let part =
+                    if rows[0].sum.df < rows[0].asked { ", as far as the filled cells can show" } else { "" };
+                let supposing = if without.is_empty() {
+                    String::new()
+                } else {
+                    format!(", supposing no {}", list(&without, 8))
+                };
+                explained.meaning = Some(format!(
+                    "{}{supposing}{part}",
+                    meaning(inquiry.design(), self.effect, Weighting::Equal)
+                ));
+                explained.statement =
+                    Some(format!("test {}{}{}", self.effect.name, given_text(&without), self.modifiers));
             }
             Err(error) if error.is(Code::Interrupted) => return Err(error),
             _ => explained.remarks.push("it mixes the cells in a way that has no short description".into()),
@@ -200,26 +266,43 @@ impl Explainer<'_> {
 }
 
 fn blank(row: &Tested) -> Explained {
-    Explained { source: row.source.clone(), df: row.sum.df, remarks: row.remarks.clone(), ..Explained::default() }
+    Explained {
+        source: row.source.clone(),
+        df: row.sum.df,
+        remarks: row.remarks.clone(),
+        ..Explained::default()
+    }
 }
 
 /// A row whose equations are known. `short` is a statement to offer if they are too long.
-fn explain_row(inquiry: &Inquiry, row: &Tested, effect: Option<&Effect>, short: Option<String>, modifiers: &str) -> Result<Explained> {
+fn explain_row(
+    inquiry: &Inquiry,
+    row: &Tested,
+    effect: Option<&Effect>,
+    short: Option<String>,
+    modifiers: &str,
+) -> Result<Explained> {
     let (design, weighting) = (inquiry.design(), inquiry.averager.weighting);
     let mut explained = blank(row);
     if row.sum.df == 0 {
         return Ok(explained);
     }
-    let averages = row.equations.iter().flat_map(|equation| &equation.summands).any(|summand| summand.average.weights.size() > 1);
+    let averages = row
+        .equations
+        .iter()
+        .flat_map(|equation| &equation.summands)
+        .any(|summand| summand.average.weights.size() > 1);
     let by_counts = matches!(weighting, Weighting::Weighted | Weighting::Proportional);
     explained.depends_on_counts = Some(by_counts && (averages || row.sum.df < row.asked));
-    explained.meaning = effect.filter(|_| row.sum.df == row.asked).map(|effect| meaning(design, effect, weighting));
+    explained.meaning =
+        effect.filter(|_| row.sum.df == row.asked).map(|effect| meaning(design, effect, weighting));
     if row.equations.is_empty() || !fits_in_cells(&row.equations) {
         explained.remarks.push("too long to write out cell by cell".into());
         explained.statement = short;
         return Ok(explained);
     }
-    explained.equations = row.equations.iter().map(|equation| equation.in_cells(design)).collect::<Result<_>>()?;
+    explained.equations =
+        row.equations.iter().map(|equation| equation.in_cells(design)).collect::<Result<_>>()?;
     explained.statement = Some(statement(&row.source, &explained.equations, modifiers));
     Ok(explained)
 }
@@ -228,13 +311,19 @@ fn explain_row(inquiry: &Inquiry, row: &Tested, effect: Option<&Effect>, short: 
 pub fn explain_anova(inquiry: &Inquiry, kind: Kind, modifiers: &str) -> Result<Explanation> {
     let explain = |(effect, row): (&Effect, &Tested)| match kind {
         Kind::Usual => {
-            let short = format!("test {} using {}{modifiers}", effect.name, inquiry.averager.weighting.name());
+            let short =
+                format!("test {} using {}{modifiers}", effect.name, inquiry.averager.weighting.name());
             explain_row(inquiry, row, Some(effect), Some(short), modifiers)
         }
         _ => Explainer { inquiry, kind, effect, row, modifiers }.explain(),
     };
-    let rows = inquiry.given.effects.iter().zip(&tested_rows(inquiry, kind)?).map(explain).collect::<Result<_>>()?;
-    Ok(Explanation { title: format!("Hypotheses of the {}", lowered(&kind.title(inquiry))), rows, notes: zero_note(inquiry, kind).into_iter().collect() })
+    let rows =
+        inquiry.given.effects.iter().zip(&tested_rows(inquiry, kind)?).map(explain).collect::<Result<_>>()?;
+    Ok(Explanation {
+        title: format!("Hypotheses of the {}", lowered(&kind.title(inquiry))),
+        rows,
+        notes: zero_note(inquiry, kind).into_iter().collect(),
+    })
 }
 
 fn lowered(title: &str) -> String {
@@ -242,9 +331,22 @@ fn lowered(title: &str) -> String {
 }
 
 /// `whole` is the statement itself, which stands in for a single row that is too long.
-pub fn explain_tests(inquiry: &Inquiry, name: &str, mut rows: Vec<Tested>, effect: Option<&Effect>, whole: &str, modifiers: &str) -> Result<Explanation> {
+pub fn explain_tests(
+    inquiry: &Inquiry,
+    name: &str,
+    mut rows: Vec<Tested>,
+    effect: Option<&Effect>,
+    whole: &str,
+    modifiers: &str,
+) -> Result<Explanation> {
     super::test::warn_if_reduced(inquiry, &mut rows);
     let (single, title) = (rows.len() == 1, format!("Hypothesis of test {name}"));
-    let explain = |row| explain_row(inquiry, row, effect.filter(|_| single), single.then(|| whole.to_owned()), modifiers);
-    Ok(Explanation { title, rows: rows.iter().map(explain).collect::<Result<_>>()?, notes: inquiry.place_note().into_iter().collect() })
+    let explain = |row| {
+        explain_row(inquiry, row, effect.filter(|_| single), single.then(|| whole.to_owned()), modifiers)
+    };
+    Ok(Explanation {
+        title,
+        rows: rows.iter().map(explain).collect::<Result<_>>()?,
+        notes: inquiry.place_note().into_iter().collect(),
+    })
 }

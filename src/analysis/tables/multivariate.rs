@@ -23,7 +23,10 @@ fn singular(cause: String, name: &str) -> Diagnostic {
 fn whitener(error: &DMatrix<f64>, df: u64, names: &[String]) -> Result<DMatrix<f64>> {
     let size = names.len();
     if df < size as u64 {
-        return Err(singular(format!("{} need at least {size} error df, and there are {df}", count(size, "response")), &names[0]));
+        return Err(singular(
+            format!("{} need at least {size} error df, and there are {df}", count(size, "response")),
+            &names[0],
+        ));
     }
     let mut rows = DMatrix::zeros(size, size);
     for (at, name) in names.iter().enumerate() {
@@ -32,7 +35,8 @@ fn whitener(error: &DMatrix<f64>, df: u64, names: &[String]) -> Result<DMatrix<f
         row[at] = 1.0;
         let left = error[(at, at)] - explained.norm_squared();
         if left <= DEPENDENT * error[(at, at)] {
-            let others = (0..at).filter(|&other| row[other].powi(2) * error[(other, other)] > DEPENDENT * error[(at, at)]);
+            let others = (0..at)
+                .filter(|&other| row[other].powi(2) * error[(other, other)] > DEPENDENT * error[(at, at)]);
             let cause = match list(others.map(|other| &names[other]), 8) {
                 none if none.is_empty() => format!("{name} does not vary once the model is fitted"),
                 others => format!("{name} is determined by {others}"),
@@ -48,7 +52,14 @@ fn criterion(value: f64, f: f64, df1: f64, df2: f64, exact: bool) -> Criterion {
     if df2 <= 0.0 {
         return Criterion { value: Some(value), ..Criterion::default() };
     }
-    Criterion { value: Some(value), f: Some(f), df1: Some(df1), df2: Some(df2), p: Some(f_tail(f, df1, df2)), exact }
+    Criterion {
+        value: Some(value),
+        f: Some(f),
+        df1: Some(df1),
+        df2: Some(df2),
+        p: Some(f_tail(f, df1, df2)),
+        exact,
+    }
 }
 
 /// Wilks, Pillai, Hotelling-Lawley and Roy, for p responses, q hypothesis df and e error df.
@@ -57,10 +68,12 @@ fn criteria(roots: &[f64], p: f64, q: f64, e: f64) -> [Criterion; 4] {
     let (s, larger) = (p.min(q), p.max(q));
     let single = s == 1.0;
     // Rao's F is exact when either count is 1 or 2.
-    let power = if p * p + q * q > 5.0 { ((p * p * q * q - 4.0) / (p * p + q * q - 5.0)).sqrt() } else { 1.0 };
+    let power =
+        if p * p + q * q > 5.0 { ((p * p * q * q - 4.0) / (p * p + q * q - 5.0)).sqrt() } else { 1.0 };
     let (log, df2) = (sum(f64::ln_1p), (e - (p - q + 1.0) / 2.0) * power - (p * q - 2.0) / 2.0);
     let wilks = criterion((-log).exp(), (log / power).exp_m1() * df2 / (p * q), p * q, df2, s <= 2.0);
-    let (trace, rest, df2) = (sum(|root| root / (1.0 + root)), sum(|root| 1.0 / (1.0 + root)), s * (e - p + s));
+    let (trace, rest, df2) =
+        (sum(|root| root / (1.0 + root)), sum(|root| 1.0 / (1.0 + root)), s * (e - p + s));
     let pillai = criterion(trace, trace / rest * df2 / (p * q), p * q, df2, single);
     let (trace, df2) = (sum(|root| root), s * (e - p - 1.0) + 2.0);
     let hotelling = criterion(trace, trace * df2 / (s * p * q), p * q, df2, single);
@@ -74,7 +87,11 @@ pub fn joint_test(source: &str, sum: &Sum, error: &ErrorTerm, names: &[String]) 
         df: sum.df,
         error_df: error.df,
         sscp: square(&sum.sscp),
-        responses: names.iter().enumerate().map(|(at, name)| (name.clone(), f_test(source, sum, error, at))).collect(),
+        responses: names
+            .iter()
+            .enumerate()
+            .map(|(at, name)| (name.clone(), f_test(source, sum, error, at)))
+            .collect(),
         ..JointTest::default()
     };
     let Some(sscp) = &error.sscp else { return Ok(test) };
@@ -89,7 +106,8 @@ pub fn joint_test(source: &str, sum: &Sum, error: &ErrorTerm, names: &[String]) 
     let (p, q, e) = (names.len() as f64, sum.df as f64, error.df as f64);
     [test.wilks, test.pillai, test.hotelling, test.roy] = criteria(&test.roots, p, q, e);
     let bartlett = |kept: usize| {
-        let chi2 = (e + q - (p + q + 1.0) / 2.0) * test.roots[kept..].iter().map(|root| root.ln_1p()).sum::<f64>();
+        let chi2 =
+            (e + q - (p + q + 1.0) / 2.0) * test.roots[kept..].iter().map(|root| root.ln_1p()).sum::<f64>();
         let df = (p - kept as f64) * (q - kept as f64);
         ChiSquare { chi2, df: df as u64, p: chi_square_tail(chi2, df) }
     };

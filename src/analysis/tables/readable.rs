@@ -30,7 +30,13 @@ pub fn readable(design: &Design, equations: &[Function]) -> Result<Vec<Function>
     rows.sort_by_key(|row| row.iter().map(|entry| entry.0).collect::<Vec<_>>());
     let function = |mut row: Row| {
         let constant = row.pop_if(|entry| entry.0 == keys.len()).map(|entry| entry.1).unwrap_or_default();
-        Function { constant, ..Function::from_expanded(row.into_iter().map(|(at, value)| (keys[at].clone(), value)).collect(), design) }
+        Function {
+            constant,
+            ..Function::from_expanded(
+                row.into_iter().map(|(at, value)| (keys[at].clone(), value)).collect(),
+                design,
+            )
+        }
     };
     Ok(rows.into_iter().map(function).collect())
 }
@@ -40,6 +46,7 @@ pub fn written(design: &Design, equations: &[Function]) -> Result<Vec<String>> {
     if fits_in_cells(equations) {
         return equations.iter().map(|equation| equation.in_cells(design)).collect();
     }
-    let short = equations.len() <= MOST_EQUATIONS && equations.iter().map(|e| e.summands.len()).sum::<usize>() <= 10 * MOST_CELLS;
+    let short = equations.len() <= MOST_EQUATIONS
+        && equations.iter().map(|e| e.summands.len()).sum::<usize>() <= 10 * MOST_CELLS;
     Ok(equations.iter().filter(|_| short).map(|equation| equation.in_averages(design)).collect())
 }

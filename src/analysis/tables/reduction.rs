@@ -23,7 +23,11 @@ fn plain(inquiry: &Inquiry, added: &[Term], after: &[Term]) -> Result<Sum> {
     // The smaller model has no mean, so the responses' own level counts.
     let mut gains = Vec::new();
     for (values, reference) in sample.responses.iter().zip(&sample.references) {
-        let raw: Vec<f64> = values.iter().enumerate().map(|(row, value)| value + if row < sample.cells() { reference.high } else { 0.0 }).collect();
+        let raw: Vec<f64> = values
+            .iter()
+            .enumerate()
+            .map(|(row, value)| value + if row < sample.cells() { reference.high } else { 0.0 })
+            .collect();
         let (small, large) = (smaller.space.solver.solve(&raw)?, larger.space.solver.solve(&raw)?);
         gains.push(small.residuals.iter().zip(&large.residuals).map(|(a, b)| a - b).collect::<Vec<f64>>());
     }
@@ -36,7 +40,11 @@ fn require_filled(inquiry: &Inquiry, terms: &[Term]) -> Result<()> {
     let crossing = design.crossing(term.factors);
     let empty = crossing.cells(design.width()).filter(|cell| !design.filled.has(cell, term.factors));
     let gaps: Vec<Gap> = empty.take(1_000).map(|cell| Gap { cell, factors: term.factors }).collect();
-    let message = format!("R* needs every cell of {} filled, and there is no data in {}", design.name(*term), gap_list(&design, &gaps, 8));
+    let message = format!(
+        "R* needs every cell of {} filled, and there is no data in {}",
+        design.name(*term),
+        gap_list(&design, &gaps, 8)
+    );
     Err(Diagnostic::new(Code::NotEstimable, message).with_help("sum-to-zero restrictions over an empty cell have no one meaning; see what can be tested:\nexplain anova"))
 }
 
@@ -45,14 +53,20 @@ fn restricted(inquiry: &Inquiry, added: &[Term], after: &[Term]) -> Result<Sum> 
     let (sample, named) = (&inquiry.fit().sample, [after, added].concat());
     require_filled(inquiry, &named)?;
     let mut closure = Vec::new();
-    named.iter().try_for_each(|&term| sample.design.add_with_margins(&sample.design.variables(term), &mut closure))?;
+    named
+        .iter()
+        .try_for_each(|&term| sample.design.add_with_margins(&sample.design.variables(term), &mut closure))?;
     let full = Model::new(sample, closure, Vec::new())?.fit;
     let averager = Averager::ignoring_absence(&full)?;
     let vanishing = |terms: Vec<Term>| -> Result<Vec<Function>> {
         let mut equations = Vec::new();
         for term in terms {
             let cells = margins(averager.design(), term.factors)?;
-            equations.extend(at_zero_all(&full, term, usual(&full, &averager, term, &cells, term.factors, false)?.equations));
+            equations.extend(at_zero_all(
+                &full,
+                term,
+                usual(&full, &averager, term, &cells, term.factors, false)?.equations,
+            ));
         }
         Ok(equations)
     };
@@ -72,11 +86,14 @@ fn at_zero_all(fit: &Fit, term: Term, equations: Vec<Function>) -> Vec<Function>
 
 pub fn reduction(inquiry: &Inquiry, star: bool, added: &[Effect], after: &[Effect]) -> Result<Reduction> {
     let terms = |effects: &[Effect]| effects.iter().map(|effect| effect.term).collect::<Vec<_>>();
-    let names = |effects: &[Effect]| effects.iter().map(|effect| effect.name.as_str()).collect::<Vec<_>>().join(", ");
+    let names =
+        |effects: &[Effect]| effects.iter().map(|effect| effect.name.as_str()).collect::<Vec<_>>().join(", ");
     let inside = if after.is_empty() { names(added) } else { format!("{} | {}", names(added), names(after)) };
     let sum = if star { restricted } else { plain }(inquiry, &terms(added), &terms(after))?;
     let mut notes = Vec::new();
-    let covering = added.iter().map(|effect| after.iter().find(|other| other.term != effect.term && other.term.covers(effect.term)));
+    let covering = added
+        .iter()
+        .map(|effect| after.iter().find(|other| other.term != effect.term && other.term.covers(effect.term)));
     match covering.collect::<Option<Vec<_>>>().filter(|_| !star) {
         Some(covering) => notes.push(format!(
             "This is exactly 0: the columns of {} already span those of {}. `R*({inside})` imposes sum-to-zero restrictions first, which gives Yates' weighted squares of means.",
@@ -92,5 +109,12 @@ pub fn reduction(inquiry: &Inquiry, star: bool, added: &[Effect], after: &[Effec
         [only] => (Some(sum.sscp[(only, only)]), None),
         _ => (None, Some(square(&sum.sscp))),
     };
-    Ok(Reduction { name: format!("R{}({inside})", if star { "*" } else { "" }), responses: inquiry.response_names(), df: sum.df, ss, sscp, notes })
+    Ok(Reduction {
+        name: format!("R{}({inside})", if star { "*" } else { "" }),
+        responses: inquiry.response_names(),
+        df: sum.df,
+        ss,
+        sscp,
+        notes,
+    })
 }

@@ -30,16 +30,29 @@ pub fn f_test(source: &str, sum: &Sum, error: &ErrorTerm, response: usize) -> FT
 pub fn table(inquiry: &Inquiry, tested: &[Tested], own_error: Option<usize>) -> Result<Table> {
     let fit = &inquiry.model.fit;
     let (error, residual) = (inquiry.error_term()?, ErrorTerm::residual(fit));
-    let total = ErrorTerm { name: "Total".into(), ..ErrorTerm::residual(&crate::analysis::engine::Fit::new(&fit.sample, vec![Term::MEAN], Default::default())?) };
+    let total = ErrorTerm {
+        name: "Total".into(),
+        ..ErrorTerm::residual(&crate::analysis::engine::Fit::new(
+            &fit.sample,
+            vec![Term::MEAN],
+            Default::default(),
+        )?)
+    };
     let mut rows = Vec::new();
     for (at, row) in tested.iter().enumerate() {
         let error = if own_error == Some(at) { &residual } else { &error };
         let test = match *inquiry.responses {
             [only] => Test::Single(f_test(&row.source, &row.sum, error, only)),
-            _ => Test::Joint(Box::new(joint_test(&row.source, &row.sum, error, &inquiry.design().responses)?)),
+            _ => {
+                Test::Joint(Box::new(joint_test(&row.source, &row.sum, error, &inquiry.design().responses)?))
+            }
         };
         let remark = (own_error == Some(at)).then(|| "tested against the residual".to_owned());
-        rows.push(TableRow { test, hypothesis: Vec::new(), remarks: row.remarks.iter().cloned().chain(remark).collect() });
+        rows.push(TableRow {
+            test,
+            hypothesis: Vec::new(),
+            remarks: row.remarks.iter().cloned().chain(remark).collect(),
+        });
     }
     let (residual, total) = (residual.spread(&inquiry.responses), total.spread(&inquiry.responses));
     Ok(Table {
@@ -64,6 +77,12 @@ pub fn lack_of_fit(inquiry: &Inquiry) -> Result<Option<LackOfFit>> {
     }
     let terms = [&fit.terms[..], &[Term::of(sample.design.all())]].concat();
     let saturated = crate::analysis::engine::Fit::new(sample, terms, Default::default())?;
-    let (sum, pure) = (saturated.gain_over(fit)?, ErrorTerm { name: "Pure error".into(), ..ErrorTerm::residual(&saturated) });
-    Ok((sum.df > 0 && pure.df > 0).then(|| LackOfFit { test: f_test("Lack of fit", &sum, &pure, response), pure_error: pure.spread(&[response]) }))
+    let (sum, pure) = (
+        saturated.gain_over(fit)?,
+        ErrorTerm { name: "Pure error".into(), ..ErrorTerm::residual(&saturated) },
+    );
+    Ok((sum.df > 0 && pure.df > 0).then(|| LackOfFit {
+        test: f_test("Lack of fit", &sum, &pure, response),
+        pure_error: pure.spread(&[response]),
+    }))
 }

@@ -40,13 +40,15 @@ impl Builder<'_> {
         self.steps.set(self.steps.get() + 1);
         limits::EXACT_STEPS.check(self.steps.get())?;
         let fit = self.fit;
-        let lacking = fit.equations.is_empty() && fit.space.lacks_cell(&fit.sample, cell, self.known, self.term);
+        let lacking =
+            fit.equations.is_empty() && fit.space.lacks_cell(&fit.sample, cell, self.known, self.term);
         Ok(!lacking && fit.sample.design.exists(cell, self.known))
     }
 
     /// The product of the differences between `cell` and `reference` in each factor, if estimable.
     fn contrast(&self, cell: &[u32], reference: &[u32]) -> Result<Option<Function>> {
-        let subsets = std::iter::successors(Some(self.leaves), |&set| (set != 0).then(|| (set - 1) & self.leaves));
+        let subsets =
+            std::iter::successors(Some(self.leaves), |&set| (set != 0).then(|| (set - 1) & self.leaves));
         let mut corners = Vec::new();
         for subset in subsets {
             let corner = mixed(cell, reference, subset);
@@ -60,7 +62,9 @@ impl Builder<'_> {
             let mut means = Vec::new();
             for (sign, selection) in &corners {
                 let average = averager.average(selection)?;
-                means.extend(average.map(|average| (sign.clone(), Function::of(average, self.term.covariate))));
+                means.extend(
+                    average.map(|average| (sign.clone(), Function::of(average, self.term.covariate))),
+                );
             }
             let contrast = Function::sum(means.iter().map(|(sign, mean)| (sign.clone(), mean)));
             if means.len() == corners.len() && self.fit.resolve(&contrast)?.defect.is_empty() {
@@ -71,12 +75,22 @@ impl Builder<'_> {
     }
 
     /// The level's contrast with the latest reference that allows one, and how many cells it averages.
-    fn averaged<'c>(&self, cells: &[Cell], references: impl Iterator<Item = &'c Cell>) -> Result<Option<(Function, usize)>> {
+    fn averaged<'c>(
+        &self,
+        cells: &[Cell],
+        references: impl Iterator<Item = &'c Cell>,
+    ) -> Result<Option<(Function, usize)>> {
         for reference in references {
             checkpoint()?;
-            let found = cells.iter().filter_map(|cell| self.contrast(cell, reference).transpose()).collect::<Result<Vec<_>>>()?;
+            let found = cells
+                .iter()
+                .filter_map(|cell| self.contrast(cell, reference).transpose())
+                .collect::<Result<Vec<_>>>()?;
             if !found.is_empty() {
-                return Ok(Some((Function::sum(found.iter().map(|contrast| (ratio(1, found.len()), contrast))), found.len())));
+                return Ok(Some((
+                    Function::sum(found.iter().map(|contrast| (ratio(1, found.len()), contrast))),
+                    found.len(),
+                )));
             }
         }
         Ok(None)
@@ -86,8 +100,10 @@ impl Builder<'_> {
 pub fn type_four(fit: &Rc<Fit>, term: Term) -> Result<TypeFour> {
     let design = &fit.sample.design;
     let leaves = design.leaves(term.factors);
-    let extra = fit.terms.iter().filter(|other| other.covers(term)).fold(0, |set, other| set | other.factors) & !term.factors;
-    let children = crate::design::set_of(members(extra).filter(|&factor| design.parents[factor] & leaves != 0));
+    let extra = fit.terms.iter().filter(|other| other.covers(term)).fold(0, |set, other| set | other.factors)
+        & !term.factors;
+    let children =
+        crate::design::set_of(members(extra).filter(|&factor| design.parents[factor] & leaves != 0));
     let builder = Builder {
         fit,
         term,
@@ -108,12 +124,17 @@ pub fn type_four(fit: &Rc<Fit>, term: Term) -> Result<TypeFour> {
             continue;
         }
         let shared = design.ancestors(extra & !children) & term.factors;
-        let all: Vec<Cell> = others.iter().filter(|other| agree(level, other, shared)).map(|other| mixed(other, level, term.factors)).collect();
+        let all: Vec<Cell> = others
+            .iter()
+            .filter(|other| agree(level, other, shared))
+            .map(|other| mixed(other, level, term.factors))
+            .collect();
         let mut cells = Vec::new();
         for cell in &all {
             cells.extend(builder.is_possible(cell)?.then(|| cell.clone()));
         }
-        let found = builder.averaged(&cells, family().filter(differs).take(if cells.is_empty() { 0 } else { usize::MAX }))?;
+        let found = builder
+            .averaged(&cells, family().filter(differs).take(if cells.is_empty() { 0 } else { usize::MAX }))?;
         result.left_out |= found.as_ref().is_none_or(|found| found.1 < all.len());
         result.equations.extend(found.map(|found| found.0));
     }

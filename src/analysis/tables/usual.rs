@@ -17,16 +17,29 @@ pub struct Usual {
 
 /// The contrasts among the margins `cells`, which are combinations of `factors`: those of the
 /// term, and any by which it is sliced. With `cut`, margins that cannot help are left out.
-pub fn usual(fit: &Fit, averager: &Averager, term: Term, cells: &[Cell], factors: Set, cut: bool) -> Result<Usual> {
+pub fn usual(
+    fit: &Fit,
+    averager: &Averager,
+    term: Term,
+    cells: &[Cell],
+    factors: Set,
+    cut: bool,
+) -> Result<Usual> {
     limits::EQUATIONS.check(cells.len())?;
     let (mut kept, mut means) = (Vec::new(), Vec::new());
     for cell in cells {
         checkpoint()?;
-        if let Some(average) = averager.average(&Selection::of(cell, factors))?.filter(|average| !(cut && fit.rules_out(average, term))) {
+        if let Some(average) = averager
+            .average(&Selection::of(cell, factors))?
+            .filter(|average| !(cut && fit.rules_out(average, term)))
+        {
             kept.push(cell.clone());
             means.push(Function::of(average, term.covariate));
         }
     }
     let contrasts = contrasts(&kept, &fit.sample.design.lower(term.factors))?;
-    Ok(Usual { equations: contrasts.iter().map(|row| Function::combination(row, &means)).collect(), is_cut: kept.len() < cells.len() })
+    Ok(Usual {
+        equations: contrasts.iter().map(|row| Function::combination(row, &means)).collect(),
+        is_cut: kept.len() < cells.len(),
+    })
 }

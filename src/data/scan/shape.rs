@@ -52,7 +52,10 @@ fn too_few(plan: &Plan, record: Record, named: usize) -> Fault {
     let fault =
         miscount(record, named).with_help("give every column a value, with NA for one that is missing");
     let is_note = record.len() == 1 || !plan.header.separator.is_byte();
-    fault.with_helps(is_note.then(|| "if the line is a note or a total, remove it".to_owned()))
+    let spaces = "if single spaces also separate values, add to `data`:\nseparator \"space\"";
+    fault
+        .with_helps(is_note.then(|| "if the line is a note or a total, remove it".to_owned()))
+        .with_helps((plan.header.separator == Separator::Gaps).then(|| spaces.to_owned()))
 }
 
 fn too_many(plan: &Plan, record: Record) -> Fault {

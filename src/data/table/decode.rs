@@ -48,7 +48,7 @@ pub fn recognise<'f>(
     let marked = start.starts_with(UTF_8_MARK);
     let encoding = if marked { None } else { utf_16(&start).or(named) };
     let foreign = FOREIGN.iter().find(|(magic, _)| start.starts_with(magic)).map(|&(_, kind)| kind);
-    if let Some(kind) = foreign.or((encoding.is_none() && start.contains(&0)).then_some("not text")) {
+    if let Some(kind) = foreign.or((encoding.is_none() && is_binary(&start)).then_some("not text")) {
         let error = Diagnostic::new(Code::Data, format!("cannot read {shown}: it is {kind}"));
         return Err(io::Error::other(error.with_help("save the table as CSV in UTF-8, or as xlsx")));
     }
@@ -58,6 +58,12 @@ pub fn recognise<'f>(
         None => Box::new(whole),
         Some(_) => Box::new(DecodeReaderBytesBuilder::new().encoding(encoding).strip_bom(true).build(whole)),
     }))
+}
+
+/// One NUL may be padding that an export left behind.
+fn is_binary(start: &[u8]) -> bool {
+    start.contains(&0)
+        && start.iter().filter(|byte| byte.is_ascii_control() && !byte.is_ascii_whitespace()).count() > 3
 }
 
 fn peek(mut stream: Stream) -> io::Result<(Vec<u8>, Stream)> {

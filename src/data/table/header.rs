@@ -59,7 +59,7 @@ pub fn find(head: &[u8], given: Option<Separator>, needs: &Needs) -> Option<Head
         needs.iter().map(|names| names.iter().map(|name| folded(name)).collect()).collect();
     let (announced, skipped) = separator_line(head).unzip();
     let candidates = match given.or(announced) {
-        Some(Separator::Spaces) => vec![Separator::Gaps, Separator::Spaces],
+        Some(Separator::Spaces) => vec![Separator::Spaces, Separator::Gaps],
         Some(separator) => vec![separator],
         None => SEPARATORS.to_vec(),
     };

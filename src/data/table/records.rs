@@ -165,8 +165,8 @@ impl<'t> Field<'t> {
                 Cow::Owned(decode_value(&unquote(rest)).replace("\r\n", " ").replace(['\r', '\n'], " "))
             }
         };
-        // Also a stray byte-order mark, a zero-width space and the end-of-file mark of DOS.
-        let padding = |c: char| c.is_whitespace() || matches!(c, '\u{feff}' | '\u{200b}' | '\u{1a}');
+        // Also a stray byte-order mark, a zero-width space, the end-of-file mark of DOS and NUL.
+        let padding = |c: char| c.is_whitespace() || matches!(c, '\u{feff}' | '\u{200b}' | '\u{1a}' | '\0');
         match text {
             Cow::Borrowed(text) => Cow::Borrowed(text.trim_matches(padding)),
             Cow::Owned(text) => Cow::Owned(text.trim_matches(padding).to_owned()),

@@ -153,7 +153,8 @@ impl Lines {
         SHEET_BYTES.check(self.text.len() + lines + commas)?;
         self.text.extend(std::iter::repeat_n(b'\n', lines).chain(std::iter::repeat_n(b',', commas)));
         match value {
-            Data::Int(_) | Data::Float(_) => write!(self.text, "{value}").map_err(|_| damaged(shown))?,
+            Data::Float(number) => self.text.extend(as_shown(*number).to_string().bytes()),
+            Data::Int(_) => write!(self.text, "{value}").map_err(|_| damaged(shown))?,
             Data::Bool(truth) => push_quoted(&mut self.text, if *truth { "TRUE" } else { "FALSE" }),
             Data::DateTime(moment) => push_quoted(&mut self.text, &iso(moment)),
             Data::DateTimeIso(moment) => push_quoted(&mut self.text, moment.trim_end_matches("T00:00:00")),
@@ -161,6 +162,14 @@ impl Lines {
         }
         if lines > 0 { checkpoint() } else { Ok(()) }
     }
+}
+
+/// A series filled by a formula holds 0.30000000000000004 where the sheet shows 0.3, and as a label
+/// it must be 0.3. Numbers that really have many digits keep them all.
+fn as_shown(number: f64) -> f64 {
+    let rounded = format!("{number:.14e}");
+    let is_noise = number.fract() != 0.0 && number.abs() < 1e6 && rounded.contains("00000e");
+    rounded.parse().ok().filter(|_| is_noise).unwrap_or(number)
 }
 
 fn iso(moment: &ExcelDateTime) -> String {

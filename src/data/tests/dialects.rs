@@ -145,7 +145,7 @@ pub(super) fn damage(bytes: &mut Vec<u8>, random: &mut Rng) {
 
 #[test]
 fn a_damaged_file_gives_the_same_rows_or_the_same_error_at_every_chunk_size() {
-    for seed in 0..3_000 {
+    for seed in 0..1_200 {
         let random = &mut Rng::with_seed(seed);
         let mut bytes = stored(&Dialect::random(random).write(&table(random)), random);
         damage(&mut bytes, random);

@@ -26,6 +26,15 @@ fn ordinary_files_equal_the_clean_one() {
 }
 
 #[test]
+fn aligned_columns_that_close_up_late_can_be_read_with_an_option() {
+    let text = format!("A    y\n{}long 3\n", "a    1\n".repeat(400));
+    assert_mentions(&by("A").error(&text), &["line 402", "separator \"space\""]);
+    let mut request = by("A");
+    request.options.separator = Some("space".to_owned());
+    assert_eq!(request.cells(&text), "a: 400 x 1; long: 1 x 3");
+}
+
+#[test]
 fn accents_are_one_label_in_any_encoding() {
     assert_eq!(by("A").cells("A,y\nAn\u{303}o,1\nAño,\u{2212}3\n"), "Año: 2 x -1");
     assert_eq!(by("A").cells(b"A,y\nA\xf1o,1\n"), "Año: 1 x 1");

@@ -36,6 +36,11 @@ fn likely_slips_are_named() {
 }
 
 #[test]
+fn a_row_of_totals_is_pointed_out() {
+    assert_mentions(&by("A").warnings("A,y\na,1\nb,2\nTotal,3\n"), &["`Total`", "where A != Total"]);
+}
+
+#[test]
 fn a_level_for_each_row_suggests_a_covariate() {
     let rows: String = (20..40).map(|age| format!("{age},1\n")).collect();
     assert_mentions(&by("age").warnings(format!("age,y\n{rows}")), &["[many-levels]", "covariate age"]);

@@ -17,7 +17,7 @@ fn xlsx(sheets: &[(&str, &str)]) -> Vec<u8> {
                 let date = Format::new().set_num_format("dd/mm/yyyy");
                 match (value.parse::<f64>(), value.strip_prefix('@').map(ExcelDateTime::parse_from_str)) {
                     (Ok(number), _) => sheet.write(row, column, number),
-                    (_, Some(day)) => sheet.write_with_format(row, column, &day.unwrap(), &date),
+                    (_, Some(day)) => sheet.write_with_format(row, column, day.unwrap(), &date),
                     _ => sheet.write(row, column, value.trim_start_matches('\'')),
                 }
                 .unwrap();
@@ -65,6 +65,12 @@ fn the_sheet_with_the_columns_is_found() {
     ]);
     assert_eq!(by("A").cells(&book), "2: 1 x 2.5; 2020-03-01: 1 x 1.234");
     assert_mentions(&by("A").warnings(&book), &["sheet `Plots`, row 6"]);
+}
+
+#[test]
+fn a_cell_loses_its_rounding_noise_and_no_real_digit() {
+    let book = xlsx(&[("Plots", "A|y\n0.30000000000000004|0.12345678901234566\n0.3|0.12345678901234566")]);
+    assert_eq!(by("A").cells(book), "0.3: 2 x 0.12345678901234566");
 }
 
 #[test]

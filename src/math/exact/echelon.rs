@@ -41,7 +41,8 @@ impl Echelon {
 
     /// What is left of `row` once every pivot is cleared from it. This is linear in `row`.
     pub fn reduce(&self, row: Row) -> Result<Row> {
-        let mut due: BTreeSet<usize> = row.iter().filter_map(|(at, _)| self.by_pivot.get(at).copied()).collect();
+        let mut due: BTreeSet<usize> =
+            row.iter().filter_map(|(at, _)| self.by_pivot.get(at).copied()).collect();
         if due.is_empty() {
             return Ok(row);
         }
@@ -65,8 +66,10 @@ impl Echelon {
             return Ok(Inserted::Spanned(row));
         }
         let in_band = row.iter().take_while(|(column, _)| column / BAND == band);
-        let larger = |best: &(usize, Rational), next: &(usize, Rational)| magnitude(&next.1) > magnitude(&best.1);
-        let (pivot, size) = in_band.fold(&row[0], |best, next| if larger(best, next) { next } else { best }).clone();
+        let larger =
+            |best: &(usize, Rational), next: &(usize, Rational)| magnitude(&next.1) > magnitude(&best.1);
+        let (pivot, size) =
+            in_band.fold(&row[0], |best, next| if larger(best, next) { next } else { best }).clone();
         if !size.is_one() {
             row.iter_mut().for_each(|(_, value)| *value /= &size);
         }

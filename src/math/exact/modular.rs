@@ -21,7 +21,8 @@ fn euclid(value: u64, bound: i64) -> (i64, i64) {
     let (mut previous, mut current) = ((PRIME as i64, 0), (value as i64, 1));
     while current.0 > bound {
         let quotient = previous.0 / current.0;
-        (previous, current) = (current, (previous.0 - quotient * current.0, previous.1 - quotient * current.1));
+        (previous, current) =
+            (current, (previous.0 - quotient * current.0, previous.1 - quotient * current.1));
     }
     current
 }
@@ -95,7 +96,9 @@ impl Elimination {
         for (column, solved) in self.solved.iter().enumerate().rev() {
             let seed = (column as u64 + 1).wrapping_mul(0x9e37_79b9_7f4a_7c15);
             vector[column] = match solved {
-                Some(later) => later.iter().map(|&(at, value)| u64::from(value) * vector[at as usize] % PRIME).sum(),
+                Some(later) => {
+                    later.iter().map(|&(at, value)| u64::from(value) * vector[at as usize] % PRIME).sum()
+                }
                 None => (seed ^ seed >> 29).wrapping_mul(0xbf58_476d_1ce4_e5b9),
             } % PRIME;
         }
@@ -109,7 +112,9 @@ impl Elimination {
             entries[column] = match solved {
                 Some(later) => {
                     checkpoint()?;
-                    later.iter().for_each(|&(at, value)| self.scratch.add(value.into(), &entries[at as usize]));
+                    later
+                        .iter()
+                        .for_each(|&(at, value)| self.scratch.add(value.into(), &entries[at as usize]));
                     std::iter::from_fn(|| self.scratch.pop()).collect()
                 }
                 None => vec![(column as u32, 1)],
@@ -122,8 +127,12 @@ impl Elimination {
 /// Which columns are free, and each column's entries in the null vectors; `None` if those do not
 /// lift to small fractions. The caller must check the answer.
 pub fn null_space(rows: &[&WholeRow], columns: usize) -> Result<Option<(Vec<bool>, Vec<Row>)>> {
-    let scratch =
-        Scratch { values: vec![0; columns], queued: vec![false; columns], touched: BinaryHeap::new(), steps: 0 };
+    let scratch = Scratch {
+        values: vec![0; columns],
+        queued: vec![false; columns],
+        touched: BinaryHeap::new(),
+        steps: 0,
+    };
     let mut elimination = Elimination { solved: vec![None; columns], scratch };
     let mut probe = elimination.probe();
     let (mut stored, mut wasted) = (columns, 0);
@@ -146,7 +155,8 @@ pub fn null_space(rows: &[&WholeRow], columns: usize) -> Result<Option<(Vec<bool
         }
     }
     let free = elimination.solved.iter().map(Option::is_none).collect();
-    let lifted = |row: Residues| row.into_iter().map(|(at, value)| Some((at as usize, lift(value)?))).collect();
+    let lifted =
+        |row: Residues| row.into_iter().map(|(at, value)| Some((at as usize, lift(value)?))).collect();
     let entries: Option<Vec<Row>> = elimination.back_substitute()?.into_iter().map(lifted).collect();
     Ok(entries.map(|entries| (free, entries)))
 }

@@ -24,7 +24,8 @@ pub fn collect<K: Ord>(mut entries: Vec<(K, Rational)>) -> Vec<(K, Rational)> {
 
 /// The sum of multiples of rows.
 pub fn combine<'a>(terms: impl IntoIterator<Item = (&'a Rational, &'a Row)>) -> Row {
-    let scaled = |(scale, row): (&'a Rational, &'a Row)| row.iter().map(move |(at, value)| (*at, value * scale));
+    let scaled =
+        |(scale, row): (&'a Rational, &'a Row)| row.iter().map(move |(at, value)| (*at, value * scale));
     collect(terms.into_iter().flat_map(scaled).collect())
 }
 

@@ -27,7 +27,9 @@ impl Columns {
 
     /// Each block with the number of its first column.
     pub fn placed(&self) -> impl Iterator<Item = (usize, &Block)> {
-        self.blocks.iter().scan(0, |start, block| Some((std::mem::replace(start, *start + block.width), block)))
+        self.blocks
+            .iter()
+            .scan(0, |start, block| Some((std::mem::replace(start, *start + block.width), block)))
     }
 
     /// `rows += scale * X coefficients`.
@@ -37,7 +39,9 @@ impl Columns {
             let targets = rows.iter_mut().zip(block.index.iter());
             match &block.values {
                 None => targets.take(self.leading).for_each(|(row, &at)| *row += scale * own[at as usize]),
-                Some(x) => targets.zip(x.iter()).for_each(|((row, &at), x)| *row += scale * x * own[at as usize]),
+                Some(x) => {
+                    targets.zip(x.iter()).for_each(|((row, &at), x)| *row += scale * x * own[at as usize])
+                }
             }
         }
     }

@@ -118,7 +118,8 @@ impl LeastSquares {
             let others = self.solve(&self.column(column))?.coefficients;
             let noise = 1e-7 * self.squares[column].sqrt();
             let lengths = self.totals.iter().chain(&self.squares).map(|square| square.sqrt());
-            let real = others.into_iter().enumerate().zip(lengths).filter(|((_, b), size)| b.abs() * size > noise);
+            let real =
+                others.into_iter().enumerate().zip(lengths).filter(|((_, b), size)| b.abs() * size > noise);
             Ok(real.map(|((at, b), _)| (at, -b)).chain([(self.totals.len() + column, 1.0)]).collect())
         };
         self.aliased.iter().map(vector).collect()
@@ -238,7 +239,10 @@ impl LeastSquares {
         let weighted = rows.iter().zip(self.weights.iter().copied());
         let mut touching: Vec<Vec<(&Sparse, f64)>> = vec![Vec::new(); size];
         for (vector, weight) in weighted.chain(means.iter().zip(self.totals.iter().map(|total| -total))) {
-            vector.iter().filter(|e| self.active[e.0]).for_each(|e| touching[e.0].push((vector, weight * e.1)));
+            vector
+                .iter()
+                .filter(|e| self.active[e.0])
+                .for_each(|e| touching[e.0].push((vector, weight * e.1)));
         }
         let (mut sums, mut seen) = (vec![0.0; size], vec![usize::MAX; size]);
         let (mut matrix, mut entries) = (Vec::with_capacity(size), 0);

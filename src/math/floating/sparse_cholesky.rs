@@ -49,7 +49,11 @@ impl Plan {
         let mut position = vec![NONE; matrix.len()];
         order.iter().enumerate().for_each(|(at, &column)| position[column] = at);
         let column = |at: usize| -> Sparse {
-            matrix[order[at]].iter().map(|&(row, value)| (position[row], value)).filter(|e| e.0 <= at).collect()
+            matrix[order[at]]
+                .iter()
+                .map(|&(row, value)| (position[row], value))
+                .filter(|e| e.0 <= at)
+                .collect()
         };
         let upper: Vec<Sparse> = (0..order.len()).map(column).collect();
         let (mut parent, mut counts) = (vec![NONE; order.len()], vec![0; order.len()]);
