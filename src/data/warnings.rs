@@ -1,10 +1,12 @@
 //! What is worth a second look in data that could be read.
 
 use std::collections::BTreeMap;
+use std::hash::BuildHasher;
 
 use foldhash::HashMap;
-use unicode_normalization::UnicodeNormalization;
+use foldhash::quality::FixedState;
 
+use super::label::unaccented;
 use super::pass::Log;
 use super::scan::{Found, Sighting};
 use super::table::shown;
@@ -90,6 +92,17 @@ pub fn many_levels(
     Some(Diagnostic::new(Code::ManyLevels, fact).with_help(help))
 }
 
+/// A field book's margins would otherwise pass for data.
+pub fn total_level(name: &str, levels: &[Label]) -> Option<Diagnostic> {
+    const TOTALS: [&str; 7] = ["total", "totals", "sum", "mean", "means", "grand total", "grand mean"];
+    let is_total = |level: &&Label| TOTALS.iter().any(|word| word.eq_ignore_ascii_case(level.text()));
+    let total = levels.iter().find(is_total).filter(|_| levels.len() > 2)?;
+    let fact = format!("`{name}` has the level {}, which may be a margin of the table", shown(total.text()));
+    let help = format!("to leave it out, add to `data`:\nwhere {name} != {}", total.written());
+    let keep = format!("if it is a real level, list the levels in `factor {name}: ...`");
+    Some(Diagnostic::new(Code::SimilarLevels, fact).with_helps([help, keep]))
+}
+
 /// `1.1` and `1.10` may be the first and the tenth of something; `1` and `1.0` hardly differ.
 pub fn merged_numbers(name: &str, found: &Found) -> Option<Diagnostic> {
     let mut merged = BTreeMap::<&Label, Vec<&str>>::new();
@@ -104,11 +117,13 @@ pub fn merged_numbers(name: &str, found: &Found) -> Option<Diagnostic> {
 }
 
 pub fn similar_levels(name: &str, levels: &[Label]) -> Option<Diagnostic> {
-    let mut firsts = HashMap::default();
+    // Digests spare a string for each of perhaps a million levels.
+    let (mut firsts, mut text) = (HashMap::default(), String::new());
     firsts.reserve(levels.len());
     let mut alike = BTreeMap::<usize, Vec<&str>>::new();
     for (at, level) in levels.iter().enumerate() {
-        let first = *firsts.entry(essence(level)).or_insert(at);
+        essence(level, &mut text);
+        let first = *firsts.entry(FixedState::default().hash_one(&text)).or_insert(at);
         if first != at {
             alike.entry(first).or_insert_with(|| vec![levels[first].text()]).push(level.text());
         }
@@ -129,19 +144,14 @@ fn sets<'a>(sets: impl ExactSizeIterator<Item = Vec<&'a str>>) -> Option<String>
 
 /// A label without what is easily mistyped: case, accents, spaces and stops. Signs stay, as in `Rh-`,
 /// and so does a break between digits, as in `1-11` and `11-1`.
-fn essence(label: &Label) -> String {
-    if label.is_number() {
-        return label.key().to_owned();
-    }
+fn essence(label: &Label, essence: &mut String) {
+    essence.clear();
     let text = label.text();
-    let mut letters = text.to_lowercase();
-    if !text.is_ascii() {
-        letters = letters.nfd().filter(|c| !('\u{300}'..='\u{36f}').contains(c)).collect();
+    if label.is_number() || text.bytes().all(|byte| byte.is_ascii_alphanumeric()) {
+        essence.push_str(label.key());
+        return essence.make_ascii_lowercase();
     }
-    if letters.bytes().all(|byte| byte.is_ascii_alphanumeric()) {
-        return letters;
-    }
-    let (mut essence, mut after_break) = (String::new(), false);
+    let (letters, mut after_break) = (unaccented(text), false);
     for (at, c) in letters.char_indices() {
         let is_break =
             c.is_whitespace() || "._,;'’".contains(c) || c == '-' && at > 0 && at + 1 < letters.len();
@@ -151,5 +161,4 @@ fn essence(label: &Label) -> String {
         }
         after_break = is_break;
     }
-    essence
 }
