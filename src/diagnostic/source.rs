@@ -32,14 +32,6 @@ impl Span {
         Self { source: source.clone(), start, end }
     }
 
-    /// The whole of a line, counted from 1.
-    pub fn of_line(source: &Arc<Source>, line: usize) -> Option<Self> {
-        let start = *source.line_starts.get(line.checked_sub(1)?)?;
-        let text = source.text[start..].lines().next().unwrap_or_default();
-        let indent = text.len() - text.trim_start().len();
-        Some(Self::new(source, start + indent, start + text.len()))
-    }
-
     pub fn to(&self, last: &Self) -> Self {
         Self::new(&self.source, self.start, last.end)
     }

@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 
 use super::{Repl, examples, help};
+use crate::cli::Exit;
 use crate::cli::output::{complain, print, report};
 
 pub const COMMANDS: [&str; 8] = [":help", ":example", ":state", ":undo", ":reset", ":load", ":save", ":quit"];
@@ -10,27 +11,40 @@ pub const COMMANDS: [&str; 8] = [":help", ":example", ":state", ":undo", ":reset
 /// A file's name as typed, with or without quotes, and with `~` for the home folder.
 fn path(argument: &str) -> PathBuf {
     let name = argument.trim_matches('"');
-    name.strip_prefix("~/").and_then(|rest| Some(etcetera::home_dir().ok()?.join(rest))).unwrap_or_else(|| name.into())
+    name.strip_prefix("~/")
+        .and_then(|rest| Some(etcetera::home_dir().ok()?.join(rest)))
+        .unwrap_or_else(|| name.into())
 }
 
 impl Repl {
     /// Gives whether to go on.
     pub(super) fn meta(&mut self, line: &str) -> bool {
-        let (command, argument) = line.split_once(char::is_whitespace).map_or((line, ""), |(command, rest)| (command, rest.trim()));
+        let (command, argument) =
+            line.split_once(char::is_whitespace).map_or((line, ""), |(command, rest)| (command, rest.trim()));
         match (command, argument) {
             (":quit" | ":q" | ":exit", _) => return false,
             (":help" | ":h" | ":?", topic) => help::show(topic),
             (":example" | ":examples", name) => self.example(name),
-            (":state", _) => drop(print(&(self.session.borrow().describe().join("\n") + "\n"))),
+            (":state", _) => _ = print(&(self.session.borrow().describe().join("\n") + "\n")),
             (":undo", _) => self.undo(),
             (":reset", _) => {
                 self.session.borrow_mut().reset();
                 print("Everything is forgotten. :undo brings it back.\n");
             }
-            (":load" | ":save", "") => drop(complain(&format!("{command} needs the name of a file"), &format!("as in: {command} trial.anv"))),
+            (":load" | ":save", "") => {
+                _ = complain(
+                    &format!("{command} needs the name of a file"),
+                    &format!("as in: {command} trial.anv"),
+                )
+            }
             (":load", file) => self.work(|session| session.run_file(&path(file))),
-            (":save", file) => self.save(path(file)),
-            _ => drop(complain(&format!("there is no command {command}"), &format!("the commands are {}", COMMANDS.join(", ")))),
+            (":save", file) => _ = self.save(path(file)),
+            _ => {
+                _ = complain(
+                    &format!("there is no command {command}"),
+                    &format!("the commands are {}", COMMANDS.join(", ")),
+                )
+            }
         }
         true
     }
@@ -46,33 +60,50 @@ impl Repl {
 
     fn example(&self, name: &str) {
         let Some(script) = examples::script(if name.is_empty() { examples::FIRST } else { name }) else {
-            complain(&format!("there is no example `{name}`"), &format!("the examples are {}", examples::names().join(", ")));
+            complain(
+                &format!("there is no example `{name}`"),
+                &format!("the examples are {}", examples::names().join(", ")),
+            );
             return;
         };
-        let had_work = self.session.borrow().script(std::path::Path::new("")).is_ok_and(|script| !script.trim().is_empty());
+        let had_work = self
+            .session
+            .borrow()
+            .script(std::path::Path::new(""))
+            .is_ok_and(|script| !script.trim().is_empty());
         print(&format!("{}\n", examples::listing(&script)));
         self.work(|session| {
             session.reset();
             session.run("example", &script)
         });
         let back = if had_work { " Two :undo go back to your own work." } else { "" };
-        print(&format!("\nThe example is now in force, so you can go on from it.{back}\nOthers: :example {}\n", examples::names().join(" | ")));
+        print(&format!(
+            "\nThe example is now in force, so you can go on from it.{back}\nOthers: :example {}\n",
+            examples::names().join(" | ")
+        ));
     }
 
-    fn save(&mut self, mut file: PathBuf) {
+    fn save(&mut self, mut file: PathBuf) -> Exit {
         if file.extension().is_none() {
             file.set_extension("anv");
         }
         let script = match self.session.borrow().script(&file) {
-            Ok(script) if script.trim().is_empty() => return drop(complain("there is nothing to save", "only statements that worked are saved")),
+            Ok(script) if script.trim().is_empty() => {
+                return complain("there is nothing to save", "only statements that worked are saved");
+            }
             Ok(script) => script,
-            Err(error) => return drop(report([&error])),
+            Err(error) => return report([&error]),
         };
         let agreed = |answer: String| matches!(answer.trim().to_lowercase().as_str(), "y" | "yes");
-        if file.exists() && !self.editor.readline(&format!("{} exists. Overwrite it? [y/N] ", file.display())).is_ok_and(agreed) {
-            print("Not saved.\n");
-            return;
+        if file.exists()
+            && !self
+                .editor
+                .readline(&format!("{} exists. Overwrite it? [y/N] ", file.display()))
+                .is_ok_and(agreed)
+        {
+            return print("Not saved.\n");
         }
-        cellmeans::write_atomically(&file, &script).map_or_else(|error| report([&error]), |()| print(&format!("Saved {}.\n", file.display())));
+        cellmeans::write_atomically(&file, &script)
+            .map_or_else(|error| report([&error]), |()| print(&format!("Saved {}.\n", file.display())))
     }
 }

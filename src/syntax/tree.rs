@@ -11,12 +11,6 @@ pub struct Word {
     pub span: Span,
 }
 
-impl Word {
-    pub fn is_quoted(&self) -> bool {
-        self.span.text().starts_with('"')
-    }
-}
-
 #[derive(Clone, Debug)]
 pub struct Statement {
     pub span: Span,

@@ -11,7 +11,7 @@ pub use adjust::Adjustment;
 pub use compare::{Comparison, compare};
 pub use effects::effects;
 pub use impute::impute;
-pub use means::{Margin, marginal_means, means};
+pub use means::{marginal_means, means};
 
 use super::engine::{Function, Linear};
 use super::results::{Estimate, Estimates};
