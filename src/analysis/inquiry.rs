@@ -25,15 +25,26 @@ pub struct Model {
 }
 
 impl Model {
-    pub fn new(sample: &Rc<super::engine::Sample>, effects: Vec<Effect>, equations: Vec<Function>) -> Result<Self> {
+    pub fn new(
+        sample: &Rc<super::engine::Sample>,
+        effects: Vec<Effect>,
+        equations: Vec<Function>,
+    ) -> Result<Self> {
         let terms = std::iter::once(Term::MEAN).chain(effects.iter().map(|effect| effect.term)).collect();
-        Ok(Self { fit: Rc::new(Fit::new(sample, terms, Rc::new(equations))?), effects, constraints: Vec::new(), equation_names: Vec::new() })
+        Ok(Self {
+            fit: Rc::new(Fit::new(sample, terms, Rc::new(equations))?),
+            effects,
+            constraints: Vec::new(),
+            equation_names: Vec::new(),
+        })
     }
 
     /// The terms that no other contains, as a `model` statement has them.
     pub fn formula(&self) -> String {
-        let contained = |term: Term| self.fit.space.terms().any(|other| other != term && other.contains(term));
-        let names: Vec<&str> = self.effects.iter().filter(|e| !contained(e.term)).map(|e| e.name.as_str()).collect();
+        let contained =
+            |term: Term| self.fit.space.terms().any(|other| other != term && other.contains(term));
+        let names: Vec<&str> =
+            self.effects.iter().filter(|e| !contained(e.term)).map(|e| e.name.as_str()).collect();
         if names.is_empty() { "1".into() } else { names.join(" + ") }
     }
 
@@ -113,7 +124,9 @@ impl Inquiry {
 
     /// The function with its means taken where `at` says.
     pub fn placed(&self, function: Function) -> Function {
-        let shift = |(covariate, value): &(usize, Rational)| (*covariate, value - self.fit().sample.centre(*covariate));
+        let shift = |(covariate, value): &(usize, Rational)| {
+            (*covariate, value - self.fit().sample.centre(*covariate))
+        };
         function.shifted(&self.at.iter().map(shift).collect::<Vec<_>>())
     }
 
@@ -122,7 +135,11 @@ impl Inquiry {
         let used = |&at: &usize| self.fit().terms.iter().any(|term| term.covariate == Some(at));
         let place = |at: usize| match self.at.iter().find(|entry| entry.0 == at) {
             Some((_, value)) => format!("{} = {}", self.design().covariates[at], written(value)),
-            None => format!("{} = {} (its mean)", self.design().covariates[at], rounded(to_f64(&self.fit().sample.centre(at)))),
+            None => format!(
+                "{} = {} (its mean)",
+                self.design().covariates[at],
+                rounded(to_f64(&self.fit().sample.centre(at)))
+            ),
         };
         let places: Vec<String> = (0..self.design().covariates.len()).filter(used).map(place).collect();
         (!places.is_empty()).then(|| format!("Means are taken at {}.", list(places, 12)))
@@ -146,35 +163,56 @@ impl Inquiry {
     fn fault(&self, error: &ErrorTerm) -> Result<Option<Diagnostic>> {
         let undefined = "so F, t and p are undefined";
         if error.sscp.is_none() {
-            let warning = Diagnostic::new(Code::NoErrorDf, format!("the summary gives no spread within its cells, {undefined}"));
+            let warning = Diagnostic::new(
+                Code::NoErrorDf,
+                format!("the summary gives no spread within its cells, {undefined}"),
+            );
             let help = "add a column `sd` or `var`, or state the error sum of squares, as in:";
-            return Ok(Some(warning.with_help(format!("{help}\nwithin df {} ss 123.4", self.model.fit.sample.pure_df))));
+            return Ok(Some(
+                warning.with_help(format!("{help}\nwithin df {} ss 123.4", self.model.fit.sample.pure_df)),
+            ));
         }
         if error.df == 0 && self.against.is_some() {
-            let warning = Diagnostic::new(Code::NoErrorDf, format!("{} has no degrees of freedom, {undefined}", error.name));
+            let warning = Diagnostic::new(
+                Code::NoErrorDf,
+                format!("{} has no degrees of freedom, {undefined}", error.name),
+            );
             return Ok(Some(warning.with_help("`anova` shows which terms have some")));
         }
         if error.df == 0 {
-            let warning = Diagnostic::new(Code::NoErrorDf, format!("the model leaves no degrees of freedom for error, {undefined}"));
+            let warning = Diagnostic::new(
+                Code::NoErrorDf,
+                format!("the model leaves no degrees of freedom for error, {undefined}"),
+            );
             return Ok(Some(warning.with_help(self.pooling_help()?)));
         }
         let exact = self.responses.iter().filter(|&&response| error.ss(response) == Some(0.0));
         let names: Vec<&String> = exact.map(|&response| &self.design().responses[response]).collect();
         let message = format!("the error sum of squares of {} is exactly 0, {undefined}", list(&names, 5));
-        let help = "the response is constant, or the model fits it exactly; check that the right column was read";
+        let help =
+            "the response is constant, or the model fits it exactly; check that the right column was read";
         Ok((!names.is_empty()).then(|| Diagnostic::new(Code::ZeroError, message).with_help(help)))
     }
 
     /// The fewest orders of interaction to give up for some error df.
     fn pooling_help(&self) -> Result<String> {
-        let order = |term: &Term| self.design().leaves(term.factors).count_ones() + u32::from(term.covariate.is_some());
+        let order = |term: &Term| {
+            self.design().leaves(term.factors).count_ones() + u32::from(term.covariate.is_some())
+        };
         let fit = &self.model.fit;
         for least in (2..=fit.terms.iter().map(order).max().unwrap_or(0)).rev() {
             let dropped: Vec<Term> = fit.terms.iter().copied().filter(|term| order(term) == least).collect();
-            let kept = fit.terms.iter().copied().filter(|term| !dropped.iter().any(|gone| term.contains(*gone)));
-            if dropped.len() <= 12 && fit.with_terms(kept.collect()).is_ok_and(|smaller| smaller.residual().0 > 0) {
-                let names: Vec<String> = dropped.iter().map(|&term| format!("no {}", self.model.name(term))).collect();
-                return Ok(format!("if the interaction is negligible, let it serve as the error:\nconstraint {}", names.join(", ")));
+            let kept =
+                fit.terms.iter().copied().filter(|term| !dropped.iter().any(|gone| term.contains(*gone)));
+            if dropped.len() <= 12
+                && fit.with_terms(kept.collect()).is_ok_and(|smaller| smaller.residual().0 > 0)
+            {
+                let names: Vec<String> =
+                    dropped.iter().map(|&term| format!("no {}", self.model.name(term))).collect();
+                return Ok(format!(
+                    "if the interaction is negligible, let it serve as the error:\nconstraint {}",
+                    names.join(", ")
+                ));
             }
         }
         Ok("an error term needs replicates, or a model with fewer terms".into())
@@ -193,5 +231,9 @@ impl Inquiry {
 /// Six significant figures, for a sentence.
 pub fn rounded(value: f64) -> String {
     let value: f64 = format!("{value:.5e}").parse().unwrap_or(value);
-    if value != 0.0 && !(1e-5..1e15).contains(&value.abs()) { format!("{value:e}") } else { value.to_string() }
+    if value != 0.0 && !(1e-5..1e15).contains(&value.abs()) {
+        format!("{value:e}")
+    } else {
+        value.to_string()
+    }
 }

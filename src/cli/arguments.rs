@@ -107,7 +107,9 @@ impl Destination {
 
     pub fn format(&self) -> Result<Format, String> {
         let file = self.output.as_ref().filter(|file| file.as_os_str() != "-");
-        let ending = file.map_or("txt".into(), |file| file.extension().unwrap_or_default().to_string_lossy().to_lowercase());
+        let ending = file.map_or("txt".into(), |file| {
+            file.extension().unwrap_or_default().to_string_lossy().to_lowercase()
+        });
         Ok(match (self.format, ending.as_str()) {
             (Some(FormatName::Text), _) | (None, "txt" | "text" | "out") => Format::Text,
             (Some(FormatName::Json), _) | (None, "json") => Format::Json,
@@ -115,7 +117,12 @@ impl Destination {
             (Some(FormatName::Csv), _) | (None, "csv") => Format::Csv,
             (Some(FormatName::Latex), _) | (None, "tex" | "latex") => Format::Latex,
             (Some(FormatName::Html), _) | (None, "html" | "htm") => Format::Html,
-            (None, _) => return Err(format!("the name {} does not say which format to write", file.map_or(String::new(), |file| file.display().to_string()))),
+            (None, _) => {
+                return Err(format!(
+                    "the name {} does not say which format to write",
+                    file.map_or(String::new(), |file| file.display().to_string())
+                ));
+            }
         })
     }
 }

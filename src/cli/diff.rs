@@ -23,7 +23,10 @@ fn lines(change: &Change) -> String {
         Verdict::Removed => "removed",
         _ => "changed (different)",
     };
-    let mut text = format!("{verdict:INDENT$} {}\n", change.new.as_ref().or(change.old.as_ref()).map_or("", String::as_str));
+    let mut text = format!(
+        "{verdict:INDENT$} {}\n",
+        change.new.as_ref().or(change.old.as_ref()).map_or("", String::as_str)
+    );
     let was = change.old.as_ref().filter(|old| change.new.as_ref().is_some_and(|new| new != *old));
     for (tag, detail) in [("was", was), ("since", change.reason.as_ref())] {
         text.extend(detail.map(|detail| format!("{tag:>INDENT$} {detail}\n")));

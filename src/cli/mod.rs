@@ -30,9 +30,13 @@ pub fn main() -> ExitCode {
     let exit = match (arguments.command, arguments.file, arguments.interactive) {
         (Some(Command::Run { file, destination }), ..) => run(&file, &destination),
         (Some(Command::Check { files, destination }), ..) => check(&files, &destination),
-        (Some(Command::Fmt { files, check }), ..) => files.iter().map(|file| fmt::fmt(file, check)).max().unwrap_or(Exit::Success),
+        (Some(Command::Fmt { files, check }), ..) => {
+            files.iter().map(|file| fmt::fmt(file, check)).max().unwrap_or(Exit::Success)
+        }
         (Some(Command::Diff { old, new }), ..) => diff::diff(&old, &new),
-        (Some(Command::Init { data }), ..) => cellmeans::init(&data).map_or_else(|error| report([&error]), |script| print(&script)),
+        (Some(Command::Init { data }), ..) => {
+            cellmeans::init(&data).map_or_else(|error| report([&error]), |script| print(&script))
+        }
         (Some(Command::Completions { shell }), ..) => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Arguments::command(), "anv", &mut script);
@@ -40,7 +44,9 @@ pub fn main() -> ExitCode {
         }
         (None, Some(file), _) => run(&file, &arguments.destination),
         (None, None, None) if !std::io::stdin().is_terminal() => run(Path::new("-"), &arguments.destination),
-        (None, None, _) if arguments.destination.is_given() => complain("`--format` and `-o` need a script to run", "name one: anv trial.anv -o report.html"),
+        (None, None, _) if arguments.destination.is_given() => {
+            complain("`--format` and `-o` need a script to run", "name one: anv trial.anv -o report.html")
+        }
         (None, None, first) => crate::repl::start(first.as_deref()),
     };
     ExitCode::from(exit.max(output::status()) as u8)
@@ -49,7 +55,10 @@ pub fn main() -> ExitCode {
 fn run(file: &Path, destination: &Destination) -> Exit {
     let ending = file.extension().unwrap_or_default().to_string_lossy().to_lowercase();
     if ["csv", "tsv", "xlsx", "xls", "ods", "gz"].contains(&ending.as_str()) {
-        return complain(&format!("{} is data, not a script", file.display()), &format!("start a script for it: anv init {} > analysis.anv", file.display()));
+        return complain(
+            &format!("{} is data, not a script", file.display()),
+            &format!("start a script for it: anv init {} > analysis.anv", file.display()),
+        );
     }
     let mut session = Session::new();
     let exit = deliver(destination, || {
@@ -64,7 +73,10 @@ fn run(file: &Path, destination: &Destination) -> Exit {
 
 fn check(files: &[std::path::PathBuf], destination: &Destination) -> Exit {
     if files.len() > 1 && destination.is_given() {
-        return complain("`--format` and `-o` take one script at a time", "check each script in a call of its own");
+        return complain(
+            "`--format` and `-o` take one script at a time",
+            "check each script in a call of its own",
+        );
     }
     let session = Session::new();
     let one = |(at, file): (usize, &std::path::PathBuf)| {
@@ -83,7 +95,12 @@ fn check(files: &[std::path::PathBuf], destination: &Destination) -> Exit {
 fn deliver(destination: &Destination, work: impl FnOnce() -> Run) -> Exit {
     let format = match destination.format() {
         Ok(format) => format,
-        Err(message) => return complain(&message, "end its name in .txt, .json, .md, .csv, .tex or .html, or add --format"),
+        Err(message) => {
+            return complain(
+                &message,
+                "end its name in .txt, .json, .md, .csv, .tex or .html, or add --format",
+            );
+        }
     };
     let run = work();
     let exit = match run.status() {
@@ -97,7 +114,8 @@ fn deliver(destination: &Destination, work: impl FnOnce() -> Run) -> Exit {
         return exit;
     }
     report(run.diagnostics());
-    let empty = exit == Exit::Error && run.steps().iter().all(|step| step.kind().is_none_or(|kind| kind == "error"));
+    let empty =
+        exit == Exit::Error && run.steps().iter().all(|step| step.kind().is_none_or(|kind| kind == "error"));
     match file {
         None => print(&run.render(format)).max(exit),
         Some(file) if empty && format != Format::Json => {

@@ -61,7 +61,11 @@ pub fn show(run: &Run) {
             (printed, shown) = (true, true);
         }
         for diagnostic in step.diagnostics() {
-            inform(&format!("{}{}", if std::mem::replace(&mut shown, true) { "\n" } else { "" }, diagnostic.text(errors_in_colour())));
+            inform(&format!(
+                "{}{}",
+                if std::mem::replace(&mut shown, true) { "\n" } else { "" },
+                diagnostic.text(errors_in_colour())
+            ));
         }
     }
 }

@@ -10,8 +10,14 @@ use indicatif::{ProgressBar, ProgressStyle};
 const STEPS: u64 = 1_000;
 
 fn draw(bar: &ProgressBar, share: Option<f64>) {
-    let template = if share.is_some() { "{spinner} working {bar:30} {percent:>3}% {elapsed}" } else { "{spinner} working {elapsed}" };
-    bar.set_style(ProgressStyle::with_template(template).unwrap_or_else(|_| ProgressStyle::default_spinner()));
+    let template = if share.is_some() {
+        "{spinner} working {bar:30} {percent:>3}% {elapsed}"
+    } else {
+        "{spinner} working {elapsed}"
+    };
+    bar.set_style(
+        ProgressStyle::with_template(template).unwrap_or_else(|_| ProgressStyle::default_spinner()),
+    );
     bar.set_position((share.unwrap_or(0.0) * STEPS as f64) as u64);
     bar.tick();
 }

@@ -122,6 +122,14 @@ impl Short {
         }
     }
 
+    /// The value times [`UNIT`], if that is a whole number below 1e15.
+    #[inline(always)]
+    pub fn units(self) -> Option<i64> {
+        const SCALES: [i64; 8] = [10_000_000, 1_000_000, 100_000, 10_000, 1_000, 100, 10, 1];
+        let scale = *SCALES.get(usize::from(self.fraction)).filter(|_| self.whole <= 8)?;
+        Some(self.digits as i64 * if self.negative { -scale } else { scale })
+    }
+
     #[inline(never)]
     fn long_value(self) -> Wide {
         let size = match self.digits {
@@ -134,6 +142,13 @@ impl Short {
         };
         signed(size, self.negative)
     }
+}
+
+/// The count of units in 1.
+pub const UNIT: f64 = 1e7;
+
+pub fn from_units(units: i64) -> Wide {
+    narrow_quotient(units as f64, UNIT)
 }
 
 /// As `quotient`, in half the steps: the power's products with the halves of `high` are exact.

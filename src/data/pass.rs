@@ -60,7 +60,7 @@ impl<'a> Pass<'a> {
         mark: Mark,
     ) -> Self {
         let dictionaries = request.factors.iter().map(|factor| Dictionary::new(factor, mark)).collect();
-        let shared = Shared { mark, dictionaries, sightings: Sightings::default() };
+        let shared = Shared { mark, may_pool: true, dictionaries, sightings: Sightings::default() };
         Self { request, files, settings, pace, shared, log: Log::default() }
     }
 

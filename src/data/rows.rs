@@ -20,6 +20,7 @@ pub fn read_rows(request: &Request, files: &dyn Files, summary: &Summary) -> Res
     let settings = Settings::new(&request.options)?;
     let mark = if summary.decimal_comma { Mark::Comma } else { Mark::Point };
     let mut pass = Pass::new(request, files, &settings, Pace::default(), mark);
+    pass.shared.may_pool = false;
     for (dictionary, labels) in pass.shared.dictionaries.iter().zip(&summary.labels) {
         dictionary.seed(labels);
     }

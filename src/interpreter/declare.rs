@@ -7,9 +7,9 @@ use std::sync::Arc;
 use nalgebra::DMatrix;
 
 use super::lower::{Lowering, effect, labels, model_effects};
+use super::request;
 use super::session::Session;
 use super::state::{Constraint, Data, Factor, StatedWithin, Variable, Version};
-use super::request;
 use crate::analysis::engine::Within;
 use crate::data::{Formula, Label};
 use crate::diagnostic::words::suggestions;
@@ -26,7 +26,8 @@ fn invalid(message: impl Into<String>, word: &Word) -> Diagnostic {
 fn check_name(name: &Word) -> Result<()> {
     let rest = ["mu", "μ", "µ"].iter().find_map(|mu| name.text.strip_prefix(mu));
     match rest {
-        Some("") => Err(invalid(format!("`{}` stands for the cell means", name.text), name).with_help("choose another name")),
+        Some("") => Err(invalid(format!("`{}` stands for the cell means", name.text), name)
+            .with_help("choose another name")),
         _ => Ok(()),
     }
 }
@@ -36,13 +37,19 @@ fn declared_levels(levels: &[tree::Level]) -> Result<Arc<[Label]>> {
     let mut seen = foldhash::HashSet::default();
     if let Some((label, span)) = labels.iter().find(|(label, _)| !seen.insert(label)) {
         let error = Diagnostic::new(Code::Invalid, format!("the level {} is listed twice", label.written()));
-        return Err(error.at(span).with_help("list each level once; numbers with the same value are the same level"));
+        return Err(error
+            .at(span)
+            .with_help("list each level once; numbers with the same value are the same level"));
     }
     Ok(labels.into_iter().map(|(label, _)| label).collect())
 }
 
 fn number(word: &Word) -> Result<f64> {
-    word.text.parse().ok().filter(|value: &f64| value.is_finite()).ok_or_else(|| invalid(format!("{} is too large", word.text), word))
+    word.text
+        .parse()
+        .ok()
+        .filter(|value: &f64| value.is_finite())
+        .ok_or_else(|| invalid(format!("{} is too large", word.text), word))
 }
 
 fn within(df: &Word, rows: &[Vec<Word>]) -> Result<Within> {
@@ -51,25 +58,39 @@ fn within(df: &Word, rows: &[Vec<Word>]) -> Result<Within> {
     let count = count.ok_or_else(|| fault("the within-cell df must be a whole number of at least 1", df))?;
     limits::VARIABLES.check(rows.len())?;
     if let Some(row) = rows.iter().find(|row| row.len() != rows.len()) {
-        return Err(fault("the matrix must be square, with a row and a column for each response", &row[0]).with_help("part its rows with `;`"));
+        return Err(fault("the matrix must be square, with a row and a column for each response", &row[0])
+            .with_help("part its rows with `;`"));
     }
     let values = rows.iter().flatten().map(number).collect::<Result<Vec<_>>>()?;
     let sscp = DMatrix::from_row_slice(rows.len(), rows.len(), &values);
     for (row, column) in (0..rows.len()).flat_map(|row| (0..=row).map(move |column| (row, column))) {
         let word = &rows[row][column];
         if sscp[(row, column)] != sscp[(column, row)] {
-            return Err(fault(&format!("the matrix is not symmetric: this is {}, and its mirror image is {}", word.text, rows[column][row].text), word));
+            return Err(fault(
+                &format!(
+                    "the matrix is not symmetric: this is {}, and its mirror image is {}",
+                    word.text, rows[column][row].text
+                ),
+                word,
+            ));
         }
         if row == column && sscp[(row, row)] < 0.0 {
             return Err(fault("a sum of squares cannot be negative", word));
         }
     }
     let scales = sscp.diagonal().map(|square| if square > 0.0 { square.sqrt().recip() } else { 1e100 });
-    let correlations = DMatrix::from_fn(rows.len(), rows.len(), |row, column| (sscp[(row, column)] * scales[row] * scales[column]).clamp(-2.0, 2.0));
+    let correlations = DMatrix::from_fn(rows.len(), rows.len(), |row, column| {
+        (sscp[(row, column)] * scales[row] * scales[column]).clamp(-2.0, 2.0)
+    });
     if correlations.symmetric_eigenvalues().min() < -1e-12 {
         let last = rows[rows.len() - 1].last().unwrap_or(df);
-        let error = Diagnostic::new(Code::Data, "the matrix is not positive semi-definite, so no data could have given it");
-        return Err(error.at(&rows[0][0].span.to(&last.span)).with_help("a sum of products is too large for its sums of squares; check the figures"));
+        let error = Diagnostic::new(
+            Code::Data,
+            "the matrix is not positive semi-definite, so no data could have given it",
+        );
+        return Err(error
+            .at(&rows[0][0].span.to(&last.span))
+            .with_help("a sum of products is too large for its sums of squares; check the figures"));
     }
     Ok(Within { df: count as u64, sscp })
 }
@@ -78,24 +99,37 @@ impl Session {
     pub(super) fn declare(&mut self, declaration: &Declaration, span: &Span, folder: &Path) -> Result<()> {
         match declaration {
             Declaration::Factors(factors) => factors.iter().try_for_each(|factor| self.factor(factor))?,
-            Declaration::Responses(variables) => variables.iter().try_for_each(|variable| self.variable(variable, true))?,
-            Declaration::Covariates(variables) => variables.iter().try_for_each(|variable| self.variable(variable, false))?,
+            Declaration::Responses(variables) => {
+                variables.iter().try_for_each(|variable| self.variable(variable, true))?
+            }
+            Declaration::Covariates(variables) => {
+                variables.iter().try_for_each(|variable| self.variable(variable, false))?
+            }
             Declaration::Data(data) => {
-                let path = if let DataSource::File(word) = &data.source { Some(self.locate(folder, &word.text)) } else { None };
-                (self.state.data, self.state.within_is_newer) = (Some(Rc::new(Data { tree: data.clone(), path })), false);
+                let path = if let DataSource::File(word) = &data.source {
+                    Some(self.locate(folder, &word.text))
+                } else {
+                    None
+                };
+                (self.state.data, self.state.within_is_newer) =
+                    (Some(Rc::new(Data { tree: data.clone(), path })), false);
             }
             Declaration::Within { df, ss } => {
                 let responses = self.state.responses.keys().cloned().collect();
-                self.state.within = Some(Rc::new(StatedWithin { within: within(df, ss)?, span: span.clone(), responses }));
+                self.state.within =
+                    Some(Rc::new(StatedWithin { within: within(df, ss)?, span: span.clone(), responses }));
                 self.state.within_is_newer = true;
             }
             Declaration::Absent(cells) => return self.absent(cells, span),
             Declaration::Model(terms) => {
                 model_effects(&self.schema()?, Some(terms))?;
-                (self.state.model, self.state.model_version) = (Some(Rc::new((span.clone(), terms.clone()))), Version::default());
+                (self.state.model, self.state.model_version) =
+                    (Some(Rc::new((span.clone(), terms.clone()))), Version::default());
                 return Ok(());
             }
-            Declaration::Constraint(name, restriction) => return self.constraint(name.as_ref(), restriction, span),
+            Declaration::Constraint(name, restriction) => {
+                return self.constraint(name.as_ref(), restriction, span);
+            }
             Declaration::Drop(names) => return names.iter().try_for_each(|name| self.drop(name)),
             Declaration::Let(name, expression) => return self.binding(name, expression),
             Declaration::Set(name, value) => return self.set(name, value),
@@ -118,21 +152,31 @@ impl Session {
     fn factor(&mut self, factor: &tree::Factor) -> Result<()> {
         let levels = factor.levels.as_deref().map(declared_levels).transpose()?;
         let name = &factor.name;
-        limits::FACTORS.check(self.state.factors.len() + usize::from(!self.state.factors.contains_key(&name.text))).map_err(|e| e.at(&name.span))?;
+        limits::FACTORS
+            .check(self.state.factors.len() + usize::from(!self.state.factors.contains_key(&name.text)))
+            .map_err(|e| e.at(&name.span))?;
         self.claim(name, 0)?;
         let heading = factor.heading.as_ref().unwrap_or(name).text.clone();
-        self.state.factors.insert(name.text.clone(), Rc::new(Factor { name: name.clone(), heading, parents: factor.parents.clone(), levels }));
+        self.state.factors.insert(
+            name.text.clone(),
+            Rc::new(Factor { name: name.clone(), heading, parents: factor.parents.clone(), levels }),
+        );
         Ok(())
     }
 
     fn variable(&mut self, variable: &tree::Variable, is_response: bool) -> Result<()> {
         let name = &variable.name;
-        let formula = variable.formula.as_ref().map_or_else(|| Ok(Formula::Column(name.text.clone())), request::formula)?;
+        let formula = variable
+            .formula
+            .as_ref()
+            .map_or_else(|| Ok(Formula::Column(name.text.clone())), request::formula)?;
         self.claim(name, if is_response { 1 } else { 2 })?;
         let span = variable.formula.as_ref().map_or(name.span.clone(), |formula| name.span.to(&formula.span));
         let kind = if is_response { &mut self.state.responses } else { &mut self.state.covariates };
         kind.insert(name.text.clone(), Rc::new(Variable { formula, span }));
-        limits::VARIABLES.check(self.state.responses.len() + self.state.covariates.len()).map_err(|error| error.at(&name.span))
+        limits::VARIABLES
+            .check(self.state.responses.len() + self.state.covariates.len())
+            .map_err(|error| error.at(&name.span))
     }
 
     fn absent(&mut self, cells: &[tree::Subscripts], span: &Span) -> Result<()> {
@@ -148,7 +192,9 @@ impl Session {
 
     fn constraint(&mut self, name: Option<&Word>, restriction: &Restriction, span: &Span) -> Result<()> {
         match restriction {
-            Restriction::Without(terms) => terms.iter().try_for_each(|term| effect(&self.schema()?, term).map(drop))?,
+            Restriction::Without(terms) => {
+                terms.iter().try_for_each(|term| effect(&self.schema()?, term).map(drop))?
+            }
             Restriction::Equations(groups) => {
                 if let Ok(Some(design)) = self.early_design() {
                     Lowering::equal(&design, &self.state.bindings).equations(groups, self.state.scope())?;
@@ -157,13 +203,22 @@ impl Session {
         }
         let before = (self.state.constraints.clone(), self.state.model_version);
         let name = name.map(|name| name.text.clone());
-        let constraint = Rc::new(Constraint { name: name.clone(), restriction: restriction.clone(), span: span.clone(), scope: self.state.scope() });
+        let constraint = Rc::new(Constraint {
+            name: name.clone(),
+            restriction: restriction.clone(),
+            span: span.clone(),
+            scope: self.state.scope(),
+        });
         self.state.constraints.retain(|other| name.is_none() || other.name != name);
         self.state.constraints.push(constraint.clone());
         self.state.model_version = Version::default();
         // A contradiction is best reported here, but not at the price of reading the data early.
-        let equations = self.state.constraints.iter().any(|other| matches!(other.restriction, Restriction::Equations(_)));
-        if equations && self.cache.summary().is_some() && let Some(error) = self.model().err().filter(|error| error.is(Code::Inconsistent)) {
+        let equations =
+            self.state.constraints.iter().any(|other| matches!(other.restriction, Restriction::Equations(_)));
+        if equations
+            && self.cache.summary().is_some()
+            && let Some(error) = self.model().err().filter(|error| error.is(Code::Inconsistent))
+        {
             (self.state.constraints, self.state.model_version) = before;
             return Err(error);
         }
@@ -173,8 +228,13 @@ impl Session {
 
     fn binding(&mut self, name: &Word, expression: &tree::Expression) -> Result<()> {
         check_name(name)?;
-        if name.text.strip_prefix("mu").is_some_and(|rest| rest.bytes().all(|byte| byte.is_ascii_digit() || byte == b'.')) {
-            return Err(invalid(format!("`{}` already names a cell mean", name.text), name).with_help("choose another name"));
+        if name
+            .text
+            .strip_prefix("mu")
+            .is_some_and(|rest| rest.bytes().all(|byte| byte.is_ascii_digit() || byte == b'.'))
+        {
+            return Err(invalid(format!("`{}` already names a cell mean", name.text), name)
+                .with_help("choose another name"));
         }
         if let (true, Ok(Some(design))) = (self.state.scope() < MOST_CHECKED_BINDINGS, self.early_design()) {
             Lowering::equal(&design, &self.state.bindings).function(expression, self.state.scope())?;
@@ -189,7 +249,10 @@ impl Session {
         state.constraints.retain(|constraint| constraint.name.as_deref() != Some(name));
         if state.constraints.len() < count {
             state.model_version = Version::default();
-        } else if state.factors.shift_remove(name).is_some() || state.responses.shift_remove(name).is_some() || state.covariates.shift_remove(name).is_some() {
+        } else if state.factors.shift_remove(name).is_some()
+            || state.responses.shift_remove(name).is_some()
+            || state.covariates.shift_remove(name).is_some()
+        {
             state.sample_version = Version::default();
         } else if state.bindings.find(name, usize::MAX).is_some() {
             state.bindings.bind(name, None);
@@ -199,7 +262,8 @@ impl Session {
                 "model" => state.model = None,
                 "absent" => (state.absent, state.sample_version) = Default::default(),
                 _ => {
-                    let error = Diagnostic::new(Code::UnknownName, format!("nothing is called `{name}`")).at(&word.span);
+                    let error = Diagnostic::new(Code::UnknownName, format!("nothing is called `{name}`"))
+                        .at(&word.span);
                     return Err(error.with_helps(suggestions(name, "you can drop", &self.droppable())));
                 }
             }
@@ -210,20 +274,42 @@ impl Session {
 
     pub(super) fn droppable(&self) -> Vec<&str> {
         let state = &self.state;
-        let variables = state.factors.keys().chain(state.responses.keys()).chain(state.covariates.keys()).map(String::as_str);
+        let variables = state
+            .factors
+            .keys()
+            .chain(state.responses.keys())
+            .chain(state.covariates.keys())
+            .map(String::as_str);
         let constraints = state.constraints.iter().filter_map(|constraint| constraint.name.as_deref());
-        let kinds = [("constraints", !state.constraints.is_empty()), ("model", state.model.is_some()), ("absent", !state.absent.is_empty())];
-        constraints.chain(kinds.into_iter().filter(|kind| kind.1).map(|kind| kind.0)).chain(variables).chain(state.bindings.names()).collect()
+        let kinds = [
+            ("constraints", !state.constraints.is_empty()),
+            ("model", state.model.is_some()),
+            ("absent", !state.absent.is_empty()),
+        ];
+        constraints
+            .chain(kinds.into_iter().filter(|kind| kind.1).map(|kind| kind.0))
+            .chain(variables)
+            .chain(state.bindings.names())
+            .collect()
     }
 
     fn set(&mut self, name: &Word, value: &Word) -> Result<()> {
         match (name.text.as_str(), number(value)?) {
             ("alpha", alpha) if (1e-12..1.0).contains(&alpha) => self.state.alpha = alpha,
-            ("alpha", _) => return Err(invalid("alpha must lie between 1e-12 and 1", value).with_help("for 99% intervals:\nset alpha 0.01")),
-            ("digits", digits) if digits.fract() == 0.0 && (1.0..=17.0).contains(&digits) => self.state.digits = (digits as usize).min(15),
-            ("digits", _) => return Err(invalid("digits must be a whole number from 1 to 17", value).with_help("`--format json` and `--format csv` keep every digit")),
+            ("alpha", _) => {
+                return Err(invalid("alpha must lie between 1e-12 and 1", value)
+                    .with_help("for 99% intervals:\nset alpha 0.01"));
+            }
+            ("digits", digits) if digits.fract() == 0.0 && (1.0..=17.0).contains(&digits) => {
+                self.state.digits = (digits as usize).min(15)
+            }
+            ("digits", _) => {
+                return Err(invalid("digits must be a whole number from 1 to 17", value)
+                    .with_help("`--format json` and `--format csv` keep every digit"));
+            }
             (other, _) => {
-                let error = Diagnostic::new(Code::UnknownName, format!("there is no setting `{other}`")).at(&name.span);
+                let error = Diagnostic::new(Code::UnknownName, format!("there is no setting `{other}`"))
+                    .at(&name.span);
                 return Err(error.with_helps(suggestions(other, "the settings are", &["alpha", "digits"])));
             }
         }

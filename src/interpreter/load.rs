@@ -43,7 +43,10 @@ impl Cache {
 
     /// The levels of the state's factors, if they have been found.
     pub fn labels(&self, state: &super::state::State) -> Option<&[Arc<[Label]>]> {
-        self.sample.as_ref().filter(|kept| kept.0 == state.sample_version).map(|kept| &kept.1.design.labels[..])
+        self.sample
+            .as_ref()
+            .filter(|kept| kept.0 == state.sample_version)
+            .map(|kept| &kept.1.design.labels[..])
     }
 }
 
@@ -65,18 +68,36 @@ fn placeholder(design: &Design) -> Result<(Design, Summary)> {
 impl Session {
     pub(super) fn schema(&self) -> Result<Schema> {
         let state = &self.state;
-        let index = |word: &crate::syntax::tree::Word| state.factors.get_index_of(&word.text).ok_or_else(|| unknown_factor(word, state.factors.keys()));
-        let direct = state.factors.values().map(|factor| factor.parents.iter().try_fold(0, |set, parent| Ok(set | 1 << index(parent)?)));
+        let index = |word: &crate::syntax::tree::Word| {
+            state.factors.get_index_of(&word.text).ok_or_else(|| unknown_factor(word, state.factors.keys()))
+        };
+        let direct = state
+            .factors
+            .values()
+            .map(|factor| factor.parents.iter().try_fold(0, |set, parent| Ok(set | 1 << index(parent)?)));
         let mut parents: Vec<u64> = direct.collect::<Result<_>>()?;
         for through in 0..parents.len() {
             let beyond = parents[through];
             parents.iter_mut().filter(|set| **set >> through & 1 == 1).for_each(|set| *set |= beyond);
         }
-        if let Some(factor) = (0..parents.len()).find(|&at| parents[at] >> at & 1 == 1).map(|at| &state.factors[at].name) {
-            return Err(Diagnostic::new(Code::Invalid, format!("{} is nested in itself", factor.text)).at(&factor.span).with_help("nest only the finer factor in the coarser one"));
+        if let Some(factor) =
+            (0..parents.len()).find(|&at| parents[at] >> at & 1 == 1).map(|at| &state.factors[at].name)
+        {
+            return Err(Diagnostic::new(Code::Invalid, format!("{} is nested in itself", factor.text))
+                .at(&factor.span)
+                .with_help("nest only the finer factor in the coarser one"));
         }
-        let responses = if state.responses.is_empty() { vec!["y".to_owned()] } else { state.responses.keys().cloned().collect() };
-        Ok(Schema { factors: state.factors.keys().cloned().collect(), parents, covariates: state.covariates.keys().cloned().collect(), responses })
+        let responses = if state.responses.is_empty() {
+            vec!["y".to_owned()]
+        } else {
+            state.responses.keys().cloned().collect()
+        };
+        Ok(Schema {
+            factors: state.factors.keys().cloned().collect(),
+            parents,
+            covariates: state.covariates.keys().cloned().collect(),
+            responses,
+        })
     }
 
     fn with_absent(&self, design: Design) -> Result<Design> {
@@ -87,7 +108,9 @@ impl Session {
             if let Some(&filled) = design.filled.matching(&cells).first() {
                 let cell = design.cell_text(&design.filled.cell(filled, design.all()), design.all());
                 let error = fault(Code::Data, format!("cell {cell} is declared absent, but has data"));
-                return Err(error.with_help("correct the data, take the cell out of `absent`, or leave its rows out with `where`"));
+                return Err(error.with_help(
+                    "correct the data, take the cell out of `absent`, or leave its rows out with `where`",
+                ));
             }
             if cells.named() == 0 {
                 return Err(fault(Code::Invalid, "this makes every cell absent".into()));
@@ -99,8 +122,17 @@ impl Session {
 
     fn declared_labels(&self) -> Result<Vec<Arc<[Label]>>> {
         let labels = self.state.factors.values().map(|factor| {
-            let error = || Diagnostic::new(Code::Data, format!("without data, the levels of {} are not known", factor.name.text));
-            factor.levels.clone().ok_or_else(|| error().at(&factor.name.span).with_help(format!("list them, as in:\nfactor {}: 1..3", factor.name.text)))
+            let error = || {
+                Diagnostic::new(
+                    Code::Data,
+                    format!("without data, the levels of {} are not known", factor.name.text),
+                )
+            };
+            factor.levels.clone().ok_or_else(|| {
+                error()
+                    .at(&factor.name.span)
+                    .with_help(format!("list them, as in:\nfactor {}: 1..3", factor.name.text))
+            })
         });
         labels.collect()
     }
@@ -111,10 +143,18 @@ impl Session {
         let schema = self.schema()?;
         let declared = self.declared_labels().ok().filter(|_| schema.nested() == 0);
         let Some(labels) = declared.filter(|_| self.cache.read.is_none()) else {
-            return self.state.data.is_some().then(|| self.sample().map(|sample| sample.design.clone())).transpose();
+            return self
+                .state
+                .data
+                .is_some()
+                .then(|| self.sample().map(|sample| sample.design.clone()))
+                .transpose();
         };
         if self.cache.bare.as_ref().is_none_or(|bare| bare.0 != self.state.sample_version) {
-            self.cache.bare = Some((self.state.sample_version, Rc::new(self.with_absent(Design::new(schema, labels, Vec::new(), 0)?)?)));
+            self.cache.bare = Some((
+                self.state.sample_version,
+                Rc::new(self.with_absent(Design::new(schema, labels, Vec::new(), 0)?)?),
+            ));
         }
         Ok(self.cache.bare.as_ref().map(|bare| bare.1.clone()))
     }
@@ -125,12 +165,18 @@ impl Session {
 
     fn read(&mut self, data: &super::state::Data) -> Result<Rc<Summary>> {
         let (request, stamp) = (request(&self.state, data)?, self.stamp());
-        if let Some(read) = self.cache.read.as_ref().filter(|read| read.request == request && read.stamp == stamp) {
+        if let Some(read) =
+            self.cache.read.as_ref().filter(|read| read.request == request && read.stamp == stamp)
+        {
             return Ok(read.summary.clone());
         }
         let place = match &data.tree.source {
             crate::syntax::tree::DataSource::File(_) => data.tree.span.clone(),
-            _ => crate::diagnostic::Span::new(&data.tree.span.source, data.tree.span.start, data.tree.span.start + "data".len()),
+            _ => crate::diagnostic::Span::new(
+                &data.tree.span.source,
+                data.tree.span.start,
+                data.tree.span.start + "data".len(),
+            ),
         };
         let summary = Rc::new(data::read(&request, &*self.files).map_err(|error| error.at(&place))?);
         self.cache.warnings = summary.warnings.iter().map(|warning| warning.clone().at(&place)).collect();
@@ -144,24 +190,37 @@ impl Session {
         let fault = |message: String| Diagnostic::new(Code::Data, message).at(&stated.span);
         let is_summary = self.cache.read.as_ref().is_some_and(|read| read.request.layout == Layout::Summary);
         if !is_summary || summary.spread.is_some() && summary.counts.iter().any(|count| *count > 1.0) {
-            let error = fault("the data already give the spread within cells".into()).with_help("`within` is for `data summary` with no `sd` or `var`; remove one of the two");
+            let error = fault("the data already give the spread within cells".into())
+                .with_help("`within` is for `data summary` with no `sd` or `var`; remove one of the two");
             return if self.state.within_is_newer { Err(error) } else { Ok(None) };
         }
         let (size, within) = (stated.within.sscp.nrows(), &stated.within);
-        let known: Option<Vec<usize>> = schema.responses.iter().map(|name| stated.responses.iter().position(|other| other == name)).collect();
+        let known: Option<Vec<usize>> = schema
+            .responses
+            .iter()
+            .map(|name| stated.responses.iter().position(|other| other == name))
+            .collect();
         match known.filter(|_| stated.responses.len() == size) {
-            Some(kept) => Ok(Some(Within { df: within.df, sscp: within.sscp.select_rows(&kept).select_columns(&kept) })),
+            Some(kept) => {
+                Ok(Some(Within { df: within.df, sscp: within.sscp.select_rows(&kept).select_columns(&kept) }))
+            }
             None if size == schema.responses.len() => Ok(Some(within.clone())),
-            None => Err(fault(format!("this is the error of {}, and the script has {}", count(size, "response"), list(&schema.responses, 8)))
-                .with_help("give a matrix with a row for each response, as in: ss [44.6 17.9; 17.9 31.1]")),
+            None => Err(fault(format!(
+                "this is the error of {}, and the script has {}",
+                count(size, "response"),
+                list(&schema.responses, 8)
+            ))
+            .with_help("give a matrix with a row for each response, as in: ss [44.6 17.9; 17.9 31.1]")),
         }
     }
 
     fn unseen_sample(&self, schema: Schema) -> Result<Sample> {
         let labels = self.declared_labels()?;
         let crossed = Schema { parents: vec![0; labels.len()], ..schema.clone() };
-        let (filled, summary) = placeholder(&self.with_absent(Design::new(crossed, labels.clone(), Vec::new(), 0)?)?)?;
-        let levels = (0..filled.filled.count()).flat_map(|at| members(schema.all()).map(move |factor| (at, factor)));
+        let (filled, summary) =
+            placeholder(&self.with_absent(Design::new(crossed, labels.clone(), Vec::new(), 0)?)?)?;
+        let levels =
+            (0..filled.filled.count()).flat_map(|at| members(schema.all()).map(move |factor| (at, factor)));
         let levels = levels.map(|(at, factor)| filled.filled.level(at, factor)).collect();
         let design = Design::new(schema, labels, levels, summary.counts.len())?.with_absent(filled.absent)?;
         if summary.counts.is_empty() {
@@ -171,22 +230,32 @@ impl Session {
     }
 
     pub(super) fn sample(&mut self) -> Result<Rc<Sample>> {
-        let unchanged = self.state.data.is_none() || self.cache.read.as_ref().is_none_or(|read| read.stamp == self.stamp());
-        if let Some((_, sample)) = self.cache.sample.as_ref().filter(|kept| kept.0 == self.state.sample_version && unchanged) {
+        let unchanged = self.state.data.is_none()
+            || self.cache.read.as_ref().is_none_or(|read| read.stamp == self.stamp());
+        if let Some((_, sample)) =
+            self.cache.sample.as_ref().filter(|kept| kept.0 == self.state.sample_version && unchanged)
+        {
             return Ok(sample.clone());
         }
         let schema = self.schema()?;
         let missing = self.mode == Mode::Record && self.stamp().is_none() && self.declared_labels().is_ok();
         let sample = match self.state.data.clone().filter(|data| !(missing && data.path.is_some())) {
             None if self.mode == Mode::Run => {
-                return Err(Diagnostic::new(Code::Data, "there is no data yet").with_help("name a file, or write the data in braces:\ndata \"trial.csv\""));
+                return Err(Diagnostic::new(Code::Data, "there is no data yet")
+                    .with_help("name a file, or write the data in braces:\ndata \"trial.csv\""));
             }
             None => self.unseen_sample(schema)?,
             Some(data) => {
                 let summary = self.read(&data)?;
                 let within = self.within(&schema, &summary)?;
-                let design = self.with_absent(Design::new(schema, summary.labels.clone(), summary.levels.clone(), summary.counts.len())?)?;
-                Sample::new(Rc::new(design), summary, within.as_ref(), None).map_err(|error| error.at(&data.tree.span))?
+                let design = self.with_absent(Design::new(
+                    schema,
+                    summary.labels.clone(),
+                    summary.levels.clone(),
+                    summary.counts.len(),
+                )?)?;
+                Sample::new(Rc::new(design), summary, within.as_ref(), None)
+                    .map_err(|error| error.at(&data.tree.span))?
             }
         };
         self.cache.model = None;
@@ -201,11 +270,17 @@ impl Session {
             effects(&self.schema()?)?;
         }
         let sample = self.sample()?;
-        if let Some((_, model)) = self.cache.model.as_ref().filter(|kept| kept.0 == self.state.model_version) {
+        if let Some((_, model)) = self.cache.model.as_ref().filter(|kept| kept.0 == self.state.model_version)
+        {
             return Ok(model.clone());
         }
         let lowering = Lowering::equal(&sample.design, &self.state.bindings);
-        let restrictions = self.state.constraints.iter().map(|constraint| lowering.constraint(constraint)).collect::<Result<Vec<_>>>()?;
+        let restrictions = self
+            .state
+            .constraints
+            .iter()
+            .map(|constraint| lowering.constraint(constraint))
+            .collect::<Result<Vec<_>>>()?;
         let model = constrained(&sample, effects(&sample.design)?, Vec::new(), &restrictions)?;
         Ok(self.cache.model.insert((self.state.model_version, Rc::new(model))).1.clone())
     }

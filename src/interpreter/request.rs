@@ -4,7 +4,9 @@ use std::sync::Arc;
 
 use super::lower::{labels, unknown_factor};
 use super::state::{Data, State};
-use crate::data::{self, Condition, FactorColumn, Formula, Function, Label, Layout, Options, Origin, Request, parse_number};
+use crate::data::{
+    self, Condition, FactorColumn, Formula, Function, Label, Layout, Options, Origin, Request, parse_number,
+};
 use crate::diagnostic::words::{count, list, suggestions};
 use crate::diagnostic::{Code, Diagnostic, Result, Span};
 use crate::syntax::tree::{self, DataSource, Expression, Node, Operator, TableRow};
@@ -28,18 +30,33 @@ pub fn formula(expression: &Expression) -> Result<Formula> {
         }
         Node::Name(name) | Node::Heading(name) => Formula::Column(name.clone()),
         Node::Compact(_) => Formula::Column(expression.span.text().to_owned()),
-        Node::Negative(inner) => Formula::Chain(Box::new(Formula::Number(Default::default())), vec![(data::Operator::Subtract, formula(inner)?)]),
+        Node::Negative(inner) => Formula::Chain(
+            Box::new(Formula::Number(Default::default())),
+            vec![(data::Operator::Subtract, formula(inner)?)],
+        ),
         Node::Chain(first, rest) if rest.is_empty() => formula(first)?,
-        Node::Chain(first, rest) => Formula::Chain(Box::new(formula(first)?), rest.iter().map(step).collect::<Result<_>>()?),
+        Node::Chain(first, rest) => {
+            Formula::Chain(Box::new(formula(first)?), rest.iter().map(step).collect::<Result<_>>()?)
+        }
         Node::Call(name, argument) => match Function::NAMED.iter().find(|named| named.0 == name.text) {
             Some(&(_, function)) => Formula::Call(function, Box::new(formula(argument)?)),
             None => {
-                let error = Diagnostic::new(Code::UnknownName, format!("there is no function `{}`", name.text)).at(&name.span);
-                return Err(error.with_helps(suggestions(&name.text, "the functions are", &Function::NAMED.map(|named| named.0))));
+                let error =
+                    Diagnostic::new(Code::UnknownName, format!("there is no function `{}`", name.text))
+                        .at(&name.span);
+                return Err(error.with_helps(suggestions(
+                    &name.text,
+                    "the functions are",
+                    &Function::NAMED.map(|named| named.0),
+                )));
             }
         },
         Node::Mean(_) | Node::Slope(..) => {
-            return Err(fault(Code::Invalid, "a variable is computed from columns, not from cell means".into()).with_help("to name a function of the means, use `let`"));
+            return Err(fault(
+                Code::Invalid,
+                "a variable is computed from columns, not from cell means".into(),
+            )
+            .with_help("to name a function of the means, use `let`"));
         }
     })
 }
@@ -56,7 +73,9 @@ fn condition(tree: &tree::Condition) -> Result<Condition> {
                 _ => Condition::Order(column, ways.to_vec(), value),
             }
         }
-        tree::Condition::In(column, levels) => Condition::In(column.text.clone(), labels(levels)?.into_iter().map(|entry| entry.0).collect()),
+        tree::Condition::In(column, levels) => {
+            Condition::In(column.text.clone(), labels(levels)?.into_iter().map(|entry| entry.0).collect())
+        }
         tree::Condition::Not(inner) => Condition::Not(Box::new(condition(inner)?)),
         tree::Condition::All(parts) => Condition::All(each(parts)?),
         tree::Condition::Any(parts) => Condition::Any(each(parts)?),
@@ -68,19 +87,31 @@ fn columns<'a>(formula: &'a Formula, found: &mut Vec<&'a str>) {
         Formula::Column(name) => found.extend((!found.contains(&name.as_str())).then_some(name.as_str())),
         Formula::Number(_) => {}
         Formula::Call(_, inner) => columns(inner, found),
-        Formula::Chain(first, rest) => [&**first].into_iter().chain(rest.iter().map(|step| &step.1)).for_each(|part| columns(part, found)),
+        Formula::Chain(first, rest) => [&**first]
+            .into_iter()
+            .chain(rest.iter().map(|step| &step.1))
+            .for_each(|part| columns(part, found)),
     }
 }
 
 /// A line per cell, as a table with a header and a row per observation.
 fn by_observation(request: &Request, rows: &[TableRow]) -> Result<Vec<(Span, Vec<String>)>> {
     let mut measured = Vec::new();
-    request.covariates.iter().chain(&request.responses).for_each(|variable| columns(&variable.formula, &mut measured));
+    request
+        .covariates
+        .iter()
+        .chain(&request.responses)
+        .for_each(|variable| columns(&variable.formula, &mut measured));
     let headings = || request.factors.iter().map(|factor| factor.heading.as_str());
     if measured.len() != 1 || request.layout != Layout::Long {
         let header = headings().chain(measured.iter().copied()).collect::<Vec<_>>().join(" ");
-        let error = Diagnostic::new(Code::Data, "a line per cell holds the observations of one response, and nothing else");
-        return Err(error.at(&rows[0].span).with_help(format!("write a table with no colons and a header line, such as: {header}")));
+        let error = Diagnostic::new(
+            Code::Data,
+            "a line per cell holds the observations of one response, and nothing else",
+        );
+        return Err(error
+            .at(&rows[0].span)
+            .with_help(format!("write a table with no colons and a header line, such as: {header}")));
     }
     let mut table = vec![(rows[0].span.clone(), headings().chain(measured).map(str::to_owned).collect())];
     for row in rows {
@@ -88,23 +119,51 @@ fn by_observation(request: &Request, rows: &[TableRow]) -> Result<Vec<(Span, Vec
         let (levels, observations) = match row.colon {
             Some(colon) if colon == request.factors.len() => row.values.split_at(colon),
             Some(colon) => {
-                let message = format!("this line has {} before its colon, and there {} {}", count(colon, "label"), if request.factors.len() == 1 { "is" } else { "are" }, count(request.factors.len(), "factor"));
-                let help = if names.is_empty() { "declare the factors, as in: factor A, B".into() } else { format!("give one label for each of {names}") };
+                let message = format!(
+                    "this line has {} before its colon, and there {} {}",
+                    count(colon, "label"),
+                    if request.factors.len() == 1 { "is" } else { "are" },
+                    count(request.factors.len(), "factor")
+                );
+                let help = if names.is_empty() {
+                    "declare the factors, as in: factor A, B".into()
+                } else {
+                    format!("give one label for each of {names}")
+                };
                 return Err(Diagnostic::new(Code::Data, message).at(&row.span).with_help(help));
             }
-            None => return Err(Diagnostic::new(Code::Data, "this line has no colon").at(&row.span).with_help(format!("give the levels of {names}, a colon, and the observations"))),
+            None => {
+                return Err(Diagnostic::new(Code::Data, "this line has no colon")
+                    .at(&row.span)
+                    .with_help(format!("give the levels of {names}, a colon, and the observations")));
+            }
         };
-        table.extend(observations.iter().map(|value| (row.span.clone(), levels.iter().chain([value]).map(|word| word.text.clone()).collect())));
+        table.extend(observations.iter().map(|value| {
+            (row.span.clone(), levels.iter().chain([value]).map(|word| word.text.clone()).collect())
+        }));
     }
     Ok(table)
 }
 
 pub fn request(state: &State, data: &Data) -> Result<Request> {
-    let variables = |declared: &indexmap::IndexMap<String, std::rc::Rc<super::state::Variable>>| -> Vec<data::Variable> {
-        declared.iter().map(|(name, variable)| data::Variable { name: name.clone(), formula: variable.formula.clone() }).collect()
+    let variables =
+        |declared: &indexmap::IndexMap<String, std::rc::Rc<super::state::Variable>>| -> Vec<data::Variable> {
+            declared
+                .iter()
+                .map(|(name, variable)| data::Variable {
+                    name: name.clone(),
+                    formula: variable.formula.clone(),
+                })
+                .collect()
+        };
+    let factor = |(name, factor): (&String, &std::rc::Rc<super::state::Factor>)| FactorColumn {
+        name: name.clone(),
+        heading: factor.heading.clone(),
+        levels: factor.levels.clone(),
     };
-    let factor = |(name, factor): (&String, &std::rc::Rc<super::state::Factor>)| FactorColumn { name: name.clone(), heading: factor.heading.clone(), levels: factor.levels.clone() };
-    let option = |keyword: &str| data.tree.options.iter().rfind(|option| option.0.text == keyword).map(|option| option.1.text.clone());
+    let option = |keyword: &str| {
+        data.tree.options.iter().rfind(|option| option.0.text == keyword).map(|option| option.1.text.clone())
+    };
     let mut request = Request {
         factors: state.factors.iter().map(factor).collect(),
         covariates: variables(&state.covariates),
@@ -112,19 +171,37 @@ pub fn request(state: &State, data: &Data) -> Result<Request> {
         layout: match &data.tree.layout {
             tree::Layout::Long => Layout::Long,
             tree::Layout::Summary => Layout::Summary,
-            tree::Layout::Wide(name) => Layout::Wide(state.factors.get_index_of(&name.text).ok_or_else(|| unknown_factor(name, state.factors.keys()))?),
+            tree::Layout::Wide(name) => Layout::Wide(
+                state
+                    .factors
+                    .get_index_of(&name.text)
+                    .ok_or_else(|| unknown_factor(name, state.factors.keys()))?,
+            ),
         },
         origin: Origin::Inline(Arc::new([])),
-        options: Options { sheet: option("sheet"), decimal: option("decimal"), separator: option("separator"), encoding: option("encoding") },
+        options: Options {
+            sheet: option("sheet"),
+            decimal: option("decimal"),
+            separator: option("separator"),
+            encoding: option("encoding"),
+        },
         filter: data.tree.filter.as_ref().map(condition).transpose()?,
     };
     if request.responses.is_empty() {
         request.responses.push(data::Variable { name: "y".into(), formula: Formula::Column("y".into()) });
     }
     request.origin = match &data.tree.source {
-        DataSource::File(word) => Origin::File { path: data.path.clone().unwrap_or_default(), shown: word.text.clone() },
-        DataSource::Table(rows) if rows.first().is_some_and(|row| row.colon.is_some()) => Origin::Inline(by_observation(&request, rows)?.into()),
-        DataSource::Table(rows) => Origin::Inline(rows.iter().map(|row| (row.span.clone(), row.values.iter().map(|word| word.text.clone()).collect())).collect()),
+        DataSource::File(word) => {
+            Origin::File { path: data.path.clone().unwrap_or_default(), shown: word.text.clone() }
+        }
+        DataSource::Table(rows) if rows.first().is_some_and(|row| row.colon.is_some()) => {
+            Origin::Inline(by_observation(&request, rows)?.into())
+        }
+        DataSource::Table(rows) => Origin::Inline(
+            rows.iter()
+                .map(|row| (row.span.clone(), row.values.iter().map(|word| word.text.clone()).collect()))
+                .collect(),
+        ),
     };
     Ok(request)
 }

@@ -45,7 +45,13 @@ pub enum Status {
 
 impl Run {
     pub(crate) fn new(name: &str, files: &Arc<dyn Files>) -> Self {
-        Self { name: name.to_owned(), steps: Vec::new(), inputs: Vec::new(), named: Vec::new(), files: files.clone() }
+        Self {
+            name: name.to_owned(),
+            steps: Vec::new(),
+            inputs: Vec::new(),
+            named: Vec::new(),
+            files: files.clone(),
+        }
     }
 
     pub(crate) fn fail(&mut self, error: Diagnostic) {
@@ -75,7 +81,10 @@ impl Run {
     /// Whether writing to `path` would replace one of the run's scripts or data files.
     pub(crate) fn reads(&self, path: &Path) -> bool {
         let Ok(path) = path.canonicalize() else { return false };
-        let parts = self.named.iter().flat_map(|named| self.files.parts(named).unwrap_or_else(|_| vec![named.clone()]));
+        let parts = self
+            .named
+            .iter()
+            .flat_map(|named| self.files.parts(named).unwrap_or_else(|_| vec![named.clone()]));
         parts.into_iter().any(|part| part.canonicalize().is_ok_and(|part| part == path))
     }
 }

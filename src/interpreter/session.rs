@@ -87,7 +87,10 @@ fn take_prose(comments: &mut std::iter::Peekable<std::slice::Iter<Span>>, end: u
     let (mut prose, mut last) = (Vec::new(), None);
     while let Some(comment) = comments.next_if(|comment| comment.start < end) {
         prose.extend(last.filter(|last| comment.line() > last + 1).map(|_| String::new()));
-        prose.extend((!comment.text().starts_with("#!")).then(|| comment.text().trim_start_matches('#').trim().to_owned()));
+        prose.extend(
+            (!comment.text().starts_with("#!"))
+                .then(|| comment.text().trim_start_matches('#').trim().to_owned()),
+        );
         last = Some(comment.line());
     }
     prose
@@ -113,7 +116,11 @@ impl Session {
     /// Runs a script. Its paths are relative to the working folder, and messages call it `name`.
     pub fn run(&mut self, name: &str, text: &str) -> Run {
         self.undoable(name, |session, run| {
-            session.source(&Source::new(name, text), &Frame { folder: Path::new(""), open: &[], dialect: Dialect::Script }, run);
+            session.source(
+                &Source::new(name, text),
+                &Frame { folder: Path::new(""), open: &[], dialect: Dialect::Script },
+                run,
+            );
         })
     }
 
@@ -131,7 +138,11 @@ impl Session {
     /// `test`, and a statement that fails leaves the state as it was.
     pub fn enter(&mut self, text: &str) -> Run {
         self.undoable("input", |session, run| {
-            session.source(&Source::new("input", text), &Frame { folder: Path::new(""), open: &[], dialect: Dialect::Interactive }, run);
+            session.source(
+                &Source::new("input", text),
+                &Frame { folder: Path::new(""), open: &[], dialect: Dialect::Interactive },
+                run,
+            );
         })
     }
 
@@ -166,24 +177,48 @@ impl Session {
         run.named.push(path.to_owned());
         let source = read_script(&*self.files, path, shown)?;
         let open = [open, &[identity(path)]].concat();
-        Ok(self.source(&source, &Frame { folder: path.parent().unwrap_or(Path::new("")), open: &open, dialect: Dialect::Script }, run))
+        Ok(self.source(
+            &source,
+            &Frame { folder: path.parent().unwrap_or(Path::new("")), open: &open, dialect: Dialect::Script },
+            run,
+        ))
     }
 
     fn include(&mut self, word: &Word, frame: &Frame, run: &mut Run) -> Result<bool> {
         let path = self.locate(frame.folder, &word.text);
         if frame.open.contains(&identity(&path)) {
-            let error = Diagnostic::new(Code::IncludeCycle, format!("{} is already running, so including it would never end", word.text));
+            let error = Diagnostic::new(
+                Code::IncludeCycle,
+                format!("{} is already running, so including it would never end", word.text),
+            );
             return Err(error.with_help("move what both scripts need to a third, and include that"));
         }
-        limits::INCLUDES.check(1 + run.steps.iter().filter_map(|step| step.span.as_ref()).filter(|span| span.text().starts_with("include")).count())?;
-        let beside = |error: Diagnostic| if error.is(Code::File) { error.with_help("a path is relative to the script that names it") } else { error };
+        limits::INCLUDES.check(
+            1 + run
+                .steps
+                .iter()
+                .filter_map(|step| step.span.as_ref())
+                .filter(|span| span.text().starts_with("include"))
+                .count(),
+        )?;
+        let beside = |error: Diagnostic| {
+            if error.is(Code::File) {
+                error.with_help("a path is relative to the script that names it")
+            } else {
+                error
+            }
+        };
         self.file(&path, &path.to_string_lossy(), frame.open, run).map_err(beside)
     }
 
     /// Notes the files that a script names, so that no output replaces one, even if it never runs.
     fn note_files(&self, script: &Script, frame: &Frame, run: &mut Run) {
         for statement in &script.statements {
-            if let Kind::Declaration(Declaration::Include(word) | Declaration::Data(crate::syntax::tree::Data { source: DataSource::File(word), .. })) = &statement.kind {
+            if let Kind::Declaration(
+                Declaration::Include(word)
+                | Declaration::Data(crate::syntax::tree::Data { source: DataSource::File(word), .. }),
+            ) = &statement.kind
+            {
                 run.named.push(self.locate(frame.folder, &word.text));
             }
         }
@@ -212,10 +247,19 @@ impl Session {
     fn statement(&mut self, statement: &Statement, prose: Vec<String>, frame: &Frame, run: &mut Run) -> bool {
         let before = (frame.dialect == Dialect::Interactive).then(|| self.state.clone());
         let (first, kept) = (run.steps.len(), self.transcript.len());
-        run.steps.push(Step { span: Some(statement.span.clone()), prose: prose.clone(), digits: self.state.digits, ..Step::default() });
+        run.steps.push(Step {
+            span: Some(statement.span.clone()),
+            prose: prose.clone(),
+            digits: self.state.digits,
+            ..Step::default()
+        });
         let outcome = match &statement.kind {
-            Kind::Declaration(Declaration::Include(word)) => self.include(word, frame, run).map_err(|error| error.at(&word.span)),
-            Kind::Declaration(declaration) => self.declare(declaration, &statement.span, frame.folder).map(|()| true),
+            Kind::Declaration(Declaration::Include(word)) => {
+                self.include(word, frame, run).map_err(|error| error.at(&word.span))
+            }
+            Kind::Declaration(declaration) => {
+                self.declare(declaration, &statement.span, frame.folder).map(|()| true)
+            }
             Kind::Command(command, modifiers) => {
                 run.steps[first].value = Some(Rc::new(Value::Error));
                 self.command(statement, command, modifiers, frame.folder, &mut run.steps[first])
@@ -229,7 +273,8 @@ impl Session {
             self.mode == Mode::Check
         });
         if let Some(summary) = self.cache.summary() {
-            let new: Vec<_> = summary.inputs.iter().filter(|input| !run.inputs.contains(input)).cloned().collect();
+            let new: Vec<_> =
+                summary.inputs.iter().filter(|input| !run.inputs.contains(input)).cloned().collect();
             run.inputs.extend(new);
         }
         // An `include` stands for its statements, unless one failed and the others stay in force.
@@ -239,7 +284,11 @@ impl Session {
         }
         match before.filter(|_| failed) {
             Some(before) => self.state = before,
-            None => self.transcript.extend((!failed).then(|| Entry { statement: statement.clone(), prose, folder: frame.folder.to_owned() })),
+            None => self.transcript.extend((!failed).then(|| Entry {
+                statement: statement.clone(),
+                prose,
+                folder: frame.folder.to_owned(),
+            })),
         }
         goes_on && !run.steps[first].diagnostics.iter().any(|diagnostic| diagnostic.is(Code::Interrupted))
     }

@@ -2,7 +2,8 @@
 
 const STATEMENTS: &str = "factor response covariate data within absent model constraint drop let include set \
     test estimate anova explain R means compare effects impute diagnose show plot expect";
-const MODIFIERS: &str = "using partial given against at on by vs adjust type to for in no where and or not wide summary sheet";
+const MODIFIERS: &str =
+    "using partial given against at on by vs adjust type to for in no where and or not wide summary sheet";
 
 const KEYWORD: &str = "1;34";
 const MODIFIER: &str = "34";
@@ -12,13 +13,18 @@ const TEXT: &str = "32";
 const COMMENT: &str = "2";
 
 fn is_mean(word: &str) -> bool {
-    word == "slope" || ["mu", "μ"].iter().filter_map(|mu| word.strip_prefix(mu)).any(|rest| rest.chars().all(|c| c.is_ascii_digit() || c == '.'))
+    word == "slope"
+        || ["mu", "μ"]
+            .iter()
+            .filter_map(|mu| word.strip_prefix(mu))
+            .any(|rest| rest.chars().all(|c| c.is_ascii_digit() || c == '.'))
 }
 
 /// The length and the style of the token that starts `text`.
 fn token(text: &str, first: bool) -> (usize, Option<&'static str>) {
     let listed = |list: &str, word: &str| list.split_whitespace().any(|own| own == word);
-    let word = text.split(|c: char| !(c.is_alphanumeric() || c == '_' || c == '.')).next().unwrap_or_default();
+    let word =
+        text.split(|c: char| !(c.is_alphanumeric() || c == '_' || c == '.')).next().unwrap_or_default();
     match text.chars().next() {
         Some('#') => (text.find('\n').unwrap_or(text.len()), Some(COMMENT)),
         Some('"') => (text[1..].find('"').map_or(text.len(), |end| end + 2), Some(TEXT)),
@@ -27,7 +33,10 @@ fn token(text: &str, first: bool) -> (usize, Option<&'static str>) {
         _ if first && listed(STATEMENTS, word) => (word.len(), Some(KEYWORD)),
         _ if listed(MODIFIERS, word) => (word.len(), Some(MODIFIER)),
         _ if is_mean(word) => (word.len(), Some(MEAN)),
-        _ => (word.len(), (word.parse::<f64>().is_ok() && !word.starts_with(char::is_alphabetic)).then_some(NUMBER)),
+        _ => (
+            word.len(),
+            (word.parse::<f64>().is_ok() && !word.starts_with(char::is_alphabetic)).then_some(NUMBER),
+        ),
     }
 }
 

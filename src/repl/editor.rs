@@ -20,9 +20,14 @@ pub struct Assistant {
 /// The files and folders whose paths start with `typed`.
 fn paths(typed: &str) -> Vec<Pair> {
     let (folder, start) = typed.split_at(typed.rfind(std::path::is_separator).map_or(0, |at| at + 1));
-    let entries = std::fs::read_dir(if folder.is_empty() { "." } else { folder }).into_iter().flatten().flatten();
-    let names = entries.filter_map(|entry| Some(entry.file_name().into_string().ok()? + if entry.path().is_dir() { "/" } else { "" }));
-    let mut names: Vec<String> = names.filter(|name| name.starts_with(start) && (!name.starts_with('.') || !start.is_empty())).collect();
+    let entries =
+        std::fs::read_dir(if folder.is_empty() { "." } else { folder }).into_iter().flatten().flatten();
+    let names = entries.filter_map(|entry| {
+        Some(entry.file_name().into_string().ok()? + if entry.path().is_dir() { "/" } else { "" })
+    });
+    let mut names: Vec<String> = names
+        .filter(|name| name.starts_with(start) && (!name.starts_with('.') || !start.is_empty()))
+        .collect();
     names.sort();
     names.into_iter().map(|name| Pair { replacement: format!("{folder}{name}"), display: name }).collect()
 }
@@ -51,7 +56,9 @@ impl Assistant {
         }
         let statement = line.rsplit('\n').next().unwrap_or_default().trim_start();
         let takes_file = ["data", "include", "plot"].iter().any(|keyword| statement.starts_with(keyword));
-        if let Some((_, typed)) = statement.split_once('"').filter(|(_, typed)| takes_file && !typed.contains('"')) {
+        if let Some((_, typed)) =
+            statement.split_once('"').filter(|(_, typed)| takes_file && !typed.contains('"'))
+        {
             return (line.len() - typed.len(), paths(typed));
         }
         let (start, words) = self.session.borrow_mut().completions(&format!("{}{line}", self.earlier));
@@ -69,7 +76,11 @@ impl Completer for Assistant {
 
 impl Highlighter for Assistant {
     fn highlight<'l>(&self, line: &'l str, _: usize) -> Cow<'l, str> {
-        if crate::cli::output::in_colour() { colour::paint(line, self.earlier.is_empty()).into() } else { line.into() }
+        if crate::cli::output::in_colour() {
+            colour::paint(line, self.earlier.is_empty()).into()
+        } else {
+            line.into()
+        }
     }
 
     fn highlight_char(&self, _: &str, _: usize, kind: CmdKind) -> bool {

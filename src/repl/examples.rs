@@ -11,7 +11,8 @@ pub const FIRST: &str = "searle";
 const SCRIPTS: [(&str, &str); 12] = built_in!("", ".anv":
     "searle" "alfalfa" "unobserved" "nonexistent" "control" "nine-hypotheses" "split-plot" "nested" "missing-plots" "variety-trial" "skulls" "report");
 
-const TABLES: [(&str, &str); 5] = built_in!("data/", ".csv": "alfalfa" "steers" "split-plot" "lambs" "varieties");
+const TABLES: [(&str, &str); 5] =
+    built_in!("data/", ".csv": "alfalfa" "steers" "split-plot" "lambs" "varieties");
 
 /// A table's rows past these are not printed with its script.
 const ROWS_LISTED: usize = 9;

@@ -29,11 +29,18 @@ pub fn show(name: &str) {
     if name.is_empty() || super::meta::COMMANDS.contains(&format!(":{name}").as_str()) {
         print(overview);
     } else if let Some(topic) = all().find(|topic| topic.names.split(' ').any(|own| own == name)) {
-        let setting = if topic.example.is_empty() { ":reset".to_owned() } else { format!(":example {}", topic.example) };
+        let setting = if topic.example.is_empty() {
+            ":reset".to_owned()
+        } else {
+            format!(":example {}", topic.example)
+        };
         print(&topic.body.replacen("\n\n  ", &format!("\n\nTry, after {setting}\n  "), 1));
     } else {
         let near = topics().min_by_key(|topic| strsim::osa_distance(topic, name)).unwrap_or_default();
-        complain(&format!("there is no help on `{name}`"), &format!("did you mean `{near}`? :help lists the topics"));
+        complain(
+            &format!("there is no help on `{name}`"),
+            &format!("did you mean `{near}`? :help lists the topics"),
+        );
     }
 }
 
@@ -49,13 +56,17 @@ mod tests {
         for topic in all() {
             let mut session = Session::new();
             if !topic.example.is_empty() {
-                assert_eq!(session.run("example", &examples::script(topic.example).unwrap()).status(), Status::Success);
+                assert_eq!(
+                    session.run("example", &examples::script(topic.example).unwrap()).status(),
+                    Status::Success
+                );
             }
             let lines: Vec<&str> = topic.body.lines().filter_map(|line| line.strip_prefix("  ")).collect();
             let run = session.enter(&lines.join("\n"));
             assert!(!run.steps().is_empty(), "{}", topic.names);
             // The file that `include` names is the reader's own.
-            let errors: Vec<_> = run.diagnostics().filter(|found| found.is_error() && found.code() != "file").collect();
+            let errors: Vec<_> =
+                run.diagnostics().filter(|found| found.is_error() && found.code() != "file").collect();
             assert!(errors.is_empty(), "{}: {errors:?}", topic.names);
         }
     }

@@ -10,13 +10,16 @@ pub const COMMANDS: [&str; 8] = [":help", ":example", ":state", ":undo", ":reset
 /// A file's name as typed, with or without quotes, and with `~` for the home folder.
 fn path(argument: &str) -> PathBuf {
     let name = argument.trim_matches('"');
-    name.strip_prefix("~/").and_then(|rest| Some(etcetera::home_dir().ok()?.join(rest))).unwrap_or_else(|| name.into())
+    name.strip_prefix("~/")
+        .and_then(|rest| Some(etcetera::home_dir().ok()?.join(rest)))
+        .unwrap_or_else(|| name.into())
 }
 
 impl Repl {
     /// Gives whether to go on.
     pub(super) fn meta(&mut self, line: &str) -> bool {
-        let (command, argument) = line.split_once(char::is_whitespace).map_or((line, ""), |(command, rest)| (command, rest.trim()));
+        let (command, argument) =
+            line.split_once(char::is_whitespace).map_or((line, ""), |(command, rest)| (command, rest.trim()));
         match (command, argument) {
             (":quit" | ":q" | ":exit", _) => return false,
             (":help" | ":h" | ":?", topic) => help::show(topic),
@@ -27,10 +30,16 @@ impl Repl {
                 self.session.borrow_mut().reset();
                 print("Everything is forgotten. :undo brings it back.\n");
             }
-            (":load" | ":save", "") => drop(complain(&format!("{command} needs the name of a file"), &format!("as in: {command} trial.anv"))),
+            (":load" | ":save", "") => drop(complain(
+                &format!("{command} needs the name of a file"),
+                &format!("as in: {command} trial.anv"),
+            )),
             (":load", file) => self.work(|session| session.run_file(&path(file))),
             (":save", file) => self.save(path(file)),
-            _ => drop(complain(&format!("there is no command {command}"), &format!("the commands are {}", COMMANDS.join(", ")))),
+            _ => drop(complain(
+                &format!("there is no command {command}"),
+                &format!("the commands are {}", COMMANDS.join(", ")),
+            )),
         }
         true
     }
@@ -46,17 +55,27 @@ impl Repl {
 
     fn example(&self, name: &str) {
         let Some(script) = examples::script(if name.is_empty() { examples::FIRST } else { name }) else {
-            complain(&format!("there is no example `{name}`"), &format!("the examples are {}", examples::names().join(", ")));
+            complain(
+                &format!("there is no example `{name}`"),
+                &format!("the examples are {}", examples::names().join(", ")),
+            );
             return;
         };
-        let had_work = self.session.borrow().script(std::path::Path::new("")).is_ok_and(|script| !script.trim().is_empty());
+        let had_work = self
+            .session
+            .borrow()
+            .script(std::path::Path::new(""))
+            .is_ok_and(|script| !script.trim().is_empty());
         print(&format!("{}\n", examples::listing(&script)));
         self.work(|session| {
             session.reset();
             session.run("example", &script)
         });
         let back = if had_work { " Two :undo go back to your own work." } else { "" };
-        print(&format!("\nThe example is now in force, so you can go on from it.{back}\nOthers: :example {}\n", examples::names().join(" | ")));
+        print(&format!(
+            "\nThe example is now in force, so you can go on from it.{back}\nOthers: :example {}\n",
+            examples::names().join(" | ")
+        ));
     }
 
     fn save(&mut self, mut file: PathBuf) {
@@ -64,15 +83,23 @@ impl Repl {
             file.set_extension("anv");
         }
         let script = match self.session.borrow().script(&file) {
-            Ok(script) if script.trim().is_empty() => return drop(complain("there is nothing to save", "only statements that worked are saved")),
+            Ok(script) if script.trim().is_empty() => {
+                return drop(complain("there is nothing to save", "only statements that worked are saved"));
+            }
             Ok(script) => script,
             Err(error) => return drop(report([&error])),
         };
         let agreed = |answer: String| matches!(answer.trim().to_lowercase().as_str(), "y" | "yes");
-        if file.exists() && !self.editor.readline(&format!("{} exists. Overwrite it? [y/N] ", file.display())).is_ok_and(agreed) {
+        if file.exists()
+            && !self
+                .editor
+                .readline(&format!("{} exists. Overwrite it? [y/N] ", file.display()))
+                .is_ok_and(agreed)
+        {
             print("Not saved.\n");
             return;
         }
-        cellmeans::write_atomically(&file, &script).map_or_else(|error| report([&error]), |()| print(&format!("Saved {}.\n", file.display())));
+        cellmeans::write_atomically(&file, &script)
+            .map_or_else(|error| report([&error]), |()| print(&format!("Saved {}.\n", file.display())));
     }
 }

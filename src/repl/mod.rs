@@ -39,14 +39,18 @@ fn history_file() -> Option<PathBuf> {
 pub fn start(first: Option<&Path>) -> Exit {
     match Repl::new().and_then(|repl| repl.converse(first)) {
         Ok(()) => Exit::Success,
-        Err(error) => complain(&format!("cannot use this terminal: {error}"), "a script can still be run: anv FILE"),
+        Err(error) => {
+            complain(&format!("cannot use this terminal: {error}"), "a script can still be run: anv FILE")
+        }
     }
 }
 
 impl Repl {
     fn new() -> rustyline::Result<Self> {
-        let config = Config::builder().completion_type(CompletionType::List).max_history_size(HISTORY_SIZE)?.build();
-        let (mut editor, session, history) = (Editor::with_config(config)?, Rc::new(RefCell::new(Session::new())), history_file());
+        let config =
+            Config::builder().completion_type(CompletionType::List).max_history_size(HISTORY_SIZE)?.build();
+        let (mut editor, session, history) =
+            (Editor::with_config(config)?, Rc::new(RefCell::new(Session::new())), history_file());
         editor.set_helper(Some(Assistant::new(session.clone())));
         // There may be no history yet, or no way to have one; the REPL works without.
         history.iter().for_each(|file| drop(editor.load_history(file)));

@@ -51,7 +51,11 @@ pub fn json(run: &Run) -> String {
         let span = step.span.as_ref()?;
         Some(Placed { value: step.value.as_deref()?, script: &span.source.name, line: span.line() })
     });
-    let document = Document { anv: VERSION, results: results.collect(), diagnostics: run.diagnostics().map(report).collect() };
+    let document = Document {
+        anv: VERSION,
+        results: results.collect(),
+        diagnostics: run.diagnostics().map(report).collect(),
+    };
     // Only a map with keys that are not strings could fail, and there is none.
     serde_json::to_string_pretty(&document).unwrap_or_default() + "\n"
 }

@@ -31,7 +31,10 @@ impl Step {
 
     /// The result as text for a terminal; empty if there is none.
     pub fn text(&self, colour: bool) -> String {
-        Some(self.blocks()).filter(|blocks| !blocks.is_empty()).map(|blocks| format::text(&blocks, self.digits, colour)).unwrap_or_default()
+        Some(self.blocks())
+            .filter(|blocks| !blocks.is_empty())
+            .map(|blocks| format::text(&blocks, self.digits, colour))
+            .unwrap_or_default()
     }
 }
 
@@ -54,15 +57,28 @@ impl Run {
             diagnostics: step.diagnostics.clone(),
         };
         let digest = |input: &Input| with_digests.then(|| sha256(&input.path, &*self.files).ok()).flatten();
-        let source = |input: &Input| DataFile { name: input.shown.clone(), rows: input.rows, sha256: digest(input) };
-        let title = std::path::Path::new(&self.name).file_name().map_or(self.name.clone(), |name| name.to_string_lossy().into_owned());
-        Document { title, sections: self.steps.iter().map(section).collect(), sources: self.inputs.iter().map(source).collect() }
+        let source =
+            |input: &Input| DataFile { name: input.shown.clone(), rows: input.rows, sha256: digest(input) };
+        let title = std::path::Path::new(&self.name)
+            .file_name()
+            .map_or(self.name.clone(), |name| name.to_string_lossy().into_owned());
+        Document {
+            title,
+            sections: self.steps.iter().map(section).collect(),
+            sources: self.inputs.iter().map(source).collect(),
+        }
     }
 
     /// The whole run. The same script and data always give the same text.
     pub fn render(&self, format: Format) -> String {
         match format {
-            Format::Text => self.steps.iter().map(|step| step.text(false)).filter(|text| !text.is_empty()).collect::<Vec<_>>().join("\n"),
+            Format::Text => self
+                .steps
+                .iter()
+                .map(|step| step.text(false))
+                .filter(|text| !text.is_empty())
+                .collect::<Vec<_>>()
+                .join("\n"),
             Format::Json => json::json(self),
             Format::Markdown => format::markdown(&self.document(false)),
             Format::Csv => format::csv(&self.document(false)),

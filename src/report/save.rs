@@ -52,7 +52,10 @@ impl Run {
     /// With the code `file`, if it is one, or cannot be written.
     pub fn save(&self, path: &Path, text: &str) -> Result<(), Diagnostic> {
         if self.reads(path) {
-            let error = Diagnostic::new(Code::File, format!("{} is this run's script or data, and is not overwritten", path.display()));
+            let error = Diagnostic::new(
+                Code::File,
+                format!("{} is this run's script or data, and is not overwritten", path.display()),
+            );
             return Err(error.with_help("choose another name for the output"));
         }
         write_atomically(path, text)
@@ -62,8 +65,17 @@ impl Run {
     pub fn save_pictures(&mut self) {
         for at in 0..self.steps.len() {
             let step = &self.steps[at];
-            let (Some(path), Some(Value::Plot(picture)), Some(span)) = (&step.target, step.value.as_deref(), &step.span) else { continue };
-            if let Err(error) = picture.figures.iter().try_for_each(|figure| self.save(path, &svg(figure))).map_err(|error| error.at(span)) {
+            let (Some(path), Some(Value::Plot(picture)), Some(span)) =
+                (&step.target, step.value.as_deref(), &step.span)
+            else {
+                continue;
+            };
+            if let Err(error) = picture
+                .figures
+                .iter()
+                .try_for_each(|figure| self.save(path, &svg(figure)))
+                .map_err(|error| error.at(span))
+            {
                 self.steps[at].diagnostics.push(error);
                 self.steps[at].value = Some(Rc::new(Value::Error));
             }

@@ -38,7 +38,8 @@ pub struct Script {
 }
 
 const COMMANDS: [&str; 13] = [
-    "test", "estimate", "anova", "explain", "R", "means", "compare", "effects", "impute", "diagnose", "show", "plot", "expect",
+    "test", "estimate", "anova", "explain", "R", "means", "compare", "effects", "impute", "diagnose", "show",
+    "plot", "expect",
 ];
 
 /// Where the grammar gave up, and what it would have taken there.

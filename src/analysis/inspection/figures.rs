@@ -4,7 +4,9 @@ use indexmap::IndexSet;
 
 use super::residuals::Residuals;
 use crate::analysis::Inquiry;
-use crate::analysis::results::figure::{Axis, Difference, DifferencesFigure, Figure, MeanPoint, MeansFigure, ResidualsFigure};
+use crate::analysis::results::figure::{
+    Axis, Difference, DifferencesFigure, Figure, MeanPoint, MeansFigure, ResidualsFigure,
+};
 use crate::analysis::results::{Comparisons, Estimate, Estimates};
 use crate::data::Rows;
 use crate::design::Design;
@@ -12,25 +14,53 @@ use crate::design::Design;
 /// The first factor runs across, the second makes the lines, and the others the panels.
 pub fn means_figures(design: &Design, order: &[usize], means: &Estimates) -> Vec<Figure> {
     let figure = |response: &String| {
-        let whole = |at: usize| order.get(at).map(|&factor| design.labels[factor].iter().map(|label| label.text().to_owned()).collect());
-        let mut axes: [IndexSet<String>; 3] = [whole(0).unwrap_or_default(), whole(1).unwrap_or_default(), IndexSet::new()];
+        let whole = |at: usize| {
+            order
+                .get(at)
+                .map(|&factor| design.labels[factor].iter().map(|label| label.text().to_owned()).collect())
+        };
+        let mut axes: [IndexSet<String>; 3] =
+            [whole(0).unwrap_or_default(), whole(1).unwrap_or_default(), IndexSet::new()];
         let mut points = Vec::new();
         for row in means.rows.iter().filter(|row| row.response == *response) {
-            let labels: Vec<&str> = order.iter().filter_map(|&factor| row.levels.as_ref()?.get(&design.factors[factor])).map(String::as_str).collect();
-            let parts = [labels.first().unwrap_or(&row.label.as_str()).to_string(), labels.get(1).unwrap_or(&"").to_string(), labels.get(2..).unwrap_or_default().join(", ")];
+            let labels: Vec<&str> = order
+                .iter()
+                .filter_map(|&factor| row.levels.as_ref()?.get(&design.factors[factor]))
+                .map(String::as_str)
+                .collect();
+            let parts = [
+                labels.first().unwrap_or(&row.label.as_str()).to_string(),
+                labels.get(1).unwrap_or(&"").to_string(),
+                labels.get(2..).unwrap_or_default().join(", "),
+            ];
             let mut places = axes.iter_mut().zip(parts).map(|(axis, label)| axis.insert_full(label).0);
             let [across, line, panel] = [(); 3].map(|()| places.next().unwrap_or(0));
-            let point = |estimate| MeanPoint { across, line, panel, estimate, interval: row.lower.zip(row.upper), hollow: row.n == Some(0) };
+            let point = |estimate| MeanPoint {
+                across,
+                line,
+                panel,
+                estimate,
+                interval: row.lower.zip(row.upper),
+                hollow: row.n == Some(0),
+            };
             points.extend(row.estimate.map(point));
         }
         let titles = [order.get(..1), order.get(1..2), order.get(2..).filter(|rest| !rest.is_empty())];
         let mut axes = axes.into_iter().zip(titles).map(|(labels, factors)| {
-            let title = factors?.iter().map(|&factor| design.factors[factor].as_str()).collect::<Vec<_>>().join(", ");
+            let title =
+                factors?.iter().map(|&factor| design.factors[factor].as_str()).collect::<Vec<_>>().join(", ");
             Some(Axis { title, labels: labels.into_iter().collect() })
         });
         let [across, lines, panels] = [(); 3].map(|()| axes.next().flatten());
         let across = across.unwrap_or_else(|| Axis { title: String::new(), labels: vec!["all".into()] });
-        Figure::Means(MeansFigure { response: response.clone(), confidence: means.confidence, across, lines, panels, points })
+        Figure::Means(MeansFigure {
+            response: response.clone(),
+            confidence: means.confidence,
+            across,
+            lines,
+            panels,
+            points,
+        })
     };
     means.responses.iter().map(figure).collect()
 }
@@ -38,9 +68,14 @@ pub fn means_figures(design: &Design, order: &[usize], means: &Estimates) -> Vec
 pub fn differences_figures(comparisons: &Comparisons) -> Vec<Figure> {
     let differences = &comparisons.differences;
     let difference = |row: &Estimate| {
-        let family: Vec<String> = row.levels.iter().flatten().map(|(factor, label)| format!("{factor}={label}")).collect();
+        let family: Vec<String> =
+            row.levels.iter().flatten().map(|(factor, label)| format!("{factor}={label}")).collect();
         Difference {
-            label: if family.is_empty() { row.label.clone() } else { format!("{}: {}", family.join(", "), row.label) },
+            label: if family.is_empty() {
+                row.label.clone()
+            } else {
+                format!("{}: {}", family.join(", "), row.label)
+            },
             estimate: row.estimate,
             interval: row.lower.zip(row.upper),
             significant: row.p.is_some_and(|p| p < 1.0 - differences.confidence),
@@ -48,11 +83,20 @@ pub fn differences_figures(comparisons: &Comparisons) -> Vec<Figure> {
     };
     let intervals = match comparisons.adjust {
         "holm" => "no intervals, adjust holm".to_owned(),
-        method => format!("{}% intervals, adjust {method}", crate::analysis::rounded(100.0 * differences.confidence)),
+        method => format!(
+            "{}% intervals, adjust {method}",
+            crate::analysis::rounded(100.0 * differences.confidence)
+        ),
     };
     let figure = |response: &String| {
-        let differences = differences.rows.iter().filter(|row| row.response == *response).map(difference).collect();
-        Figure::Differences(DifferencesFigure { response: response.clone(), term: comparisons.term.clone(), intervals: intervals.clone(), differences })
+        let differences =
+            differences.rows.iter().filter(|row| row.response == *response).map(difference).collect();
+        Figure::Differences(DifferencesFigure {
+            response: response.clone(),
+            term: comparisons.term.clone(),
+            intervals: intervals.clone(),
+            differences,
+        })
     };
     differences.responses.iter().map(figure).collect()
 }
@@ -60,8 +104,17 @@ pub fn differences_figures(comparisons: &Comparisons) -> Vec<Figure> {
 pub fn residual_figures(inquiry: &Inquiry, rows: &Rows) -> Vec<Figure> {
     let figure = |&response: &usize| {
         let residuals = Residuals::new(inquiry.fit(), rows, response);
-        let fitted = residuals.values.iter().enumerate().map(|(row, residual)| residuals.observed(row) - residual).collect();
-        Figure::Residuals(ResidualsFigure { response: inquiry.design().responses[response].clone(), fitted, residuals: residuals.values })
+        let fitted = residuals
+            .values
+            .iter()
+            .enumerate()
+            .map(|(row, residual)| residuals.observed(row) - residual)
+            .collect();
+        Figure::Residuals(ResidualsFigure {
+            response: inquiry.design().responses[response].clone(),
+            fitted,
+            residuals: residuals.values,
+        })
     };
     inquiry.responses.iter().map(figure).collect()
 }

@@ -44,7 +44,8 @@ pub fn test_equations(inquiry: &Inquiry, source: &str, equations: &[Function]) -
         tested.equations = testable.independent.iter().map(|&at| equations[at].clone()).collect();
     } else if fits_in_cells(equations) {
         let combinations = fit.testable(&placed, true)?.combinations.unwrap_or_default();
-        let part: Vec<Function> = combinations.iter().map(|row| Function::combination(row, equations)).collect();
+        let part: Vec<Function> =
+            combinations.iter().map(|row| Function::combination(row, equations)).collect();
         tested.equations = readable(inquiry.design(), &part)?;
     }
     Ok(tested)
@@ -72,7 +73,13 @@ pub fn test_term(inquiry: &Inquiry, effect: &Effect, by: Option<&Effect>) -> Res
     let (design, fit, term) = (inquiry.design(), inquiry.fit(), effect.term);
     let Some(by) = by else {
         if design.count(term.factors) <= MOST_LISTED || !is_omission(inquiry, term)? {
-            return Ok(vec![test_slice(inquiry, &effect.name, term, &margins(design, term.factors)?, term.factors)?]);
+            return Ok(vec![test_slice(
+                inquiry,
+                &effect.name,
+                term,
+                &margins(design, term.factors)?,
+                term.factors,
+            )?]);
         }
         if !fit.has_term(term) {
             return Ok(vec![Tested::new(&effect.name, fit.nothing())]);
@@ -86,7 +93,13 @@ pub fn test_term(inquiry: &Inquiry, effect: &Effect, by: Option<&Effect>) -> Res
     };
     let factors = term.factors | by.term.factors;
     let row = |(slice, cells): (&Cell, &Vec<Cell>)| {
-        test_slice(inquiry, &format!("{} at {}", effect.name, design.named_text(slice, by.term.factors)), term, cells, factors)
+        test_slice(
+            inquiry,
+            &format!("{} at {}", effect.name, design.named_text(slice, by.term.factors)),
+            term,
+            cells,
+            factors,
+        )
     };
     slices(design, factors, &by.order)?.iter().map(row).collect()
 }
@@ -94,7 +107,8 @@ pub fn test_term(inquiry: &Inquiry, effect: &Effect, by: Option<&Effect>) -> Res
 /// The combinations of `factors`, by their levels of those in `by`.
 fn slices(design: &Design, factors: Set, by: &[usize]) -> Result<IndexMap<Cell, Vec<Cell>>> {
     limits::EQUATIONS.check(design.count(factors) as usize)?;
-    let mut slices: IndexMap<Cell, Vec<Cell>> = design.combinations(by)?.into_iter().map(|cell| (cell, Vec::new())).collect();
+    let mut slices: IndexMap<Cell, Vec<Cell>> =
+        design.combinations(by)?.into_iter().map(|cell| (cell, Vec::new())).collect();
     for cell in margins(design, factors)? {
         slices.entry(projected(&cell, set_of(by.iter().copied()))).or_default().push(cell);
     }
@@ -126,15 +140,25 @@ pub fn warn_if_uneven(inquiry: &Inquiry, equations: &[Function]) {
         let mut first = HashMap::default();
         for summand in &equation.summands {
             let selection = &summand.average.selection;
-            let averaged = design.all() & !selection.named() & !design.nested() & !design.ancestors(selection.named());
+            let averaged =
+                design.all() & !selection.named() & !design.nested() & !design.ancestors(selection.named());
             let parts = summand.average.weights.margin(averaged & design.tied(selection.named())).0;
-            let covered: Vec<Vec<Cell>> = parts.iter().map(|part| part.weights.iter().map(|entry| entry.0.clone()).collect()).collect();
-            let (other, other_covered) = first.entry(selection.named()).or_insert_with(|| (selection, covered.clone()));
+            let covered: Vec<Vec<Cell>> =
+                parts.iter().map(|part| part.weights.iter().map(|entry| entry.0.clone()).collect()).collect();
+            let (other, other_covered) =
+                first.entry(selection.named()).or_insert_with(|| (selection, covered.clone()));
             if *other_covered != covered {
-                let over = crate::diagnostic::words::list(design.names(averaged & design.tied(selection.named())), 6);
-                let (a, b) = (design.mean_text(other, summand.slope), design.mean_text(selection, summand.slope));
-                let message = format!("{a} and {b} average different levels of {over}, since some cells do not exist");
-                let help = format!("their difference includes some effect of {over}; to avoid that, list the levels that they share in braces");
+                let over = crate::diagnostic::words::list(
+                    design.names(averaged & design.tied(selection.named())),
+                    6,
+                );
+                let (a, b) =
+                    (design.mean_text(other, summand.slope), design.mean_text(selection, summand.slope));
+                let message =
+                    format!("{a} and {b} average different levels of {over}, since some cells do not exist");
+                let help = format!(
+                    "their difference includes some effect of {over}; to avoid that, list the levels that they share in braces"
+                );
                 if !inquiry.warnings.borrow().iter().any(|warning| warning.is(Code::UnevenMargins)) {
                     inquiry.warn(Diagnostic::new(Code::UnevenMargins, message).with_help(help));
                 }
@@ -148,7 +172,11 @@ pub fn warn_if_uneven(inquiry: &Inquiry, equations: &[Function]) {
 pub fn warn_if_reduced(inquiry: &Inquiry, rows: &mut [Tested]) {
     let mut reduced = Vec::new();
     for row in rows.iter_mut().filter(|row| row.sum.df < row.asked) {
-        row.remarks.push(format!("{} of {} df can be tested", if row.sum.df == 0 { "none".into() } else { row.sum.df.to_string() }, row.asked));
+        row.remarks.push(format!(
+            "{} of {} df can be tested",
+            if row.sum.df == 0 { "none".into() } else { row.sum.df.to_string() },
+            row.asked
+        ));
         reduced.push(&*row);
     }
     let message = match reduced.as_slice() {
@@ -157,8 +185,11 @@ pub fn warn_if_reduced(inquiry: &Inquiry, rows: &mut [Tested]) {
         rows => format!("{} are tested on fewer df than they have in full", count(rows.len(), "row")),
     };
     let groups = blame::groups(inquiry.fit());
-    let split = (groups.len() > 1).then(|| format!("the design falls into groups that share no level: {}", blame::some_groups(&groups)));
-    let warning = Diagnostic::new(Code::ReducedDf, message).with_help("the rest is not estimable; `show design` shows the empty cells");
+    let split = (groups.len() > 1).then(|| {
+        format!("the design falls into groups that share no level: {}", blame::some_groups(&groups))
+    });
+    let warning = Diagnostic::new(Code::ReducedDf, message)
+        .with_help("the rest is not estimable; `show design` shows the empty cells");
     inquiry.warn(warning.with_helps(split).with_helps(blame::nesting_help(inquiry.design())));
 }
 
@@ -172,7 +203,11 @@ pub fn table_of(inquiry: &Inquiry, mut tested: Vec<Tested>) -> Result<Table> {
             row.remarks.push("nothing to test here".into());
         }
     }
-    let averaged = tested.iter().flat_map(|row| &row.equations).flat_map(|equation| &equation.summands).any(|s| s.slope.is_none());
+    let averaged = tested
+        .iter()
+        .flat_map(|row| &row.equations)
+        .flat_map(|equation| &equation.summands)
+        .any(|s| s.slope.is_none());
     table.notes.extend(inquiry.place_note().filter(|_| averaged));
     if tested.iter().zip(&table.rows).any(|(tested, row)| tested.sum.df > 0 && row.hypothesis.is_empty()) {
         table.notes.push("The hypothesis is not written out: it is too long, or rests on a covariate that is confounded with the factors.".into());

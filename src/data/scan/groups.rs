@@ -7,8 +7,6 @@ use crate::data::table::{Fault, shown};
 
 impl Batch {
     pub(super) fn read_groups(&mut self, view: View, grouping: Grouping, notes: &mut Notes) {
-        self.cells.counts.clear();
-        self.cells.spread.clear();
         for at in 0..self.entries.len() {
             let (count, squares) = match self.group(view, grouping, at) {
                 Ok(group) => group,

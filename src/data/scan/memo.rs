@@ -91,7 +91,7 @@ impl<T: Copy + Default> Memo<T> {
 
 /// Where the search for a key starts. A product's top bits depend on all the others.
 #[inline(always)]
-fn home(key: Key, shift: u32) -> usize {
+pub fn home(key: Key, shift: u32) -> usize {
     let mixed =
         key[0].wrapping_mul(0x9e37_79b9_7f4a_7c15).wrapping_add(key[1].wrapping_mul(0xc2b2_ae3d_27d4_eb4f));
     (mixed >> shift) as usize

@@ -2,6 +2,7 @@
 
 mod batch;
 mod dropped;
+mod express;
 mod groups;
 mod levels;
 mod memo;
@@ -20,6 +21,7 @@ use super::number::Mark;
 use super::plan::Plan;
 use super::table::{Fault, Records};
 use batch::{Batch, undefined};
+use express::Express;
 use memo::Memo;
 use select::Selector;
 use view::{Entry, View};
@@ -27,6 +29,8 @@ use view::{Entry, View};
 /// What all the workers of a pass have in common.
 pub struct Shared {
     pub mark: Mark,
+    /// Whether the observations of a cell may be given as one group.
+    pub may_pool: bool,
     pub dictionaries: Vec<Dictionary>,
     pub sightings: Sightings,
 }
@@ -52,6 +56,7 @@ pub struct Scanner<'a> {
     records: Records,
     memos: Vec<Memo<u32>>,
     selector: Selector<'a>,
+    express: Option<Express>,
     pub batch: Batch,
 }
 
@@ -64,15 +69,22 @@ impl<'a> Scanner<'a> {
             records: Records::default(),
             memos: plan.factors.iter().map(|_| Memo::default()).collect(),
             selector: Selector::new(shared),
+            express: Express::new(plan).filter(|_| shared.may_pool),
             batch: Batch::new(cells),
         }
     }
 
     /// Leaves the chunk's complete observations in `batch`, or gives its first fault and that line.
     pub fn scan(&mut self, text: &[u8]) -> Result<Notes, (Fault, u64)> {
-        let Self { plan, shared, records, memos, selector, batch } = self;
+        let Self { plan, shared, records, memos, selector, express, batch } = self;
         records.split(text, plan.header.separator);
         let view = View { plan, text, records, bounds: &records.bounds };
+        if let Some(notes) = express.as_mut().and_then(|express| express.scan(view, shared, &mut batch.cells))
+        {
+            return Ok(notes);
+        }
+        batch.cells.counts.clear();
+        batch.cells.spread.clear();
         let mut notes = Notes { lines: records.line(records.len()), ..Notes::default() };
         notes.rows = batch.list_entries(view);
         if let Some(filter) = &plan.filter {

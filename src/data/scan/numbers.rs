@@ -39,7 +39,7 @@ pub struct Doubt {
 impl Evidence {
     /// Returns whether the number is doubtful.
     #[inline(always)]
-    fn count(&mut self, short: Short) -> bool {
+    pub fn count(&mut self, short: Short) -> bool {
         let doubtful = short.could_be_grouped();
         self.fractions += u64::from(doubtful);
         self.proofs += u64::from(!doubtful & (short.fraction > 0));
@@ -49,7 +49,7 @@ impl Evidence {
 }
 
 impl Doubt {
-    fn new(view: View, entry: Entry, source: Source) -> Self {
+    pub(super) fn new(view: View, entry: Entry, source: Source) -> Self {
         let text = view.field(entry, source).value().into_owned();
         Self { text, heading: view.heading(entry, source).to_owned(), line: view.line(entry) }
     }
@@ -153,7 +153,7 @@ impl Numbers {
 }
 
 #[inline(always)]
-fn short(field: Field, mark: Mark) -> Option<Short> {
+pub fn short(field: Field, mark: Mark) -> Option<Short> {
     let len = field.len - usize::from(field.raw().last() == Some(&b'\r'));
     Short::parse_start(field.onward, len, mark)
 }

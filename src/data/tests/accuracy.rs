@@ -49,6 +49,26 @@ fn a_formula_keeps_the_digits_of_its_columns() {
     assert_eq!(request.cells("A,y\na,1000000000000.4\n"), "a: 1 x 0.4");
 }
 
+/// A condition that keeps every row sends each chunk the long way.
+#[test]
+fn the_shortcut_for_short_numbers_equals_the_full_route() {
+    let full = Request { filter: Some(Condition::All(Vec::new())), ..by("A B") };
+    for seed in 0..60 {
+        let mut random = fastrand::Rng::with_seed(seed);
+        let (size, places) = (10_f64.powi(random.i32(-3..10)), random.usize(..9));
+        let row = |_| {
+            let label = random.choice(["1", "1.0", "\"a\"", "a", "a label of some thirty bytes"]).unwrap();
+            let value = (random.f64() - 0.3) * size;
+            format!("{label},{},{value:.*}\r\n", "b".repeat(random.usize(1..4)), random.usize(..=places))
+        };
+        let text = format!("A,B,y\r\n{}", (0..500).map(row).collect::<String>());
+        let [short, long] = [&by("A B"), &full].map(|request| paced(request, &text, 50 << (seed % 10), 1));
+        assert_eq!((&short.levels, &short.counts, &short.inputs), (&long.levels, &long.counts, &long.inputs));
+        assert!(short.means.iter().zip(&long.means).all(|(a, &b)| a.minus(b).abs() <= 1e-28 * size));
+        short.spread.unwrap().iter().zip(long.spread.unwrap()).for_each(|(&a, b)| assert_close(a, b, 1e-15));
+    }
+}
+
 /// The shapes reach each way of sorting cells, and the tally's early pooling.
 #[test]
 fn cells_equal_exact_sums_on_any_number_of_threads() {

@@ -15,7 +15,8 @@ use crate::syntax::tree::{Comparator, Word};
 
 /// A name without its spaces and quotes, and with the factors of a term in any order.
 fn plain(name: &str) -> Vec<String> {
-    let mut parts: Vec<String> = name.replace([' ', '"', '[', ']'], "").split('*').map(str::to_owned).collect();
+    let mut parts: Vec<String> =
+        name.replace([' ', '"', '[', ']'], "").split('*').map(str::to_owned).collect();
     parts.sort();
     parts
 }
@@ -23,12 +24,22 @@ fn plain(name: &str) -> Vec<String> {
 /// The names by which a row may be picked; the first is the one to suggest.
 fn row_names(row: &Json) -> Vec<String> {
     let text = |field: &str| row[field].as_str().map(str::to_owned);
-    let levels: Vec<(&String, &str)> = row["levels"].as_object().into_iter().flatten().filter_map(|(factor, label)| Some((factor, label.as_str()?))).collect();
-    let named = levels.iter().map(|(factor, label)| format!("{factor}={label}")).collect::<Vec<_>>().join(", ");
+    let levels: Vec<(&String, &str)> = row["levels"]
+        .as_object()
+        .into_iter()
+        .flatten()
+        .filter_map(|(factor, label)| Some((factor, label.as_str()?)))
+        .collect();
+    let named =
+        levels.iter().map(|(factor, label)| format!("{factor}={label}")).collect::<Vec<_>>().join(", ");
     let bare = levels.iter().map(|level| level.1).collect::<Vec<_>>().join(", ");
     match (text("source"), text("label")) {
         (Some(source), Some(_)) => vec![if named.is_empty() { source } else { named }],
-        (Some(source), None) => vec![source.clone(), source.split('(').next().unwrap_or_default().to_owned(), source.rsplit(" at ").next().unwrap_or_default().to_owned()],
+        (Some(source), None) => vec![
+            source.clone(),
+            source.split('(').next().unwrap_or_default().to_owned(),
+            source.rsplit(" at ").next().unwrap_or_default().to_owned(),
+        ],
         (None, Some(label)) if named.is_empty() => vec![label],
         (None, Some(label)) if label == bare => vec![label, named],
         (None, Some(label)) => vec![format!("{named}: {label}")],
@@ -38,30 +49,53 @@ fn row_names(row: &Json) -> Vec<String> {
 
 fn row<'a>(result: &'a Json, name: &str) -> Result<&'a Json> {
     let rows = || ["rows", "plots"].into_iter().filter_map(|list| result[list].as_array()).flatten();
-    let found: Vec<&Json> = rows().filter(|row| row_names(row).iter().any(|own| plain(own) == plain(name))).collect();
+    let found: Vec<&Json> =
+        rows().filter(|row| row_names(row).iter().any(|own| plain(own) == plain(name))).collect();
     match (found.as_slice(), result.get(name.trim().to_lowercase().replace(' ', "_"))) {
         ([only], _) => Ok(only),
         ([], Some(footer)) if footer.is_object() => Ok(footer),
         ([], _) => {
             let names: Vec<String> = rows().map(|row| row_names(row).swap_remove(0)).collect();
-            Err(Diagnostic::new(Code::UnknownName, format!("the result has no row `{name}`")).with_helps(suggestions(name, "its rows are", &names)))
+            Err(Diagnostic::new(Code::UnknownName, format!("the result has no row `{name}`"))
+                .with_helps(suggestions(name, "its rows are", &names)))
         }
-        _ => Err(Diagnostic::new(Code::Invalid, format!("several rows are called `{name}`")).with_help("with several responses, run the command on one, by adding `on NAME`")),
+        _ => Err(Diagnostic::new(Code::Invalid, format!("several rows are called `{name}`"))
+            .with_help("with several responses, run the command on one, by adding `on NAME`")),
     }
 }
 
 fn field<'a>(object: &'a Json, name: &str) -> Option<&'a Json> {
-    let single = object["rows"].as_array().filter(|rows| rows.len() == 1).and_then(|rows| field(&rows[0], name));
-    single.or(object.get(name)).or(object["responses"].get(name)).or_else(|| object.get(name.parse::<usize>().ok()?.checked_sub(1)?))
+    let single =
+        object["rows"].as_array().filter(|rows| rows.len() == 1).and_then(|rows| field(&rows[0], name));
+    single
+        .or(object.get(name))
+        .or(object["responses"].get(name))
+        .or_else(|| object.get(name.parse::<usize>().ok()?.checked_sub(1)?))
 }
 
 fn no_field(object: &Json, name: &str) -> Diagnostic {
     let rows = object["rows"].as_array().map_or(&[][..], Vec::as_slice);
     let own = if let [only] = rows { only } else { object };
-    let fields: Vec<&String> = own.as_object().into_iter().flatten().filter(|field| !field.1.is_string() && !field.1.is_array()).map(|field| field.0).collect();
-    let pick = rows.get(1).map(|_| format!("pick a row first, in square brackets, as in [{}]", row_names(&rows[0])[0]));
-    let message = if name.is_empty() { "this names a result, not one of its numbers".into() } else { format!("there is no number `{name}` here") };
-    Diagnostic::new(Code::UnknownName, message).with_helps(pick).with_helps(suggestions(name, "the fields are", &fields))
+    let fields: Vec<&String> = own
+        .as_object()
+        .into_iter()
+        .flatten()
+        .filter(|field| !field.1.is_string() && !field.1.is_array())
+        .map(|field| field.0)
+        .collect();
+    let pick = rows
+        .get(1)
+        .map(|_| format!("pick a row first, in square brackets, as in [{}]", row_names(&rows[0])[0]));
+    let message = if name.is_empty() {
+        "this names a result, not one of its numbers".into()
+    } else {
+        format!("there is no number `{name}` here")
+    };
+    Diagnostic::new(Code::UnknownName, message).with_helps(pick).with_helps(suggestions(
+        name,
+        "the fields are",
+        &fields,
+    ))
 }
 
 /// The number that `[row].field.field` leads to; `None` if it is undefined.
@@ -71,7 +105,9 @@ fn number(result: &Json, path: &str) -> Result<Option<f64>> {
         None => (result, path),
     };
     for name in fields.split('.').filter(|name| !name.is_empty()) {
-        place = field(place, name).or_else(|| field(place, &name.to_lowercase())).ok_or_else(|| no_field(place, name))?;
+        place = field(place, name)
+            .or_else(|| field(place, &name.to_lowercase()))
+            .ok_or_else(|| no_field(place, name))?;
     }
     match place {
         Json::Null | Json::Number(_) => Ok(place.as_f64()),
@@ -95,23 +131,41 @@ impl Session {
     /// The result that a target names, and the rest of the target.
     fn target<'t>(&self, target: &'t str) -> Result<(&Rc<Value>, &'t str)> {
         let state = &self.state;
-        let all = || state.latest.iter().map(|(kind, value)| (*kind, value)).chain(state.results.iter().map(|(name, value)| (name.as_str(), value)));
+        let all = || {
+            state
+                .latest
+                .iter()
+                .map(|(kind, value)| (*kind, value))
+                .chain(state.results.iter().map(|(name, value)| (name.as_str(), value)))
+        };
         let rest = |name: &str| {
-            let rest = target.strip_prefix(name).or_else(|| target.strip_prefix(&crate::data::quoted(name)))?;
+            let rest =
+                target.strip_prefix(name).or_else(|| target.strip_prefix(&crate::data::quoted(name)))?;
             (rest.is_empty() || rest.starts_with(['.', '['])).then_some(rest)
         };
-        let found = all().filter_map(|(name, value)| Some((value, rest(name)?))).max_by_key(|found| std::cmp::Reverse(found.1.len()));
+        let found = all()
+            .filter_map(|(name, value)| Some((value, rest(name)?)))
+            .max_by_key(|found| std::cmp::Reverse(found.1.len()));
         found.ok_or_else(|| {
-            let (name, names) = (target.split(['.', '[']).next().unwrap_or_default(), all().map(|entry| entry.0).collect::<Vec<_>>());
+            let (name, names) = (
+                target.split(['.', '[']).next().unwrap_or_default(),
+                all().map(|entry| entry.0).collect::<Vec<_>>(),
+            );
             let none = names.is_empty().then(|| "`expect` goes below the command that it checks".to_owned());
-            Diagnostic::new(Code::UnknownName, format!("no result above is called `{name}`")).with_helps(suggestions(name, "there are", &names)).with_helps(none)
+            Diagnostic::new(Code::UnknownName, format!("no result above is called `{name}`"))
+                .with_helps(suggestions(name, "there are", &names))
+                .with_helps(none)
         })
     }
 
     fn actual(&self, target: &str) -> Result<Option<f64>> {
         let (result, path) = self.target(target)?;
         if matches!(**result, Value::Error) {
-            return Err(Diagnostic::new(Code::UnknownName, "the command that this checks has failed, so it has no result").with_help("mend its error first"));
+            return Err(Diagnostic::new(
+                Code::UnknownName,
+                "the command that this checks has failed, so it has no result",
+            )
+            .with_help("mend its error first"));
         }
         number(&serde_json::to_value(&**result).unwrap_or_default(), path)
     }
@@ -122,15 +176,31 @@ impl Session {
         }
         let span = target.span.to(&value.span);
         let checked = self.actual(&target.text).map_err(|error| error.at(&target.span)).and_then(|actual| {
-            Ok((actual, actual.map_or(Ok(false), |actual| holds(actual, comparator, &value.text)).map_err(|error| error.at(&value.span))?))
+            Ok((
+                actual,
+                actual
+                    .map_or(Ok(false), |actual| holds(actual, comparator, &value.text))
+                    .map_err(|error| error.at(&value.span))?,
+            ))
         });
         match checked {
             Err(error) => step.diagnostics.push(error),
             Ok(_) if self.mode == Mode::Check => step.value = None,
             Ok((actual, passed)) => {
-                step.value = Some(Rc::new(Value::Expect(Expectation { passed, expected: span.one_line(), actual })));
-                let found = actual.map_or("undefined".into(), |actual| if (1e-5..1e15).contains(&actual.abs()) || actual == 0.0 { actual.to_string() } else { format!("{actual:e}") });
-                let error = Diagnostic::new(Code::ExpectFailed, format!("expected {}, but it is {found}", span.one_line())).at(&span);
+                step.value =
+                    Some(Rc::new(Value::Expect(Expectation { passed, expected: span.one_line(), actual })));
+                let found = actual.map_or("undefined".into(), |actual| {
+                    if (1e-5..1e15).contains(&actual.abs()) || actual == 0.0 {
+                        actual.to_string()
+                    } else {
+                        format!("{actual:e}")
+                    }
+                });
+                let error = Diagnostic::new(
+                    Code::ExpectFailed,
+                    format!("expected {}, but it is {found}", span.one_line()),
+                )
+                .at(&span);
                 step.diagnostics.extend((!passed).then(|| error.with_help("if the change is meant, update this line; if not, `anv diff` shows which hypotheses moved")));
             }
         }

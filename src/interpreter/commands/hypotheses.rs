@@ -19,10 +19,18 @@ use crate::syntax::tree::{Expression, Group, Modifier, Subject, Test, Word};
 const UNNAMED: &str = "H";
 
 fn nothing_to_test(inquiry: &Inquiry, what: &str) -> Diagnostic {
-    let (model, error) = (&inquiry.given, Diagnostic::new(Code::NothingToTest, format!("there is nothing to test: {what} already")));
+    let (model, error) = (
+        &inquiry.given,
+        Diagnostic::new(Code::NothingToTest, format!("there is nothing to test: {what} already")),
+    );
     match model.constraints.as_slice() {
-        [] => error.with_help(format!("the model is {}; to test an effect, it must be in the model", model.formula())),
-        constraints => error.with_help(format!("these are in force: {}", clipped(&constraints.join("; "), 200))).with_help("to test a constraint, do so before it is declared, or `drop` it"),
+        [] => error.with_help(format!(
+            "the model is {}; to test an effect, it must be in the model",
+            model.formula()
+        )),
+        constraints => error
+            .with_help(format!("these are in force: {}", clipped(&constraints.join("; "), 200)))
+            .with_help("to test a constraint, do so before it is declared, or `drop` it"),
     }
 }
 
@@ -34,19 +42,29 @@ impl Session {
             (None, Subject::Term(term)) => effect(inquiry.design(), term).ok().map(|effect| effect.name),
             _ => None,
         };
-        let named = NamedTest { subject: test.subject.clone(), modifiers: modifiers.to_vec(), scope: self.state.scope() };
+        let named = NamedTest {
+            subject: test.subject.clone(),
+            modifiers: modifiers.to_vec(),
+            scope: self.state.scope(),
+        };
         self.state.tests.extend(name.map(|name| (name, Rc::new(named))));
     }
 
     /// All of a test's equations, estimable or not.
-    pub(in crate::interpreter) fn whole_hypothesis(&self, test: &NamedTest, inquiry: &Inquiry) -> Result<Vec<Function>> {
+    pub(in crate::interpreter) fn whole_hypothesis(
+        &self,
+        test: &NamedTest,
+        inquiry: &Inquiry,
+    ) -> Result<Vec<Function>> {
         match &test.subject {
             Subject::Equations(groups) => {
-                let equations = Lowering::weighted(&inquiry.averager, &self.state.bindings).equations(groups, test.scope)?;
+                let equations = Lowering::weighted(&inquiry.averager, &self.state.bindings)
+                    .equations(groups, test.scope)?;
                 Ok(equations.into_iter().map(|equation| equation.function).collect())
             }
             Subject::Term(term) => {
-                let by = Options::of(&test.modifiers)?.by.map(|by| effect(inquiry.design(), by)).transpose()?;
+                let by =
+                    Options::of(&test.modifiers)?.by.map(|by| effect(inquiry.design(), by)).transpose()?;
                 tables::whole_hypothesis(inquiry, effect(inquiry.design(), term)?.term, by.as_ref())
             }
         }
@@ -54,18 +72,39 @@ impl Session {
 
     fn equation_rows(&self, groups: &[Group], name: &str, call: &Call) -> Result<Vec<Tested>> {
         let inquiry = call.inquiry;
-        let equations = Lowering::weighted(&inquiry.averager, &self.state.bindings).equations(groups, self.state.scope())?;
+        let equations = Lowering::weighted(&inquiry.averager, &self.state.bindings)
+            .equations(groups, self.state.scope())?;
         let functions: Vec<Function> = equations.iter().map(|equation| equation.function.clone()).collect();
         let span = groups[0].span.to(&groups[groups.len() - 1].span);
-        let tested = tables::test_equations(inquiry, name, &functions).map_err(|error| match error.is(Code::Inconsistent) {
-            true if inquiry.given.constraints.is_empty() => error.with_help("under the model they contradict one another; check their constants").at(&span),
-            true => error.with_help(format!("they must also satisfy: {}", clipped(&inquiry.given.constraints.join("; "), 200))).at(&span),
-            false => error,
+        let tested = tables::test_equations(inquiry, name, &functions).map_err(|error| {
+            match error.is(Code::Inconsistent) {
+                true if inquiry.given.constraints.is_empty() => error
+                    .with_help("under the model they contradict one another; check their constants")
+                    .at(&span),
+                true => error
+                    .with_help(format!(
+                        "they must also satisfy: {}",
+                        clipped(&inquiry.given.constraints.join("; "), 200)
+                    ))
+                    .at(&span),
+                false => error,
+            }
         })?;
         if tested.asked == 0 {
             let free = crate::analysis::tables::is_identity(inquiry.design(), &functions);
-            let identity = || Diagnostic::new(Code::NothingToTest, "there is nothing to test: these equations hold whatever the means are").with_help("check that the two sides differ");
-            return Err(if free { identity() } else { nothing_to_test(inquiry, "the model and its constraints imply this") }.at(&span));
+            let identity = || {
+                Diagnostic::new(
+                    Code::NothingToTest,
+                    "there is nothing to test: these equations hold whatever the means are",
+                )
+                .with_help("check that the two sides differ")
+            };
+            return Err(if free {
+                identity()
+            } else {
+                nothing_to_test(inquiry, "the model and its constraints imply this")
+            }
+            .at(&span));
         }
         if tested.sum.df == 0 || tested.sum.df < tested.asked && !call.options.partial {
             return Err(self.blame_equations(&equations, call)?);
@@ -79,9 +118,19 @@ impl Session {
         let rows = tables::test_term(inquiry, own, by_effect(own, call)?.as_ref())?;
         if rows.iter().all(|row| row.asked == 0) {
             if inquiry.design().nominal_df(own.term)? == 0.0 {
-                return Err(Diagnostic::new(Code::NothingToTest, format!("there is nothing to test: the cells that exist allow no contrast for {}", own.name)).with_help("`show design` shows the levels"));
+                return Err(Diagnostic::new(
+                    Code::NothingToTest,
+                    format!(
+                        "there is nothing to test: the cells that exist allow no contrast for {}",
+                        own.name
+                    ),
+                )
+                .with_help("`show design` shows the levels"));
             }
-            return Err(nothing_to_test(inquiry, &format!("the model and its constraints say that there is no {} effect", own.name)));
+            return Err(nothing_to_test(
+                inquiry,
+                &format!("the model and its constraints say that there is no {} effect", own.name),
+            ));
         }
         if rows.iter().all(|row| row.sum.df == 0) {
             return Err(self.blame_term(own, call)?);
@@ -93,7 +142,9 @@ impl Session {
     fn rows_of(&self, test: &Test, call: &Call) -> Result<(Option<String>, Option<Effect>, Vec<Tested>)> {
         let name = test.name.as_ref().map(|name| name.text.clone());
         Ok(match &test.subject {
-            Subject::Equations(groups) => (name.clone(), None, self.equation_rows(groups, name.as_deref().unwrap_or(UNNAMED), call)?),
+            Subject::Equations(groups) => {
+                (name.clone(), None, self.equation_rows(groups, name.as_deref().unwrap_or(UNNAMED), call)?)
+            }
             Subject::Term(term) => {
                 let own = effect(call.inquiry.design(), term)?;
                 (name.or_else(|| Some(own.name.clone())), Some(own.clone()), self.term_rows(&own, call)?)
@@ -111,12 +162,25 @@ impl Session {
     pub(super) fn explain_test(&self, test: &Test, call: &Call) -> Result<Explanation> {
         let (name, own, rows) = self.rows_of(test, call)?;
         let whole = call.statement.span.text().trim_start_matches("explain").trim_start();
-        tables::explain_tests(call.inquiry, name.as_deref().unwrap_or(UNNAMED), rows, own.as_ref(), whole, &call.options.repeated)
+        tables::explain_tests(
+            call.inquiry,
+            name.as_deref().unwrap_or(UNNAMED),
+            rows,
+            own.as_ref(),
+            whole,
+            &call.options.repeated,
+        )
     }
 
-    pub(super) fn estimate(&self, name: Option<&Word>, expression: &Expression, call: &Call) -> Result<Estimates> {
+    pub(super) fn estimate(
+        &self,
+        name: Option<&Word>,
+        expression: &Expression,
+        call: &Call,
+    ) -> Result<Estimates> {
         let inquiry = call.inquiry;
-        let function = Lowering::weighted(&inquiry.averager, &self.state.bindings).function(expression, self.state.scope())?;
+        let function = Lowering::weighted(&inquiry.averager, &self.state.bindings)
+            .function(expression, self.state.scope())?;
         let label = name.map_or_else(|| clipped(&expression.span.one_line(), 60), |name| name.text.clone());
         let Some(mut estimates) = estimates::estimate(inquiry, &label, &function)? else {
             return Err(self.blame(&expression.span, &function, std::slice::from_ref(&function), call)?);

@@ -35,7 +35,9 @@ pub struct Call<'a> {
 /// The name under which `expect` finds a command's result, if it is written.
 fn title(command: &Command) -> Option<&str> {
     match command {
-        Command::Test(tree::Test { name: Some(name), .. }) | Command::Estimate(Some(name), _) => Some(&name.text),
+        Command::Test(tree::Test { name: Some(name), .. }) | Command::Estimate(Some(name), _) => {
+            Some(&name.text)
+        }
         Command::Test(tree::Test { subject: tree::Subject::Term(term), .. }) => Some(term.span.text()),
         _ => None,
     }
@@ -59,7 +61,14 @@ fn latest_kind(command: &Command) -> Option<&'static str> {
 
 impl Session {
     /// Fills in the step. An error is returned only if a declaration is at fault, which ends the run.
-    pub(super) fn command(&mut self, statement: &Statement, command: &Command, modifiers: &[Modifier], folder: &Path, step: &mut Step) -> Result<bool> {
+    pub(super) fn command(
+        &mut self,
+        statement: &Statement,
+        command: &Command,
+        modifiers: &[Modifier],
+        folder: &Path,
+        step: &mut Step,
+    ) -> Result<bool> {
         if let Command::Expect { target, comparator, value } = command {
             self.expect(target, comparator, value, step);
             return Ok(true);
@@ -79,7 +88,9 @@ impl Session {
             let value = self.evaluate(command, &call)?;
             step.target = options.to.map(|word| folder.join(&word.text)).filter(|_| self.mode == Mode::Run);
             let shown = |warning: &Diagnostic| self.mode != Mode::Check || !warning.is(Code::ZeroError);
-            step.diagnostics.extend(inquiry.warnings.take().into_iter().filter(shown).map(|warning| warning.at(&statement.span)));
+            step.diagnostics.extend(
+                inquiry.warnings.take().into_iter().filter(shown).map(|warning| warning.at(&statement.span)),
+            );
             Ok(value)
         });
         let value = Rc::new(outcome.unwrap_or_else(|error| {
@@ -87,9 +98,15 @@ impl Session {
             Value::Error
         }));
         let own = if let Value::Test(table) = &*value { table.name.as_deref() } else { None };
-        self.state.results.extend(title(command).into_iter().chain(own).map(|name| (name.to_owned(), value.clone())));
+        self.state
+            .results
+            .extend(title(command).into_iter().chain(own).map(|name| (name.to_owned(), value.clone())));
         self.state.latest.extend(latest_kind(command).map(|kind| (kind, value.clone())));
-        step.value = if self.mode == Mode::Check { plan::blind(&value, self.state.data.is_some()).map(Rc::new) } else { Some(value) };
+        step.value = if self.mode == Mode::Check {
+            plan::blind(&value, self.state.data.is_some()).map(Rc::new)
+        } else {
+            Some(value)
+        };
         Ok(true)
     }
 
@@ -98,16 +115,25 @@ impl Session {
         Ok(match command {
             Command::Test(test) => Value::Test(self.test(test, call)?),
             Command::ExplainTest(test) => Value::Explain(self.explain_test(test, call)?),
-            Command::Estimate(name, expression) => Value::Estimate(self.estimate(name.as_ref(), expression, call)?),
-            Command::Anova => Value::Anova(tables::anova(inquiry, call.options.kind()?)?),
-            Command::ExplainAnova => Value::Explain(tables::explain_anova(inquiry, call.options.kind()?, &call.options.repeated)?),
-            Command::Reduction { restricted, added, after } => {
-                Value::Reduction(tables::reduction(inquiry, *restricted, &literal(inquiry, added)?, &literal(inquiry, after)?)?)
+            Command::Estimate(name, expression) => {
+                Value::Estimate(self.estimate(name.as_ref(), expression, call)?)
             }
+            Command::Anova => Value::Anova(tables::anova(inquiry, call.options.kind()?)?),
+            Command::ExplainAnova => {
+                Value::Explain(tables::explain_anova(inquiry, call.options.kind()?, &call.options.repeated)?)
+            }
+            Command::Reduction { restricted, added, after } => Value::Reduction(tables::reduction(
+                inquiry,
+                *restricted,
+                &literal(inquiry, added)?,
+                &literal(inquiry, after)?,
+            )?),
             Command::Means(term) => Value::Means(means(term, call)?.1),
             Command::Compare(term) => Value::Compare(compare(term, call)?),
             Command::Effects => Value::Effects(estimates::effects(inquiry)?),
-            Command::Impute => Value::Impute(estimates::impute(inquiry).map_err(|error| self.with_fixes(error, &[], call))?),
+            Command::Impute => {
+                Value::Impute(estimates::impute(inquiry).map_err(|error| self.with_fixes(error, &[], call))?)
+            }
             Command::Diagnose => {
                 let rows = if self.mode == Mode::Run { self.rows()? } else { None };
                 Value::Diagnose(inspection::diagnose(inquiry, rows.as_ref())?)
@@ -134,7 +160,10 @@ fn by_effect(own: &Effect, call: &Call) -> Result<Option<Effect>> {
     let by = effect(design, term)?;
     let fault = |message: String| Err(Diagnostic::new(Code::Invalid, message).at(&term.span));
     if let Some(covariate) = by.term.covariate {
-        return fault(format!("`by` takes factors, and {0} is a covariate; to choose its value, write: at {0} = 10", design.covariates[covariate]));
+        return fault(format!(
+            "`by` takes factors, and {0} is a covariate; to choose its value, write: at {0} = 10",
+            design.covariates[covariate]
+        ));
     }
     if design.leaves(own.term.factors) & by.term.factors != 0 {
         return fault(format!("{} does not vary within a level of {}", own.name, by.name));
@@ -155,15 +184,23 @@ fn compare(term: &tree::Term, call: &Call) -> Result<Comparisons> {
     let own = effect(design, term)?;
     let by = by_effect(&own, call)?;
     if own.order.is_empty() {
-        return Err(Diagnostic::new(Code::Invalid, format!("{} has no levels to compare", own.name)).at(&term.span).with_help(format!("for its slope:\nestimate slope({})", own.name)));
+        return Err(Diagnostic::new(Code::Invalid, format!("{} has no levels to compare", own.name))
+            .at(&term.span)
+            .with_help(format!("for its slope:\nestimate slope({})", own.name)));
     }
     let sliced = by.as_ref().map_or(0, |by| by.term.factors);
-    let compared: Vec<usize> = own.order.iter().copied().filter(|&factor| !is_subset(1 << factor, sliced)).collect();
-    let control = options.versus.map(|(words, span)| control(call, &compared, words).map_err(|error| error.at(span))).transpose()?;
-    let adjustment = options.adjustment.unwrap_or(if control.is_some() { Adjustment::Dunnett } else { Adjustment::Tukey });
+    let compared: Vec<usize> =
+        own.order.iter().copied().filter(|&factor| !is_subset(1 << factor, sliced)).collect();
+    let control = options
+        .versus
+        .map(|(words, span)| control(call, &compared, words).map_err(|error| error.at(span)))
+        .transpose()?;
+    let adjustment =
+        options.adjustment.unwrap_or(if control.is_some() { Adjustment::Dunnett } else { Adjustment::Tukey });
     if adjustment == Adjustment::Dunnett && control.is_none() {
         let first = design.labels[compared[0]][0].written();
-        return Err(Diagnostic::new(Code::Invalid, "Dunnett's method compares each level with a control").with_help(format!("name the control, as in: vs {first}")));
+        return Err(Diagnostic::new(Code::Invalid, "Dunnett's method compares each level with a control")
+            .with_help(format!("name the control, as in: vs {first}")));
     }
     estimates::compare(call.inquiry, &Comparison { effect: &own, by: by.as_ref(), control, adjustment })
 }
@@ -171,20 +208,27 @@ fn compare(term: &tree::Term, call: &Call) -> Result<Comparisons> {
 /// The control's levels. A nested level with a label of its own needs no parents.
 fn control(call: &Call, compared: &[usize], words: &[tree::Word]) -> Result<Vec<u32>> {
     let (design, all) = (call.inquiry.design(), crate::design::set_of(compared.iter().copied()));
-    let leaves: Vec<usize> = compared.iter().copied().filter(|&factor| design.leaves(all) >> factor & 1 == 1).collect();
+    let leaves: Vec<usize> =
+        compared.iter().copied().filter(|&factor| design.leaves(all) >> factor & 1 == 1).collect();
     let named = if words.len() == leaves.len() { &leaves } else { compared };
     let miscounted = || {
         let names = compared.iter().map(|&factor| design.factors[factor].as_str());
-        Diagnostic::new(Code::Subscript, format!("the control needs {}", count(compared.len(), "label"))).with_help(format!("give its levels of {}, in square brackets", list(names, 8)))
+        Diagnostic::new(Code::Subscript, format!("the control needs {}", count(compared.len(), "label")))
+            .with_help(format!("give its levels of {}, in square brackets", list(names, 8)))
     };
     if words.len() != named.len() {
         return Err(miscounted());
     }
-    let levels = named.iter().zip(words).map(|(&factor, word)| level(design, factor, &Label::new(&word.text), &word.span)).collect::<Result<Vec<_>>>()?;
+    let levels = named
+        .iter()
+        .zip(words)
+        .map(|(&factor, word)| level(design, factor, &Label::new(&word.text), &word.span))
+        .collect::<Result<Vec<_>>>()?;
     let mut cells = design.combinations(compared)?;
     cells.retain(|cell| named.iter().zip(&levels).all(|(&factor, &level)| cell[factor] == level));
     match cells.len() {
-        0 => Err(Diagnostic::new(Code::AbsentCell, "this control does not exist").with_help("choose a combination that is not absent")),
+        0 => Err(Diagnostic::new(Code::AbsentCell, "this control does not exist")
+            .with_help("choose a combination that is not absent")),
         1 => Ok(cells.swap_remove(0)),
         _ => Err(miscounted()),
     }

@@ -29,7 +29,9 @@ impl Session {
             Show::W => inspection::incidence_matrix(inquiry)?,
             Show::G => inspection::constraint_matrix(inquiry)?,
             Show::H(name) => self.hypothesis_matrix(name, call)?,
-            Show::Covariance(term) => inspection::covariance_matrix(inquiry, &effect(inquiry.design(), term)?)?,
+            Show::Covariance(term) => {
+                inspection::covariance_matrix(inquiry, &effect(inquiry.design(), term)?)?
+            }
         }))
     }
 
@@ -38,16 +40,35 @@ impl Session {
         let (design, tests) = (call.inquiry.design(), &self.state.tests);
         let term = as_term(&word.text).and_then(|term| Some((effect(design, &term).ok()?.name, term)));
         let known = tests.get(&word.text).or_else(|| tests.get(&term.as_ref()?.0)).cloned();
-        let usual = term.map(|(_, term)| NamedTest { subject: Subject::Term(term), modifiers: Vec::new(), scope: 0 }.into());
+        let usual = term.map(|(_, term)| {
+            NamedTest { subject: Subject::Term(term), modifiers: Vec::new(), scope: 0 }.into()
+        });
         let Some(test) = known.or(usual) else {
-            let error = Diagnostic::new(Code::UnknownName, format!("no test or term is called `{}`", word.text)).at(&word.span);
-            return Err(error.with_helps(suggestions(&word.text, "the script has", &tests.keys().chain(&design.factors).collect::<indexmap::IndexSet<_>>().into_iter().collect::<Vec<_>>())));
+            let error =
+                Diagnostic::new(Code::UnknownName, format!("no test or term is called `{}`", word.text))
+                    .at(&word.span);
+            return Err(error.with_helps(suggestions(
+                &word.text,
+                "the script has",
+                &tests
+                    .keys()
+                    .chain(&design.factors)
+                    .collect::<indexmap::IndexSet<_>>()
+                    .into_iter()
+                    .collect::<Vec<_>>(),
+            )));
         };
         let mut options = Options::of(&test.modifiers)?;
         options.weighting = call.options.weighting.or(options.weighting);
         let inquiry = self.inquiry(&call.inquiry.model, &options)?;
-        let equations: Vec<_> = (1..).map(|row: usize| row.to_string()).zip(self.whole_hypothesis(&test, &inquiry)?).collect();
-        let matrix = inspection::equation_matrix(design, "H", format!("H of test {}, in Hμ = h", word.text), &equations)?;
+        let equations: Vec<_> =
+            (1..).map(|row: usize| row.to_string()).zip(self.whole_hypothesis(&test, &inquiry)?).collect();
+        let matrix = inspection::equation_matrix(
+            design,
+            "H",
+            format!("H of test {}, in Hμ = h", word.text),
+            &equations,
+        )?;
         Ok(Matrix { notes: inquiry.place_note().into_iter().collect(), ..matrix })
     }
 
@@ -57,10 +78,12 @@ impl Session {
             let fault = |message: &str| Diagnostic::new(Code::Invalid, message).at(&file.span);
             if !file.text.to_lowercase().ends_with(".svg") {
                 let svg = std::path::Path::new(&file.text).with_extension("svg");
-                return Err(fault("a picture is written as SVG, so its name must end in .svg").with_help(format!("write: to {}", crate::data::quoted(&svg.to_string_lossy()))));
+                return Err(fault("a picture is written as SVG, so its name must end in .svg")
+                    .with_help(format!("write: to {}", crate::data::quoted(&svg.to_string_lossy()))));
             }
             if inquiry.responses.len() > 1 && !matches!(plot, Plot::Design) {
-                return Err(fault("a file holds the picture of one response").with_help(format!("choose it by adding: on {}", design.responses[0])));
+                return Err(fault("a file holds the picture of one response")
+                    .with_help(format!("choose it by adding: on {}", design.responses[0])));
             }
         }
         let (title, figures) = match plot {
@@ -70,11 +93,18 @@ impl Session {
                 order.rotate_left(by);
                 (means.title.clone(), means_figures(design, &order, &means))
             }
-            Plot::Compare(term) => compare(term, call).map(|found| (found.differences.title.clone(), differences_figures(&found)))?,
-            Plot::Design => ("Counts of the design".into(), vec![Figure::Design(inspection::layout(&inquiry.fit().sample)?)]),
+            Plot::Compare(term) => compare(term, call)
+                .map(|found| (found.differences.title.clone(), differences_figures(&found)))?,
+            Plot::Design => (
+                "Counts of the design".into(),
+                vec![Figure::Design(inspection::layout(&inquiry.fit().sample)?)],
+            ),
             Plot::Residuals if self.mode != Mode::Run => ("Residuals".into(), Vec::new()),
             Plot::Residuals => {
-                let summary = || Diagnostic::new(Code::Invalid, "residuals need the rows, and the data is a summary").with_help("`plot means` and `plot compare` work from a summary");
+                let summary = || {
+                    Diagnostic::new(Code::Invalid, "residuals need the rows, and the data is a summary")
+                        .with_help("`plot means` and `plot compare` work from a summary")
+                };
                 ("Residuals".into(), residual_figures(inquiry, &self.rows()?.ok_or_else(summary)?))
             }
         };

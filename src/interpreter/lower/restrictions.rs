@@ -25,12 +25,14 @@ impl Lowering<'_> {
         let (mut removed, mut equations) = (Vec::new(), Vec::new());
         let texts: Vec<String> = match restriction {
             Restriction::Without(terms) => {
-                let effects = terms.iter().map(|term| effect(self.design, term)).collect::<Result<Vec<_>>>()?;
+                let effects =
+                    terms.iter().map(|term| effect(self.design, term)).collect::<Result<Vec<_>>>()?;
                 removed.extend(effects.iter().map(|effect| effect.term));
                 effects.iter().map(|effect| format!("no {}", effect.name)).collect()
             }
             Restriction::Equations(groups) => {
-                equations.extend(self.equations(groups, scope)?.into_iter().map(|equation| equation.function));
+                equations
+                    .extend(self.equations(groups, scope)?.into_iter().map(|equation| equation.function));
                 groups.iter().map(|group| group.span.one_line()).collect()
             }
         };
@@ -38,24 +40,50 @@ impl Lowering<'_> {
     }
 
     pub fn constraint(&self, constraint: &Constraint) -> Result<Lowered> {
-        Ok(Lowered { name: constraint.name.clone(), ..self.restriction(&constraint.restriction, &constraint.span, constraint.scope)? })
+        Ok(Lowered {
+            name: constraint.name.clone(),
+            ..self.restriction(&constraint.restriction, &constraint.span, constraint.scope)?
+        })
     }
 }
 
-fn restricted(sample: &Rc<Sample>, effects: &[Effect], equations: &[Function], restrictions: &[Lowered]) -> Result<Model> {
-    let kept = |effect: &&Effect| !restrictions.iter().flat_map(|restriction| &restriction.removed).any(|gone| effect.term.contains(*gone));
-    let equations = equations.iter().chain(restrictions.iter().flat_map(|restriction| &restriction.equations));
+fn restricted(
+    sample: &Rc<Sample>,
+    effects: &[Effect],
+    equations: &[Function],
+    restrictions: &[Lowered],
+) -> Result<Model> {
+    let kept = |effect: &&Effect| {
+        !restrictions
+            .iter()
+            .flat_map(|restriction| &restriction.removed)
+            .any(|gone| effect.term.contains(*gone))
+    };
+    let equations =
+        equations.iter().chain(restrictions.iter().flat_map(|restriction| &restriction.equations));
     Model::new(sample, effects.iter().filter(kept).cloned().collect(), equations.cloned().collect())
 }
 
 /// The model with these terms and equations, under further restrictions.
-pub fn constrained(sample: &Rc<Sample>, effects: Vec<Effect>, equations: Vec<Function>, restrictions: &[Lowered]) -> Result<Model> {
+pub fn constrained(
+    sample: &Rc<Sample>,
+    effects: Vec<Effect>,
+    equations: Vec<Function>,
+    restrictions: &[Lowered],
+) -> Result<Model> {
     let mut model = match restricted(sample, &effects, &equations, restrictions) {
         Err(error) if error.is(Code::Inconsistent) => {
             let counts: Vec<usize> = (1..=restrictions.len()).collect();
-            let guilty = counts.partition_point(|&count| restricted(sample, &effects, &equations, &restrictions[..count]).is_ok());
-            let error = Diagnostic::new(Code::Inconsistent, "no cell means satisfy this together with the model and the constraints before it");
-            return Err(error.at(&restrictions[guilty.min(restrictions.len() - 1)].span).with_help("check its constants, or `drop` the constraint that it contradicts"));
+            let guilty = counts.partition_point(|&count| {
+                restricted(sample, &effects, &equations, &restrictions[..count]).is_ok()
+            });
+            let error = Diagnostic::new(
+                Code::Inconsistent,
+                "no cell means satisfy this together with the model and the constraints before it",
+            );
+            return Err(error
+                .at(&restrictions[guilty.min(restrictions.len() - 1)].span)
+                .with_help("check its constants, or `drop` the constraint that it contradicts"));
         }
         other => other?,
     };

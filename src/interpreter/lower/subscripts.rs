@@ -18,12 +18,17 @@ pub fn labels(levels: &[Level]) -> Result<Vec<(Label, Span)>> {
             Level::Label(word) => labels.push((Label::new(&word.text), word.span.clone())),
             Level::Range(first, last) => {
                 let span = first.span.to(&last.span);
-                let end = |word: &Word| word.text.parse::<i64>().map_err(|_| limits::LEVELS.exceeded().at(&span));
+                let end =
+                    |word: &Word| word.text.parse::<i64>().map_err(|_| limits::LEVELS.exceeded().at(&span));
                 let (first, last) = (end(first)?, end(last)?);
                 if first > last {
-                    return Err(Diagnostic::new(Code::Invalid, "a range must rise").at(&span).with_help(format!("write {last}..{first}, or list the levels in the order that you want")));
+                    return Err(Diagnostic::new(Code::Invalid, "a range must rise").at(&span).with_help(
+                        format!("write {last}..{first}, or list the levels in the order that you want"),
+                    ));
                 }
-                limits::LEVELS.check(labels.len().saturating_add(first.abs_diff(last) as usize).saturating_add(1)).map_err(|error| error.at(&span))?;
+                limits::LEVELS
+                    .check(labels.len().saturating_add(first.abs_diff(last) as usize).saturating_add(1))
+                    .map_err(|error| error.at(&span))?;
                 labels.extend((first..=last).map(|value| (Label::new(&value.to_string()), span.clone())));
             }
         }
@@ -34,40 +39,69 @@ pub fn labels(levels: &[Level]) -> Result<Vec<(Label, Span)>> {
 
 pub fn level(design: &Design, factor: usize, label: &Label, span: &Span) -> Result<u32> {
     design.level(factor, label).ok_or_else(|| {
-        let (name, written): (_, Vec<String>) = (&design.factors[factor], design.labels[factor].iter().map(Label::written).collect());
-        let error = Diagnostic::new(Code::UnknownLevel, format!("{name} has no level {}", label.written())).at(span);
-        let elsewhere = (0..design.width()).find(|&other| !label.is_number() && design.level(other, label).is_some());
-        let order = elsewhere.map(|other| format!("it is a level of {}; subscripts go in the order {}", design.factors[other], design.factors.join(", ")));
+        let (name, written): (_, Vec<String>) =
+            (&design.factors[factor], design.labels[factor].iter().map(Label::written).collect());
+        let error =
+            Diagnostic::new(Code::UnknownLevel, format!("{name} has no level {}", label.written())).at(span);
+        let elsewhere =
+            (0..design.width()).find(|&other| !label.is_number() && design.level(other, label).is_some());
+        let order = elsewhere.map(|other| {
+            format!(
+                "it is a level of {}; subscripts go in the order {}",
+                design.factors[other],
+                design.factors.join(", ")
+            )
+        });
         error.with_helps(suggestions(&label.written(), "its levels are", &written)).with_helps(order)
     })
 }
 
 fn miscounted(design: &Design, found: usize, span: &Span, example: &str) -> Diagnostic {
-    let message = format!("this has {}, and the design has {}", count(found, "subscript"), count(design.width(), "factor"));
+    let message = format!(
+        "this has {}, and the design has {}",
+        count(found, "subscript"),
+        count(design.width(), "factor")
+    );
     let help = match design.width() {
         0 => "declare the factors first, as in: factor A, B".to_owned(),
-        _ => format!("give one for each of {}, with a dot to average, as in {example}", list(&design.factors, 12)),
+        _ => format!(
+            "give one for each of {}, with a dot to average, as in {example}",
+            list(&design.factors, 12)
+        ),
     };
     Diagnostic::new(Code::Subscript, message).at(span).with_help(help)
 }
 
 pub fn selection(design: &Design, subscripts: &Subscripts, bound: &Bound) -> Result<Selection> {
-    let (items, fault) = (&subscripts.items, |message: String| Diagnostic::new(Code::Subscript, message).at(&subscripts.span));
+    let (items, fault) =
+        (&subscripts.items, |message: String| Diagnostic::new(Code::Subscript, message).at(&subscripts.span));
     let named = items.iter().filter(|item| item.factor.is_some()).count();
     if named == 0 && items.len() != design.width() {
         let first = design.labels.first().map(|labels| labels[0].written()).unwrap_or_default();
-        let example = format!("[{first}{}]; or name them, as in [{}={first}]", ", .".repeat(design.width().saturating_sub(1)), design.factors.first().map_or("", String::as_str));
+        let example = format!(
+            "[{first}{}]; or name them, as in [{}={first}]",
+            ", .".repeat(design.width().saturating_sub(1)),
+            design.factors.first().map_or("", String::as_str)
+        );
         return Err(miscounted(design, items.len(), &subscripts.span, &example));
     }
     if named != 0 && named != items.len() {
-        return Err(fault("some of these subscripts name their factor and some do not".into()).with_help("name all of them, or none"));
+        return Err(fault("some of these subscripts name their factor and some do not".into())
+            .with_help("name all of them, or none"));
     }
     let (mut selection, mut seen) = (Selection(vec![None; design.width()]), Vec::new());
     for (position, item) in items.iter().enumerate() {
-        let by_name = |word: &Word| design.factors.iter().position(|name| *name == word.text).ok_or_else(|| unknown_factor(word, &design.factors));
+        let by_name = |word: &Word| {
+            design
+                .factors
+                .iter()
+                .position(|name| *name == word.text)
+                .ok_or_else(|| unknown_factor(word, &design.factors))
+        };
         let factor = item.factor.as_ref().map_or(Ok(position), by_name)?;
         if seen.contains(&factor) {
-            return Err(fault(format!("{} is named twice", design.factors[factor])).with_help("to average several of its levels, list them in braces"));
+            return Err(fault(format!("{} is named twice", design.factors[factor]))
+                .with_help("to average several of its levels, list them in braces"));
         }
         seen.push(factor);
         let Some(levels) = &item.levels else { continue };
@@ -86,19 +120,30 @@ pub fn selection(design: &Design, subscripts: &Subscripts, bound: &Bound) -> Res
 /// `mu12`: a digit is a label if its factor has any label of one digit, and otherwise a position.
 pub fn compact(design: &Design, characters: &str, span: &Span) -> Result<Selection> {
     if characters.len() != design.width() {
-        let example = format!("mu1{}; a label of several characters needs brackets", ".".repeat(design.width().saturating_sub(1)));
+        let example = format!(
+            "mu1{}; a label of several characters needs brackets",
+            ".".repeat(design.width().saturating_sub(1))
+        );
         return Err(miscounted(design, characters.len(), span, &example));
     }
     let subscript = |(factor, character): (usize, char)| {
         let (labels, Some(digit)) = (&design.labels[factor], character.to_digit(10)) else { return Ok(None) };
         if labels.iter().any(|label| label.is_number() && label.key().len() == 1) {
-            return level(design, factor, &Label::new(&digit.to_string()), span).map(|level| Some(vec![level]));
+            return level(design, factor, &Label::new(&digit.to_string()), span)
+                .map(|level| Some(vec![level]));
         }
         if (1..=labels.len()).contains(&(digit as usize)) {
             return Ok(Some(vec![digit - 1]));
         }
-        let error = Diagnostic::new(Code::UnknownLevel, format!("{} has no level at position {digit}", design.factors[factor])).at(span);
-        Err(error.with_help(format!("positions count from 1; its levels are {}", list(labels.iter().map(Label::written), 12))))
+        let error = Diagnostic::new(
+            Code::UnknownLevel,
+            format!("{} has no level at position {digit}", design.factors[factor]),
+        )
+        .at(span);
+        Err(error.with_help(format!(
+            "positions count from 1; its levels are {}",
+            list(labels.iter().map(Label::written), 12)
+        )))
     };
     characters.chars().enumerate().map(subscript).collect::<Result<_>>().map(Selection)
 }

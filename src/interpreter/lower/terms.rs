@@ -7,25 +7,38 @@ use crate::syntax::tree::{Term, Word};
 
 pub fn unknown_factor<'a>(word: &Word, factors: impl IntoIterator<Item = &'a String>) -> Diagnostic {
     let factors: Vec<&String> = factors.into_iter().collect();
-    let error = Diagnostic::new(Code::UnknownName, format!("there is no factor `{}`", word.text)).at(&word.span);
+    let error =
+        Diagnostic::new(Code::UnknownName, format!("there is no factor `{}`", word.text)).at(&word.span);
     let declare = factors.is_empty().then(|| format!("declare it first:\nfactor {}", word.text));
     error.with_helps(suggestions(&word.text, "the factors are", &factors)).with_helps(declare)
 }
 
 fn variable(schema: &Schema, word: &Word) -> Result<Variable> {
     let position = |names: &[String]| names.iter().position(|name| *name == word.text);
-    if let Some(found) = position(&schema.factors).map(Variable::Factor).or(position(&schema.covariates).map(Variable::Covariate)) {
+    if let Some(found) = position(&schema.factors)
+        .map(Variable::Factor)
+        .or(position(&schema.covariates).map(Variable::Covariate))
+    {
         return Ok(found);
     }
     if position(&schema.responses).is_some() {
-        let error = Diagnostic::new(Code::UnknownName, format!("`{}` is a response, and a term is made of factors and covariates", word.text));
+        let error = Diagnostic::new(
+            Code::UnknownName,
+            format!("`{}` is a response, and a term is made of factors and covariates", word.text),
+        );
         return Err(error.at(&word.span).with_helps(suggestions("", "the factors are", &schema.factors)));
     }
     if schema.covariates.is_empty() {
         return Err(unknown_factor(word, &schema.factors));
     }
-    let error = Diagnostic::new(Code::UnknownName, format!("there is no factor or covariate `{}`", word.text)).at(&word.span);
-    Err(error.with_helps(suggestions(&word.text, "the script has", &[&schema.factors[..], &schema.covariates].concat())))
+    let error =
+        Diagnostic::new(Code::UnknownName, format!("there is no factor or covariate `{}`", word.text))
+            .at(&word.span);
+    Err(error.with_helps(suggestions(
+        &word.text,
+        "the script has",
+        &[&schema.factors[..], &schema.covariates].concat(),
+    )))
 }
 
 fn variables(schema: &Schema, term: &Term) -> Result<Vec<Variable>> {
@@ -35,10 +48,14 @@ fn variables(schema: &Schema, term: &Term) -> Result<Vec<Variable>> {
         let is_covariate = |variable: &Variable| matches!(variable, Variable::Covariate(_));
         if is_covariate(&next) && variables.iter().any(is_covariate) {
             let error = Diagnostic::new(Code::Invalid, "a term can hold only one covariate").at(&term.span);
-            return Err(error.with_help(format!("declare the product as a covariate of its own, as in:\ncovariate product = {}", term.span.text())));
+            return Err(error.with_help(format!(
+                "declare the product as a covariate of its own, as in:\ncovariate product = {}",
+                term.span.text()
+            )));
         }
         if variables.contains(&next) {
-            return Err(Diagnostic::new(Code::Invalid, format!("{} stands twice in this term", word.text)).at(&word.span));
+            return Err(Diagnostic::new(Code::Invalid, format!("{} stands twice in this term", word.text))
+                .at(&word.span));
         }
         variables.push(next);
     }
@@ -46,8 +63,13 @@ fn variables(schema: &Schema, term: &Term) -> Result<Vec<Variable>> {
     for word in &term.parents {
         if !matches!(variable(schema, word)?, Variable::Factor(parent) if nesting >> parent & 1 == 1) {
             let inner = list(term.names.iter().map(|name| &name.text), 4);
-            let error = Diagnostic::new(Code::Invalid, format!("{inner} is not declared to be nested in {}", word.text)).at(&term.span);
-            return Err(error.with_help(format!("declare the nesting:\nfactor {} in {}", term.names[0].text, word.text)));
+            let error = Diagnostic::new(
+                Code::Invalid,
+                format!("{inner} is not declared to be nested in {}", word.text),
+            )
+            .at(&term.span);
+            return Err(error
+                .with_help(format!("declare the nesting:\nfactor {} in {}", term.names[0].text, word.text)));
         }
     }
     Ok(variables)
@@ -63,7 +85,9 @@ pub fn model_effects(schema: &Schema, terms: Option<&[Term]>) -> Result<Vec<Effe
     let Some(terms) = terms else { return schema.full_model() };
     let mut effects = Vec::new();
     for term in terms {
-        schema.add_with_margins(&variables(schema, term)?, &mut effects).map_err(|error| error.at(&term.span))?;
+        schema
+            .add_with_margins(&variables(schema, term)?, &mut effects)
+            .map_err(|error| error.at(&term.span))?;
     }
     Ok(effects)
 }

@@ -13,13 +13,19 @@ fn owned<'a>(words: impl IntoIterator<Item = &'a str>) -> Vec<String> {
 
 /// The last word of some text.
 fn last_word(text: &str) -> &str {
-    text.trim_end().rsplit(|c: char| !(c.is_alphanumeric() || c == '_' || c == '.')).next().unwrap_or_default()
+    text.trim_end()
+        .rsplit(|c: char| !(c.is_alphanumeric() || c == '_' || c == '.'))
+        .next()
+        .unwrap_or_default()
 }
 
 impl Session {
     fn levels_of(&mut self, factor: Option<usize>) -> Vec<String> {
         let Some(factor) = factor.filter(|&at| at < self.state.factors.len()) else { return Vec::new() };
-        let labels = self.state.factors[factor].levels.clone().or_else(|| Some(self.early_design().ok()??.labels[factor].clone()));
+        let labels = self.state.factors[factor]
+            .levels
+            .clone()
+            .or_else(|| Some(self.early_design().ok()??.labels[factor].clone()));
         labels.map_or_else(Vec::new, |labels| labels.iter().map(Label::written).collect())
     }
 
@@ -39,21 +45,33 @@ impl Session {
             return self.levels_of(self.state.factors.get_index_of(name.trim()));
         }
         let levels = if inside.contains('=') { Vec::new() } else { self.levels_of(Some(position)) };
-        let names = self.state.factors.keys().filter(|_| depth == 0 && (position == 0 || inside.contains('=')) && (levels.is_empty() || !word.is_empty()));
+        let names = self.state.factors.keys().filter(|_| {
+            depth == 0 && (position == 0 || inside.contains('=')) && (levels.is_empty() || !word.is_empty())
+        });
         levels.iter().cloned().chain(names.map(|name| format!("{name}="))).collect()
     }
 
     fn terms(&self, partly_typed: bool) -> Vec<String> {
         let state = &self.state;
-        let effects = self.schema().and_then(|schema| model_effects(&schema, state.model.as_ref().map(|model| &model.1[..])));
-        let products = effects.unwrap_or_default().into_iter().map(|effect| effect.name).filter(|name| name.contains('*') && !partly_typed);
+        let effects = self
+            .schema()
+            .and_then(|schema| model_effects(&schema, state.model.as_ref().map(|model| &model.1[..])));
+        let products = effects
+            .unwrap_or_default()
+            .into_iter()
+            .map(|effect| effect.name)
+            .filter(|name| name.contains('*') && !partly_typed);
         state.factors.keys().chain(state.covariates.keys()).cloned().chain(products).collect()
     }
 
     fn candidates(&mut self, before: &str, word: &str) -> Vec<String> {
         let first = before.split_whitespace().next().unwrap_or_default();
         if let Some((_, inside)) = before.rsplit_once('[').filter(|(_, inside)| !inside.contains(']')) {
-            return if first == "expect" { self.terms(inside.ends_with('*')) } else { self.subscripts(inside, word) };
+            return if first == "expect" {
+                self.terms(inside.ends_with('*'))
+            } else {
+                self.subscripts(inside, word)
+            };
         }
         let state = &self.state;
         let keys = |names: &mut dyn Iterator<Item = &String>| names.cloned().collect::<Vec<_>>();
@@ -63,20 +81,33 @@ impl Session {
             "type" if first != "factor" => return owned(["1", "2", "3", "4"]),
             "on" => return keys(&mut state.responses.keys()),
             "at" => return keys(&mut state.covariates.keys()),
-            "given" => return [owned(["no"]), keys(&mut state.tests.keys().chain(state.named_constraints.keys()))].concat(),
+            "given" => {
+                return [owned(["no"]), keys(&mut state.tests.keys().chain(state.named_constraints.keys()))]
+                    .concat();
+            }
             "H" if first == "show" => return keys(&mut state.tests.keys()),
             "set" => return owned(["alpha", "digits"]),
-            "expect" => return [keys(&mut state.results.keys()), owned(state.latest.keys().copied())].concat(),
-            "vs" => return self.levels_of(before.split_whitespace().find_map(|name| state.factors.get_index_of(name))),
+            "expect" => {
+                return [keys(&mut state.results.keys()), owned(state.latest.keys().copied())].concat();
+            }
+            "vs" => {
+                return self
+                    .levels_of(before.split_whitespace().find_map(|name| state.factors.get_index_of(name)));
+            }
             _ if first == "drop" => return owned(self.droppable()),
             _ => {}
         }
         let (mut words, takes_name) = expected_next(before);
-        let in_equation = before.contains([':', '=']) && !before.trim_end().ends_with(" in") && words.iter().any(|word| word == "slope");
+        let in_equation = before.contains([':', '='])
+            && !before.trim_end().ends_with(" in")
+            && words.iter().any(|word| word == "slope");
         if words.iter().any(|word| word == "slope") || before.trim().is_empty() {
             words.extend(owned(state.bindings.names().chain(["mu["])));
         }
-        if takes_name && !in_equation && !["factor", "response", "covariate", "let", "estimate"].contains(&first) {
+        if takes_name
+            && !in_equation
+            && !["factor", "response", "covariate", "let", "estimate"].contains(&first)
+        {
             words.extend(self.terms(before.ends_with('*')));
         }
         words.retain(|word| word != "mu");
@@ -88,10 +119,17 @@ impl Session {
     pub fn completions(&mut self, text: &str) -> (usize, Vec<String>) {
         self.watch.start();
         let open_quote = text.rfind('"').filter(|_| text.matches('"').count() % 2 == 1);
-        let word = open_quote.map_or_else(|| if text.ends_with(char::is_whitespace) { "" } else { last_word(text) }, |at| &text[at..]);
+        let word = open_quote.map_or_else(
+            || if text.ends_with(char::is_whitespace) { "" } else { last_word(text) },
+            |at| &text[at..],
+        );
         let before = &text[..text.len() - word.len()];
-        let fits = |candidate: &String| candidate.starts_with(word) || candidate.strip_prefix('"').is_some_and(|inside| inside.starts_with(word));
-        let found: indexmap::IndexSet<String> = self.candidates(before, word).into_iter().filter(fits).collect();
+        let fits = |candidate: &String| {
+            candidate.starts_with(word)
+                || candidate.strip_prefix('"').is_some_and(|inside| inside.starts_with(word))
+        };
+        let found: indexmap::IndexSet<String> =
+            self.candidates(before, word).into_iter().filter(fits).collect();
         (before.len(), found.into_iter().collect())
     }
 }

@@ -51,12 +51,18 @@ struct Comparer {
 
 impl Comparer {
     fn row(&self, keyed: &KeyedRow) -> Row {
-        row::collect(keyed.iter().map(|(key, value)| (self.keys.borrow_mut().insert_full(key.clone()).0, value.clone())).collect())
+        row::collect(
+            keyed
+                .iter()
+                .map(|(key, value)| (self.keys.borrow_mut().insert_full(key.clone()).0, value.clone()))
+                .collect(),
+        )
     }
 
     /// A covariate that only the other script declares has a slope of 0 in this one.
     fn rows(&self, own: &[&Rows], other: &[&Rows]) -> Option<Vec<Row>> {
-        let mut rows: Vec<KeyedRow> = own.iter().map(|part| part.rows.clone()).collect::<Option<Vec<_>>>()?.concat();
+        let mut rows: Vec<KeyedRow> =
+            own.iter().map(|part| part.rows.clone()).collect::<Option<Vec<_>>>()?.concat();
         for name in other[0].covariates.iter().filter(|name| !own[0].covariates.contains(name)) {
             rows.extend(own[0].cells.iter().map(|cell| vec![((name.clone(), cell.clone()), Rational::ONE)]));
         }
@@ -79,7 +85,11 @@ impl Comparer {
 
     /// An estimate keeps its meaning only if the function does, scale and all.
     fn same_function(&self, old: &Item, new: &Item) -> Result<bool> {
-        let (Some(before), Some(after), Some(given)) = (self.rows(&[&old.own], &[&old.own]), self.rows(&[&new.own], &[&new.own]), self.rows(&[&new.given], &[&old.given])) else {
+        let (Some(before), Some(after), Some(given)) = (
+            self.rows(&[&old.own], &[&old.own]),
+            self.rows(&[&new.own], &[&new.own]),
+            self.rows(&[&new.given], &[&old.given]),
+        ) else {
             return Ok(old.own.description == new.own.description);
         };
         spans(&given, &[row::combine([(&Rational::ONE, &before[0]), (&Rational::NEG_ONE, &after[0])])])
@@ -89,20 +99,37 @@ impl Comparer {
         if old.role == Role::Constraint {
             return Ok((self.relation(&[&old.own], &[&new.own])?, None));
         }
-        for (before, after, what) in [(&old.model, &new.model, "the model and constraints above it are"), (&old.given, &new.given, "what it takes as given is")] {
+        for (before, after, what) in [
+            (&old.model, &new.model, "the model and constraints above it are"),
+            (&old.given, &new.given, "what it takes as given is"),
+        ] {
             let relation = self.relation(&[before], &[after])?;
             if relation != Verdict::Unchanged {
-                return Ok((Verdict::Different, Some(format!("{what} {}", format!("{relation:?}").to_lowercase()))));
+                return Ok((
+                    Verdict::Different,
+                    Some(format!("{what} {}", format!("{relation:?}").to_lowercase())),
+                ));
             }
         }
         let own = match old.role {
-            Role::Estimate => if self.same_function(old, new)? { Verdict::Unchanged } else { Verdict::Different },
+            Role::Estimate => {
+                if self.same_function(old, new)? {
+                    Verdict::Unchanged
+                } else {
+                    Verdict::Different
+                }
+            }
             _ => self.relation(&[&old.given, &old.own], &[&new.given, &new.own])?,
         };
         Ok(match own {
-            Verdict::Unchanged if old.settings != new.settings => (Verdict::Different, (old.text == new.text).then(|| "the order of the terms, or the cells, changed".into())),
+            Verdict::Unchanged if old.settings != new.settings => (
+                Verdict::Different,
+                (old.text == new.text).then(|| "the order of the terms, or the cells, changed".into()),
+            ),
             Verdict::Unchanged => (own, None),
-            _ if new.own.rows.is_none() => (own, Some("the design is too large to compare more than the text".into())),
+            _ if new.own.rows.is_none() => {
+                (own, Some("the design is too large to compare more than the text".into()))
+            }
             _ => (own, (old.text == new.text).then(|| "a name, level or weight that it uses changed".into())),
         })
     }
@@ -143,7 +170,8 @@ fn items(path: &Path, other: &Path) -> std::result::Result<Vec<Item>, Vec<Diagno
     // Git hands over an old version in a temporary folder, far from its data.
     let fallbacks = vec![other.parent().unwrap_or(Path::new("")).to_owned(), Default::default()];
     let mut session = Session { mode: Mode::Record, fallbacks, ..Session::new() };
-    let mut errors: Vec<Diagnostic> = session.run_file(path).diagnostics().filter(|diagnostic| diagnostic.is_error()).cloned().collect();
+    let mut errors: Vec<Diagnostic> =
+        session.run_file(path).diagnostics().filter(|diagnostic| diagnostic.is_error()).cloned().collect();
     if errors.is_empty() {
         errors.extend(session.record_constraints().err());
     }
@@ -160,11 +188,24 @@ pub fn diff(old: &Path, new: &Path) -> std::result::Result<Vec<Change>, Vec<Diag
     let mut changes = Vec::new();
     for (after, partner) in new.iter().zip(&partners) {
         let before = partner.map(|at| &old[at]);
-        let (verdict, reason) = before.map_or(Ok((Verdict::Added, None)), |before| comparer.judge(before, after)).map_err(|error| vec![error])?;
-        let respelled = verdict == Verdict::Unchanged && before.is_some_and(|before| before.text != after.text);
-        changes.push(Change { verdict: if respelled { Verdict::Respelled } else { verdict }, old: before.map(|item| item.text.clone()), new: Some(after.text.clone()), reason });
+        let (verdict, reason) = before
+            .map_or(Ok((Verdict::Added, None)), |before| comparer.judge(before, after))
+            .map_err(|error| vec![error])?;
+        let respelled =
+            verdict == Verdict::Unchanged && before.is_some_and(|before| before.text != after.text);
+        changes.push(Change {
+            verdict: if respelled { Verdict::Respelled } else { verdict },
+            old: before.map(|item| item.text.clone()),
+            new: Some(after.text.clone()),
+            reason,
+        });
     }
     let gone = old.iter().enumerate().filter(|(at, _)| !partners.contains(&Some(*at)));
-    changes.extend(gone.map(|(_, item)| Change { verdict: Verdict::Removed, old: Some(item.text.clone()), new: None, reason: None }));
+    changes.extend(gone.map(|(_, item)| Change {
+        verdict: Verdict::Removed,
+        old: Some(item.text.clone()),
+        new: None,
+        reason: None,
+    }));
     Ok(changes)
 }

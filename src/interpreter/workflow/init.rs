@@ -10,8 +10,24 @@ use crate::interpreter::{Session, Status};
 const MOST_FACTORS: usize = 5;
 
 /// Headings that mark a numeric column as a factor, however many values it has.
-const DESIGN_WORDS: [&str; 16] =
-    ["block", "rep", "replicate", "trt", "treatment", "row", "col", "column", "year", "site", "variety", "entry", "group", "dose", "herd", "sire"];
+const DESIGN_WORDS: [&str; 16] = [
+    "block",
+    "rep",
+    "replicate",
+    "trt",
+    "treatment",
+    "row",
+    "col",
+    "column",
+    "year",
+    "site",
+    "variety",
+    "entry",
+    "group",
+    "dose",
+    "herd",
+    "sire",
+];
 
 /// Headings that mark a numeric column as no measurement.
 const SERIAL_WORDS: [&str; 8] = ["id", "plot", "no", "nr", "obs", "subject", "animal", "index"];
@@ -23,7 +39,11 @@ struct Column<'a> {
 
 impl Column<'_> {
     fn declaration(&self, keyword: &str) -> String {
-        let heading = if self.name == self.facts.heading { String::new() } else { format!(" = {}", quoted(&self.facts.heading)) };
+        let heading = if self.name == self.facts.heading {
+            String::new()
+        } else {
+            format!(" = {}", quoted(&self.facts.heading))
+        };
         format!("{keyword} {}{heading}", self.name)
     }
 
@@ -42,7 +62,10 @@ impl Column<'_> {
 fn columns(preview: &Preview) -> Vec<Column<'_>> {
     let mut columns: Vec<Column> = Vec::new();
     for facts in preview.columns.iter().filter(|facts| !facts.heading.contains('\n')) {
-        let words = facts.heading.split(|c: char| !(c.is_alphabetic() || c.is_ascii_digit() || c == '_')).filter(|word| !word.is_empty());
+        let words = facts
+            .heading
+            .split(|c: char| !(c.is_alphabetic() || c.is_ascii_digit() || c == '_'))
+            .filter(|word| !word.is_empty());
         let mut name = words.collect::<Vec<_>>().join("_");
         if !name.starts_with(char::is_alphabetic) || ["mu", "μ", "µ"].contains(&name.as_str()) {
             name.insert(0, 'x');
@@ -56,22 +79,40 @@ fn columns(preview: &Preview) -> Vec<Column<'_>> {
 }
 
 fn script(data: &str, rows: usize, factors: &[&Column], response: &Column, others: &[&Column]) -> String {
-    let mut text = format!("# A first script for a table of {}. Check each guess before you trust a result.\n{data}\n\n", count(rows, "row"));
+    let mut text = format!(
+        "# A first script for a table of {}. Check each guess before you trust a result.\n{data}\n\n",
+        count(rows, "row")
+    );
     for factor in factors {
         let labels = &factor.facts.labels;
-        let levels = if labels.len() < PREVIEW_LABELS { count(labels.len(), "level") } else { "many levels".into() };
-        let shown = list(labels.iter().map(Label::written).map(|label| clipped(&label, 20).replace(['\n', '\r'], " ")), 5);
+        let levels =
+            if labels.len() < PREVIEW_LABELS { count(labels.len(), "level") } else { "many levels".into() };
+        let shown = list(
+            labels.iter().map(Label::written).map(|label| clipped(&label, 20).replace(['\n', '\r'], " ")),
+            5,
+        );
         text += &format!("# Guess: a factor, with {levels}: {shown}.\n{}\n", factor.declaration("factor"));
     }
-    text += &format!("\n# Guess: the response, as the last column of measurements.\n{}\n", response.declaration("response"));
+    text += &format!(
+        "\n# Guess: the response, as the last column of measurements.\n{}\n",
+        response.declaration("response")
+    );
     if !others.is_empty() {
         text += "\n# Not used. Any of these could be a factor, a covariate or the response instead.\n";
-        others.iter().take(20).for_each(|other| text += &format!("# {}\n", other.declaration(if other.facts.numeric { "covariate" } else { "factor" })));
+        others.iter().take(20).for_each(|other| {
+            text += &format!(
+                "# {}\n",
+                other.declaration(if other.facts.numeric { "covariate" } else { "factor" })
+            )
+        });
     }
     let cells = factors.iter().map(|factor| factor.facts.labels.len() as f64).product::<f64>();
     if factors.len() > 1 && 1.5 * cells > rows as f64 {
         let names: Vec<&str> = factors.iter().map(|factor| factor.name.as_str()).collect();
-        text += &format!("\n# Guess: no interactions, since there are too few rows for every combination.\nmodel {}\n", names.join(" + "));
+        text += &format!(
+            "\n# Guess: no interactions, since there are too few rows for every combination.\nmodel {}\n",
+            names.join(" + ")
+        );
     }
     text += "\nshow design\nanova\n";
     text + &factors.last().map_or(String::new(), |factor| format!("means {}\n", factor.name))
@@ -86,22 +127,32 @@ pub fn init(path: &Path) -> Result<String, Diagnostic> {
     let preview = preview(path, &shown, &*files)?;
     let (columns, rows) = (columns(&preview), preview.rows);
     let numeric = || columns.iter().filter(|column| column.facts.numeric && !column.is_called(&SERIAL_WORDS));
-    let response = numeric().rfind(|column| !column.looks_like_factor(rows)).or_else(|| numeric().next_back()).ok_or_else(|| {
-        let headings = list(columns.iter().map(|column| clipped(&column.facts.heading, 30)), 12);
-        Diagnostic::new(Code::Data, format!("{shown} has no column of measurements to analyse")).with_help(format!("its columns are {headings}; a response holds only numbers and missing values"))
-    })?;
+    let response = numeric()
+        .rfind(|column| !column.looks_like_factor(rows))
+        .or_else(|| numeric().next_back())
+        .ok_or_else(|| {
+            let headings = list(columns.iter().map(|column| clipped(&column.facts.heading, 30)), 12);
+            Diagnostic::new(Code::Data, format!("{shown} has no column of measurements to analyse"))
+                .with_help(format!(
+                    "its columns are {headings}; a response holds only numbers and missing values"
+                ))
+        })?;
     let rest = || columns.iter().filter(|column| column.name != response.name);
     let sheet = preview.sheet.as_ref().map_or(String::new(), |sheet| format!(" sheet {}", quoted(sheet)));
     let data = format!("data {}{sheet}", quoted(&shown));
-    let mut factors: Vec<&Column> = rest().filter(|column| column.looks_like_factor(rows)).take(MOST_FACTORS).collect();
+    let mut factors: Vec<&Column> =
+        rest().filter(|column| column.looks_like_factor(rows)).take(MOST_FACTORS).collect();
     loop {
-        let others: Vec<&Column> = rest().filter(|column| factors.iter().all(|factor| factor.name != column.name)).collect();
+        let others: Vec<&Column> =
+            rest().filter(|column| factors.iter().all(|factor| factor.name != column.name)).collect();
         let text = script(&data, rows, &factors, response, &others);
         let run = Session::with_files(files.clone()).run("the guessed script", &text);
         if run.status() == Status::Success {
             return Ok(crate::syntax::format(&Source::new("", &text)).unwrap_or(text));
         }
-        if let (None, Some(error)) = (factors.pop(), run.diagnostics().find(|diagnostic| diagnostic.is_error())) {
+        if let (None, Some(error)) =
+            (factors.pop(), run.diagnostics().find(|diagnostic| diagnostic.is_error()))
+        {
             return Err(error.clone());
         }
     }

@@ -60,7 +60,11 @@ pub struct Record {
 }
 
 fn cell_key(design: &Design, cell: &[u32]) -> String {
-    let mut levels: Vec<_> = cell.iter().enumerate().map(|(factor, &level)| (&design.factors[factor], design.labels[factor][level as usize].key())).collect();
+    let mut levels: Vec<_> = cell
+        .iter()
+        .enumerate()
+        .map(|(factor, &level)| (&design.factors[factor], design.labels[factor][level as usize].key()))
+        .collect();
     levels.sort();
     format!("{levels:?}")
 }
@@ -71,7 +75,9 @@ fn is_small(design: &Design) -> bool {
 
 fn keyed(design: &Design, functions: &[Function], description: &str) -> Result<Rows> {
     let row = |function: &Function| {
-        let key = |(slope, cell): (Option<usize>, Cell)| (slope.map_or(String::new(), |at| design.covariates[at].clone()), cell_key(design, &cell));
+        let key = |(slope, cell): (Option<usize>, Cell)| {
+            (slope.map_or(String::new(), |at| design.covariates[at].clone()), cell_key(design, &cell))
+        };
         let cells = function.expanded(design)?.into_iter().map(|(place, value)| (key(place), value));
         Ok(cells.chain([(Key::default(), function.constant.clone())]).collect())
     };
@@ -80,24 +86,49 @@ fn keyed(design: &Design, functions: &[Function], description: &str) -> Result<R
 }
 
 /// What it says of the cells that only these terms describe them.
-fn restrictions(design: &Design, effects: &[Effect], equations: &[Function], texts: &[String]) -> Result<Rows> {
+fn restrictions(
+    design: &Design,
+    effects: &[Effect],
+    equations: &[Function],
+    texts: &[String],
+) -> Result<Rows> {
     let terms: Vec<Term> = effects.iter().map(|effect| effect.term).chain([Term::MEAN]).collect();
     let mut names: Vec<String> = terms.iter().map(|&term| design.name(term)).collect();
     names.sort();
-    let (cells, mut functions) = (if is_small(design) { design.existing_cells()? } else { Vec::new() }, equations.to_vec());
+    let (cells, mut functions) =
+        (if is_small(design) { design.existing_cells()? } else { Vec::new() }, equations.to_vec());
     for slope in [None].into_iter().chain((0..design.covariates.len()).map(Some)) {
-        let sets: Vec<u64> = Term::maximal(&terms).iter().filter(|term| term.covariate == slope).map(|term| term.factors).collect();
-        let function = |row: crate::math::exact::Row| Function::from_expanded(row.into_iter().map(|(at, value)| ((slope, cells[at].clone()), value)).collect(), design);
+        let sets: Vec<u64> = Term::maximal(&terms)
+            .iter()
+            .filter(|term| term.covariate == slope)
+            .map(|term| term.factors)
+            .collect();
+        let function = |row: crate::math::exact::Row| {
+            Function::from_expanded(
+                row.into_iter().map(|(at, value)| ((slope, cells[at].clone()), value)).collect(),
+                design,
+            )
+        };
         functions.extend(contrasts(&cells, &sets)?.into_iter().map(function));
     }
-    let rows = keyed(design, &functions, &format!("{names:?} {:?}", if equations.is_empty() { &[] } else { texts }))?;
-    Ok(Rows { cells: cells.iter().map(|cell| cell_key(design, cell)).collect(), covariates: design.covariates.clone(), ..rows })
+    let rows = keyed(
+        design,
+        &functions,
+        &format!("{names:?} {:?}", if equations.is_empty() { &[] } else { texts }),
+    )?;
+    Ok(Rows {
+        cells: cells.iter().map(|cell| cell_key(design, cell)).collect(),
+        covariates: design.covariates.clone(),
+        ..rows
+    })
 }
 
 /// A statement in the one layout, on one line.
 fn text(span: &Span) -> String {
     let line = span.one_line();
-    crate::syntax::format(&Source::new("", &line)).ok().map_or(line, |text| Span::new(&Source::new("", &text), 0, text.len()).one_line())
+    crate::syntax::format(&Source::new("", &line))
+        .ok()
+        .map_or(line, |text| Span::new(&Source::new("", &text), 0, text.len()).one_line())
 }
 
 impl Session {
@@ -109,7 +140,10 @@ impl Session {
         }
         let design = self.sample()?.design.clone();
         // On its own, a constraint is set against the default model, if that is small enough to have.
-        let whole = || model_effects(&design, None).or_else(|_| model_effects(&design, model.as_ref().map(|model| &model.1[..])));
+        let whole = || {
+            model_effects(&design, None)
+                .or_else(|_| model_effects(&design, model.as_ref().map(|model| &model.1[..])))
+        };
         let mut found = Vec::new();
         if let Some((span, terms)) = model.as_deref() {
             found.push((span, Some("model".to_owned()), model_effects(&design, Some(terms))?, Vec::new()));
@@ -117,16 +151,33 @@ impl Session {
         for constraint in &constraints {
             let lowered = Lowering::equal(&design, &self.state.bindings).constraint(constraint)?;
             let mut effects = whole()?;
-            let sloped = |at: usize| design.effect(&design.variables(Term { covariate: Some(at), factors: design.all() }));
-            (0..design.covariates.len()).try_for_each(|at| design.add_with_margins(&design.variables(sloped(at).term), &mut effects)).unwrap_or_default();
+            let sloped = |at: usize| {
+                design.effect(&design.variables(Term { covariate: Some(at), factors: design.all() }))
+            };
+            (0..design.covariates.len())
+                .try_for_each(|at| design.add_with_margins(&design.variables(sloped(at).term), &mut effects))
+                .unwrap_or_default();
             effects.retain(|effect| !lowered.removed.iter().any(|gone| effect.term.contains(*gone)));
-            found.push((&constraint.span, constraint.name.as_ref().map(|name| format!("constraint {name}")), effects, lowered.equations));
+            found.push((
+                &constraint.span,
+                constraint.name.as_ref().map(|name| format!("constraint {name}")),
+                effects,
+                lowered.equations,
+            ));
         }
         for (span, name, effects, equations) in found {
             if !self.record.seen.contains(span) {
                 let own = restrictions(&design, &effects, &equations, &[text(span)])?;
                 let (model, given, settings) = Default::default();
-                self.record.items.push(Item { role: Role::Constraint, name, text: text(span), own, model, given, settings });
+                self.record.items.push(Item {
+                    role: Role::Constraint,
+                    name,
+                    text: text(span),
+                    own,
+                    model,
+                    given,
+                    settings,
+                });
                 self.record.seen.push(span.clone());
             }
         }
@@ -138,47 +189,110 @@ impl Session {
         let (inquiry, design) = (call.inquiry, call.inquiry.design());
         Ok(match command {
             Command::Test(test) => {
-                let named = NamedTest { subject: test.subject.clone(), modifiers: call.options.all.to_vec(), scope: self.state.scope() };
-                let term = if let Subject::Term(term) = &test.subject { Some(effect(design, term)?.name) } else { None };
-                let equations = if is_small(design) || term.is_none() { self.whole_hypothesis(&named, inquiry)? } else { Vec::new() };
-                (Role::Test, test.name.as_ref().map(|name| name.text.clone()).or(term).map(|name| format!("test {name}")), equations)
+                let named = NamedTest {
+                    subject: test.subject.clone(),
+                    modifiers: call.options.all.to_vec(),
+                    scope: self.state.scope(),
+                };
+                let term = if let Subject::Term(term) = &test.subject {
+                    Some(effect(design, term)?.name)
+                } else {
+                    None
+                };
+                let equations = if is_small(design) || term.is_none() {
+                    self.whole_hypothesis(&named, inquiry)?
+                } else {
+                    Vec::new()
+                };
+                (
+                    Role::Test,
+                    test.name
+                        .as_ref()
+                        .map(|name| name.text.clone())
+                        .or(term)
+                        .map(|name| format!("test {name}")),
+                    equations,
+                )
             }
             Command::Estimate(name, expression) => {
-                let function = Lowering::weighted(&inquiry.averager, &self.state.bindings).function(expression, self.state.scope())?;
+                let function = Lowering::weighted(&inquiry.averager, &self.state.bindings)
+                    .function(expression, self.state.scope())?;
                 (Role::Estimate, name.as_ref().map(|name| format!("estimate {}", name.text)), vec![function])
             }
-            Command::Means(term) => (Role::Other, Some(format!("means {}", effect(design, term)?.name)), Vec::new()),
-            Command::Compare(term) => (Role::Other, Some(format!("compare {}", effect(design, term)?.name)), Vec::new()),
-            _ => (Role::Other, call.statement.span.text().split(|c: char| !c.is_alphabetic()).next().map(str::to_owned), Vec::new()),
+            Command::Means(term) => {
+                (Role::Other, Some(format!("means {}", effect(design, term)?.name)), Vec::new())
+            }
+            Command::Compare(term) => {
+                (Role::Other, Some(format!("compare {}", effect(design, term)?.name)), Vec::new())
+            }
+            _ => (
+                Role::Other,
+                call.statement.span.text().split(|c: char| !c.is_alphabetic()).next().map(str::to_owned),
+                Vec::new(),
+            ),
         })
     }
 
     pub(in crate::interpreter) fn record(&mut self, command: &Command, call: &Call) -> Result<()> {
         self.record_constraints()?;
-        if matches!(command, Command::Show(_) | Command::Plot(_) | Command::Diagnose | Command::ExplainAnova | Command::ExplainTest(_)) {
+        if matches!(
+            command,
+            Command::Show(_)
+                | Command::Plot(_)
+                | Command::Diagnose
+                | Command::ExplainAnova
+                | Command::ExplainTest(_)
+        ) {
             return Ok(());
         }
         let (inquiry, design, options) = (call.inquiry, call.inquiry.design(), call.options);
         let ((role, name, functions), text) = (self.subject(command, call)?, text(&call.statement.span));
-        let of = |model: &crate::analysis::Model| restrictions(design, &model.effects, &model.fit.equations, &model.constraints).map(Rc::new);
+        let of = |model: &crate::analysis::Model| {
+            restrictions(design, &model.effects, &model.fit.equations, &model.constraints).map(Rc::new)
+        };
         let model = of(&inquiry.model)?;
-        let given = if Rc::ptr_eq(&inquiry.model, &inquiry.given) { model.clone() } else { of(&inquiry.given)? };
-        let mut at: Vec<String> = inquiry.at.iter().map(|(at, value)| format!("{}={value}", design.covariates[*at])).collect();
+        let given =
+            if Rc::ptr_eq(&inquiry.model, &inquiry.given) { model.clone() } else { of(&inquiry.given)? };
+        let mut at: Vec<String> =
+            inquiry.at.iter().map(|(at, value)| format!("{}={value}", design.covariates[*at])).collect();
         at.sort();
         let against = inquiry.against.as_ref().map(|effect| design.name(effect.term));
-        let mut settings = format!("{against:?} {:?} {at:?} {}", options.on.map(|on| &on.text), options.by.is_some());
+        let mut settings =
+            format!("{against:?} {:?} {at:?} {}", options.on.map(|on| &on.text), options.by.is_some());
         if role == Role::Other {
             let kind = matches!(command, Command::Anova).then(|| options.kind()).transpose()?;
             // Type I depends on the order of the terms, and a reduction on its own text.
-            let order = (kind == Some(crate::analysis::tables::Kind::One)).then(|| inquiry.given.effects.iter().map(|e| design.name(e.term)).collect::<Vec<_>>());
-            let control = options.versus.map(|versus| versus.0.iter().map(|word| &word.text).collect::<Vec<_>>());
-            let method = options.adjustment.map_or(if control.is_some() { "dunnett" } else { "tukey" }, |adjustment| adjustment.name());
-            let (by, literal) = (options.by.map(|by| by.span.one_line()), matches!(command, Command::Reduction { .. }).then_some(&text));
-            settings += &format!("{:?} {order:?} {:?} {control:?} {method} {by:?} {literal:?} {}", kind.map(|kind| kind as u8), inquiry.averager.weighting, design.count(design.all()));
+            let order = (kind == Some(crate::analysis::tables::Kind::One))
+                .then(|| inquiry.given.effects.iter().map(|e| design.name(e.term)).collect::<Vec<_>>());
+            let control =
+                options.versus.map(|versus| versus.0.iter().map(|word| &word.text).collect::<Vec<_>>());
+            let method = options
+                .adjustment
+                .map_or(if control.is_some() { "dunnett" } else { "tukey" }, |adjustment| adjustment.name());
+            let (by, literal) = (
+                options.by.map(|by| by.span.one_line()),
+                matches!(command, Command::Reduction { .. }).then_some(&text),
+            );
+            settings += &format!(
+                "{:?} {order:?} {:?} {control:?} {method} {by:?} {literal:?} {}",
+                kind.map(|kind| kind as u8),
+                inquiry.averager.weighting,
+                design.count(design.all())
+            );
         }
         let bodies: Vec<String> = functions.iter().map(|function| function.in_averages(design)).collect();
-        let description = if role == Role::Other { String::new() } else { format!("{} {bodies:?} {}", text.split_once(':').map_or(&text[..], |parts| parts.1), design.count(design.all())) };
-        let own = keyed(design, &functions, &description).or_else(|error| if error.is(Code::Limit) { Ok(Rows { description, ..Rows::default() }) } else { Err(error) })?;
+        let description = if role == Role::Other {
+            String::new()
+        } else {
+            format!(
+                "{} {bodies:?} {}",
+                text.split_once(':').map_or(&text[..], |parts| parts.1),
+                design.count(design.all())
+            )
+        };
+        let own = keyed(design, &functions, &description).or_else(|error| {
+            if error.is(Code::Limit) { Ok(Rows { description, ..Rows::default() }) } else { Err(error) }
+        })?;
         self.record.items.push(Item { role, name, text, own, model, given, settings });
         Ok(())
     }

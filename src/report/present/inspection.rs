@@ -10,18 +10,39 @@ const ABSENT: &str = "x";
 
 fn grids(layout: &Layout) -> Vec<Block> {
     let panels = layout.panels.as_ref().map_or(1, |panels| panels.labels.len());
-    let mut cells = vec![vec![vec![Cell::Mark(EMPTY.into()); layout.columns.labels.len()]; layout.rows.labels.len()]; panels];
+    let mut cells =
+        vec![
+            vec![vec![Cell::Mark(EMPTY.into()); layout.columns.labels.len()]; layout.rows.labels.len()];
+            panels
+        ];
     for place in &layout.places {
-        cells[place.panel][place.row][place.column] = place.count.map_or(Cell::Mark(ABSENT.into()), Cell::Whole);
+        cells[place.panel][place.row][place.column] =
+            place.count.map_or(Cell::Mark(ABSENT.into()), Cell::Whole);
     }
     let marks = [(EMPTY, "empty (exists, but has no data)"), (ABSENT, "absent (cannot exist)")];
-    let used = marks.iter().filter(|(mark, _)| cells.iter().flatten().flatten().any(|cell| *cell == Cell::Mark((*mark).into())));
+    let used = marks
+        .iter()
+        .filter(|(mark, _)| cells.iter().flatten().flatten().any(|cell| *cell == Cell::Mark((*mark).into())));
     let legend: Vec<String> = used.map(|(mark, meaning)| format!("`{mark}` is {meaning}")).collect();
-    let corner = if layout.columns.title.is_empty() { layout.rows.title.clone() } else { format!("{} \\ {}", layout.rows.title, layout.columns.title) };
+    let corner = if layout.columns.title.is_empty() {
+        layout.rows.title.clone()
+    } else {
+        format!("{} \\ {}", layout.rows.title, layout.columns.title)
+    };
     let mut blocks = Vec::new();
     for (at, panel) in cells.into_iter().enumerate() {
-        blocks.extend(layout.panels.as_ref().map(|panels| Block::Subheading(format!("{} = {}", panels.title, panels.labels[at]))));
-        let rows = layout.rows.labels.iter().zip(panel).map(|(label, cells)| row([text(label)].into_iter().chain(cells)));
+        blocks.extend(
+            layout
+                .panels
+                .as_ref()
+                .map(|panels| Block::Subheading(format!("{} = {}", panels.title, panels.labels[at]))),
+        );
+        let rows = layout
+            .rows
+            .labels
+            .iter()
+            .zip(panel)
+            .map(|(label, cells)| row([text(label)].into_iter().chain(cells)));
         blocks.push(table([&corner].into_iter().chain(&layout.columns.labels), rows));
     }
     blocks.extend((!legend.is_empty()).then(|| Block::Note(format!("{}.", legend.join("; ")))));
@@ -29,31 +50,58 @@ fn grids(layout: &Layout) -> Vec<Block> {
 }
 
 pub fn description(design: &Description) -> Vec<Block> {
-    let factors = design.factors.iter().map(|factor| row([text(&factor.name), whole(factor.levels as u64), whole(factor.counts.0), whole(factor.counts.1)]));
-    let body = design.layout.as_ref().map_or_else(|| vec![table(["Factor", "Levels", "Least n", "Greatest n"], factors)], grids);
+    let factors = design.factors.iter().map(|factor| {
+        row([text(&factor.name), whole(factor.levels as u64), whole(factor.counts.0), whole(factor.counts.1)])
+    });
+    let body = design
+        .layout
+        .as_ref()
+        .map_or_else(|| vec![table(["Factor", "Levels", "Least n", "Greatest n"], factors)], grids);
     let each = match design.counts {
         (least, most) if least == most => grouped(least),
         (least, most) => format!("{} to {}", grouped(least), grouped(most)),
     };
     let cells = design.cells.as_u64().map_or_else(|| design.cells.to_string(), grouped);
     let observations = count(design.observations as usize, "observation");
-    let mut notes = vec![format!("{observations} in {} of {cells} cells, with {each} in each. The layout is {}.", grouped(design.filled), design.balance)];
+    let mut notes = vec![format!(
+        "{observations} in {} of {cells} cells, with {each} in each. The layout is {}.",
+        grouped(design.filled),
+        design.balance
+    )];
     notes.push(match design.connected {
-        true => format!("Under the model `{}` it is connected: every cell's mean can be estimated.", design.model),
-        false => format!("Under the model `{}` it is not connected: some cells' means cannot be estimated.", design.model),
+        true => {
+            format!("Under the model `{}` it is connected: every cell's mean can be estimated.", design.model)
+        }
+        false => format!(
+            "Under the model `{}` it is not connected: some cells' means cannot be estimated.",
+            design.model
+        ),
     });
-    notes.extend(design.groups.iter().take(20).enumerate().map(|(at, group)| format!("Group {} of {}: {group}.", at + 1, grouped(design.groups.len()))));
+    notes.extend(
+        design
+            .groups
+            .iter()
+            .take(20)
+            .enumerate()
+            .map(|(at, group)| format!("Group {} of {}: {group}.", at + 1, grouped(design.groups.len()))),
+    );
     framed("Design", body, &[notes, design.notes.clone()].concat())
 }
 
 pub fn matrix(matrix: &Matrix) -> Vec<Block> {
     let cell = |row: usize, column: usize, value: Option<f64>| match (&matrix.exact, value) {
-        (Some(exact), Some(value)) if value.fract() != 0.0 || value.abs() > 1e15 => Cell::Mark(exact[row][column].clone()),
+        (Some(exact), Some(value)) if value.fract() != 0.0 || value.abs() > 1e15 => {
+            Cell::Mark(exact[row][column].clone())
+        }
         (exact, Some(value)) if exact.is_some() || column < matrix.whole_columns => Cell::Whole(value),
         _ => defined(Cell::Number, value),
     };
     let rows = matrix.row_labels.iter().zip(&matrix.rows).enumerate();
-    let rows = rows.map(|(at, (label, values))| row([text(label)].into_iter().chain(values.iter().enumerate().map(|(column, &value)| cell(at, column, value)))));
+    let rows = rows.map(|(at, (label, values))| {
+        row([text(label)]
+            .into_iter()
+            .chain(values.iter().enumerate().map(|(column, &value)| cell(at, column, value))))
+    });
     let body = match matrix.rows.is_empty() {
         true => Block::Note("It has no rows.".into()),
         false => table([""].into_iter().chain(matrix.columns.iter().map(String::as_str)), rows),
@@ -63,29 +111,66 @@ pub fn matrix(matrix: &Matrix) -> Vec<Block> {
 
 fn checks(checks: &Checks) -> Vec<Block> {
     let ratio = |name: &str, ratio: &Ratio| {
-        let cells = [defined(Cell::Statistic, ratio.f), ratio.df1.map_or(Cell::Undefined, whole), ratio.df2.map_or(Cell::Undefined, whole), defined(Cell::Probability, ratio.p)];
-        [Some(Block::Subheading(name.into())), ratio.f.map(|_| table(["F", "df1", "df2", "p"], [row(cells)])), Some(Block::Note(ratio.meaning.clone()))]
+        let cells = [
+            defined(Cell::Statistic, ratio.f),
+            ratio.df1.map_or(Cell::Undefined, whole),
+            ratio.df2.map_or(Cell::Undefined, whole),
+            defined(Cell::Probability, ratio.p),
+        ];
+        [
+            Some(Block::Subheading(name.into())),
+            ratio.f.map(|_| table(["F", "df1", "df2", "p"], [row(cells)])),
+            Some(Block::Note(ratio.meaning.clone())),
+        ]
     };
     let normal = &checks.shapiro_wilk;
     let outliers = checks.outliers.first().map(|first| {
         let rows = checks.outliers.iter().map(|outlier| {
-            let place = outlier.file.as_ref().map_or(format!("script line {}", outlier.line), |file| format!("{file} line {}", outlier.line));
-            let values = [Cell::Number(outlier.value), Cell::Number(outlier.residual), defined(Cell::Statistic, outlier.studentized), Cell::Probability(outlier.p)];
-            row([text(&place)].into_iter().chain(outlier.levels.values().map(|label| text(label))).chain(values))
+            let place = outlier.file.as_ref().map_or(format!("script line {}", outlier.line), |file| {
+                format!("{file} line {}", outlier.line)
+            });
+            let values = [
+                Cell::Number(outlier.value),
+                Cell::Number(outlier.residual),
+                defined(Cell::Statistic, outlier.studentized),
+                Cell::Probability(outlier.p),
+            ];
+            row([text(&place)]
+                .into_iter()
+                .chain(outlier.levels.values().map(|label| text(label)))
+                .chain(values))
         });
-        table(["Row"].into_iter().chain(first.levels.keys().map(String::as_str)).chain([checks.response.as_str(), "Residual", "Studentized", "Bonferroni p"]), rows)
+        table(
+            ["Row"].into_iter().chain(first.levels.keys().map(String::as_str)).chain([
+                checks.response.as_str(),
+                "Residual",
+                "Studentized",
+                "Bonferroni p",
+            ]),
+            rows,
+        )
     });
     let parts = [
         Some(ratio("Equal variances (Brown-Forsythe)", &checks.brown_forsythe)),
         Some([
             Some(Block::Subheading("Normal residuals (Shapiro-Wilk)".into())),
-            normal.w.map(|w| table(["W", "p"], [row([Cell::Share(w), defined(Cell::Probability, normal.p)])])),
+            normal
+                .w
+                .map(|w| table(["W", "p"], [row([Cell::Share(w), defined(Cell::Probability, normal.p)])])),
             Some(Block::Note(normal.meaning.clone())),
         ]),
         checks.non_additivity.as_ref().map(|test| ratio("Additivity (Tukey's one degree of freedom)", test)),
-        Some([Some(Block::Subheading("Largest studentized residuals".into())), outliers, Some(Block::Note(checks.outliers_meaning.clone()))]),
+        Some([
+            Some(Block::Subheading("Largest studentized residuals".into())),
+            outliers,
+            Some(Block::Note(checks.outliers_meaning.clone())),
+        ]),
     ];
-    framed(&format!("Checks of the model for {}", checks.response), parts.into_iter().flatten().flatten().flatten(), &[])
+    framed(
+        &format!("Checks of the model for {}", checks.response),
+        parts.into_iter().flatten().flatten().flatten(),
+        &[],
+    )
 }
 
 pub fn diagnosis(diagnosis: &Diagnosis) -> Vec<Block> {
@@ -93,12 +178,25 @@ pub fn diagnosis(diagnosis: &Diagnosis) -> Vec<Block> {
 }
 
 pub fn picture(picture: &Picture) -> Vec<Block> {
-    framed(&picture.title, picture.figures.iter().map(|figure| Block::Figure { figure: figure.clone(), saved: picture.file.clone() }), &[])
+    framed(
+        &picture.title,
+        picture
+            .figures
+            .iter()
+            .map(|figure| Block::Figure { figure: figure.clone(), saved: picture.file.clone() }),
+        &[],
+    )
 }
 
 pub fn plan(plan: &Plan) -> Vec<Block> {
     let with_error = plan.rows.iter().any(|own| own.error_df.is_some());
-    let rows = plan.rows.iter().map(|own| remarked([text(&own.source), whole(own.df)].into_iter().chain(own.error_df.map(whole)), own.remarks.clone()));
-    let body = (!plan.rows.is_empty()).then(|| table(["Source", "df"].into_iter().chain(with_error.then_some("Error df")), rows));
+    let rows = plan.rows.iter().map(|own| {
+        remarked(
+            [text(&own.source), whole(own.df)].into_iter().chain(own.error_df.map(whole)),
+            own.remarks.clone(),
+        )
+    });
+    let body = (!plan.rows.is_empty())
+        .then(|| table(["Source", "df"].into_iter().chain(with_error.then_some("Error df")), rows));
     framed(&plan.title, body, &plan.notes)
 }

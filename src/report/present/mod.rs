@@ -23,7 +23,11 @@ pub fn blocks(value: &Value) -> Vec<Block> {
         Value::Matrix(matrix) => inspection::matrix(matrix),
         Value::Plot(picture) => inspection::picture(picture),
         Value::Expect(expectation) => {
-            vec![Block::Heading(format!("expect {}: {}", expectation.expected, if expectation.passed { "ok" } else { "FAILED" }))]
+            vec![Block::Heading(format!(
+                "expect {}: {}",
+                expectation.expected,
+                if expectation.passed { "ok" } else { "FAILED" }
+            ))]
         }
         Value::Check(plan) => inspection::plan(plan),
         Value::Error => Vec::new(),
@@ -68,11 +72,18 @@ fn table<T: ToString>(columns: impl IntoIterator<Item = T>, rows: impl IntoItera
 
 /// A heading, a body and notes.
 fn framed(heading: &str, body: impl IntoIterator<Item = Block>, notes: &[String]) -> Vec<Block> {
-    [Block::Heading(heading.to_owned())].into_iter().chain(body).chain(notes.iter().cloned().map(Block::Note)).collect()
+    [Block::Heading(heading.to_owned())]
+        .into_iter()
+        .chain(body)
+        .chain(notes.iter().cloned().map(Block::Note))
+        .collect()
 }
 
 /// A matrix with a row and a column for each response.
 fn square(corner: &str, responses: &[String], matrix: &[Vec<f64>]) -> Block {
-    let rows = responses.iter().zip(matrix).map(|(name, values)| row([text(name)].into_iter().chain(values.iter().copied().map(Cell::Number))));
+    let rows = responses
+        .iter()
+        .zip(matrix)
+        .map(|(name, values)| row([text(name)].into_iter().chain(values.iter().copied().map(Cell::Number))));
     table([corner].into_iter().chain(responses.iter().map(String::as_str)), rows)
 }
