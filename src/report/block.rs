@@ -33,7 +33,7 @@ pub struct Section {
 pub struct DataFile {
     pub name: String,
     pub rows: u64,
-    /// In hexadecimal; `None` if the file could not be read again.
+    /// In hexadecimal; `None` if it was not asked for, or the file could not be read again.
     pub sha256: Option<String>,
 }
 

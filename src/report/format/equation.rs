@@ -58,9 +58,14 @@ impl<'a> Term<'a> {
     }
 }
 
+/// The terms between one `=` and the next.
+pub fn sides<T: AsRef<str>>(terms: &[T]) -> impl Iterator<Item = &[T]> {
+    terms.chunk_by(|_, next| !next.as_ref().starts_with('='))
+}
+
 /// The first and last terms of each side, and the first and last sides of a chain.
 pub fn abridged(terms: &[&str]) -> Vec<String> {
-    let sides = terms.chunk_by(|_, next| !next.starts_with('=')).map(|side| match side {
+    let sides = sides(terms).map(|side| match side {
         [first, second, hidden @ .., last] if hidden.len() > 1 => {
             let gap = format!("… ({} more terms)", grouped(hidden.len()));
             [*first, *second, &gap, *last].map(str::to_owned).to_vec()

@@ -137,12 +137,10 @@ fn aside(diagnostic: &Diagnostic, markup: &impl Markup) -> String {
 
 fn provenance(sources: &[DataFile], markup: &impl Markup) -> String {
     let file = |file: &DataFile| {
-        let hash = match &file.sha256 {
-            Some(hash) => format!("SHA-256 {}", markup.code(&harmless(hash))),
-            None => "no SHA-256, as it could not be read again".to_owned(),
-        };
+        let shown = |hash: &String| format!(", SHA-256 {}", markup.code(&harmless(hash)));
+        let hash = file.sha256.as_ref().map(shown).unwrap_or_default();
         let rows = count(file.rows as usize, "row");
-        markup.paragraph(&format!("Data: {}, {rows}, {hash}", markup.words(&harmless(&file.name))))
+        markup.paragraph(&format!("Data: {}, {rows}{hash}", markup.words(&harmless(&file.name))))
     };
     let version = markup.paragraph(concat!("Made with anv ", env!("CARGO_PKG_VERSION"), "."));
     let parts =

@@ -69,7 +69,10 @@ impl Notation {
         // Large values keep their decimals when a small neighbour, or a small difference, needs them.
         let finest = if largest > smallest { smallest.min(largest - smallest) } else { smallest };
         let for_detail = decimals_for(finest, digits).min(digits);
-        let decimals = for_size.max(for_detail).max(decimals_for(largest, digits));
+        // One figure short is near enough, and lets neighbouring columns keep the same decimals.
+        let for_figures = decimals_for(largest, digits);
+        let is_near_enough = digits > 2 && for_figures == digits + 1;
+        let decimals = for_size.max(for_detail).max(for_figures - i32::from(is_near_enough));
         let decimals = decimals.min(decimals_for(largest, PRECISION));
         Self { digits, decimals: FIXED_RANGE.contains(&largest).then_some(decimals) }
     }
@@ -155,6 +158,7 @@ mod tests {
     #[test]
     fn decimals_follow_the_size_of_the_column() {
         assert_eq!(column(&[34.285714, 203.92468, -0.0]), ["34.2857", "203.9247", "0.0000"]);
+        assert_eq!(column(&[0.027453, 0.013062]), ["0.0275", "0.0131"]);
         assert_eq!(column(&[0.0012346, 0.0002]), ["0.001235", "0.000200"]);
         assert_eq!(column(&[1234567.891, 76543.21]), ["1234567.9", "76543.2"]);
         assert_eq!(column(&[1.5e-9, 0.0]), ["1.500e-09", "0"]);
@@ -197,7 +201,7 @@ mod tests {
         fn what_is_shown_is_near_the_value(value in -1e300..1e300f64, power in -600..0, digits in 1..=15usize) {
             let value = value * 10f64.powi(power / 2) * 10f64.powi(power / 2);
             let shown: f64 = number(value, digits).parse().unwrap();
-            prop_assert!((shown - value).abs() <= value.abs() * 10f64.powi(1 - digits as i32));
+            prop_assert!((shown - value).abs() <= value.abs() * 0.5 * 10f64.powi((2 - digits as i32).min(0)));
             prop_assert_eq!(exact(value).parse::<f64>().unwrap(), value);
         }
 

@@ -27,7 +27,7 @@ pub fn svg(figure: &DifferencesFigure, title: &str) -> String {
     let labels: Vec<String> = rows.iter().map(|row| label(&row.label)).collect();
     page.charts.push(Chart {
         heading: None,
-        x: Ruler::numbers(&format!("Difference in {}", figure.response), values, WIDTH),
+        x: Ruler::numbers_across(&format!("Difference in {}", figure.response), values, WIDTH),
         y: Ruler::levels(&figure.term, &labels, height),
     });
     if rows.is_empty() {

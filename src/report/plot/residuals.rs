@@ -31,7 +31,7 @@ pub fn svg(figure: &ResidualsFigure, title: &str) -> String {
     let y = Ruler::numbers("Residual", quantiles.iter().map(|point| point.1).chain([0.0]), SIDE);
     let chart = |heading: &str, title: &str, points: &[Point]| Chart {
         heading: Some(heading.to_owned()),
-        x: Ruler::numbers(title, points.iter().map(|point| point.0), SIDE),
+        x: Ruler::numbers_across(title, points.iter().map(|point| point.0), SIDE),
         y: y.clone(),
     };
     let charts = vec![

@@ -1,6 +1,6 @@
 //! One direction of a chart: its range, its length and its labelled ticks.
 
-use super::canvas::{LINE_HEIGHT, fitted};
+use super::canvas::{LINE_HEIGHT, fitted, widest};
 use crate::report::format::numbers::fixed;
 
 pub const MOST_LABEL_WIDTH: f64 = 360.0;
@@ -22,8 +22,20 @@ pub struct Ruler {
 impl Ruler {
     /// Covers the finite values with a little to spare, and has ticks at round numbers.
     pub fn numbers(title: &str, values: impl IntoIterator<Item = f64>, length: f64) -> Self {
-        let (low, high) = padded_range(values);
-        let step = round_step((high - low) / (length / PIXELS_PER_TICK));
+        Self::stepped(title, padded_range(values), length, PIXELS_PER_TICK)
+    }
+
+    /// As `numbers`, with fewer ticks if their labels would crowd side by side.
+    pub fn numbers_across(title: &str, values: impl IntoIterator<Item = f64>, length: f64) -> Self {
+        let ruler = Self::numbers(title, values, length);
+        if widest(ruler.ticks.iter().map(|(_, label)| label)) + LINE_HEIGHT <= ruler.spacing() {
+            return ruler;
+        }
+        Self::stepped(title, (ruler.low, ruler.high), length, (2.0 * ruler.spacing()).min(length / 3.5))
+    }
+
+    fn stepped(title: &str, (low, high): (f64, f64), length: f64, pixels_per_tick: f64) -> Self {
+        let step = round_step((high - low) * (pixels_per_tick / length));
         let multiples = (low / step).ceil() as i64..=(high / step).floor() as i64;
         let largest = low.abs().max(high.abs());
         let ticks = multiples.map(|at| at as f64 * step).map(|value| (value, tick(value, step, largest)));
@@ -108,6 +120,12 @@ mod tests {
         assert_eq!(labels(&[-0.2, 0.41]), ["−0.2", "0.0", "0.2", "0.4"]);
         assert_eq!(labels(&[0.0, 1.5e12]), ["0", "5e11", "1.0e12", "1.5e12"]);
         assert_eq!(labels(&[10.0, 10.0]), ["9.0", "9.5", "10.0", "10.5", "11.0"]);
+    }
+
+    #[test]
+    fn long_labels_side_by_side_get_fewer_ticks() {
+        assert_eq!(Ruler::numbers("", [-0.37, 0.01], 400.0).ticks.len(), 8);
+        assert_eq!(Ruler::numbers_across("", [-0.37, 0.01], 400.0).ticks.len(), 4);
     }
 
     proptest! {

@@ -16,7 +16,7 @@ const INDENT: &str = "  ";
 /// The width left for a line after the indent.
 const WIDTH: usize = 98;
 /// An equation that would take more lines than this is abridged.
-const EQUATION_LINES: usize = 3;
+const EQUATION_LINES: usize = 4;
 const MOST_EQUATIONS: usize = 10;
 
 /// The heading flush left and the rest indented, ending in a newline. Long things are cut short.
@@ -81,12 +81,17 @@ fn equations(tag: &str, equations: &[String], colour: bool) -> Vec<String> {
     lines.iter().enumerate().map(tagged).collect()
 }
 
+/// Breaks at an `=` rather than within a side.
+fn broken<T: AsRef<str>>(terms: &[T], width: usize) -> Vec<String> {
+    filled(equation::sides(terms).flat_map(|side| filled(side, width)), width)
+}
+
 /// Lines after the first are indented, to tell them from the next equation.
 fn equation_lines(line: &str, width: usize) -> Vec<String> {
     let terms = equation::terms(line);
-    let mut lines = filled(&terms, width);
+    let mut lines = broken(&terms, width);
     if lines.len() > EQUATION_LINES {
-        lines = filled(equation::abridged(&terms), width);
+        lines = broken(&equation::abridged(&terms), width);
     }
     let indented = |(at, line): (usize, &String)| {
         format!("{}{}", if at == 0 { "" } else { INDENT }, shortened(line, width))

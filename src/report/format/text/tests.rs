@@ -53,7 +53,7 @@ fn a_large_table_is_cut_but_keeps_its_footer() {
 fn long_equations_and_long_lists_of_them_are_shortened() {
     let side = |i: usize| (1..=107).map(|j| format!("mu[{i},{j}]")).collect::<Vec<_>>().join(" + ");
     let shown = plain(hypothesis((2..=100).map(|i| format!("{} = {}", side(1), side(i)))));
-    assert!(shown.starts_with("  H  mu[1,1] + mu[1,2] … (104 more terms) + mu[1,107] = mu[2,1]"));
+    assert!(shown.starts_with("  H  mu[1,1] + mu[1,2] … (104 more terms) + mu[1,107]\n       = mu[2,1]"));
     assert!(shown.contains("… and 91 more equations") && shown.lines().count() < 20);
     assert!(shown.lines().all(|line| line.width() <= 100));
 }
