@@ -166,7 +166,7 @@ pub fn row(inquiry: &Inquiry, kind: Kind, effect: &Effect) -> Result<Tested> {
     Ok(Tested::new(&effect.name, fit.evaluate(&hypothesis).map_err(clash)?))
 }
 
-const NOT_UNIQUE: &str = "leaves cells out";
+const NOT_UNIQUE: &str = "some cells are left out";
 
 /// Why a row has no df.
 pub fn without_df(inquiry: &Inquiry, term: Term) -> Result<String> {

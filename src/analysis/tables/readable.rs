@@ -13,6 +13,9 @@ const MOST_CELLS: usize = 5_000;
 /// Nor are more equations than this written at all.
 const MOST_EQUATIONS: usize = 1_000;
 
+/// An equation with more cells than this is easier to read in averages.
+const MOST_TERMS: usize = 12;
+
 pub fn fits_in_cells(equations: &[Function]) -> bool {
     equations.iter().fold(0usize, |size, equation| size.saturating_add(equation.size())) <= MOST_CELLS
 }
@@ -41,9 +44,11 @@ pub fn readable(design: &Design, equations: &[Function]) -> Result<Vec<Function>
     Ok(rows.into_iter().map(function).collect())
 }
 
-/// The equations cell by cell if they are small, or else in averages, or else not at all.
-pub fn written(design: &Design, equations: &[Function]) -> Result<Vec<String>> {
-    if fits_in_cells(equations) {
+/// The equations cell by cell if they are short, or else in averages, or else not at all. Averages
+/// hide their weights, so they stand in sooner when those are `equal`.
+pub fn written(design: &Design, equations: &[Function], equal: bool) -> Result<Vec<String>> {
+    let long = equations.iter().any(|equation| equation.size() > MOST_TERMS.max(equation.summands.len()));
+    if fits_in_cells(equations) && !(equal && long) {
         return equations.iter().map(|equation| equation.in_cells(design)).collect();
     }
     let short = equations.len() <= MOST_EQUATIONS

@@ -198,7 +198,8 @@ pub fn table_of(inquiry: &Inquiry, mut tested: Vec<Tested>) -> Result<Table> {
     warn_if_reduced(inquiry, &mut tested);
     let mut table = rows::table(inquiry, &tested, None)?;
     for (row, tested) in table.rows.iter_mut().zip(&tested) {
-        row.hypothesis = written(inquiry.design(), &tested.equations)?;
+        row.hypothesis =
+            written(inquiry.design(), &tested.equations, inquiry.averager.weighting == Weighting::Equal)?;
         if tested.asked == 0 {
             row.remarks.push("nothing to test here".into());
         }

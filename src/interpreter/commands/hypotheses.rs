@@ -19,10 +19,8 @@ use crate::syntax::tree::{Expression, Group, Modifier, Subject, Test, Word};
 const UNNAMED: &str = "H";
 
 fn nothing_to_test(inquiry: &Inquiry, what: &str) -> Diagnostic {
-    let (model, error) = (
-        &inquiry.given,
-        Diagnostic::new(Code::NothingToTest, format!("there is nothing to test: {what} already")),
-    );
+    let (model, error) =
+        (&inquiry.given, Diagnostic::new(Code::NothingToTest, format!("there is nothing to test: {what}")));
     match model.constraints.as_slice() {
         [] => error.with_help(format!(
             "the model is {}; to test an effect, it must be in the model",
@@ -102,7 +100,7 @@ impl Session {
             return Err(if free {
                 identity()
             } else {
-                nothing_to_test(inquiry, "the model and its constraints imply this")
+                nothing_to_test(inquiry, "the model and its constraints already imply this")
             }
             .at(&span));
         }
@@ -129,7 +127,7 @@ impl Session {
             }
             return Err(nothing_to_test(
                 inquiry,
-                &format!("the model and its constraints say that there is no {} effect", own.name),
+                &format!("the model and its constraints already say that there is no {} effect", own.name),
             ));
         }
         if rows.iter().all(|row| row.sum.df == 0) {

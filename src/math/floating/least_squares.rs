@@ -24,6 +24,7 @@ const CHEAP: usize = 40_000_000;
 pub enum Path {
     #[default]
     Cheapest,
+    #[cfg(test)]
     Direct,
     #[cfg(test)]
     Iterative,
@@ -75,7 +76,9 @@ impl LeastSquares {
         };
         match path {
             Path::Cheapest if valued.len() <= 50 => fit.try_factor(CHEAP)?,
-            Path::Cheapest | Path::Direct => fit.insist_on_factor()?,
+            Path::Cheapest => fit.insist_on_factor()?,
+            #[cfg(test)]
+            Path::Direct => fit.insist_on_factor()?,
             #[cfg(test)]
             Path::Iterative => {}
         }

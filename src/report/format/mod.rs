@@ -19,5 +19,5 @@ pub use diagnostic::diagnostic;
 pub use html::html;
 pub use latex::latex;
 pub use markdown::markdown;
-pub use numbers::{number, probability};
+pub use numbers::number;
 pub use text::text;

@@ -278,3 +278,6 @@ impl Space {
         Piece { block: index, defect: row::collect(defect), exact, rounded }
     }
 }
+
+#[cfg(test)]
+mod tests;

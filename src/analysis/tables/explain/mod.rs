@@ -2,110 +2,30 @@
 //!
 //! No statement is offered until it has been evaluated and found to give the row's df and SS.
 
+mod claim;
+mod words;
+
 use std::rc::Rc;
 
-use super::anova::{Kind, at_zero, interacting, tested_rows, zero_note};
+use claim::Claim;
+use words::{given_text, meaning, statement, supposing};
+
+use super::anova::{Kind, interacting, tested_rows, zero_note};
 use super::cell_rows::CellRows;
 use super::readable::{fits_in_cells, readable};
 use super::test::{Tested, test_term};
-use super::usual::{margins, usual};
-use crate::analysis::engine::{Averager, Fit, Function, Sum, Weighting};
+use crate::analysis::engine::{Averager, Sum, Weighting};
 use crate::analysis::results::{Explained, Explanation};
 use crate::analysis::{Inquiry, Model};
-use crate::data::Label;
-use crate::design::{Design, Effect, Term};
-use crate::diagnostic::words::list;
+use crate::design::Effect;
 use crate::diagnostic::{Code, Result};
 
 /// With more filled cells than this, hypotheses are summarised.
 const MOST_FILLED: usize = 200;
 
-/// Equations, and the setting in which they are tested.
-struct Claim {
-    equations: Vec<Function>,
-    fit: Rc<Fit>,
-    /// The terms that `given` takes out of the model.
-    without: Vec<String>,
-    at_zero: bool,
-}
-
 fn agrees(found: &Sum, wanted: &Sum) -> bool {
     let close = |(a, b): (&f64, &f64)| (a - b).abs() <= 1e-7 * a.abs().max(b.abs());
     found.df == wanted.df && found.sscp.diagonal().iter().zip(wanted.sscp.diagonal().iter()).all(close)
-}
-
-fn given_text(without: &[String]) -> String {
-    let terms: Vec<String> = without.iter().map(|name| format!("no {name}")).collect();
-    if terms.is_empty() { String::new() } else { format!(" given {}", terms.join(", ")) }
-}
-
-fn statement(source: &str, equations: &[String], modifiers: &str) -> String {
-    let name = Label::new(&source.replace(['*', '(', ' ', '='], "_").replace([')', ','], "")).written();
-    format!("test {name}: {}{modifiers}", equations.join(",\n  "))
-}
-
-fn meaning(design: &Design, effect: &Effect, weighting: Weighting) -> String {
-    let (term, adjective) = (effect.term, weighting.adjective());
-    let (leaves, within) = (design.leaves(term.factors), design.ancestors(term.factors));
-    let adjective = if term.factors == design.all() { String::new() } else { format!("{adjective} ") };
-    let names = list(design.names(leaves), 8);
-    let within =
-        if within == 0 { String::new() } else { format!(" within each {}", list(design.names(within), 8)) };
-    match (term.covariate.map(|at| &design.covariates[at]), leaves.count_ones()) {
-        (Some(covariate), 0) => format!("the {adjective}average slope on {covariate} is 0"),
-        (Some(covariate), 1) => {
-            format!("the slope on {covariate} is the same at every level of {names}{within}")
-        }
-        (Some(covariate), _) => format!("{names} do not interact in the slope on {covariate}{within}"),
-        (None, 1) => format!("the {adjective}means of {names} are equal{within}"),
-        (None, _) if adjective.is_empty() => format!("{names} do not interact{within}"),
-        (None, _) => format!("{names} do not interact in their {adjective}means{within}"),
-    }
-}
-
-impl Claim {
-    fn placed(&self, term: Term, equations: &[Function]) -> Vec<Function> {
-        if self.at_zero { at_zero(&self.fit, term, equations.to_vec()) } else { equations.to_vec() }
-    }
-
-    /// Keeps the equations that add something, and says whether all of them are testable.
-    fn prune(&mut self, term: Term) -> Result<(Sum, bool)> {
-        let testable = self.fit.testable(&self.placed(term, &self.equations), false)?;
-        self.equations = testable.independent.iter().map(|&at| self.equations[at].clone()).collect();
-        Ok((self.fit.quadratic_form(&testable.rows)?, testable.is_whole()))
-    }
-
-    /// The other equations, pruned, if they say the same under the model.
-    fn restated(&self, term: Term, others: Vec<Function>) -> Result<Option<Vec<Function>>> {
-        let independent = self.fit.testable(&self.placed(term, &others), false)?.independent;
-        let both = self.placed(term, &[&self.equations[..], &others].concat());
-        let same = independent.len() == self.equations.len()
-            && self.fit.testable(&both, false)?.independent.len() == independent.len();
-        Ok(same.then(|| independent.iter().map(|&at| others[at].clone()).collect()))
-    }
-
-    /// The usual hypothesis that says the same, under the first weights for which one does.
-    fn familiar(&self, term: Term) -> Result<Option<(Vec<Function>, Weighting)>> {
-        let design = &self.fit.sample.design;
-        if design.count(design.all()) > 20.0 * MOST_FILLED as f64 {
-            return Ok(None);
-        }
-        for weighting in Weighting::ALL {
-            let hypothesis = usual(
-                &self.fit,
-                &Averager::new(&self.fit, weighting),
-                term,
-                &margins(design, term.factors)?,
-                term.factors,
-                false,
-            )?;
-            if let Some(equations) = self.restated(term, hypothesis.equations)?.filter(|_| !hypothesis.is_cut)
-            {
-                return Ok(Some((equations, weighting)));
-            }
-        }
-        Ok(None)
-    }
 }
 
 struct Explainer<'a> {
@@ -156,8 +76,9 @@ impl Explainer<'_> {
                         || counts == &others);
                 let given =
                     Claim { equations: rows.only(&smaller)?, fit: larger.fit, without, at_zero: false };
-                if given.without.is_empty() {
-                    vec![(given, false)]
+                // With covariates, the counts alone do not give the row in the whole model.
+                if given.without.is_empty() || fit.terms.iter().any(|term| term.covariate.is_some()) {
+                    vec![(given, counted)]
                 } else {
                     vec![(direct, counted), (given, counted)]
                 }
@@ -169,7 +90,6 @@ impl Explainer<'_> {
         let (design, term) = (self.inquiry.design(), self.effect.term);
         for (mut claim, counted) in self.claims()? {
             let (sum, whole) = claim.prune(term)?;
-            let given = !claim.without.is_empty();
             if !agrees(&sum, &self.row.sum) {
                 continue;
             }
@@ -194,12 +114,16 @@ impl Explainer<'_> {
                 if whole { "" } else { " partial" },
                 self.modifiers
             );
-            let supposing =
-                if given { format!(", supposing no {}", list(&claim.without, 8)) } else { String::new() };
+            let supposing = supposing(&claim.without);
+            let phrase = match familiar {
+                Some((_, weighting)) => {
+                    Some(format!("{}{at}{supposing}", meaning(design, self.effect, weighting)))
+                }
+                None => self.as_term_test()?.map(|found| found.1),
+            };
             return Ok(Some(Explained {
                 statement: Some(statement(&self.row.source, &equations, &modifiers)),
-                meaning: familiar
-                    .map(|found| format!("{}{at}{supposing}", meaning(design, self.effect, found.1))),
+                meaning: phrase,
                 depends_on_counts: Some(counted),
                 equations,
                 ..blank(self.row)
@@ -208,8 +132,9 @@ impl Explainer<'_> {
         Ok(None)
     }
 
-    /// The row as `test TERM`, in the model or in the larger of the two that it compares.
-    fn summarised(&self) -> Result<Explained> {
+    /// The statement and the phrase, if the row is `test TERM` in the model or in the larger of the
+    /// two that it compares.
+    fn as_term_test(&self) -> Result<Option<(String, String)>> {
         let (given, without) = match self.kind {
             Kind::One | Kind::Two => self.larger().map(|(model, without)| (Rc::new(model), without))?,
             _ => (self.inquiry.given.clone(), Vec::new()),
@@ -227,29 +152,33 @@ impl Explainer<'_> {
             alpha: self.inquiry.alpha,
             warnings,
         };
-        let mut explained = blank(self.row);
-        explained.remarks.push(format!(
-            "not written out cell by cell, which is done for up to {MOST_FILLED} filled cells"
-        ));
+        // Sums of squares of 0 would agree whatever was tested.
+        let telling = self.row.sum.sscp.trace() > 0.0;
         match test_term(&inquiry, self.effect, None) {
-            Ok(rows) if agrees(&rows[0].sum, &self.row.sum) => {
+            Ok(rows) if telling && agrees(&rows[0].sum, &self.row.sum) => {
                 let part =
                     if rows[0].sum.df < rows[0].asked { ", as far as the filled cells can show" } else { "" };
-                let supposing = if without.is_empty() {
-                    String::new()
-                } else {
-                    format!(", supposing no {}", list(&without, 8))
-                };
-                explained.meaning = Some(format!(
-                    "{}{supposing}{part}",
-                    meaning(inquiry.design(), self.effect, Weighting::Equal)
-                ));
-                explained.statement =
-                    Some(format!("test {}{}{}", self.effect.name, given_text(&without), self.modifiers));
+                let meaning = meaning(inquiry.design(), self.effect, Weighting::Equal);
+                let statement =
+                    format!("test {}{}{}", self.effect.name, given_text(&without), self.modifiers);
+                Ok(Some((statement, format!("{meaning}{}{part}", supposing(&without)))))
             }
-            Err(error) if error.is(Code::Interrupted) => return Err(error),
-            _ => explained.remarks.push("it mixes the cells in a way that has no short description".into()),
+            Err(error) if error.is(Code::Interrupted) => Err(error),
+            _ => Ok(None),
         }
+    }
+
+    fn summarised(&self) -> Result<Explained> {
+        let (statement, meaning) = self.as_term_test()?.unzip();
+        let mut explained = Explained { statement, meaning, ..blank(self.row) };
+        explained.remarks.push(match self.inquiry.fit().sample.cells() > MOST_FILLED {
+            true => format!(
+                "it is not written out cell by cell, which is done for up to {MOST_FILLED} filled cells"
+            ),
+            false => "it cannot be written exactly in cell means with whole coefficients".into(),
+        });
+        let unfamiliar = "it mixes the cells in a way that has no short description";
+        explained.remarks.extend(explained.meaning.is_none().then(|| unfamiliar.to_owned()));
         Ok(explained)
     }
 
@@ -320,14 +249,10 @@ pub fn explain_anova(inquiry: &Inquiry, kind: Kind, modifiers: &str) -> Result<E
     let rows =
         inquiry.given.effects.iter().zip(&tested_rows(inquiry, kind)?).map(explain).collect::<Result<_>>()?;
     Ok(Explanation {
-        title: format!("Hypotheses of the {}", lowered(&kind.title(inquiry))),
+        title: format!("Hypotheses of the {}", kind.title(inquiry).replacen("Analysis", "analysis", 1)),
         rows,
         notes: zero_note(inquiry, kind).into_iter().collect(),
     })
-}
-
-fn lowered(title: &str) -> String {
-    title.replacen("Analysis", "analysis", 1)
 }
 
 /// `whole` is the statement itself, which stands in for a single row that is too long.
