@@ -1,0 +1,12 @@
+//! Tests of the whole product, through the library's public surface and the `anv` binary.
+
+mod accuracy;
+mod language;
+mod limits;
+mod manual;
+mod papers;
+mod properties;
+mod reports;
+mod snapshots;
+mod support;
+mod workflow;

@@ -1,0 +1,9 @@
+//! Seeded properties on random simulated designs, each against an independent method.
+
+mod comparisons;
+mod engine;
+mod invariance;
+mod missing_plots;
+mod multivariate;
+mod robustness;
+mod tables;
