@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 
 use super::{Repl, examples, help};
+use crate::cli::Exit;
 use crate::cli::output::{complain, print, report};
 
 pub const COMMANDS: [&str; 8] = [":help", ":example", ":state", ":undo", ":reset", ":load", ":save", ":quit"];
@@ -24,22 +25,26 @@ impl Repl {
             (":quit" | ":q" | ":exit", _) => return false,
             (":help" | ":h" | ":?", topic) => help::show(topic),
             (":example" | ":examples", name) => self.example(name),
-            (":state", _) => drop(print(&(self.session.borrow().describe().join("\n") + "\n"))),
+            (":state", _) => _ = print(&(self.session.borrow().describe().join("\n") + "\n")),
             (":undo", _) => self.undo(),
             (":reset", _) => {
                 self.session.borrow_mut().reset();
                 print("Everything is forgotten. :undo brings it back.\n");
             }
-            (":load" | ":save", "") => drop(complain(
-                &format!("{command} needs the name of a file"),
-                &format!("as in: {command} trial.anv"),
-            )),
+            (":load" | ":save", "") => {
+                _ = complain(
+                    &format!("{command} needs the name of a file"),
+                    &format!("as in: {command} trial.anv"),
+                )
+            }
             (":load", file) => self.work(|session| session.run_file(&path(file))),
-            (":save", file) => self.save(path(file)),
-            _ => drop(complain(
-                &format!("there is no command {command}"),
-                &format!("the commands are {}", COMMANDS.join(", ")),
-            )),
+            (":save", file) => _ = self.save(path(file)),
+            _ => {
+                _ = complain(
+                    &format!("there is no command {command}"),
+                    &format!("the commands are {}", COMMANDS.join(", ")),
+                )
+            }
         }
         true
     }
@@ -78,16 +83,16 @@ impl Repl {
         ));
     }
 
-    fn save(&mut self, mut file: PathBuf) {
+    fn save(&mut self, mut file: PathBuf) -> Exit {
         if file.extension().is_none() {
             file.set_extension("anv");
         }
         let script = match self.session.borrow().script(&file) {
             Ok(script) if script.trim().is_empty() => {
-                return drop(complain("there is nothing to save", "only statements that worked are saved"));
+                return complain("there is nothing to save", "only statements that worked are saved");
             }
             Ok(script) => script,
-            Err(error) => return drop(report([&error])),
+            Err(error) => return report([&error]),
         };
         let agreed = |answer: String| matches!(answer.trim().to_lowercase().as_str(), "y" | "yes");
         if file.exists()
@@ -96,10 +101,9 @@ impl Repl {
                 .readline(&format!("{} exists. Overwrite it? [y/N] ", file.display()))
                 .is_ok_and(agreed)
         {
-            print("Not saved.\n");
-            return;
+            return print("Not saved.\n");
         }
         cellmeans::write_atomically(&file, &script)
-            .map_or_else(|error| report([&error]), |()| print(&format!("Saved {}.\n", file.display())));
+            .map_or_else(|error| report([&error]), |()| print(&format!("Saved {}.\n", file.display())))
     }
 }
