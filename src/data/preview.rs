@@ -20,7 +20,7 @@ pub struct Preview {
     /// Those that have a heading.
     pub columns: Vec<PreviewColumn>,
     pub rows: usize,
-    /// The sheet that was read, if the workbook has several with data.
+    /// The sheet that was read, if the workbook has several.
     pub sheet: Option<String>,
 }
 
@@ -48,7 +48,7 @@ struct Survey {
 pub fn preview(path: &Path, shown: &str, files: &dyn Files) -> Result<Preview> {
     let (parts, progress) = (parts(path, shown, files)?, AtomicU64::new(0));
     let plain = Opener { files, settings: &Settings::default(), needs: &[], progress: &progress };
-    let sheet = parts.first().map(|part| plain.first_of_several_sheets(part)).transpose()?.flatten();
+    let sheet = parts.first().map(|part| plain.likeliest_sheet(part)).transpose()?.flatten();
     let opener = Opener { settings: &Settings { sheet: sheet.clone(), ..Settings::default() }, ..plain };
     let (mut surveys, mut rows) = (Vec::new(), 0);
     for part in &parts {

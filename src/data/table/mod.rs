@@ -10,6 +10,7 @@ mod records;
 mod settings;
 mod workbook;
 
+use std::cmp::Reverse;
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -48,6 +49,7 @@ pub fn parts(path: &Path, shown: &str, files: &dyn Files) -> Result<Vec<Part>> {
     let written = Path::new(shown).components().filter(|step| step.as_os_str() != ".").count();
     let unwritten = path.components().count().saturating_sub(written);
     let show = |part: &Path| match part == path {
+        true if shown == "-" => "standard input".to_owned(),
         true => shown.to_owned(),
         false => part.components().skip(unwritten).collect::<PathBuf>().to_string_lossy().into_owned(),
     };
@@ -66,7 +68,7 @@ pub struct Opener<'a> {
 impl<'a> Opener<'a> {
     /// `None` if the file is blank.
     pub fn file(&self, part: &Part) -> Result<Option<Table<'a>>> {
-        let shown = if part.shown == "-" { "standard input" } else { &part.shown };
+        let shown = &part.shown;
         let content = self.files.open(&part.path).and_then(|stream| {
             decode::recognise(Box::new(Counted(stream, self.progress)), self.settings.encoding, shown)
         });
@@ -148,24 +150,25 @@ impl<'a> Opener<'a> {
             .with_help(format!("name the sheet after the file:\nsheet {}", quoted(&sheets[0]))))
     }
 
-    /// The first sheet that is not blank, if the file is a workbook with several such.
-    pub fn first_of_several_sheets(&self, part: &Part) -> Result<Option<String>> {
+    /// The sheet with the most digits, if the file is a workbook with several sheets.
+    pub fn likeliest_sheet(&self, part: &Part) -> Result<Option<String>> {
         let content =
             self.files.open(&part.path).and_then(|stream| decode::recognise(stream, None, &part.shown));
         let Content::Workbook(stream) = content.map_err(|error| unreadable(&part.shown, &error))? else {
             return Ok(None);
         };
         let mut book = Workbook::open(stream, &part.shown)?;
-        let mut first = None;
+        let mut sheets = Vec::new();
         for sheet in book.names() {
-            if book.text(&sheet)?.iter().any(u8::is_ascii_alphanumeric) {
-                if first.is_some() {
-                    return Ok(first);
-                }
-                first = Some(sheet);
-            }
+            let digits = book.text(&sheet)?.iter().filter(|byte| byte.is_ascii_digit()).count();
+            sheets.push((sheet, digits));
         }
-        Ok(None)
+        let several = sheets.len() > 1;
+        Ok(sheets
+            .into_iter()
+            .min_by_key(|&(_, digits)| Reverse(digits))
+            .filter(|_| several)
+            .map(|(sheet, _)| sheet))
     }
 }
 

@@ -64,6 +64,7 @@ fn the_sheet_with_the_columns_is_found() {
         ("Plots", "Title\n\n|A|y|note\n|@2020-03-01|1.234\n|2|'2,5||stray\n|2"),
     ]);
     assert_eq!(by("A").cells(&book), "2: 1 x 2.5; 2020-03-01: 1 x 1.234");
+    assert_eq!(preview(Path::new("t"), "t", &Memory(&book)).unwrap().sheet.as_deref(), Some("Plots"));
     assert_mentions(&by("A").warnings(&book), &["sheet `Plots`, row 6"]);
 }
 
