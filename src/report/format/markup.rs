@@ -60,12 +60,10 @@ pub fn report(document: &Document, markup: &impl Markup) -> String {
     parts.collect::<Vec<_>>().join("\n")
 }
 
-/// A run of declarations reads best as one piece of script.
+/// A run of declarations reads best as one piece of script. One that draws a warning stands alone.
 fn continues(section: &Section, next: &Section) -> bool {
-    section.blocks.is_empty()
-        && section.diagnostics.is_empty()
-        && next.blocks.is_empty()
-        && next.prose.is_empty()
+    let is_silent = |section: &Section| section.blocks.is_empty() && section.diagnostics.is_empty();
+    is_silent(section) && is_silent(next) && next.prose.is_empty()
 }
 
 fn passage(sections: &[Section], markup: &impl Markup) -> String {

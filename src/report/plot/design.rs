@@ -17,7 +17,7 @@ const FEWEST: Colour = rgb(0x8cc0e4);
 const MOST: Colour = rgb(0x084a8c);
 /// A larger design is drawn in tiles of several cells, which bounds the size of the file.
 const MOST_ROWS: usize = 1_000;
-const MOST_COLUMNS: usize = 300;
+const MOST_COLUMNS: usize = 900;
 const MOST_TILES: usize = 30_000;
 /// A smaller cell has no room for a border and a count.
 const LEAST_DETAILED: f64 = 15.0;
@@ -153,7 +153,7 @@ impl Map {
         canvas.outline((left, top), (right, bottom), rgb(0xeeeeee));
         match tile {
             Some(tile) if tile.count > 0.0 => {
-                let ink = if self.depth(tile.count) > 0.5 { WHITE } else { INK };
+                let ink = if self.depth(tile.count) > 0.45 { WHITE } else { INK };
                 canvas.text(&whole(tile.count), centre, Anchor::Middle, ink);
             }
             Some(tile) if tile.absent > 0 => canvas.line(&[(left, bottom), (right, top)], GREY, 0.7),

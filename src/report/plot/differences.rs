@@ -32,10 +32,10 @@ pub fn svg(figure: &DifferencesFigure, title: &str) -> String {
     });
     if rows.is_empty() {
         page.notes.push("There is no difference to show.".to_owned());
-    } else if rows.iter().any(|row| row.interval.is_some()) {
+    } else {
         page.legend.add(Key::Marker(marker(true)), "significant");
         page.legend.add(Key::Marker(marker(false)), "not significant");
-        page.notes.insert(0, format!("Bars: {}.", figure.intervals));
+        page.notes.insert(0, format!("Estimates with {}.", figure.intervals));
     }
     page.svg(title, |canvas, _, frame| draw(canvas, frame, &rows))
 }

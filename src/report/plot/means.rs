@@ -99,7 +99,7 @@ impl Look {
 fn chart(figure: &MeansFigure, points: &[&MeanPoint], look: &Look) -> Chart {
     let (least_width, height) = if figure.panels.is_some() { (240.0, 220.0) } else { (460.0, 310.0) };
     let per_level = if look.named { (look.lines as f64 * 5.0).max(14.0) } else { 14.0 };
-    let width = (look.levels as f64 * per_level).clamp(least_width, 1_400.0);
+    let width = (look.levels as f64 * per_level).clamp(least_width, 1_700.0);
     let ends = points.iter().filter_map(|point| look.interval(point)).flat_map(<[f64; 2]>::from);
     let values = points.iter().map(|point| point.estimate).chain(ends);
     Chart {

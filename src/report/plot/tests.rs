@@ -110,6 +110,15 @@ fn axes_lines_and_panels_are_named() {
 }
 
 #[test]
+fn differences_without_intervals_still_have_a_legend() {
+    let mut figure = differences(3);
+    figure.differences.iter_mut().for_each(|difference| difference.interval = None);
+    figure.differences[0].estimate = None;
+    let picture = svg(&Figure::Differences(figure));
+    assert!(shows(&picture, "not significant") && shows(&picture, "not estimable"));
+}
+
+#[test]
 fn labels_stay_text() {
     let labels = ["<script>", "=1+1", "a|b", "50%_x", "\0&"].map(str::to_owned).to_vec();
     let across = Axis { title: "<script>".to_owned(), labels };

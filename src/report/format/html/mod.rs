@@ -10,7 +10,7 @@ use crate::report::block::{Document, Row};
 use crate::report::plot;
 
 /// The characters of a table that fit across a printed page.
-const PAGE_WIDTH: f64 = 100.0;
+const PAGE_WIDTH: f64 = 88.0;
 
 pub fn html(document: &Document) -> String {
     format!(

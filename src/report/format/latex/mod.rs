@@ -77,7 +77,12 @@ fn term(text: &str) -> String {
         if is_numeric { text.to_owned() } else { format!("\\text{{{}}}", escaped(text)) }
     };
     let subscript = subscript.map(|labels| format!("_{{{}}}", set(labels))).unwrap_or_default();
-    format!("{operator}{}{}{subscript}", set(factor), if is_mean { "\\mu" } else { "" })
+    let symbol = match (is_mean, factor) {
+        (false, _) => "",
+        (true, "") => "\\mu",
+        (true, _) => "\\,\\mu",
+    };
+    format!("{operator}{}{symbol}{subscript}", set(factor))
 }
 
 #[cfg(test)]

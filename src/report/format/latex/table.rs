@@ -10,6 +10,8 @@ const PAGE_WIDTH: usize = 104;
 const GAP: usize = 2;
 /// A wider column wraps.
 const MOST_COLUMN_WIDTH: usize = 28;
+/// A table this short is a plain `tabular`: it stays on one page, and fits in a manuscript's float.
+const MOST_UNBROKEN_ROWS: usize = 20;
 
 /// Columns that do not fit go into further tables, each of which repeats the rows' labels.
 pub fn tables(columns: &[Column], rows: &[Row]) -> String {
@@ -44,9 +46,12 @@ fn table(columns: &[&Column], rows: &[Row]) -> String {
         }
         body.push_str(&line(columns.iter().map(|column| &column.entries[at])));
     }
+    let head = format!("{{{kinds}}}\n\\toprule\n{headings}\\midrule\n");
+    if rows.len() <= MOST_UNBROKEN_ROWS {
+        return format!("{{\\small\n\\begin{{tabular}}{head}{body}\\bottomrule\n\\end{{tabular}}\\par}}\n");
+    }
     format!(
-        "{{\\small\n\\begin{{longtable}}{{{kinds}}}\n\\toprule\n{headings}\\midrule\n\\endhead\n\
-         \\bottomrule\n\\endfoot\n{body}\\end{{longtable}}}}\n"
+        "{{\\small\n\\begin{{longtable}}{head}\\endhead\n\\bottomrule\n\\endfoot\n{body}\\end{{longtable}}}}\n"
     )
 }
 
