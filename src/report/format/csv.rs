@@ -16,8 +16,10 @@ pub fn csv(document: &Document) -> String {
 }
 
 fn section(section: &Section) -> String {
-    let diagnostics =
-        section.diagnostics.iter().map(|found| record([field(&title(found)), field(found.message())]));
+    // The statement is not written, so its line says which one a diagnostic is about.
+    let place = format!("line {}", section.line);
+    let diagnostic = |found| record([field(&title(found)), place.clone(), field(found.message())]);
+    let diagnostics = section.diagnostics.iter().map(diagnostic);
     section.blocks.iter().map(block).chain(diagnostics).collect()
 }
 

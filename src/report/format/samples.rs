@@ -70,7 +70,7 @@ pub fn worked_example() -> Document {
         section(&["Two rows,", "three columns.", "", "Searle's example."], "factor A: 1..2", vec![]),
         section(&[], "factor B: 1..3", vec![]),
         section(&["Do the rows differ?"], "test A: mu1. = mu2.", searle()),
-        Section { diagnostics: vec![warning], ..section(&[], "test A*B", blocks) },
+        Section { line: 9, diagnostics: vec![warning], ..section(&[], "test A*B", blocks) },
     ];
     let source = DataFile { name: "trial.csv".to_owned(), rows: 1_500, sha256: Some("0f".repeat(32)) };
     Document { title: "searle.anv".to_owned(), sections, sources: vec![source] }
