@@ -26,7 +26,7 @@ pub enum Format {
 
 impl Step {
     fn blocks(&self) -> Vec<Block> {
-        self.value.as_deref().map(present::blocks).unwrap_or_default()
+        self.value.as_deref().map(|value| present::blocks(value, self.digits)).unwrap_or_default()
     }
 
     /// The result as text for a terminal; empty if there is none.

@@ -10,9 +10,13 @@ fn thirteen_constant_leading_digits_cost_nothing() {
     for lead in ["1", "1000000", "1000000000000"] {
         let group = |at: usize| {
             let mean = if at == 0 { 4 } else { [5, 3][at % 2] };
-            format!("{at}: {lead}.{mean} {}\n", format!("{lead}.{} {lead}.{} ", mean - 1, mean + 1).repeat(100))
+            format!(
+                "{at}: {lead}.{mean} {}\n",
+                format!("{lead}.{} {lead}.{} ", mean - 1, mean + 1).repeat(100)
+            )
         };
-        let table = &results(&format!("factor A\ndata {{\n{}}}\nanova", (0..9).map(group).collect::<String>()))[0];
+        let table =
+            &results(&format!("factor A\ndata {{\n{}}}\nanova", (0..9).map(group).collect::<String>()))[0];
         assert_within(&table["rows"][0]["ss"], 8.0 * 201.0 / 100.0, 16.08 * 1e-14);
         assert_within(&table["residual"]["ss"], 9.0 * 200.0 / 100.0, 18.0 * 1e-14);
     }
@@ -25,19 +29,27 @@ fn a_large_constant_added_to_the_response_changes_nothing() {
         let script = layout.script() + &layout.model(random, covariate);
         let found = results(&format!("{script}anova\ncompare A\nresponse y = y + 1e15\nanova\ncompare A"));
         for (plain, shifted, field) in [(0, 2, "ss"), (1, 3, "estimate")] {
-            let pairs = items(&found[plain]["rows"]).iter().zip(items(&found[shifted]["rows"])).filter(|pair| !pair.0[field].is_null());
-            pairs.for_each(|(a, b)| assert_within(&b[field], number(&a[field]), 1e-11 * number(&a[field]).abs().max(1.0)));
+            let pairs = items(&found[plain]["rows"])
+                .iter()
+                .zip(items(&found[shifted]["rows"]))
+                .filter(|pair| !pair.0[field].is_null());
+            pairs.for_each(|(a, b)| {
+                assert_within(&b[field], number(&a[field]), 1e-11 * number(&a[field]).abs().max(1.0))
+            });
         }
     });
 }
 
 #[test]
 fn a_constant_or_exactly_additive_response_gives_exact_zeros_and_no_f() {
-    let constant = document("factor A, B\ndata {\n1 1: 0.1 0.1 0.1\n1 2: 0.1\n2 1: 0.1\n2 2: 0.1 0.1\n}\nanova");
+    let constant =
+        document("factor A, B\ndata {\n1 1: 0.1 0.1 0.1\n1 2: 0.1\n2 1: 0.1\n2 2: 0.1 0.1\n}\nanova");
     for row in items(&constant["results"][0]["rows"]) {
         assert_eq!((number(&row["ss"]), row["f"].is_null()), (0.0, true));
     }
-    let additive = document("factor A, B\ndata {\n1 1: 0.1\n1 2: 0.4\n1 3: 0.8\n2 1: 0.3\n2 2: 0.6\n2 3: 1.0\n}\nmodel A + B\nanova");
+    let additive = document(
+        "factor A, B\ndata {\n1 1: 0.1\n1 2: 0.4\n1 3: 0.8\n2 1: 0.3\n2 2: 0.6\n2 3: 1.0\n}\nmodel A + B\nanova",
+    );
     assert_eq!(additive["results"][0]["residual"]["ss"], 0.0);
     assert_eq!([codes(&constant), codes(&additive)], [["zero-error"]; 2]);
 }
@@ -45,8 +57,12 @@ fn a_constant_or_exactly_additive_response_gives_exact_zeros_and_no_f() {
 #[test]
 fn a_long_chain_is_solved_exactly() {
     // Row i has columns i and i + 1, so each row's two values differ by the step between columns.
-    let data: String = (0..3_000).map(|row| format!("{row} {row}: {row} {}\n{row} {}: {}.75\n", row + 1, row + 1, row)).collect();
-    let found = results(&format!("factor A, B\ndata {{\n{data}}}\nmodel A + B\nestimate mu[0, 3000] - mu[0, 0]\nanova type 2"));
+    let data: String = (0..3_000)
+        .map(|row| format!("{row} {row}: {row} {}\n{row} {}: {}.75\n", row + 1, row + 1, row))
+        .collect();
+    let found = results(&format!(
+        "factor A, B\ndata {{\n{data}}}\nmodel A + B\nestimate mu[0, 3000] - mu[0, 0]\nanova type 2"
+    ));
     assert_within(&found[0]["rows"][0]["estimate"], 750.0, 750.0 * 1e-10);
     assert_row(&found[1]["residual"], (3_000, 1_500.0), "chain");
 }

@@ -34,12 +34,18 @@ fn a_compact_digit_is_a_position_unless_some_label_is_one_digit() {
 
 #[test]
 fn keywords_can_be_names_and_declarations_come_in_any_order() {
-    assert_estimate("data {\ntype test data\na 1 3\nb 1 5\nb 1 7\n}\nresponse data\nfactor type, test\nestimate mu[type=b] - mu[type=a]", 3.0);
+    assert_estimate(
+        "data {\ntype test data\na 1 3\nb 1 5\nb 1 7\n}\nresponse data\nfactor type, test\nestimate mu[type=b] - mu[type=a]",
+        3.0,
+    );
 }
 
 #[test]
 fn a_let_keeps_the_meaning_that_its_names_had_and_takes_the_command_s_weights() {
-    assert_estimate(&format!("{SEARLE}let a = mu11\nlet b = a + mu1.\nlet a = mu21\nestimate b - a using weighted"), 10.0 + 10.0 - 14.0);
+    assert_estimate(
+        &format!("{SEARLE}let a = mu11\nlet b = a + mu1.\nlet a = mu21\nestimate b - a using weighted"),
+        10.0 + 10.0 - 14.0,
+    );
 }
 
 #[test]
@@ -51,16 +57,24 @@ fn averages_skip_absent_cells_and_take_nested_factors_first() {
 #[test]
 fn terms_keep_the_order_of_first_mention_with_margins_just_before() {
     let data = layout::Layout::random(&mut fastrand::Rng::with_seed(1), 3..=3, 0.0).script();
-    let orders = [("", "A B C A*B A*C B*C A*B*C"), ("model C + B*A", "C B A B*A"), ("factor B in A\nmodel B*C", "A C B(A) A*C B*C(A)")];
+    let orders = [
+        ("", "A B C A*B A*C B*C A*B*C"),
+        ("model C + B*A", "C B A B*A"),
+        ("factor B in A\nmodel B*C", "A C B(A) A*C B*C(A)"),
+    ];
     for (model, order) in orders {
         let table = rows(&format!("{data}{model}\nanova type 1"));
-        assert_eq!(table.iter().map(|row| row["source"].as_str().unwrap()).collect::<Vec<_>>().join(" "), order);
+        assert_eq!(
+            table.iter().map(|row| row["source"].as_str().unwrap()).collect::<Vec<_>>().join(" "),
+            order
+        );
     }
 }
 
 #[test]
 fn slopes_are_those_of_each_group_s_line() {
-    let script = "factor A\ncovariate x\ndata {\nA x y\n1 0 1\n1 1 4\n1 2 5\n2 1 0\n2 2 2\n2 3 10\n}\nmodel A*x\n";
+    let script =
+        "factor A\ncovariate x\ndata {\nA x y\n1 0 1\n1 1 4\n1 2 5\n2 1 0\n2 2 2\n2 3 10\n}\nmodel A*x\n";
     [("slope(x)[1]", 2.0), ("slope(x)[A=2]", 5.0), ("slope(x)", 3.5), ("mu2", 1.5), ("mu2 at x = 4", 14.0)]
         .iter()
         .for_each(|(form, value)| assert_estimate(&format!("{script}estimate {form}"), *value));
@@ -76,13 +90,20 @@ fn against_divides_by_the_term_s_type_three_mean_square() {
 
 #[test]
 fn given_a_name_is_given_its_equations() {
-    let found = results(&format!("{SEARLE}test A*B\ntest none: A*B\ntest A given none\nconstraint c: no A*B\ndrop c\ntest A given c"));
+    let found = results(&format!(
+        "{SEARLE}test A*B\ntest none: A*B\ntest A given none\nconstraint c: no A*B\ndrop c\ntest A given c"
+    ));
     found[2..].iter().for_each(|result| assert_row(&result["rows"][0], (1, 288.0 / 7.0), "given"));
 }
 
 #[test]
 fn a_failed_command_goes_on_and_a_failed_declaration_ends_the_run() {
-    let kinds = |rest: &str| items(&document(&format!("{SEARLE}{rest}"))["results"]).iter().map(|result| result["kind"].to_string()).collect::<String>();
+    let kinds = |rest: &str| {
+        items(&document(&format!("{SEARLE}{rest}"))["results"])
+            .iter()
+            .map(|result| result["kind"].to_string())
+            .collect::<String>()
+    };
     assert_eq!(kinds("test mu31 = 0\nanova"), "\"error\"\"anova\"");
     assert_eq!(kinds("anova\nmodel C\nanova"), "\"anova\"");
     assert_eq!(kinds("anova\ntest = ="), "");
@@ -92,10 +113,22 @@ fn a_failed_command_goes_on_and_a_failed_declaration_ends_the_run() {
 fn every_fix_that_is_offered_works_when_pasted() {
     let mut offered = 0;
     for_seeds(25, |random| {
-        let (script, test) = (layout::Layout::random(random, 2..=3, 0.3).script(), "test t: mu[A=1] = mu[A=2], mu[A=1, B=1] = 5");
-        for error in items(&document(&format!("{script}{test}"))["diagnostics"]).iter().filter(|found| found["code"] == "not-estimable") {
-            for (_, line) in items(&error["help"]).iter().filter_map(|help| help.as_str().unwrap().split_once('\n')) {
-                assert_eq!(results(&format!("{script}{line}\n{}", if line.starts_with("test") { "" } else { test })).len(), 1);
+        let (script, test) = (
+            layout::Layout::random(random, 2..=3, 0.3).script(),
+            "test t: mu[A=1] = mu[A=2], mu[A=1, B=1] = 5",
+        );
+        for error in items(&document(&format!("{script}{test}"))["diagnostics"])
+            .iter()
+            .filter(|found| found["code"] == "not-estimable")
+        {
+            for (_, line) in
+                items(&error["help"]).iter().filter_map(|help| help.as_str().unwrap().split_once('\n'))
+            {
+                assert_eq!(
+                    results(&format!("{script}{line}\n{}", if line.starts_with("test") { "" } else { test }))
+                        .len(),
+                    1
+                );
                 offered += 1;
             }
         }
@@ -111,7 +144,9 @@ fn diagnose_matches_hand_calculation() {
     // Without the 9 its cell's mean is 2, and the pooled variance (14/3 + 8) / 3.
     assert_close(&spread["outliers"][0]["studentized"], 7.0 / (38.0f64 / 9.0 * 1.5).sqrt());
     // Row effects -2, 2 and column effects -2, -0.5, 2.5 give (Σ a b y)² / (Σ a² Σ b²) of a residual of 7.
-    let additive = &results("factor A, B\ndata {\n1 1: 1\n1 2: 2\n1 3: 3\n2 1: 3\n2 2: 5\n2 3: 10\n}\nmodel A + B\ndiagnose")[0];
+    let additive = &results(
+        "factor A, B\ndata {\n1 1: 1\n1 2: 2\n1 3: 3\n2 1: 3\n2 2: 5\n2 3: 10\n}\nmodel A + B\ndiagnose",
+    )[0];
     let ss = 24.0f64.powi(2) / (8.0 * 10.5);
     assert_close(&additive["non_additivity"]["f"], ss / (7.0 - ss));
 }

@@ -5,7 +5,9 @@ use crate::support::*;
 #[test]
 fn absurd_sizes_are_refused() {
     let factors = |count: usize| (0..count).map(|at| format!("factor f{at}: 1..2\n")).collect::<String>();
-    let wide = "factor A, B\ndata {\n".to_owned() + &(0..2_100).map(|at| format!("{at} {at}: 1\n")).collect::<String>() + "}\n";
+    let wide = "factor A, B\ndata {\n".to_owned()
+        + &(0..2_100).map(|at| format!("{at} {at}: 1\n")).collect::<String>()
+        + "}\n";
     let scripts = [
         format!("{SEARLE}estimate {}mu11{}", "(".repeat(100_000), ")".repeat(100_000)),
         "factor A: 1..99999999999".to_owned(),
@@ -26,7 +28,10 @@ fn absurd_sizes_are_refused() {
 
 #[test]
 fn a_sum_of_20_000_terms_and_a_chain_of_names_are_fine() {
-    assert_close(&rows(&format!("{SEARLE}estimate {}", vec!["mu11"; 20_000].join(" + ")))[0]["estimate"], 200_000.0);
+    assert_close(
+        &rows(&format!("{SEARLE}estimate {}", vec!["mu11"; 20_000].join(" + ")))[0]["estimate"],
+        200_000.0,
+    );
     let chain: String = (0..2_000).map(|at| format!("let s{} = s{at} + mu12\n", at + 1)).collect();
     assert_close(&rows(&format!("{SEARLE}let s0 = 0\n{chain}estimate s2000"))[0]["estimate"], 24_000.0);
 }
@@ -37,10 +42,18 @@ fn forty_factors_with_a_model_never_list_their_cells() {
     let mut random = fastrand::Rng::with_seed(40);
     let line = |_| {
         let levels: Vec<u32> = (0..40).map(|_| random.u32(0..2)).collect();
-        format!("{}: {}\n", levels.iter().map(u32::to_string).collect::<Vec<_>>().join(" "), 3 * levels[0] + levels[1])
+        format!(
+            "{}: {}\n",
+            levels.iter().map(u32::to_string).collect::<Vec<_>>().join(" "),
+            3 * levels[0] + levels[1]
+        )
     };
     let data: String = (0..100).map(line).collect();
-    let found = results(&format!("factor {}\ndata {{\n{data}}}\nmodel {}\nestimate mu[f0=1] - mu[f0=0]\ntest f1\nshow design", names.join(", "), names.join(" + ")));
+    let found = results(&format!(
+        "factor {}\ndata {{\n{data}}}\nmodel {}\nestimate mu[f0=1] - mu[f0=0]\ntest f1\nshow design",
+        names.join(", "),
+        names.join(" + ")
+    ));
     assert_close(&found[0]["rows"][0]["estimate"], 3.0);
     assert_eq!((&found[2]["cells"], &found[2]["connected"]), (&Json::from(1u64 << 40), &Json::from(true)));
 }

@@ -11,7 +11,8 @@ use crate::workflow::anv;
 
 fn blocks(page: &Path) -> Vec<(String, String)> {
     let text = std::fs::read_to_string(page).unwrap();
-    let fenced = text.split("\n```").skip(1).step_by(2).map(|block| block.split_once('\n').unwrap_or((block, "")));
+    let fenced =
+        text.split("\n```").skip(1).step_by(2).map(|block| block.split_once('\n').unwrap_or((block, "")));
     fenced.map(|(kind, body)| (kind.to_owned(), format!("{body}\n"))).collect()
 }
 
@@ -23,7 +24,10 @@ fn pages() -> Vec<std::path::PathBuf> {
 fn assert_prints(found: &str, shown: &str) {
     let mut rest = found;
     for part in shown.split("...\n").map(str::trim_end) {
-        rest = rest.split_once(part.trim_start_matches('\n')).unwrap_or_else(|| panic!("the manual shows\n{part}\nbut anv prints\n{found}")).1;
+        rest = rest
+            .split_once(part.trim_start_matches('\n'))
+            .unwrap_or_else(|| panic!("the manual shows\n{part}\nbut anv prints\n{found}"))
+            .1;
     }
 }
 
@@ -45,10 +49,15 @@ fn every_script_runs_and_prints_what_is_shown() {
 
 /// Runs one line of the tutorial's shell, which has only these forms.
 fn shell(folder: &Path, line: &str) -> String {
-    let (command, file) = line.split_once(" > ").map_or((line, None), |(command, file)| (command, Some(file)));
+    let (command, file) =
+        line.split_once(" > ").map_or((line, None), |(command, file)| (command, Some(file)));
     let words: Vec<&str> = command.split(' ').collect();
     let printed = match words[0] {
-        "anv" => anv(folder).args(&words[1..]).output().map(|output| [output.stdout, output.stderr].concat()).unwrap(),
+        "anv" => anv(folder)
+            .args(&words[1..])
+            .output()
+            .map(|output| [output.stdout, output.stderr].concat())
+            .unwrap(),
         "cat" => std::fs::read(folder.join(words[1])).unwrap(),
         "cp" => std::fs::copy(folder.join(words[1]), folder.join(words[2])).map(|_| Vec::new()).unwrap(),
         other => panic!("{other} is not run by this test"),
@@ -63,7 +72,11 @@ fn the_tutorial_works_word_for_word() {
     for (kind, body) in blocks(&project("docs/tutorial.md")) {
         match kind.split_once(' ').unwrap_or((&kind, "")) {
             ("console", "") => {
-                for (line, shown) in format!("\n{body}").split("\n$ ").skip(1).map(|step| step.split_once('\n').unwrap_or((step, ""))) {
+                for (line, shown) in format!("\n{body}")
+                    .split("\n$ ")
+                    .skip(1)
+                    .map(|step| step.split_once('\n').unwrap_or((step, "")))
+                {
                     assert_prints(&shell(folder.path(), line), &format!("{shown}\n"));
                 }
             }
@@ -80,13 +93,23 @@ fn the_tutorial_works_word_for_word() {
 fn every_link_leads_to_a_file() {
     for page in pages() {
         let text = std::fs::read_to_string(&page).unwrap();
-        let targets = text.split("](").skip(1).filter_map(|rest| rest.split([')', '#']).next()).filter(|target| !target.contains([':', ' ', '\n']));
-        targets.for_each(|target| assert!(page.parent().unwrap().join(target).exists(), "{target} in {page:?}"));
+        let targets = text
+            .split("](")
+            .skip(1)
+            .filter_map(|rest| rest.split([')', '#']).next())
+            .filter(|target| !target.contains([':', ' ', '\n']));
+        targets
+            .for_each(|target| assert!(page.parent().unwrap().join(target).exists(), "{target} in {page:?}"));
     }
 }
 
 #[test]
 fn every_diagnostic_code_is_listed() {
-    let [source, page] = ["src/diagnostic/code.rs", "docs/diagnostics.md"].map(|file| std::fs::read_to_string(project(file)).unwrap());
-    source.split('"').skip(1).step_by(2).for_each(|code| assert!(page.contains(&format!("`{code}`")), "{code}"));
+    let [source, page] = ["src/diagnostic/code.rs", "docs/diagnostics.md"]
+        .map(|file| std::fs::read_to_string(project(file)).unwrap());
+    source
+        .split('"')
+        .skip(1)
+        .step_by(2)
+        .for_each(|code| assert!(page.contains(&format!("`{code}`")), "{code}"));
 }

@@ -6,7 +6,14 @@ use crate::support::*;
 
 #[test]
 fn every_example_renders_in_every_format_and_always_the_same() {
-    let marks = [(Format::Text, "  "), (Format::Json, "\"anv\": 1"), (Format::Markdown, "|"), (Format::Csv, ","), (Format::Latex, "\\toprule"), (Format::Html, "<table")];
+    let marks = [
+        (Format::Text, "  "),
+        (Format::Json, "\"anv\": 1"),
+        (Format::Markdown, "|"),
+        (Format::Csv, ","),
+        (Format::Latex, "\\toprule"),
+        (Format::Html, "<table"),
+    ];
     for script in files("scripts", "anv") {
         let [run, again] = [(); 2].map(|()| Session::new().run_file(&script));
         assert_eq!(run.status(), Status::Success, "{script:?}");
@@ -24,7 +31,10 @@ fn the_report_ends_with_the_version_and_the_digest_of_its_data() {
     std::fs::write(folder.path().join("s.anv"), "data \"d.csv\"\nestimate mu").unwrap();
     let html = Session::new().run_file(&folder.path().join("s.anv")).render(Format::Html);
     // As `sha256sum` gives it.
-    assert!(html.contains("d0afd9f4acd8f423d4ee2ac4db5699d56b77ef72b991ab6f732f71893c0584e3") && html.contains(env!("CARGO_PKG_VERSION")));
+    assert!(
+        html.contains("d0afd9f4acd8f423d4ee2ac4db5699d56b77ef72b991ab6f732f71893c0584e3")
+            && html.contains(env!("CARGO_PKG_VERSION"))
+    );
 }
 
 #[test]
@@ -36,11 +46,21 @@ fn labels_stay_text_through_every_command() {
     let html = run.render(Format::Html);
     assert!(html.contains("&lt;script&gt;") && !html.contains("<script"));
     let csv = run.render(Format::Csv);
-    let records = csv::ReaderBuilder::new().has_headers(false).flexible(true).from_reader(csv.as_bytes()).into_records();
-    assert!(csv.contains("=1+1") && records.flatten().all(|record| record.iter().all(|field| !field.starts_with('='))));
+    let records = csv::ReaderBuilder::new()
+        .has_headers(false)
+        .flexible(true)
+        .from_reader(csv.as_bytes())
+        .into_records();
+    assert!(
+        csv.contains("=1+1")
+            && records.flatten().all(|record| record.iter().all(|field| !field.starts_with('=')))
+    );
     let markdown = run.render(Format::Markdown);
     let mut tables = markdown.lines().filter(|line| line.starts_with('|'));
-    assert!(markdown.contains("a\\|b") && tables.all(|line| !line.contains("a|b") && !line.replace("\\<", "").contains("<script")));
+    assert!(
+        markdown.contains("a\\|b")
+            && tables.all(|line| !line.contains("a|b") && !line.replace("\\<", "").contains("<script"))
+    );
     let latex = run.render(Format::Latex);
     assert!(latex.contains("50\\%") && !latex.contains("50%"));
 }

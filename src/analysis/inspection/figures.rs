@@ -81,12 +81,11 @@ pub fn differences_figures(comparisons: &Comparisons) -> Vec<Figure> {
             significant: row.p.is_some_and(|p| p < 1.0 - differences.confidence),
         }
     };
+    let level = crate::analysis::rounded(100.0 * differences.confidence);
     let intervals = match comparisons.adjust {
-        "holm" => "no intervals, adjust holm".to_owned(),
-        method => format!(
-            "{}% intervals, adjust {method}",
-            crate::analysis::rounded(100.0 * differences.confidence)
-        ),
+        "holm" => "no intervals, Holm".to_owned(),
+        "none" => format!("{level}% intervals, not adjusted"),
+        method => format!("{level}% intervals, {}{}", method[..1].to_uppercase(), &method[1..]),
     };
     let figure = |response: &String| {
         let differences =

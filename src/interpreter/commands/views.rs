@@ -91,10 +91,11 @@ impl Session {
                 let (mut order, means) = means(term, call)?;
                 let by = order.len() - effect(design, term)?.order.len().min(order.len());
                 order.rotate_left(by);
-                (means.title.clone(), means_figures(design, &order, &means))
+                (format!("{}, plotted", means.title), means_figures(design, &order, &means))
             }
-            Plot::Compare(term) => compare(term, call)
-                .map(|found| (found.differences.title.clone(), differences_figures(&found)))?,
+            Plot::Compare(term) => compare(term, call).map(|found| {
+                (format!("{}, plotted", found.differences.title), differences_figures(&found))
+            })?,
             Plot::Design => (
                 "Counts of the design".into(),
                 vec![Figure::Design(inspection::layout(&inquiry.fit().sample)?)],

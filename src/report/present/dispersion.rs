@@ -3,12 +3,10 @@
 use super::tables::test_cells;
 use super::{Block, Cell, defined, footer, remarked, row, square, table, text, whole};
 use crate::analysis::results::{Criterion, JointTest, Table, Test};
-use crate::analysis::rounded;
+use crate::report::format::number;
 
 fn criterion_cells(criterion: &Criterion) -> [Cell; 5] {
-    let df = |df: Option<f64>| {
-        defined(|df| if df.fract() == 0.0 { Cell::Whole(df) } else { Cell::Mark(format!("{df:.1}")) }, df)
-    };
+    let df = |df: Option<f64>| defined(Cell::Whole, df);
     [
         defined(Cell::Number, criterion.value),
         defined(Cell::Statistic, criterion.f),
@@ -70,7 +68,7 @@ fn compact(result: &Table, tests: &[&JointTest]) -> Vec<Block> {
     ]
 }
 
-fn detailed(result: &Table, test: &JointTest) -> Vec<Block> {
+fn detailed(result: &Table, test: &JointTest, digits: usize) -> Vec<Block> {
     let named = [
         ("Wilks", &test.wilks),
         ("Pillai", &test.pillai),
@@ -106,7 +104,7 @@ fn detailed(result: &Table, test: &JointTest) -> Vec<Block> {
             table(["r", "Next root", "Chi-square", "df", "p"], rows),
         ]);
         let terms = test.compound.iter().zip(&result.responses).map(|(weight, name)| {
-            format!("{} {} {name}", if *weight < 0.0 { '-' } else { '+' }, rounded(weight.abs()))
+            format!("{} {} {name}", if *weight < 0.0 { '-' } else { '+' }, number(weight.abs(), digits))
         });
         let compound = terms.collect::<Vec<_>>().join(" ");
         blocks.push(Block::Note(format!(
@@ -128,14 +126,14 @@ fn detailed(result: &Table, test: &JointTest) -> Vec<Block> {
     blocks
 }
 
-pub fn joint(result: &Table, is_anova: bool) -> Vec<Block> {
+pub fn joint(result: &Table, is_anova: bool, digits: usize) -> Vec<Block> {
     let tests: Vec<&JointTest> = result
         .rows
         .iter()
         .filter_map(|row| if let Test::Joint(test) = &row.test { Some(&**test) } else { None })
         .collect();
     let mut blocks = match tests.as_slice() {
-        [only] if !is_anova => detailed(result, only),
+        [only] if !is_anova => detailed(result, only, digits),
         _ => compact(result, &tests),
     };
     blocks.extend(each_response(result, &tests));

@@ -4,6 +4,7 @@ use super::{Block, Cell, Row, defined, footer, framed, grid, remarked, row, tabl
 use crate::analysis::results::{Comparisons, Estimate, Estimates, Group, Imputation, Levels};
 use crate::analysis::rounded;
 use crate::diagnostic::words::grouped;
+use crate::report::format::number;
 
 /// Past this many pairs, text shows only the ranked means.
 const MOST_PAIRS: usize = 60;
@@ -61,19 +62,20 @@ fn estimate_row(leading: impl IntoIterator<Item = Cell>, own: &Estimate) -> Row 
 /// With `tested`, each row has its t and p.
 pub fn estimates(estimates: &Estimates, tested: bool) -> Vec<Block> {
     let Some(first) = estimates.rows.first() else { return framed(&estimates.title, [], &estimates.notes) };
+    let several = estimates.responses.len() > 1;
     let leading = |own: &Estimate| -> Vec<Cell> {
         match (&own.source, own.n) {
             (Some(source), _) => {
                 vec![text(source), if own.label == *source { Cell::Blank } else { text(&own.label) }]
             }
             (None, Some(n)) => labels(own.levels.as_ref()).chain([whole(n)]).collect(),
-            (None, None) => vec![text(&own.response)],
+            (None, None) => vec![text(if several { &own.response } else { &own.label })],
         }
     };
     let names = match (&first.source, first.n) {
         (Some(_), _) => vec!["Source".into(), "Level".into()],
         (None, Some(_)) => [factors(first.levels.as_ref()), vec!["n".into()]].concat(),
-        (None, None) => vec!["Response".into()],
+        (None, None) => vec![if several { "Response" } else { "Function" }.into()],
     };
     let columns =
         [names, value_columns(estimates, if tested { "Estimate" } else { "Mean" }, tested)].concat();
@@ -111,7 +113,7 @@ fn ranked(comparisons: &Comparisons, response: &String) -> Option<Block> {
     Some(table(columns, groups.iter().map(|group| row(labels(Some(&group.levels)).chain(cells(group))))))
 }
 
-pub fn comparisons(comparisons: &Comparisons) -> Vec<Block> {
+pub fn comparisons(comparisons: &Comparisons, digits: usize) -> Vec<Block> {
     let differences = &comparisons.differences;
     let by = factors(differences.rows.first().and_then(|first| first.levels.as_ref()));
     let columns =
@@ -127,7 +129,8 @@ pub fn comparisons(comparisons: &Comparisons) -> Vec<Block> {
             format!("The {} pairs are not listed; `--format csv` gives them all.", grouped(pairs.rows.len()));
         pairs.instead_in_text = (means.is_some() && pairs.rows.len() > MOST_PAIRS).then_some(instead);
         let range = comparisons.sed.iter().find(|range| range.response == *response).map(|range| {
-            let [average, least, greatest] = [range.average, range.least, range.greatest].map(rounded);
+            let [average, least, greatest] =
+                [range.average, range.least, range.greatest].map(|se| number(se, digits));
             Block::Note(format!(
                 "Standard error of a difference: average {average}, least {least}, greatest {greatest}."
             ))

@@ -8,15 +8,15 @@ mod tables;
 use super::block::{Block, Cell, Row, Table};
 use crate::analysis::results::Value;
 
-pub fn blocks(value: &Value) -> Vec<Block> {
+pub fn blocks(value: &Value, digits: usize) -> Vec<Block> {
     match value {
-        Value::Test(table) => tables::table(table, false),
-        Value::Anova(table) => tables::table(table, true),
+        Value::Test(table) => tables::table(table, false, digits),
+        Value::Anova(table) => tables::table(table, true, digits),
         Value::Explain(explanation) => tables::explanation(explanation),
         Value::Reduction(reduction) => tables::reduction(reduction),
         Value::Estimate(found) | Value::Effects(found) => estimates::estimates(found, true),
         Value::Means(means) => estimates::estimates(means, false),
-        Value::Compare(comparisons) => estimates::comparisons(comparisons),
+        Value::Compare(comparisons) => estimates::comparisons(comparisons, digits),
         Value::Impute(imputation) => estimates::imputation(imputation),
         Value::Diagnose(diagnosis) => inspection::diagnosis(diagnosis),
         Value::Design(description) => inspection::description(description),

@@ -2,7 +2,7 @@
 
 use super::{Block, Cell, Row, defined, dispersion, footer, framed, remarked, row, square, text, whole};
 use crate::analysis::results::{Explanation, FTest, Reduction, Spread, Table, Test};
-use crate::analysis::rounded;
+use crate::report::format::number;
 
 pub fn test_cells(test: &FTest) -> [Cell; 5] {
     [
@@ -22,7 +22,7 @@ fn spread_row(source: &str, spread: &Spread, with_mean: bool) -> Row {
     )
 }
 
-fn single(table: &Table, is_anova: bool) -> Vec<Block> {
+fn single(table: &Table, is_anova: bool, digits: usize) -> Vec<Block> {
     let mut rows = Vec::new();
     for own in &table.rows {
         if let Test::Single(test) = &own.test {
@@ -47,12 +47,11 @@ fn single(table: &Table, is_anova: bool) -> Vec<Block> {
         rows,
     )];
     if is_anova {
-        let fit = [
-            ("R²", table.r_squared.map(|share| format!("{share:.4}"))),
-            ("root MSE", table.root_mse.map(rounded)),
-        ];
-        let fit: Vec<String> =
-            fit.into_iter().filter_map(|(name, value)| Some(format!("{name} {}", value?))).collect();
+        let fit = [("R²", table.r_squared), ("root MSE", table.root_mse)];
+        let fit: Vec<String> = fit
+            .into_iter()
+            .filter_map(|(name, value)| Some(format!("{name} {}", number(value?, digits))))
+            .collect();
         let parts = table
             .lack_of_fit
             .as_ref()
@@ -62,7 +61,7 @@ fn single(table: &Table, is_anova: bool) -> Vec<Block> {
     blocks
 }
 
-pub fn table(table: &Table, is_anova: bool) -> Vec<Block> {
+pub fn table(table: &Table, is_anova: bool, digits: usize) -> Vec<Block> {
     let hypothesis: Vec<String> = table.rows.iter().flat_map(|row| row.hypothesis.clone()).collect();
     let tagged = |(tag, lines): (&str, Vec<String>)| {
         (!lines.is_empty()).then(|| Block::Equations { tag: tag.to_owned(), lines })
@@ -70,9 +69,9 @@ pub fn table(table: &Table, is_anova: bool) -> Vec<Block> {
     let mut body: Vec<Block> =
         [("H", hypothesis), ("G", table.constraints.clone())].into_iter().filter_map(tagged).collect();
     body.extend(if table.responses.len() > 1 {
-        dispersion::joint(table, is_anova)
+        dispersion::joint(table, is_anova, digits)
     } else {
-        single(table, is_anova)
+        single(table, is_anova, digits)
     });
     let error = table.error.as_ref().filter(|_| is_anova || table.responses.len() > 1);
     body.extend(

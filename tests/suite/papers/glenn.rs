@@ -15,15 +15,26 @@ const HAY: [[f64; 6]; 6] = [
 fn trial(lost: &[usize], command: &str) -> Json {
     let plot = |at: usize| {
         let (trt, block) = (at / 6 + 1, at % 6 + 1);
-        format!("{trt} {block} {}\n", if lost.contains(&(10 * trt + block)) { "NA".into() } else { HAY[trt - 1][block - 1].to_string() })
+        format!(
+            "{trt} {block} {}\n",
+            if lost.contains(&(10 * trt + block)) {
+                "NA".into()
+            } else {
+                HAY[trt - 1][block - 1].to_string()
+            }
+        )
     };
     let data: String = (0..36).map(plot).collect();
-    results(&format!("factor trt, block\ndata {{\ntrt block y\n{data}}}\nmodel block + trt\n{command}")).remove(0)
+    results(&format!("factor trt, block\ndata {{\ntrt block y\n{data}}}\nmodel block + trt\n{command}"))
+        .remove(0)
 }
 
 #[test]
 fn tables_5_2_and_5_4() {
-    let printed = [(&[][..], [221.8396, 72.0457, 119.0381, 412.9234], 3.03, 25), (&[51, 54, 64], [203.9247, 64.1477, 113.3170, 381.3894], 2.49, 22)];
+    let printed = [
+        (&[][..], [221.8396, 72.0457, 119.0381, 412.9234], 3.03, 25),
+        (&[51, 54, 64], [203.9247, 64.1477, 113.3170, 381.3894], 2.49, 22),
+    ];
     for (lost, sums, f, df) in printed {
         let table = trial(lost, "anova type 1");
         let found = [&table["rows"][0], &table["rows"][1], &table["residual"], &table["total"]];
@@ -37,7 +48,10 @@ fn tables_5_2_and_5_4() {
 fn the_inserted_values_change_the_conclusion() {
     let result = trial(&[51, 54, 64], "impute");
     assert_eq!(items(&result["plots"]).len(), 3);
-    items(&result["plots"]).iter().zip([18.44, 25.50, 26.18]).for_each(|(plot, value)| assert_within(&plot["estimate"], value, 0.005));
+    items(&result["plots"])
+        .iter()
+        .zip([18.44, 25.50, 26.18])
+        .for_each(|(plot, value)| assert_within(&plot["estimate"], value, 0.005));
     assert_eq!(result["rows"][1]["changes_conclusion"], true);
 }
 

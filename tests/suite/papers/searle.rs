@@ -29,9 +29,12 @@ fn a_term_after_its_interaction_is_exactly_zero_and_points_to_r_star() {
 
 #[test]
 fn the_hypotheses_about_rows_are_the_three_types() {
-    let printed = [("using weighted", "1", 40.0), ("given no A*B", "2", 41.0 + 1.0 / 7.0), ("", "3", 34.0 + 2.0 / 7.0)];
+    let printed =
+        [("using weighted", "1", 40.0), ("given no A*B", "2", 41.0 + 1.0 / 7.0), ("", "3", 34.0 + 2.0 / 7.0)];
     for (modifier, kind, ss) in printed {
-        for result in results(&format!("{SEARLE}test A: mu1. = mu2. {modifier}\ntest A {modifier}\nanova type {kind}")) {
+        for result in
+            results(&format!("{SEARLE}test A: mu1. = mu2. {modifier}\ntest A {modifier}\nanova type {kind}"))
+        {
             assert_row(&result["rows"][0], (1, ss), kind);
             assert_row(&result["residual"], (9, 52.0), kind);
         }

@@ -19,7 +19,14 @@ pub fn matrix(random: &mut Rng, rows: usize, columns: usize) -> DMatrix<f64> {
 
 pub fn equations(layout: &Layout, matrix: &DMatrix<f64>, sides: &Column) -> Vec<String> {
     let names: Vec<String> = cells(&layout.sizes).iter().map(|cell| mean_name(cell)).collect();
-    let left = |row: usize| names.iter().enumerate().map(|(at, name)| format!("{} {name}", matrix[(row, at)])).collect::<Vec<_>>().join(" + ");
+    let left = |row: usize| {
+        names
+            .iter()
+            .enumerate()
+            .map(|(at, name)| format!("{} {name}", matrix[(row, at)]))
+            .collect::<Vec<_>>()
+            .join(" + ")
+    };
     (0..matrix.nrows()).map(|row| format!("{} = {}", left(row), sides[row])).collect()
 }
 
@@ -34,13 +41,20 @@ fn with_every_cell_filled_the_engine_is_the_printed_formula() {
         let ((counts, means), held, tested) = (layout.summaries(), random.usize(1..=2), random.usize(1..=2));
         let both = matrix(random, held + tested, counts.len());
         let (g, h) = (both.rows(0, held).into_owned(), both.rows(held, tested).into_owned());
-        let [g_side, h_side] = [held, tested].map(|rows| Column::from_fn(rows, |_, _| f64::from(random.i32(-9..9))));
+        let [g_side, h_side] =
+            [held, tested].map(|rows| Column::from_fn(rows, |_, _| f64::from(random.i32(-9..9))));
         let inverse = DMatrix::from_diagonal(&counts.map(f64::recip));
         let correction = &inverse * g.transpose() * (&g * &inverse * g.transpose()).try_inverse().unwrap();
         let a = DMatrix::identity(counts.len(), counts.len()) - &correction * &g;
         let miss = &h * (&a * means + correction * &g_side) - &h_side;
-        let ss = miss.dot(&((&h * &a * inverse * a.transpose() * h.transpose()).try_inverse().unwrap() * &miss));
-        let script = format!("{}{}test {}", layout.script(), constraints(&equations(&layout, &g, &g_side)), equations(&layout, &h, &h_side).join(", "));
+        let ss =
+            miss.dot(&((&h * &a * inverse * a.transpose() * h.transpose()).try_inverse().unwrap() * &miss));
+        let script = format!(
+            "{}{}test {}",
+            layout.script(),
+            constraints(&equations(&layout, &g, &g_side)),
+            equations(&layout, &h, &h_side).join(", ")
+        );
         assert_row(&rows(&script)[0], (tested, ss), &script);
     });
 }
@@ -53,10 +67,20 @@ fn with_any_cells_empty_the_engine_is_the_difference_of_two_fits() {
         let (size, held, tested) = (layout.summaries().0.len(), random.usize(0..=1), random.usize(1..=3));
         let both = matrix(random, held + tested, size);
         let incidence = DMatrix::from_columns(&layout.columns(["A*B*C"]));
-        let fit = |rows: usize| null_space(&both.rows(0, rows).into_owned()).iter().map(|means| &incidence * means).collect::<Vec<_>>();
+        let fit = |rows: usize| {
+            null_space(&both.rows(0, rows).into_owned())
+                .iter()
+                .map(|means| &incidence * means)
+                .collect::<Vec<_>>()
+        };
         let wanted = gain(&fit(held + tested), &fit(held), &layout.y());
         let written = equations(&layout, &both, &Column::zeros(held + tested));
-        let script = format!("{}{}test {}", layout.script(), constraints(&written[..held]), written[held..].join(", "));
+        let script = format!(
+            "{}{}test {}",
+            layout.script(),
+            constraints(&written[..held]),
+            written[held..].join(", ")
+        );
         // It is estimable exactly when no df is lost.
         assert_eq!(codes(&document(&script)).contains(&"not-estimable"), wanted.0 < tested, "{script}");
         refused += usize::from(wanted.0 < tested);
@@ -76,17 +100,36 @@ fn an_estimate_is_that_of_a_generalised_inverse_wherever_it_is_estimable() {
         let (layout, covariate) = (Layout::random(random, 2..=3, 0.35), random.bool());
         let script = layout.script() + &layout.model(random, covariate);
         let all = cells(&layout.sizes);
-        let found = results(&format!("{script}anova type 1\nmeans {}{}", ["A*B", "A*B*C"][layout.sizes.len() - 2], if covariate { " at x = 7" } else { "" }));
-        let terms: Vec<&str> = items(&found[0]["rows"]).iter().map(|row| row["source"].as_str().unwrap()).collect();
-        let grid = Layout { rows: all.into_iter().map(|levels| layout::Observation { levels, x: 7.0, y: 0.0, z: 0.0 }).collect(), ..layout.clone() };
-        let (x, wanted) = (DMatrix::from_columns(&layout.columns(&terms)), DMatrix::from_columns(&grid.columns(&terms)));
-        let basis = DMatrix::from_columns(&span(&x.row_iter().map(|row| row.transpose()).collect::<Vec<_>>()));
-        let inverse = &basis * ((&x * &basis).transpose() * &x * &basis).try_inverse().unwrap() * &basis.transpose() * x.transpose();
+        let found = results(&format!(
+            "{script}anova type 1\nmeans {}{}",
+            ["A*B", "A*B*C"][layout.sizes.len() - 2],
+            if covariate { " at x = 7" } else { "" }
+        ));
+        let terms: Vec<&str> =
+            items(&found[0]["rows"]).iter().map(|row| row["source"].as_str().unwrap()).collect();
+        let grid = Layout {
+            rows: all
+                .into_iter()
+                .map(|levels| layout::Observation { levels, x: 7.0, y: 0.0, z: 0.0 })
+                .collect(),
+            ..layout.clone()
+        };
+        let (x, wanted) =
+            (DMatrix::from_columns(&layout.columns(&terms)), DMatrix::from_columns(&grid.columns(&terms)));
+        let basis =
+            DMatrix::from_columns(&span(&x.row_iter().map(|row| row.transpose()).collect::<Vec<_>>()));
+        let inverse = &basis
+            * ((&x * &basis).transpose() * &x * &basis).try_inverse().unwrap()
+            * &basis.transpose()
+            * x.transpose();
         for (row, function) in items(&found[1]["rows"]).iter().zip(wanted.row_iter()) {
             let weights = function * &inverse;
             assert_eq!(row["estimable"], (&weights * &x - function).norm() < 1e-5, "{row} in\n{script}");
             if row["estimable"] == true {
-                let (value, se) = (weights.transpose().dot(&layout.y()), weights.norm() * number(&found[0]["residual"]["ms"]).sqrt());
+                let (value, se) = (
+                    weights.transpose().dot(&layout.y()),
+                    weights.norm() * number(&found[0]["residual"]["ms"]).sqrt(),
+                );
                 assert_within(&row["estimate"], value, 1e-6 * se);
                 assert_within(&row["se"], se, 1e-6 * se);
             }

@@ -24,7 +24,8 @@ fn pick<'a>(random: &mut Rng, choices: &[&'a str]) -> &'a str {
 }
 
 fn generated(random: &mut Rng) -> String {
-    let (mut layout, commands) = (Layout::random(random, 2..=3, 0.4), COMMANDS.split('|').collect::<Vec<_>>());
+    let (mut layout, commands) =
+        (Layout::random(random, 2..=3, 0.4), COMMANDS.split('|').collect::<Vec<_>>());
     layout.rows.truncate(random.usize(1..60));
     layout.script() + &(0..8).map(|_| format!("{}\n", pick(random, &commands))).collect::<String>()
 }
@@ -35,7 +36,10 @@ fn assert_survives(script: &str, format: Format) {
     assert_eq!(parsed(&run)["anv"], 1);
     run.render(format);
     for diagnostic in run.diagnostics() {
-        assert!(diagnostic.line().is_some() && diagnostic.text(false).contains(diagnostic.code()), "{diagnostic} in\n{script}");
+        assert!(
+            diagnostic.line().is_some() && diagnostic.text(false).contains(diagnostic.code()),
+            "{diagnostic} in\n{script}"
+        );
     }
 }
 
@@ -43,7 +47,9 @@ fn assert_survives(script: &str, format: Format) {
 fn random_text_never_panics() {
     let tokens: Vec<&str> = TOKENS.split(' ').filter(|token| !token.is_empty()).collect();
     for_seeds(1_500, |random| {
-        let text: String = (0..random.usize(1..12)).map(|_| format!("{}{}", pick(random, &tokens), pick(random, &[" ", " ", ""]))).collect();
+        let text: String = (0..random.usize(1..12))
+            .map(|_| format!("{}{}", pick(random, &tokens), pick(random, &[" ", " ", ""])))
+            .collect();
         assert_survives(&text, Format::Text);
         let mut session = Session::new();
         session.enter(&text);
@@ -56,7 +62,10 @@ fn random_and_mutated_scripts_never_panic() {
     let tokens: Vec<&str> = TOKENS.split(' ').collect();
     for_seeds(250, |random| {
         let script = generated(random);
-        assert_survives(&script, [Format::Text, Format::Html, Format::Latex, Format::Csv, Format::Markdown][random.usize(..5)]);
+        assert_survives(
+            &script,
+            [Format::Text, Format::Html, Format::Latex, Format::Csv, Format::Markdown][random.usize(..5)],
+        );
         let mut words: Vec<&str> = script.split(' ').collect();
         let at = words.len() - 1 - random.usize(..words.len().min(30));
         words[at] = pick(random, &tokens);
@@ -72,7 +81,11 @@ fn formatting_is_idempotent_and_keeps_comments_and_meaning() {
             comments += usize::from(character == '\n');
             untidy += &match character {
                 ' ' => pick(random, &[" ", "   ", "\t"]).to_owned(),
-                '\n' => format!("{}# note {comments}.{}", pick(random, &["", "  ", "\n"]), pick(random, &["\n", "\r\n", "\n\n\n  "])),
+                '\n' => format!(
+                    "{}# note {comments}.{}",
+                    pick(random, &["", "  ", "\n"]),
+                    pick(random, &["\n", "\r\n", "\n\n\n  "])
+                ),
                 ',' => pick(random, &[",", " ,", ",\n", ", # why\n"]).to_owned(),
                 other => other.to_string(),
             };
@@ -82,7 +95,12 @@ fn formatting_is_idempotent_and_keeps_comments_and_meaning() {
         assert_eq!(tidy.matches('#').count(), untidy.matches('#').count(), "{tidy}");
         let outcome = |script: &str| {
             let document = document(script);
-            let numbers = |result: &Json| items(result.get("rows").unwrap_or(&Json::Array(Vec::new()))).iter().map(|row| [row["ss"].clone(), row["estimate"].clone()]).collect::<Vec<_>>();
+            let numbers = |result: &Json| {
+                items(result.get("rows").unwrap_or(&Json::Array(Vec::new())))
+                    .iter()
+                    .map(|row| [row["ss"].clone(), row["estimate"].clone()])
+                    .collect::<Vec<_>>()
+            };
             (codes(&document).join(" "), items(&document["results"]).iter().map(numbers).collect::<Vec<_>>())
         };
         assert_eq!(outcome(&tidy), outcome(&untidy), "{tidy}");

@@ -19,12 +19,22 @@ fn types_one_and_two_compare_fits_to_the_rows() {
         let (first, second) = (items(&found[0]["rows"]), items(&found[1]["rows"]));
         let terms = sources(first);
         for (at, term) in terms.iter().enumerate() {
-            let after = |others: Vec<&str>| gain(&layout.columns([&["1"], &others[..]].concat()), &layout.columns([term]), &layout.y());
+            let after = |others: Vec<&str>| {
+                gain(&layout.columns([&["1"], &others[..]].concat()), &layout.columns([term]), &layout.y())
+            };
             assert_row(&first[at], after(terms[..at].to_vec()), &script);
-            assert_row(&second[at], after(terms.iter().copied().filter(|other| !contains(other, term)).collect()), &script);
+            assert_row(
+                &second[at],
+                after(terms.iter().copied().filter(|other| !contains(other, term)).collect()),
+                &script,
+            );
         }
         let parts = first.iter().chain([&found[0]["residual"]]).map(df_and_ss);
-        assert_row(&found[0]["total"], parts.fold((0, 0.0), |sum, part| (sum.0 + part.0, sum.1 + part.1)), &script);
+        assert_row(
+            &found[0]["total"],
+            parts.fold((0, 0.0), |sum, part| (sum.0 + part.0, sum.1 + part.1)),
+            &script,
+        );
     });
 }
 
@@ -34,7 +44,9 @@ fn type_three(layout: &Layout, terms: &[&str], term: &str) -> (usize, f64) {
     let others = layout.columns(terms.iter().copied().filter(|other| !holds(other)).chain(["1"]));
     let containing = layout.columns(terms.iter().copied().filter(|other| holds(other) && *other != term));
     let outside = beyond(&span(&[&others[..], &layout.columns([term])].concat()), &containing);
-    let image = |vector: &Column| DMatrix::from_columns(&containing) * (DMatrix::from_columns(&containing).transpose() * vector);
+    let image = |vector: &Column| {
+        DMatrix::from_columns(&containing) * (DMatrix::from_columns(&containing).transpose() * vector)
+    };
     gain(&[others, outside.iter().map(image).collect()].concat(), &layout.columns(terms), &layout.y())
 }
 
@@ -45,7 +57,10 @@ fn type_three_is_its_definition() {
         let (layout, covariate) = (Layout::random(random, 2..=3, empty), random.bool());
         let script = layout.script() + &layout.model(random, covariate);
         let table = rows(&format!("{script}anova"));
-        table.iter().zip(sources(&table)).for_each(|(row, term)| assert_row(row, type_three(&layout, &sources(&table), term), &script));
+        table
+            .iter()
+            .zip(sources(&table))
+            .for_each(|(row, term)| assert_row(row, type_three(&layout, &sources(&table), term), &script));
     });
 }
 
@@ -53,12 +68,23 @@ fn type_three_is_its_definition() {
 fn the_types_agree_when_balanced_and_three_and_four_when_no_cell_is_empty() {
     for_seeds(20, |random| {
         let balanced = Layout::with_counts(random, &[2, 3, 2], |_, _| 2);
-        let all = ["type 1", "type 2", "type 4", "using equal", "using modified", "using weighted", "using proportional"];
+        let all = [
+            "type 1",
+            "type 2",
+            "type 4",
+            "using equal",
+            "using modified",
+            "using weighted",
+            "using proportional",
+        ];
         for (layout, kinds) in [(balanced, &all[..]), (Layout::random(random, 2..=3, 0.0), &all[2..5])] {
             let script = layout.script() + &layout.model(random, false);
             let third = rows(&format!("{script}anova"));
             for kind in kinds {
-                rows(&format!("{script}anova {kind}")).iter().zip(&third).for_each(|(row, same)| assert_row(row, df_and_ss(same), kind));
+                rows(&format!("{script}anova {kind}"))
+                    .iter()
+                    .zip(&third)
+                    .for_each(|(row, same)| assert_row(row, df_and_ss(same), kind));
             }
         }
     });
@@ -71,8 +97,16 @@ fn the_type_three_hypothesis_does_not_depend_on_the_counts() {
         let mut fuller = layout.clone();
         fuller.rows.extend(layout.rows.iter().filter(|_| random.bool()).cloned());
         let table = rows(&format!("{}anova", fuller.script()));
-        for (explained, row) in rows(&format!("{}explain anova", layout.script())).iter().zip(&table).filter(|pair| pair.1["df"] != 0) {
-            assert_row(&rows(&(fuller.script() + explained["statement"].as_str().unwrap()))[0], df_and_ss(row), &layout.script());
+        for (explained, row) in rows(&format!("{}explain anova", layout.script()))
+            .iter()
+            .zip(&table)
+            .filter(|pair| pair.1["df"] != 0)
+        {
+            assert_row(
+                &rows(&(fuller.script() + explained["statement"].as_str().unwrap()))[0],
+                df_and_ss(row),
+                &layout.script(),
+            );
         }
     });
 }
@@ -89,10 +123,23 @@ fn every_explained_statement_gives_its_row() {
         };
         for kind in ["type 1", "type 2", "type 3", "type 4", "using modified", "using weighted"] {
             let found = results(&format!("{script}anova {kind}\nexplain anova {kind}"));
-            let pairs: Vec<_> = items(&found[0]["rows"]).iter().zip(items(&found[1]["rows"])).filter(|pair| pair.0["df"] != 0).collect();
-            let statement = |explained: &Json| explained["statement"].as_str().unwrap_or_else(|| panic!("{kind}: {explained} in\n{script}")).to_owned();
-            let pasted = script.clone() + &pairs.iter().map(|pair| statement(pair.1) + "\n").collect::<String>();
-            results(&pasted).iter().zip(&pairs).for_each(|(test, pair)| assert_row(&test["rows"][0], df_and_ss(pair.0), &pasted));
+            let pairs: Vec<_> = items(&found[0]["rows"])
+                .iter()
+                .zip(items(&found[1]["rows"]))
+                .filter(|pair| pair.0["df"] != 0)
+                .collect();
+            let statement = |explained: &Json| {
+                explained["statement"]
+                    .as_str()
+                    .unwrap_or_else(|| panic!("{kind}: {explained} in\n{script}"))
+                    .to_owned()
+            };
+            let pasted =
+                script.clone() + &pairs.iter().map(|pair| statement(pair.1) + "\n").collect::<String>();
+            results(&pasted)
+                .iter()
+                .zip(&pairs)
+                .for_each(|(test, pair)| assert_row(&test["rows"][0], df_and_ss(pair.0), &pasted));
         }
     });
 }
@@ -100,8 +147,11 @@ fn every_explained_statement_gives_its_row() {
 #[test]
 fn a_large_term_is_tested_by_a_shortcut_that_equals_its_equations() {
     for_seeds(2, |random| {
-        let layout = Layout::with_counts(random, &[160, 4], |random, cell| if cell[1] == cell[0] % 4 { 1 } else { random.usize(0..2) });
-        let found = results(&format!("{}model A + B\ntest A\ntest mu[i, .] = mu[1, .] for i in A", layout.script()));
+        let layout = Layout::with_counts(random, &[160, 4], |random, cell| {
+            if cell[1] == cell[0] % 4 { 1 } else { random.usize(0..2) }
+        });
+        let found =
+            results(&format!("{}model A + B\ntest A\ntest mu[i, .] = mu[1, .] for i in A", layout.script()));
         assert_row(&found[0]["rows"][0], df_and_ss(&found[1]["rows"][0]), "160 levels");
     });
 }
@@ -109,7 +159,8 @@ fn a_large_term_is_tested_by_a_shortcut_that_equals_its_equations() {
 #[test]
 fn lack_of_fit_is_the_test_of_what_the_model_leaves_out() {
     for_seeds(20, |random| {
-        let script = Layout::random(random, 2..=2, 0.0).script() + if random.bool() { "covariate x\n" } else { "" };
+        let script =
+            Layout::random(random, 2..=2, 0.0).script() + if random.bool() { "covariate x\n" } else { "" };
         let found = results(&format!("{script}test A*B\nconstraint no A*B\nanova"));
         assert_row(&found[1]["lack_of_fit"], df_and_ss(&found[0]["rows"][0]), &script);
         assert_close(&found[1]["lack_of_fit"]["p"], number(&found[0]["rows"][0]["p"]));

@@ -24,7 +24,9 @@ pub struct Layout {
 
 /// Every combination of levels, the first factor varying slowest.
 pub fn cells(sizes: &[usize]) -> Vec<Vec<usize>> {
-    sizes.iter().fold(vec![Vec::new()], |cells, &size| cells.iter().flat_map(|cell| (0..size).map(|level| [&cell[..], &[level]].concat())).collect())
+    sizes.iter().fold(vec![Vec::new()], |cells, &size| {
+        cells.iter().flat_map(|cell| (0..size).map(|level| [&cell[..], &[level]].concat())).collect()
+    })
 }
 
 pub fn mean_name(cell: &[usize]) -> String {
@@ -32,7 +34,11 @@ pub fn mean_name(cell: &[usize]) -> String {
 }
 
 impl Layout {
-    pub fn with_counts(random: &mut Rng, sizes: &[usize], mut count: impl FnMut(&mut Rng, &[usize]) -> usize) -> Self {
+    pub fn with_counts(
+        random: &mut Rng,
+        sizes: &[usize],
+        mut count: impl FnMut(&mut Rng, &[usize]) -> usize,
+    ) -> Self {
         let mut rows = Vec::new();
         for levels in cells(sizes) {
             for _ in 0..count(random, &levels) {
@@ -60,8 +66,20 @@ impl Layout {
     }
 
     pub fn data(&self) -> String {
-        let line = |row: &Observation| format!("{} {} {} {}\n", row.levels.iter().map(|level| (level + 1).to_string()).collect::<Vec<_>>().join(" "), row.x, row.y, row.z);
-        format!("data {{\n{} x y z\n{}}}\n", NAMES[..self.sizes.len()].join(" "), self.rows.iter().map(line).collect::<String>())
+        let line = |row: &Observation| {
+            format!(
+                "{} {} {} {}\n",
+                row.levels.iter().map(|level| (level + 1).to_string()).collect::<Vec<_>>().join(" "),
+                row.x,
+                row.y,
+                row.z
+            )
+        };
+        format!(
+            "data {{\n{} x y z\n{}}}\n",
+            NAMES[..self.sizes.len()].join(" "),
+            self.rows.iter().map(line).collect::<String>()
+        )
     }
 
     pub fn script(&self) -> String {
@@ -80,7 +98,10 @@ impl Layout {
     pub fn summaries(&self) -> (Column, Column) {
         let cells = cells(&self.sizes);
         let total = |value: fn(&Observation) -> f64| {
-            Column::from_iterator(cells.len(), cells.iter().map(|cell| self.rows.iter().filter(|row| row.levels == *cell).map(value).sum()))
+            Column::from_iterator(
+                cells.len(),
+                cells.iter().map(|cell| self.rows.iter().filter(|row| row.levels == *cell).map(value).sum()),
+            )
         };
         (total(|_| 1.0), total(|row| row.y).component_div(&total(|_| 1.0)))
     }
@@ -89,10 +110,15 @@ impl Layout {
     pub fn columns<T: AsRef<str>>(&self, terms: impl IntoIterator<Item = T>) -> Vec<Column> {
         let mut columns = Vec::new();
         for term in terms {
-            let factors: Vec<usize> = (0..self.sizes.len()).filter(|&at| term.as_ref().contains(NAMES[at])).collect();
+            let factors: Vec<usize> =
+                (0..self.sizes.len()).filter(|&at| term.as_ref().contains(NAMES[at])).collect();
             for cell in cells(&factors.iter().map(|&at| self.sizes[at]).collect::<Vec<_>>()) {
-                let inside = |row: &Observation| factors.iter().zip(&cell).all(|(&at, &level)| row.levels[at] == level);
-                columns.push(self.column(|row| f64::from(inside(row)) * if term.as_ref().contains('x') { row.x } else { 1.0 }));
+                let inside = |row: &Observation| {
+                    factors.iter().zip(&cell).all(|(&at, &level)| row.levels[at] == level)
+                };
+                columns.push(self.column(|row| {
+                    f64::from(inside(row)) * if term.as_ref().contains('x') { row.x } else { 1.0 }
+                }));
             }
         }
         columns
@@ -105,7 +131,11 @@ impl Layout {
             2 => &["A*B", "A*B", "A + B", "B*A"],
             _ => &["A*B*C", "A*B + C", "A*B + B*C", "A*B + A*C + B*C", "C + B + A"],
         };
-        let slopes = if covariate { ["covariate x\nmodel x + ", "covariate x\nmodel A*x + "][random.usize(..2)] } else { "model " };
+        let slopes = if covariate {
+            ["covariate x\nmodel x + ", "covariate x\nmodel A*x + "][random.usize(..2)]
+        } else {
+            "model "
+        };
         format!("{slopes}{}\n", models[random.usize(..models.len())])
     }
 }

@@ -18,7 +18,8 @@ pub fn project(path: &str) -> PathBuf {
 /// The files in a folder of the project that have this ending, in order.
 pub fn files(folder: &str, ending: &str) -> Vec<PathBuf> {
     let entries = std::fs::read_dir(project(folder)).unwrap().map(|entry| entry.unwrap().path());
-    let mut paths: Vec<PathBuf> = entries.filter(|path| path.extension().is_some_and(|own| own == ending)).collect();
+    let mut paths: Vec<PathBuf> =
+        entries.filter(|path| path.extension().is_some_and(|own| own == ending)).collect();
     paths.sort();
     assert!(!paths.is_empty());
     paths
@@ -26,7 +27,10 @@ pub fn files(folder: &str, ending: &str) -> Vec<PathBuf> {
 
 /// The simulated 3 by 3 layout with cells [1, 2] and [3, 1] empty.
 pub fn steers() -> String {
-    format!("factor A = sire: 1..3\nfactor B = ration: 1..3\nresponse gain\ndata \"{}\"\n", project("scripts/data/steers.csv").display())
+    format!(
+        "factor A = sire: 1..3\nfactor B = ration: 1..3\nresponse gain\ndata \"{}\"\n",
+        project("scripts/data/steers.csv").display()
+    )
 }
 
 pub fn parsed(run: &Run) -> Json {
@@ -45,7 +49,8 @@ pub fn codes(document: &Json) -> Vec<&str> {
 #[track_caller]
 pub fn results(script: &str) -> Vec<Json> {
     let document = document(script);
-    let errors: Vec<&Json> = items(&document["diagnostics"]).iter().filter(|found| found["severity"] == "error").collect();
+    let errors: Vec<&Json> =
+        items(&document["diagnostics"]).iter().filter(|found| found["severity"] == "error").collect();
     assert!(errors.is_empty(), "{errors:?} in\n{script}");
     items(&document["results"]).to_vec()
 }

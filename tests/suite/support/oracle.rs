@@ -32,6 +32,7 @@ pub fn gain(base: &[Column], added: &[Column], y: &Column) -> (usize, f64) {
 /// The vectors that all the rows of a matrix annul.
 pub fn null_space(matrix: &DMatrix<f64>) -> Vec<Column> {
     let rows: Vec<Column> = matrix.row_iter().map(|row| row.transpose()).collect();
-    let units: Vec<Column> = DMatrix::identity(matrix.ncols(), matrix.ncols()).column_iter().map(Column::from).collect();
+    let units: Vec<Column> =
+        DMatrix::identity(matrix.ncols(), matrix.ncols()).column_iter().map(Column::from).collect();
     beyond(&span(&rows), &units)
 }

@@ -6,7 +6,9 @@ const DESIGN: &str = "factor A: 1..2\nfactor B: 1..3\n";
 
 /// The exit status, and the verdicts in order.
 fn verdicts(old: &str, new: &str) -> (i32, String) {
-    let (status, output, errors) = Folder::with(&[("old.anv", &format!("{DESIGN}{old}")), ("new.anv", &format!("{DESIGN}{new}"))]).call("diff old.anv new.anv");
+    let (status, output, errors) =
+        Folder::with(&[("old.anv", &format!("{DESIGN}{old}")), ("new.anv", &format!("{DESIGN}{new}"))])
+            .call("diff old.anv new.anv");
     assert_eq!(errors, "");
     let lines = output.lines().take_while(|line| !line.is_empty()).filter(|line| !line.starts_with(' '));
     (status, lines.map(|line| line[..20].trim()).collect::<Vec<_>>().join(", "))
@@ -36,7 +38,10 @@ fn each_kind_of_change() {
 
 #[test]
 fn a_constraint_changes_the_tests_below_it_only() {
-    assert_eq!(verdicts("test B\ntest A", "test B\nconstraint no A*B\ntest A"), (1, "unchanged, added, changed (different)".into()));
+    assert_eq!(
+        verdicts("test B\ntest A", "test B\nconstraint no A*B\ntest A"),
+        (1, "unchanged, added, changed (different)".into())
+    );
     let spelled_out = "constraint mu11 - mu21 = mu12 - mu22 = mu13 - mu23\ntest A: mu11 = mu21";
     assert_eq!(verdicts("constraint no A*B\ntest A", spelled_out), (0, "respelled, respelled".into()));
 }
@@ -44,6 +49,10 @@ fn a_constraint_changes_the_tests_below_it_only() {
 #[test]
 fn an_old_version_far_from_its_data_finds_the_new_one_s() {
     let script = "factor A\ndata \"t.csv\"\ntest A\n";
-    let folder = Folder::with(&[("elsewhere/old.anv", script), ("work/new.anv", script), ("work/t.csv", "A,y\na,1\nb,2\nb,3\n")]);
+    let folder = Folder::with(&[
+        ("elsewhere/old.anv", script),
+        ("work/new.anv", script),
+        ("work/t.csv", "A,y\na,1\nb,2\nb,3\n"),
+    ]);
     assert_eq!(folder.call("diff elsewhere/old.anv work/new.anv").0, 0);
 }

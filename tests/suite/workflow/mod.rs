@@ -37,6 +37,10 @@ impl Folder {
     /// The exit status, standard output and standard error.
     pub fn call(&self, arguments: &str) -> (i32, String, String) {
         let output = anv(self.0.path()).args(arguments.split(' ')).output().unwrap();
-        (output.status.code().unwrap(), String::from_utf8(output.stdout).unwrap(), String::from_utf8(output.stderr).unwrap())
+        (
+            output.status.code().unwrap(),
+            String::from_utf8(output.stdout).unwrap(),
+            String::from_utf8(output.stderr).unwrap(),
+        )
     }
 }

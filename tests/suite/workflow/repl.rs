@@ -15,8 +15,15 @@ struct Terminal(PtySession);
 impl Terminal {
     fn start(folder: &Path, home: &Path, arguments: &[&str]) -> Self {
         let mut command = Command::new(env!("CARGO_BIN_EXE_anv"));
-        command.args(arguments).current_dir(folder).env("HOME", home).env("TERM", "xterm").env("NO_COLOR", "1").env_remove("XDG_STATE_HOME");
-        let mut terminal = Self(spawn_with_options(command, Options::new().timeout_ms(Some(60_000))).unwrap());
+        command
+            .args(arguments)
+            .current_dir(folder)
+            .env("HOME", home)
+            .env("TERM", "xterm")
+            .env("NO_COLOR", "1")
+            .env_remove("XDG_STATE_HOME");
+        let mut terminal =
+            Self(spawn_with_options(command, Options::new().timeout_ms(Some(60_000))).unwrap());
         terminal.0.exp_string(":quit to leave").unwrap();
         terminal
     }
@@ -79,7 +86,10 @@ fn continuation_a_mistake_and_a_saved_script_that_runs() {
     terminal.line(":save out/second", "Saved out/second.anv");
     terminal.leave();
     assert_eq!(folder.read("out/first.anv"), "# mine\n");
-    assert_eq!(folder.read("out/second.anv"), "factor A: a,\n  b\ndata \"../t.csv\"\nestimate mu[b] - mu[a]\ntest mu1 = mu2\n");
+    assert_eq!(
+        folder.read("out/second.anv"),
+        "factor A: a,\n  b\ndata \"../t.csv\"\nestimate mu[b] - mu[a]\ntest mu1 = mu2\n"
+    );
     let (status, output, _) = folder.call("out/second.anv");
     assert!(status == 0 && output.contains("36.0000"));
 }
@@ -89,7 +99,14 @@ fn tab_completes_keywords_factors_levels_tests_and_files() {
     let script = "factor diet: low, \"very high\"\nfactor sex: female, male\ndata {\nlow male: 1 2\nlow female: 3\n}\ntest sexes: mu11 = mu12\n";
     let folder = Folder::with(&[("design.anv", script)]);
     let mut terminal = Terminal::start(folder.0.path(), folder.0.path(), &["-i", "design.anv"]);
-    let completed = [("sho\t ce\t", "Cells of y"), ("mu[l\t, fe\t]", "estimate mu[low, female]"), ("mu[die\tv\t, m\t]", "mu[diet=\"very high\", m"), ("means di\t us\t mod\t", "estimable cells only"), ("show H sexe\t", "H of test sexes"), (":load des\t", "test sexes")];
+    let completed = [
+        ("sho\t ce\t", "Cells of y"),
+        ("mu[l\t, fe\t]", "estimate mu[low, female]"),
+        ("mu[die\tv\t, m\t]", "mu[diet=\"very high\", m"),
+        ("means di\t us\t mod\t", "estimable cells only"),
+        ("show H sexe\t", "H of test sexes"),
+        (":load des\t", "test sexes"),
+    ];
     completed.iter().for_each(|(keys, answer)| terminal.line(keys, answer));
     terminal.leave();
 }

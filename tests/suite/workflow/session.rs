@@ -31,7 +31,10 @@ fn data_is_read_again_only_when_its_declarations_change() {
         files.opened.load(Relaxed)
     };
     let once = opened_after("factor A, B\ndata \"t.csv\"\nanova");
-    assert_eq!(opened_after("model A + B\nlet m = mu1.\nconstraint mu11 = 3\ndata \"t.csv\"\nfactor A\nmeans A"), once);
+    assert_eq!(
+        opened_after("model A + B\nlet m = mu1.\nconstraint mu11 = 3\ndata \"t.csv\"\nfactor A\nmeans A"),
+        once
+    );
     assert_eq!(opened_after("response y = log(y)\nmeans A"), 2 * once);
 }
 
