@@ -16,7 +16,7 @@ Verdict = tuple[str, str, str, bool | None]
 
 def print_method(runs: int) -> None:
     print(f"{processor()}, {os.cpu_count()} cores, load {os.getloadavg()[0]:.1f}. All data are simulated.")
-    print(f"Wall times are medians of {runs} runs, or fewer for a process that has used {PATIENCE:.0f} s.")
+    print(f"Wall times are medians (runs: {runs}, or fewer for a process that has used {PATIENCE:.0f} s).")
     print("A ratio is the peer's time over anv's whole process, in the slower of its two formats.")
     print(f"Answers must agree to a relative {TOLERANCE:.0e}, and df exactly.")
 
@@ -43,7 +43,7 @@ def describe(peer: Peer, outcome: PeerResult | RunError | None, our_seconds: flo
         return f"FAILED: {outcome}"
     seconds, agreement = outcome.seconds, outcome.agreement
     timing = "" if seconds is None else f"{seconds:9.4f} s {seconds / our_seconds:7.2f} x"
-    check = f"{agreement.count} numbers agree to {agreement.worst:.0e}"
+    check = f"agrees to {agreement.worst:.0e}, {agreement.count} compared"
     if not agreement.holds:
         check = f"DISAGREES: {agreement.detail}"
     return f"{timing:21}  {check} ({outcome.version}; {peer.clock.value})"
