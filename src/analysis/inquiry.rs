@@ -9,7 +9,7 @@ use super::engine::{Averager, Fit, Function};
 use super::results::{Spread, Square};
 use super::tables::type_three;
 use crate::design::{Design, Effect, Term};
-use crate::diagnostic::words::list;
+use crate::diagnostic::words::{list, significant};
 use crate::diagnostic::{Code, Diagnostic, Result};
 use crate::math::exact::Rational;
 use crate::math::exact::rational::{to_f64, written};
@@ -230,10 +230,5 @@ impl Inquiry {
 
 /// Six significant figures, for a sentence.
 pub fn rounded(value: f64) -> String {
-    let value: f64 = format!("{value:.5e}").parse().unwrap_or(value);
-    if value != 0.0 && !(1e-5..1e15).contains(&value.abs()) {
-        format!("{value:e}")
-    } else {
-        value.to_string()
-    }
+    significant(value, 6)
 }

@@ -13,6 +13,16 @@ pub fn grouped(number: impl ToString) -> String {
     text
 }
 
+/// The value to at most this many significant figures.
+pub fn significant(value: f64, figures: usize) -> String {
+    let value: f64 = format!("{value:.0$e}", figures - 1).parse().unwrap_or(value);
+    if value != 0.0 && !(1e-5..1e15).contains(&value.abs()) {
+        format!("{value:e}")
+    } else {
+        value.to_string()
+    }
+}
+
 /// `1 row`, `3 rows`.
 pub fn count(number: usize, noun: &str) -> String {
     format!("{} {noun}{}", grouped(number), if number == 1 { "" } else { "s" })
@@ -55,7 +65,7 @@ pub fn nearest<'a>(word: &str, candidates: impl IntoIterator<Item = &'a str>) ->
         .into_iter()
         .map(|candidate| (distance(candidate), candidate))
         .filter(|&(distance, _)| distance < length && distance <= length.div_ceil(3))
-        .min_by_key(|&(distance, _)| distance)
+        .min_by_key(|&(distance, candidate)| (distance, candidate.chars().count().abs_diff(length)))
         .map(|(_, candidate)| candidate)
 }
 

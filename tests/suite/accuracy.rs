@@ -66,3 +66,14 @@ fn a_long_chain_is_solved_exactly() {
     assert_within(&found[0]["rows"][0]["estimate"], 750.0, 750.0 * 1e-10);
     assert_row(&found[1]["residual"], (3_000, 1_500.0), "chain");
 }
+
+#[test]
+fn counts_that_differ_by_a_factor_of_1e14_lose_no_digits() {
+    let script = "factor A\ndata summary {\nA n mean sd\n1 1e14 1 1\n2 1e14 1.0000001 1\n3 1 3 NA\n}\n";
+    // Each of the first two lies 5e-8 from their average, and the third 2 less that.
+    let wanted = 2e14 * 25e-16 + (2.0f64 - 5e-8).powi(2);
+    let found = results(&format!("{script}test A\nanova\nconstraint mu1 = mu3, mu2 = mu3\nanova type 1"));
+    assert_row(&found[0]["rows"][0], (2, wanted), "equations");
+    assert_row(&found[1]["rows"][0], (2, wanted), "two fits");
+    assert_row(&found[2]["lack_of_fit"], (2, wanted), "constraints");
+}

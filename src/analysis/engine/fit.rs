@@ -10,10 +10,7 @@ use super::{Function, Linear, Sample, Space, Testable};
 use crate::design::{Average, Term};
 use crate::diagnostic::{Code, Diagnostic, Result, checkpoint, limits};
 use crate::math::exact::Row;
-use crate::math::floating::{Solution, Sparse, add_scaled, sparse_dot};
-
-/// Below this share of its variance, what is new in an equation is lost to rounding.
-pub(super) const LEAST_PIVOT: f64 = 1e-11;
+use crate::math::floating::{Solution, Sparse, add_scaled, dot, sparse_dot};
 
 pub struct Fit {
     pub sample: Rc<Sample>,
@@ -25,6 +22,7 @@ pub struct Fit {
     directions: Vec<Vec<f64>>,
     pub solutions: Rc<Vec<Solution>>,
     connected: OnceCell<bool>,
+    misfit: OnceCell<DMatrix<f64>>,
 }
 
 /// A function as the fit sees it. A difference is estimable when its two defects are equal.
@@ -39,7 +37,7 @@ impl Resolved {
     }
 }
 
-pub(super) fn ill_conditioned() -> Diagnostic {
+fn ill_conditioned() -> Diagnostic {
     Diagnostic::new(Code::NoConvergence, "these equations are too nearly dependent to be tested accurately")
         .with_help(
             "leave out the equations that almost repeat others, or write them with simpler coefficients",
@@ -52,7 +50,7 @@ impl Fit {
         let mut constraints = Constraints::default();
         let binding = constraints.add(sample, &space, &equations, false)?.rows;
         let solutions = space.solutions(sample)?;
-        let (directions, connected) = Default::default();
+        let (directions, connected, misfit) = Default::default();
         let mut fit = Self {
             sample: sample.clone(),
             terms,
@@ -62,6 +60,7 @@ impl Fit {
             directions,
             solutions,
             connected,
+            misfit,
         };
         if !binding.is_empty() {
             fit.impose(&binding)?;
@@ -74,29 +73,58 @@ impl Fit {
         Self::new(&self.sample, terms, self.equations.clone())
     }
 
-    /// Conditions the coefficients on one constraint after another.
-    fn impose(&mut self, rows: &[Linear]) -> Result<()> {
+    /// The covariance of each coefficient with the function, under the constraints.
+    fn covariances_with(&self, entries: &Sparse) -> Result<Vec<f64>> {
+        let mut covariances = self.space.solver.covariances_with(entries)?;
+        self.directions
+            .iter()
+            .for_each(|taken| add_scaled(&mut covariances, -sparse_dot(entries, taken), taken));
+        Ok(covariances)
+    }
+
+    /// Uncorrelated functions of variance 1 that span the rows, each with its covariances with the
+    /// coefficients. The functions themselves are combined (Gram and Schmidt), so that a large
+    /// variance that they share cancels before it can swamp the rest.
+    pub(super) fn orthonormal(&self, rows: &[Linear]) -> Result<Vec<(Linear, Vec<f64>)>> {
         let solver = &self.space.solver;
         limits::DENSE_ORDER.check(rows.len())?;
-        limits::COLUMN_ENTRIES.check(rows.len() * solver.width())?;
+        limits::COLUMN_ENTRIES.check(4 * rows.len() * solver.width())?;
         solver.prepare(rows.len())?;
-        let mut steps = vec![vec![0.0; solver.width()]; self.solutions.len()];
+        let mut found: Vec<(Linear, Vec<f64>)> = Vec::new();
         for row in rows {
-            checkpoint()?;
-            let mut direction = solver.covariances_with(&row.entries)?;
-            let whole = sparse_dot(&row.entries, &direction);
-            self.directions
-                .iter()
-                .for_each(|earlier| add_scaled(&mut direction, -sparse_dot(&row.entries, earlier), earlier));
-            let variance = sparse_dot(&row.entries, &direction);
-            if variance <= LEAST_PIVOT * whole {
+            let (mut dense, mut offsets) = (vec![0.0; solver.width()], row.offsets.clone());
+            row.entries.iter().for_each(|&(at, value)| dense[at] = value);
+            for (earlier, covariances) in found.iter().chain(&found) {
+                checkpoint()?;
+                let overlap = dot(&dense, covariances);
+                earlier.entries.iter().for_each(|&(at, value)| dense[at] -= overlap * value);
+                add_scaled(&mut offsets, -overlap, &earlier.offsets);
+            }
+            let entries: Sparse = dense.into_iter().enumerate().filter(|entry| entry.1 != 0.0).collect();
+            let covariances = self.covariances_with(&entries)?;
+            let variance = sparse_dot(&entries, &covariances);
+            if variance <= 1e-22 * solver.variance(&row.entries)? {
                 return Err(ill_conditioned());
             }
+            let scale = variance.sqrt().recip();
+            let scaled = |values: Vec<f64>| values.into_iter().map(|value| value * scale).collect();
+            let entries = entries.into_iter().map(|(at, value)| (at, value * scale)).collect();
+            found
+                .push((Linear { entries, offsets: scaled(offsets), alias: Vec::new() }, scaled(covariances)));
+        }
+        Ok(found)
+    }
+
+    /// Conditions the coefficients on the constraints.
+    fn impose(&mut self, rows: &[Linear]) -> Result<()> {
+        let solver = &self.space.solver;
+        let mut steps = vec![vec![0.0; solver.width()]; self.solutions.len()];
+        for (row, direction) in self.orthonormal(rows)? {
             for (response, step) in steps.iter_mut().enumerate() {
-                let miss = self.value(row, response) + sparse_dot(&row.entries, step);
-                add_scaled(step, -miss / variance, &direction);
+                let miss = self.value(&row, response) + sparse_dot(&row.entries, step);
+                add_scaled(step, -miss, &direction);
             }
-            self.directions.push(direction.iter().map(|entry| entry / variance.sqrt()).collect());
+            self.directions.push(direction);
         }
         let moved = |(free, step): (&Solution, &Vec<f64>)| {
             let (mut coefficients, mut residuals) = (free.coefficients.clone(), free.residuals.clone());
@@ -123,11 +151,9 @@ impl Fit {
         let df = (self.sample.weights.len() - self.rank()) as u64;
         (
             df,
-            if df == 0 {
-                DMatrix::zeros(residuals.len(), residuals.len())
-            } else {
-                self.sample.products(&residuals)
-            },
+            self.misfit
+                .get_or_init(|| if df == 0 { self.nothing().sscp } else { self.sample.products(&residuals) })
+                .clone(),
         )
     }
 

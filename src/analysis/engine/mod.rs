@@ -4,6 +4,7 @@ mod constraints;
 mod fit;
 mod function;
 mod hypothesis;
+mod orthogonal;
 mod sample;
 mod space;
 mod weighting;

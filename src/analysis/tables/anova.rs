@@ -268,7 +268,7 @@ pub fn anova(inquiry: &Inquiry, kind: Kind) -> Result<Table> {
         };
         row.remarks.extend(
             (row.sum.df > 0 && (row.sum.df as f64) < whole)
-                .then(|| format!("{} of {} df", row.sum.df, grouped(whole))),
+                .then(|| format!("{} of {} df", grouped(row.sum.df), grouped(whole))),
         );
     }
     let own_error = inquiry

@@ -2,7 +2,7 @@
 
 use super::multivariate::joint_test;
 use super::test::Tested;
-use crate::analysis::engine::Sum;
+use crate::analysis::engine::{Fit, Sum};
 use crate::analysis::results::{FTest, LackOfFit, Table, TableRow, Test};
 use crate::analysis::{ErrorTerm, Inquiry};
 use crate::design::Term;
@@ -30,14 +30,11 @@ pub fn f_test(source: &str, sum: &Sum, error: &ErrorTerm, response: usize) -> FT
 pub fn table(inquiry: &Inquiry, tested: &[Tested], own_error: Option<usize>) -> Result<Table> {
     let fit = &inquiry.model.fit;
     let (error, residual) = (inquiry.error_term()?, ErrorTerm::residual(fit));
-    let total = ErrorTerm {
-        name: "Total".into(),
-        ..ErrorTerm::residual(&crate::analysis::engine::Fit::new(
-            &fit.sample,
-            vec![Term::MEAN],
-            Default::default(),
-        )?)
-    };
+    let sample = &fit.sample;
+    // The responses are centred, so their squares are the corrected total.
+    let sscp = sample.pure.as_ref().map(|pure| pure + sample.products(&sample.responses));
+    let total =
+        ErrorTerm { name: "Total".into(), df: sample.pure_df + sample.weights.len() as u64 - 1, sscp };
     let mut rows = Vec::new();
     for (at, row) in tested.iter().enumerate() {
         let error = if own_error == Some(at) { &residual } else { &error };
@@ -75,12 +72,16 @@ pub fn lack_of_fit(inquiry: &Inquiry) -> Result<Option<LackOfFit>> {
     if sample.pure.is_none() || sample.pure_df + sample.extra_cells.len() as u64 == 0 {
         return Ok(None);
     }
-    let terms = [&fit.terms[..], &[Term::of(sample.design.all())]].concat();
-    let saturated = crate::analysis::engine::Fit::new(sample, terms, Default::default())?;
-    let (sum, pure) = (
-        saturated.gain_over(fit)?,
-        ErrorTerm { name: "Pure error".into(), ..ErrorTerm::residual(&saturated) },
-    );
+    let (sum, df, sscp) = if sample.extra_cells.is_empty() {
+        let (df, sscp) = fit.misfit();
+        (Sum { df, sscp }, sample.pure_df, sample.pure.clone())
+    } else {
+        let terms = [&fit.terms[..], &[Term::of(sample.design.all())]].concat();
+        let saturated = Fit::new(sample, terms, Default::default())?;
+        let (df, sscp) = saturated.residual();
+        (saturated.gain_over(fit)?, df, sscp)
+    };
+    let pure = ErrorTerm { name: "Pure error".into(), df, sscp };
     Ok((sum.df > 0 && pure.df > 0).then(|| LackOfFit {
         test: f_test("Lack of fit", &sum, &pure, response),
         pure_error: pure.spread(&[response]),

@@ -6,7 +6,7 @@ use std::rc::Rc;
 use serde_json::Value as Json;
 
 use crate::analysis::results::{Expectation, Value};
-use crate::diagnostic::words::suggestions;
+use crate::diagnostic::words::{significant, suggestions};
 use crate::diagnostic::{Code, Diagnostic, Result};
 use crate::interpreter::Step;
 use crate::interpreter::session::{Mode, Session};
@@ -123,6 +123,8 @@ fn holds(actual: f64, comparator: Comparator, written: &str) -> Result<bool> {
     Ok(match comparator {
         [Ordering::Equal] => equal,
         [Ordering::Less, Ordering::Greater] => !equal,
+        // A value that is the bound but for rounding error is the bound.
+        ways if (actual - to_f64(&wanted)).abs() <= 1e-13 * actual.abs() => ways.contains(&Ordering::Equal),
         ways => actual.partial_cmp(&to_f64(&wanted)).is_some_and(|way| ways.contains(&way)),
     })
 }
@@ -190,11 +192,7 @@ impl Session {
                 step.value =
                     Some(Rc::new(Value::Expect(Expectation { passed, expected: span.one_line(), actual })));
                 let found = actual.map_or("undefined".into(), |actual| {
-                    if (1e-5..1e15).contains(&actual.abs()) || actual == 0.0 {
-                        actual.to_string()
-                    } else {
-                        format!("{actual:e}")
-                    }
+                    significant(actual, 12.max(value.text.len()).min(17))
                 });
                 let error = Diagnostic::new(
                     Code::ExpectFailed,

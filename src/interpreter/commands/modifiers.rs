@@ -36,28 +36,28 @@ pub fn allowed(command: &Command) -> (&'static str, &'static str) {
     match command {
         Command::Test(Test { subject: Subject::Term(_), .. })
         | Command::ExplainTest(Test { subject: Subject::Term(_), .. }) => {
-            ("test", "by using partial given against at on")
+            ("`test`", "by using partial given against at on")
         }
         Command::Test(_) | Command::ExplainTest(_) => {
-            ("test of equations", "using partial given against at on")
+            ("a test of equations", "using partial given against at on")
         }
-        Command::Estimate(..) => ("estimate", "using given against at on"),
-        Command::Anova | Command::ExplainAnova => ("anova", "type using given against at on"),
-        Command::Reduction { .. } => ("R( )", "on"),
-        Command::Means(_) => ("means", "by using given against at on"),
-        Command::Compare(_) => ("compare", "by vs adjust using given against at on"),
-        Command::Effects => ("effects", "given against at on"),
-        Command::Impute => ("impute", "on"),
-        Command::Diagnose => ("diagnose", "on"),
-        Command::Show(Show::Covariance(_)) => ("show cov", "using given against at on"),
-        Command::Show(Show::Design | Show::G) => ("show", "given"),
-        Command::Show(Show::Cells) => ("show cells", "on"),
-        Command::Show(Show::H(_)) => ("show H", "using"),
-        Command::Plot(Plot::Means(_)) => ("plot means", "to by using given against at on"),
-        Command::Plot(Plot::Compare(_)) => ("plot compare", "to by vs adjust using given against at on"),
-        Command::Plot(Plot::Residuals) => ("plot residuals", "to on"),
-        Command::Plot(Plot::Design) => ("plot design", "to"),
-        Command::Show(Show::W) | Command::Expect { .. } => ("command", ""),
+        Command::Estimate(..) => ("`estimate`", "using given against at on"),
+        Command::Anova | Command::ExplainAnova => ("`anova`", "type using given against at on"),
+        Command::Reduction { .. } => ("`R( )`", "on"),
+        Command::Means(_) => ("`means`", "by using given against at on"),
+        Command::Compare(_) => ("`compare`", "by vs adjust using given against at on"),
+        Command::Effects => ("`effects`", "given against at on"),
+        Command::Impute => ("`impute`", "on"),
+        Command::Diagnose => ("`diagnose`", "on"),
+        Command::Show(Show::Covariance(_)) => ("`show cov`", "using given against at on"),
+        Command::Show(Show::Design | Show::G) => ("this `show`", "given"),
+        Command::Show(Show::Cells) => ("`show cells`", "on"),
+        Command::Show(Show::H(_)) => ("`show H`", "using"),
+        Command::Plot(Plot::Means(_)) => ("`plot means`", "to by using given against at on"),
+        Command::Plot(Plot::Compare(_)) => ("`plot compare`", "to by vs adjust using given against at on"),
+        Command::Plot(Plot::Residuals) => ("`plot residuals`", "to on"),
+        Command::Plot(Plot::Design) => ("`plot design`", "to"),
+        Command::Show(Show::W) | Command::Expect { .. } => ("this command", ""),
     }
 }
 
@@ -99,7 +99,7 @@ impl<'a> Options<'a> {
                 } else {
                     format!("it takes {takes}")
                 };
-                return Err(fault(format!("`{keyword}` does not apply to this {name}")).with_help(help));
+                return Err(fault(format!("`{keyword}` does not apply to {name}")).with_help(help));
             }
             if !["given", "at"].contains(&keyword)
                 && modifiers[..at].iter().any(|earlier| earlier.keyword.text == keyword)

@@ -20,6 +20,16 @@ pub struct Columns {
     pub leading: usize,
 }
 
+const LANES: usize = 4;
+
+/// Adds values to their sums. Neighbouring rows often share a sum, and would each wait for the one
+/// before; spread over several copies of the sums, they do not.
+fn in_lanes<'a>(sums: &mut [f64], values: impl Iterator<Item = (f64, &'a u32)>) {
+    let mut lanes = vec![[0.0; LANES]; sums.len()];
+    values.enumerate().for_each(|(row, (value, &at))| lanes[at as usize][row % LANES] += value);
+    sums.iter_mut().zip(lanes).for_each(|(sum, lanes)| *sum = lanes.iter().sum());
+}
+
 impl Columns {
     pub fn width(&self) -> usize {
         self.blocks.iter().map(|block| block.width).sum()
@@ -53,6 +63,7 @@ impl Columns {
             let own = &mut sums[start..start + block.width];
             let sources = rows.iter().zip(weights).map(|(row, weight)| row * weight).zip(block.index.iter());
             match &block.values {
+                None if 4 * LANES * block.width < self.leading => in_lanes(own, sources.take(self.leading)),
                 None => sources.take(self.leading).for_each(|(row, &at)| own[at as usize] += row),
                 Some(x) => sources.zip(x.iter()).for_each(|((row, &at), x)| own[at as usize] += row * x),
             }
@@ -64,9 +75,12 @@ impl Columns {
     pub fn squares(&self, weights: &[f64]) -> Vec<f64> {
         let mut sums = vec![0.0; self.width()];
         for (start, block) in self.placed() {
-            let rows = if block.values.is_some() { weights.len() } else { self.leading };
-            for (row, (&at, weight)) in block.index.iter().zip(weights).enumerate().take(rows) {
-                sums[start + at as usize] += weight * block.values.as_ref().map_or(1.0, |x| x[row] * x[row]);
+            let (own, rows) = (&mut sums[start..], block.index.iter().zip(weights));
+            match &block.values {
+                None => rows.take(self.leading).for_each(|(&at, weight)| own[at as usize] += weight),
+                Some(x) => {
+                    rows.zip(x.iter()).for_each(|((&at, weight), x)| own[at as usize] += weight * x * x)
+                }
             }
         }
         sums

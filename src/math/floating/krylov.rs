@@ -53,7 +53,7 @@ pub fn residual_from_range(
     let remembered = if target.len() <= 2_000 { target.len() } else { 0 };
     let floor = (1e-12 * norm).powi(2) * dot(&target, &target);
     let (mut earlier, mut direction) = (Vec::<Vec<f64>>::new(), vec![0.0; target.len()]);
-    let mut size = f64::INFINITY;
+    let (mut size, mut falls) = (f64::INFINITY, Vec::new());
     for _ in 0..20_000 {
         checkpoint()?;
         let mut gradient = apply_transposed(&target)?;
@@ -73,6 +73,13 @@ pub fn residual_from_range(
         let image = apply(&direction)?;
         let step = dot(&image, &target) / dot(&image, &image);
         add_scaled(&mut target, -step, &image);
+        // What the square has still to lose is less than it lost in the latest fifth of the steps.
+        falls.push(step * step * dot(&image, &image));
+        let latest =
+            falls.len().checked_sub(40.max(falls.len() / 5)).map(|from| falls[from..].iter().sum::<f64>());
+        if latest.is_some_and(|fall| fall <= 1e-12 * dot(&target, &target)) {
+            return Ok(target);
+        }
     }
     Err(not_converged())
 }

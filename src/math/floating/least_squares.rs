@@ -149,13 +149,28 @@ impl LeastSquares {
         means
     }
 
+    /// The second round recovers what the normal equations lose to rounding.
     pub fn solve(&self, y: &[f64]) -> Result<Solution> {
-        let mut residuals = y.to_vec();
+        self.solve_in_rounds(y.to_vec(), 2)
+    }
+
+    /// The residuals after one round, for use inside an iteration that calls for many.
+    pub fn residuals(&self, y: Vec<f64>) -> Result<Vec<f64>> {
+        Ok(self.solve_in_rounds(y, 1)?.residuals)
+    }
+
+    /// Gets ready for hundreds of solutions, which are worth a dearer factorisation.
+    pub fn expect_many(&self) -> Result<()> {
+        self.try_factor(50 * CHEAP)
+    }
+
+    fn solve_in_rounds(&self, mut residuals: Vec<f64>, rounds: usize) -> Result<Solution> {
         let mut coefficients = self.sweep(&mut residuals);
         let mut rest = vec![0.0; self.active.len()];
-        let floor = 1e-27 * self.square(&residuals);
-        // The second round recovers what the normal equations lose to rounding.
-        for _ in 0..if self.active.contains(&true) { 2 } else { 0 } {
+        let rounds = if self.active.contains(&true) { rounds } else { 0 };
+        let floor =
+            if rounds == 0 || self.factor.get().is_some() { 0.0 } else { 1e-27 * self.square(&residuals) };
+        for _ in 0..rounds {
             let step = self.solve_rest(&self.rest.gather(&self.weights, &residuals), floor)?;
             self.rest.expand(&step, -1.0, &mut residuals);
             add_scaled(&mut coefficients, 1.0, &self.sweep(&mut residuals));
@@ -163,6 +178,29 @@ impl LeastSquares {
         }
         coefficients.append(&mut rest);
         Ok(Solution { coefficients, residuals })
+    }
+
+    /// S times a vector; `rows` is scratch space.
+    fn times(&self, vector: &[f64], rows: &mut Vec<f64>) -> Vec<f64> {
+        let ([groups], [other @ Block { values: None, .. }]) =
+            (&self.absorbed.blocks[..], &self.rest.blocks[..])
+        else {
+            rows.clear();
+            rows.resize(self.weights.len(), 0.0);
+            self.rest.expand(vector, 1.0, rows);
+            self.sweep(rows);
+            return self.rest.gather(&self.weights, rows);
+        };
+        // A two-way layout takes just two passes: the row means, and then the column sums of those.
+        let cells = || groups.index.iter().zip(other.index.iter()).zip(&self.weights[..self.rest.leading]);
+        let mut means = vec![0.0; self.totals.len()];
+        cells().for_each(|((&group, &at), weight)| means[group as usize] += weight * vector[at as usize]);
+        means.iter_mut().zip(&self.totals).for_each(|(mean, total)| *mean /= total);
+        let mut image = vec![0.0; vector.len()];
+        cells().for_each(|((&group, &at), weight)| {
+            image[at as usize] += weight * (vector[at as usize] - means[group as usize])
+        });
+        image
     }
 
     /// Solves S x = b. Iteration stops at `floor`, or at a relative residual of 3e-14 if that is 0.
@@ -174,13 +212,8 @@ impl LeastSquares {
         let scales: Vec<f64> = self.active.iter().zip(&self.squares).map(scale).collect();
         let squared: Vec<f64> = b.iter().map(|entry| entry * entry).collect();
         let floor = floor.max(1e-27 * dot(&squared, &scales));
-        let mut rows = vec![0.0; self.weights.len()];
-        let mut apply = |direction: &[f64]| {
-            rows.fill(0.0);
-            self.rest.expand(direction, 1.0, &mut rows);
-            self.sweep(&mut rows);
-            self.rest.gather(&self.weights, &rows)
-        };
+        let mut rows = Vec::new();
+        let mut apply = |direction: &[f64]| self.times(direction, &mut rows);
         if let Some(solution) = conjugate_gradients(&mut apply, &scales, b, floor, 150)? {
             return Ok(solution);
         }
@@ -225,7 +258,9 @@ impl LeastSquares {
 
     /// A bound on the cost of `assemble`, from the sizes of the absorbed groups.
     fn assembly_steps(&self) -> usize {
-        let Some(absorbed) = self.absorbed.blocks.first() else { return 0 };
+        let Some(absorbed) = self.absorbed.blocks.first().filter(|_| !self.active.is_empty()) else {
+            return 0;
+        };
         let mut sizes = vec![0; absorbed.width];
         absorbed.index[..self.rest.leading].iter().for_each(|&group| sizes[group as usize] += 1);
         let touched = |size: usize| self.rest.blocks.iter().map(|block| block.width.min(size)).sum::<usize>();

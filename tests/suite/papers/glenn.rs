@@ -11,22 +11,23 @@ const HAY: [[f64; 6]; 6] = [
     [21.87, 21.34, 23.73, 23.53, 27.84, 21.93],
 ];
 
-/// A lost plot is ten times its treatment plus its block.
-fn trial(lost: &[usize], command: &str) -> Json {
+/// A lost plot is ten times its treatment plus its block. It gets its value from `inserted`, or none.
+fn completed(lost: &[usize], inserted: &[String], command: &str) -> Json {
     let plot = |at: usize| {
         let (trt, block) = (at / 6 + 1, at % 6 + 1);
-        format!(
-            "{trt} {block} {}\n",
-            if lost.contains(&(10 * trt + block)) {
-                "NA".into()
-            } else {
-                HAY[trt - 1][block - 1].to_string()
-            }
-        )
+        let value = match lost.iter().position(|&plot| plot == 10 * trt + block) {
+            Some(at) => inserted.get(at).map_or("NA".into(), String::clone),
+            None => HAY[trt - 1][block - 1].to_string(),
+        };
+        format!("{trt} {block} {value}\n")
     };
     let data: String = (0..36).map(plot).collect();
     results(&format!("factor trt, block\ndata {{\ntrt block y\n{data}}}\nmodel block + trt\n{command}"))
         .remove(0)
+}
+
+fn trial(lost: &[usize], command: &str) -> Json {
+    completed(lost, &[], command)
 }
 
 #[test]
@@ -66,9 +67,18 @@ fn table_5_5() {
         ([62, 64, 66], 57.5040, 104.5170, 9.10, 5.87),
     ];
     for (lost, bias, ss, approximate, exact) in printed {
-        let row = &trial(&lost, "impute")["rows"][1];
+        let result = trial(&lost, "impute");
+        let row = &result["rows"][1];
         // He rounds the inserted values to two decimals, which moves the third figure of a bias.
-        assert_within(&row["bias"], bias, 0.003 * bias);
+        let augmented = |decimals: usize| {
+            let inserted: Vec<String> = items(&result["plots"])
+                .iter()
+                .map(|plot| format!("{:.decimals$}", number(&plot["estimate"])))
+                .collect();
+            completed(&lost, &inserted, "anova")["rows"][1]["ss"].clone()
+        };
+        assert_within(&augmented(2), ss + bias, 0.001);
+        assert_close(&augmented(12), number(&row["ss"]) + number(&row["bias"]));
         assert_within(&row["ss"], ss, 0.001);
         assert_within(&row["f_augmented"], approximate, 0.01);
         assert_within(&row["f"], exact, 0.005);

@@ -63,7 +63,7 @@ fn with_every_cell_filled_the_engine_is_the_printed_formula() {
 fn with_any_cells_empty_the_engine_is_the_difference_of_two_fits() {
     let mut refused = 0;
     for_seeds(150, |random| {
-        let layout = Layout::random(random, 2..=3, 0.25);
+        let layout = Layout::random(random, 2..=3, 0.12);
         let (size, held, tested) = (layout.summaries().0.len(), random.usize(0..=1), random.usize(1..=3));
         let both = matrix(random, held + tested, size);
         let incidence = DMatrix::from_columns(&layout.columns(["A*B*C"]));

@@ -183,7 +183,8 @@ impl Space {
     /// margin of `term` has that column, so no contrast among them can use this one.
     pub fn lacks_own(&self, sample: &Sample, average: &Average, term: Term) -> bool {
         let filled = &sample.design.filled;
-        self.blocks.iter().filter(|block| block.term.covers(term)).any(|block| {
+        let gapped = |block: &&TermColumns| sample.design.empty_count(block.term.factors) > 0.0;
+        self.blocks.iter().filter(|block| block.term.covers(term)).filter(gapped).any(|block| {
             let margin = average.weights.margin(block.term.factors);
             margin.cells(sample.design.width()).any(|cell| filled.find(&block.classes, &cell).is_none())
         })
