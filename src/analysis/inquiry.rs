@@ -157,6 +157,8 @@ impl Inquiry {
         if let Some(warning) = self.fault(&error)? {
             self.warn(warning);
         }
+        self.warn_of_aliases()?;
+        self.warn_of_rounding();
         Ok(error)
     }
 
@@ -220,11 +222,37 @@ impl Inquiry {
 
     /// Warns of each covariate whose slope the data cannot give.
     pub fn warn_of_aliases(&self) -> Result<()> {
-        for &covariate in &self.fit().space.aliased {
-            let (cause, help) = super::blame::aliasing(self.fit(), covariate)?;
-            self.warn(Diagnostic::new(Code::AliasedCovariate, cause).with_help(help));
+        for fit in [&self.model.fit, self.fit()] {
+            for &covariate in &fit.space.aliased {
+                let (cause, help) = super::blame::aliasing(fit, covariate)?;
+                self.warn(Diagnostic::new(Code::AliasedCovariate, cause).with_help(help));
+            }
         }
         Ok(())
+    }
+
+    fn warn_of_rounding(&self) {
+        let (fit, design) = (&self.model.fit, self.design());
+        let residual = ErrorTerm::residual(fit);
+        let warn = |name: &str, (cause, help): (&str, &str)| {
+            self.warn(
+                Diagnostic::new(
+                    Code::Approximate,
+                    format!("results that involve {name} may have lost digits: {cause}"),
+                )
+                .with_help(help),
+            );
+        };
+        for &response in &self.responses {
+            let doubt = residual.ss(response).and_then(|ss| fit.sample.doubt(response, ss, residual.df));
+            doubt.into_iter().for_each(|doubt| warn(&design.responses[response], doubt));
+        }
+        for &covariate in
+            fit.sample.blurred.iter().filter(|&&at| fit.terms.iter().any(|term| term.covariate == Some(at)))
+        {
+            let help = "centre a variable before taking its powers, as in: covariate t2 = (t - 2010)^2";
+            warn(&design.covariates[covariate], ("the other covariates nearly determine it", help));
+        }
     }
 }
 

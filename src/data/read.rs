@@ -57,12 +57,16 @@ fn summarise(request: &Request, mut cells: Cells, shared: Shared, log: Log) -> R
     }
     let cells = cells.pooled()?;
     check_magnitudes(request, &cells)?;
+    let (spread, spread_of_rows) =
+        if log.lacks_spread { (None, cells.spread) } else { (Some(cells.spread), Vec::new()) };
     Ok(Summary {
         labels,
         levels: cells.levels,
         counts: cells.counts,
         means: cells.means,
-        spread: (!log.lacks_spread).then_some(cells.spread),
+        spread,
+        spread_of_rows,
+        rows: log.selected.saturating_sub(log.dropped.count),
         lost,
         lost_overflow: log.dropped.lost.len() > LOST_PLOTS,
         inputs: log.inputs,

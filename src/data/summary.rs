@@ -23,6 +23,11 @@ pub struct Summary {
     /// Per cell, the lower triangle by rows of the variables' sums of squares and products about
     /// their means. `None` for summary data that gives no spread though some count exceeds 1.
     pub spread: Option<Vec<f64>>,
+    /// Where that is `None`, the part of it that lies between the rows of a cell.
+    pub spread_of_rows: Vec<f64>,
+    /// How many rows were used.
+    pub rows: u64,
+
     /// The rows that have every factor and covariate but lack a response, in the data's order.
     pub lost: Vec<LostPlot>,
     /// Whether there were too many lost plots to keep.

@@ -23,6 +23,9 @@ pub use term::{Effect, Set, Term, Variable, is_subset, members, set_of};
 use crate::data::{Label, LevelIndex};
 use crate::diagnostic::Result;
 
+/// Parts that have been made, by some factors and a selection.
+pub type Parts = HashMap<(Set, Selection), Option<Rc<Part>>>;
+
 /// The populations of an experiment: which cells exist, and which of them are filled.
 pub struct Design {
     pub schema: Schema,
@@ -32,7 +35,7 @@ pub struct Design {
     components: Vec<Cells>,
     indices: Vec<OnceCell<LevelIndex>>,
     /// Equal weights by component and selection.
-    parts: RefCell<HashMap<(Set, Selection), Option<Rc<Part>>>>,
+    parts: RefCell<Parts>,
 }
 
 impl std::ops::Deref for Design {
@@ -54,6 +57,13 @@ impl Design {
     /// The same design with these cells absent, and no others.
     pub fn with_absent(&self, absent: Vec<Selection>) -> Result<Self> {
         Self::assemble(self.schema.clone(), self.labels.clone(), absent, self.filled.clone())
+    }
+
+    /// The same design with only whole levels absent, so that its factors cross in full.
+    pub fn without_holes(&self) -> Result<Self> {
+        self.with_absent(
+            self.absent.iter().filter(|cells| cells.named().count_ones() == 1).cloned().collect(),
+        )
     }
 
     /// The same design with other cells filled.
@@ -110,19 +120,23 @@ impl Design {
         self.count(factors) - self.filled.classes(factors).count() as f64
     }
 
-    /// Whether no cell is absent, and every combination of a nested factor's parents has some of
-    /// its levels. Then every margin averages the other factors alike.
+    /// Whether every margin averages the other factors alike.
     pub fn is_regular(&self) -> bool {
+        self.absent.is_empty() && self.nests_everywhere()
+    }
+
+    /// Whether every combination of a nested factor's parents has some of its levels.
+    pub fn nests_everywhere(&self) -> bool {
         let whole = |factor: usize| {
             let parents = self.parents[factor];
             let leaves = self.leaves(parents);
             let within = |leaf: usize| self.filled.classes(self.parents[leaf] | 1 << leaf).count() as f64;
             let crossed = members(leaves).map(|leaf| match self.parents[leaf] {
-                0 => self.labels[leaf].len() as f64,
+                0 => self.count(1 << leaf),
                 _ => within(leaf),
             });
             self.filled.classes(parents).count() as f64 == crossed.product::<f64>()
         };
-        self.absent.is_empty() && members(self.nested()).all(whole)
+        members(self.nested()).all(whole)
     }
 }

@@ -48,7 +48,7 @@ fn spaced(left: Rule, right: Rule) -> bool {
 fn statement(span: &Span) -> String {
     let Ok(pair) = recognise(Rule::statement, span.text()) else { return span.text().to_owned() };
     let is_token =
-        |pair: &super::parser::Pair| pair.clone().into_inner().len() == 0 && !pair.as_str().is_empty();
+        |pair: &super::parser::Pair| pair.clone().into_inner().is_empty() && !pair.as_str().is_empty();
     let (mut text, mut previous) = (String::new(), None::<(Rule, usize)>);
     for token in pair.into_inner().flatten().filter(is_token) {
         let rule = token.as_rule();

@@ -77,3 +77,45 @@ fn counts_that_differ_by_a_factor_of_1e14_lose_no_digits() {
     assert_row(&found[1]["rows"][0], (2, wanted), "two fits");
     assert_row(&found[2]["lack_of_fit"], (2, wanted), "constraints");
 }
+
+#[test]
+fn separate_slopes_far_from_zero_keep_their_df() {
+    for origin in ["5000000", "1700000000"] {
+        let data = "A x y\n1 1 3\n1 2 5\n1 4 6\n2 1 14\n2 3 19\n2 4 20";
+        let found = results(&format!(
+            "factor A\ncovariate x = x + {origin}\ndata {{\n{data}\n}}\nmodel A*x\nanova\ntest A at x = 0"
+        ));
+        assert_eq!(found[0]["rows"][0]["df"], 1);
+        assert_within(&found[0]["rows"][0]["ss"], number(&found[1]["rows"][0]["ss"]), 1e-6);
+    }
+}
+
+#[test]
+fn a_slope_over_a_tiny_range_is_not_taken_for_aliased() {
+    let data =
+        "A x y\n1 0.001 1\n1 0.002 11\n1 0.003 20\n1 0.004 31\n2 1000 4\n2 2000 6\n2 3000 9\n2 4000 10";
+    // Each line on its own leaves 0.7 on 2 df.
+    let found =
+        results(&format!("factor A\ncovariate x\ndata {{\n{data}\n}}\nmodel A*x\ntest slope(x)[2] = 0"));
+    assert_row(&found[0]["residual"], (4, 1.4), data);
+}
+
+#[test]
+fn digits_that_may_be_lost_are_warned_of() {
+    let sloped = "covariate x\ndata {\nA x y\n1 1e6 1000003\n1 2e6 2000005\n1 4e6 4000003\n2 1e6 1000009\n2 3e6 3000006\n2 4e6 4000009\n}";
+    let apart = "data {\n1: 1000000000000.001 1000000000000.002\n2: 1.001 1.002\n3: 1.021 1.022\n}";
+    for data in [sloped, apart] {
+        assert_eq!(codes(&document(&format!("factor A\n{data}\nanova"))), ["approximate"]);
+    }
+}
+
+#[test]
+fn type_three_with_empty_cells_survives_very_unequal_counts() {
+    // The rows share three columns, so the hypothesis is mu11 + mu12 + mu13 = mu21 + mu22 + mu23.
+    let data = "A B n mean\n1 1 1e12 2\n1 2 1 3\n1 3 1 4\n2 1 1e12 7\n2 2 1e12 0\n2 3 1e12 3\n2 4 1e12 9";
+    assert_row(
+        &rows(&format!("factor A, B\ndata summary {{\n{data}\n}}\nwithin df 100 ss 100\nanova"))[0],
+        (1, 0.5),
+        data,
+    );
+}

@@ -150,3 +150,58 @@ fn diagnose_matches_hand_calculation() {
     let ss = 24.0f64.powi(2) / (8.0 * 10.5);
     assert_close(&additive["non_additivity"]["f"], ss / (7.0 - ss));
 }
+
+#[test]
+fn pooled_summary_rows_add_their_differences_to_within() {
+    let script = "factor A\ndata summary {\nA n mean\n1 3 2\n1 3 12\n2 3 4\n2 3 14\n}\n";
+    for within in ["within df 8 ss 8", "within df 10 ss 308"] {
+        assert_row(&results(&format!("{script}{within}\nanova"))[0]["residual"], (10, 308.0), within);
+    }
+    assert_eq!(codes(&document(&format!("{script}within df 50 ss 8\nanova"))), ["data"]);
+}
+
+const SIRES: &str = "factor line, sire in line, diet\ndata {\n1 1 1: 0 1\n1 1 2: 0 1\n1 2 1: 50 51\n2 1 1: 0 1\n2 1 2: 0 1\n}\n";
+
+#[test]
+fn margins_are_uneven_over_nested_factors_and_listed_levels_too() {
+    for (command, warned) in [
+        ("test diet", true),
+        ("compare diet by line", true),
+        ("test mu[1, {1, 2}, 1] = mu[1, {1, 2}, 2]", true),
+        ("test mu[., 1, 1] = mu[., 1, 2]", false),
+    ] {
+        assert_eq!(
+            codes(&document(&format!("{SIRES}absent [1, 2, 2]\n{command}"))).contains(&"uneven-margins"),
+            warned,
+            "{command}"
+        );
+    }
+}
+
+#[test]
+fn a_nested_effect_does_not_leak_into_a_type_four_interaction() {
+    let table = rows(&format!("{SIRES}anova type 4"));
+    assert_eq!(table.iter().find(|row| row["source"] == "line*diet").unwrap()["ss"], 0.0);
+}
+
+#[test]
+fn effects_need_a_full_crossing_of_the_levels_that_exist() {
+    let holed = "factor A, B, C in A*B\ndata {\n1 1 1: 1 3\n1 2 1: 11 13\n2 1 1: 1 3\n2 2 1: 11 13\n2 3 1: 101 103\n}\n";
+    assert_eq!(rows(&format!("{holed}effects"))[1]["estimable"], false);
+    assert_eq!(codes(&document(&format!("{holed}R*(A | mu, B, A*B)"))), ["not-estimable"]);
+    assert_estimate(&format!("{SEARLE}factor B: 1..4\nabsent [., 4]\neffects"), 12.0);
+}
+
+#[test]
+fn explain_knows_that_weighted_means_depend_on_the_counts() {
+    let data: String = [("1 1", 2), ("1 2", 6), ("2 1", 14), ("2 2", 6)]
+        .iter()
+        .map(|(cell, n)| format!("{cell}: {}7\n", "1 ".repeat(n - 1)))
+        .collect();
+    let explained = rows(&format!("factor A, B\ndata {{\n{data}}}\nexplain anova type 1"));
+    assert_eq!(
+        explained.iter().map(|row| row["depends_on_counts"] == true).collect::<Vec<_>>(),
+        [true, true, false]
+    );
+    assert_eq!(rows(&format!("{}constraint mu22 = mu21 + 1\nexplain anova", steers())).len(), 3);
+}

@@ -35,5 +35,5 @@ fn mistakes() {
     let codes: BTreeSet<&str> = source.split('"').skip(1).step_by(2).collect();
     // A script cannot bring these about at will.
     let unseen: Vec<&str> = codes.into_iter().filter(|code| !texts.contains(&format!("[{code}]"))).collect();
-    assert_eq!(unseen, ["approximate", "interrupted", "no-convergence"]);
+    assert_eq!(unseen, ["interrupted", "no-convergence"]);
 }

@@ -30,7 +30,10 @@ impl Fit {
         match hypothesis {
             Hypothesis::Equations(equations) => self.quadratic_form(&self.testable(equations, false)?.rows),
             Hypothesis::Addition { term, to } => {
-                self.with_terms([to, &[*term][..]].concat())?.gain_over(&self.with_terms(to.clone())?)
+                let (larger, smaller) =
+                    (self.with_terms([to, &[*term][..]].concat())?, self.with_terms(to.clone())?);
+                larger.space.check_gain(&smaller.space, *term)?;
+                larger.gain_over(&smaller)
             }
             Hypothesis::Orthogonal(term) => self.orthogonal(*term),
         }

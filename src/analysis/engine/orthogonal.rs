@@ -71,6 +71,7 @@ impl Fit {
         let (base, ones) = (self.with_terms(others.clone())?, Rc::new(vec![1.0; sample.weights.len()]));
         let with_term =
             Space::new(sample, &Term::maximal(&[&others, &[term][..]].concat()), ones, Default::default())?;
+        with_term.check_gain(&base.space, term)?;
         let df = with_term.solver.rank().saturating_sub(base.rank());
         if df == 0 {
             return Ok(self.nothing());

@@ -10,24 +10,18 @@ use std::rc::Rc;
 use nalgebra::DMatrix;
 
 use super::Space;
+use super::within::{Swept, Within};
 use crate::data::Summary;
 use crate::design::{Design, Term};
 use crate::diagnostic::{Code, Diagnostic, Result};
 use crate::math::exact::{Rational, rational};
 use crate::math::wide::Wide;
 
-/// Within a cell, a variable that keeps less than this share of its spread is taken as determined.
-const DETERMINED: f64 = 1e-13;
-
 /// A sum of squares below this share of the responses' own is rounding noise.
 const NOISE: f64 = 1e-26;
 
-/// The within-cell error of a published table.
-#[derive(Clone, Debug)]
-pub struct Within {
-    pub df: u64,
-    pub sscp: DMatrix<f64>,
-}
+/// A relative error past this could show in the digits that are printed.
+const FELT: f64 = 1e-6;
 
 pub struct Covariate {
     /// The mean, at which `mu` is taken.
@@ -53,6 +47,10 @@ pub struct Sample {
     /// `None` for summary data that gives no spread.
     pub pure: Option<DMatrix<f64>>,
     pub pure_df: u64,
+    /// The covariates that rounding has blurred, so nearly do the others determine them within cells.
+    pub blurred: Vec<usize>,
+    /// For each response, what rounding may have cost its pure error.
+    doubts: Vec<f64>,
     /// For each response, the weighted sum of squares of its rows.
     squares: Vec<f64>,
     spaces: RefCell<Vec<(Vec<Term>, Rc<Space>)>>,
@@ -64,26 +62,6 @@ fn grand_mean(summary: &Summary, variable: usize, variables: usize, observations
     let first = means().next().copied().unwrap_or_default();
     let shift: f64 = means().zip(&summary.counts).map(|(mean, count)| mean.minus(first) * count).sum();
     first + Wide::from(shift / observations)
-}
-
-/// Sweeps the covariates out of a cell's sums of products, and gives the rows that they make.
-fn sweep(spread: &mut DMatrix<f64>, covariates: usize, count: f64) -> Vec<Vec<f64>> {
-    let before = spread.diagonal();
-    let mut rows: Vec<Vec<f64>> = Vec::new();
-    for pivot in 0..covariates {
-        if spread[(pivot, pivot)] > DETERMINED * before[pivot] && (rows.len() as f64) < count - 1.0 {
-            let row = spread.column(pivot) / spread[(pivot, pivot)].sqrt();
-            *spread -= &row * row.transpose();
-            rows.push(row.iter().copied().collect());
-        }
-    }
-    for variable in covariates..before.len() {
-        if spread[(variable, variable)] <= DETERMINED * before[variable] || rows.len() as f64 >= count - 1.0 {
-            spread.row_mut(variable).fill(0.0);
-            spread.column_mut(variable).fill(0.0);
-        }
-    }
-    rows
 }
 
 impl Sample {
@@ -107,7 +85,8 @@ impl Sample {
             summary.means.iter().skip(at).step_by(variables).map(|mean| mean.minus(means[at])).collect()
         };
         let mut columns: Vec<Vec<f64>> = (0..variables).map(centred).collect();
-        let (extra_cells, pure) = within_cells(&summary, covariates, &mut columns);
+        let Swept { cells: extra_cells, pure, df: pure_df, doubts, left } =
+            Swept::new(&summary, covariates, &mut columns, within)?;
         let weights: Vec<f64> =
             summary.counts.iter().copied().chain(extra_cells.iter().map(|_| 1.0)).collect();
         let square = |column: &Vec<f64>| {
@@ -134,8 +113,10 @@ impl Sample {
             references: means.split_off(covariates),
             squares: squares.split_off(covariates),
             observations: observations as u64,
-            pure_df: within.map_or(observations as u64 - weights.len() as u64, |within| within.df),
-            pure: within.map(|within| within.sscp.clone()).or(pure),
+            blurred: (0..covariates).filter(|&at| left[at] > 0.0 && doubts[at] > FELT * left[at]).collect(),
+            doubts: doubts[covariates..].to_vec(),
+            pure_df,
+            pure,
             weights: Rc::new(weights),
             spaces: RefCell::default(),
             design,
@@ -200,6 +181,20 @@ impl Sample {
         sscp
     }
 
+    /// Why an error sum of squares of this size, on `df`, may have lost digits, and what to do.
+    pub fn doubt(&self, response: usize, ss: f64, df: u64) -> Option<(&'static str, &'static str)> {
+        let sloped = (
+            "the covariates explain nearly all of it",
+            "take the bulk out first, as in: response z = y - 2*x",
+        );
+        let spread = (
+            "its cell means are billions of standard deviations apart",
+            "analyse its logarithm, or the cells of like size with `where`",
+        );
+        let reasons = [(self.doubts[response], sloped), (NOISE * self.squares[response] * df as f64, spread)];
+        reasons.into_iter().find(|reason| ss > 0.0 && reason.0 > FELT * ss).map(|reason| reason.1)
+    }
+
     /// The size below which an estimate of a contrast is rounding noise, per unit of its coefficients.
     pub fn noise(&self, response: usize) -> f64 {
         1e-15 * (self.squares[response] / self.observations as f64).sqrt()
@@ -216,29 +211,4 @@ fn check_range(name: &str, square: f64, values: &[f64]) -> Result<()> {
     };
     Err(Diagnostic::new(Code::Limit, format!("the values of {name} are too {size} to be squared"))
         .with_help("give them in other units, so that their spread lies between 1e-140 and 1e140"))
-}
-
-/// Appends the within-cell rows to the columns. Gives their cells, and the pure error.
-fn within_cells(
-    summary: &Summary,
-    covariates: usize,
-    columns: &mut [Vec<f64>],
-) -> (Vec<u32>, Option<DMatrix<f64>>) {
-    let (variables, responses) = (columns.len(), columns.len() - covariates);
-    let Some(spread) = &summary.spread else { return (Vec::new(), None) };
-    let (mut cells, mut pure) = (Vec::new(), vec![Wide::default(); responses * responses]);
-    let mut matrix = DMatrix::zeros(variables, variables);
-    let triangles = spread.chunks_exact(variables * (variables + 1) / 2).zip(&summary.counts).enumerate();
-    for (cell, (triangle, &count)) in triangles.filter(|entry| *entry.1.1 > 1.0) {
-        for (row, column) in (0..variables).flat_map(|row| (0..variables).map(move |column| (row, column))) {
-            matrix[(row, column)] = triangle[row.max(column) * (row.max(column) + 1) / 2 + row.min(column)];
-        }
-        for row in if covariates > 0 { sweep(&mut matrix, covariates, count) } else { Vec::new() } {
-            columns.iter_mut().zip(row).for_each(|(column, value)| column.push(value));
-            cells.push(cell as u32);
-        }
-        let left = matrix.view((covariates, covariates), (responses, responses));
-        pure.iter_mut().zip(left.iter()).for_each(|(sum, value)| *sum = *sum + Wide::from(*value));
-    }
-    (cells, Some(DMatrix::from_iterator(responses, responses, pure.iter().map(|sum| sum.high))))
 }

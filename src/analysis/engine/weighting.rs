@@ -6,7 +6,7 @@ use std::rc::Rc;
 use foldhash::HashMap;
 
 use super::Fit;
-use crate::design::{Average, Cell, Design, Part, Product, Selection, Set, Term, members};
+use crate::design::{Average, Cell, Design, Part, Parts, Product, Selection, Set, Term, members};
 use crate::diagnostic::{Result, checkpoint, limits};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -46,7 +46,7 @@ pub struct Averager {
     design: Rc<Design>,
     pub weighting: Weighting,
     made: RefCell<HashMap<Selection, Option<Rc<Average>>>>,
-    shared: RefCell<HashMap<(Set, Selection), Option<Rc<Part>>>>,
+    shared: RefCell<Parts>,
     visited: std::cell::Cell<usize>,
 }
 
@@ -58,10 +58,7 @@ impl Averager {
 
     /// Equal weights over the whole crossing, absent cells too, as sum-to-zero restrictions have them.
     pub fn ignoring_absence(fit: &Rc<Fit>) -> Result<Self> {
-        Ok(Self {
-            design: Rc::new(fit.sample.design.with_absent(Vec::new())?),
-            ..Self::new(fit, Weighting::Equal)
-        })
+        Ok(Self { design: Rc::new(fit.sample.design.without_holes()?), ..Self::new(fit, Weighting::Equal) })
     }
 
     pub fn design(&self) -> &Design {

@@ -276,12 +276,14 @@ pub fn compare(inquiry: &Inquiry, comparison: &Comparison) -> Result<Comparisons
     let estimator = Estimator::new(inquiry)?;
     let (mut rows, mut groups) =
         (vec![Vec::new(); inquiry.responses.len()], vec![Vec::new(); inquiry.responses.len()]);
+    let mut skipped = Vec::new();
     for family in families {
         let control = comparison
             .control
             .as_ref()
             .map(|control| family.iter().position(|margin| projected(&margin.cell, compared) == *control));
         if control == Some(None) {
+            skipped.push(design.named_text(&family[0].cell, by));
             continue;
         }
         let slice = Slice::new(inquiry, family, control.flatten())?;
@@ -302,10 +304,12 @@ pub fn compare(inquiry: &Inquiry, comparison: &Comparison) -> Result<Comparisons
     }
     let sed = rows.iter().filter_map(|rows| range(rows)).collect();
     let rows: Vec<Estimate> = rows.into_iter().flatten().collect();
-    inquiry.warn_of_aliases()?;
     let title =
         format!("Differences in {} between levels of {}", list(inquiry.response_names(), 6), effect.name);
-    let notes = notes(inquiry, comparison, &order, &rows);
+    let mut notes = notes(inquiry, comparison, &order, &rows);
+    notes.extend(
+        (!skipped.is_empty()).then(|| format!("The control does not exist at {}.", list(skipped, 8))),
+    );
     Ok(Comparisons {
         differences: estimator.finish(title, rows, notes),
         term: effect.name.clone(),

@@ -26,7 +26,11 @@ fn function(averager: &Averager, term: Term, cell: &Cell) -> Result<Function> {
 /// combination of a term that covers it, and one of those has no data.
 fn is_hopeless(inquiry: &Inquiry, averager: &Averager, term: Term) -> bool {
     let (fit, whole) = (inquiry.fit(), averager.design());
-    let crossed = whole.nested() == 0 && whole.labels.iter().all(|labels| labels.len() > 1);
+    // Parents that lack a combination have no sum-to-zero effects, though those within them do.
+    if !whole.nests_everywhere() && (term.factors == 0 || whole.leaves(term.factors) & !whole.nested() != 0) {
+        return true;
+    }
+    let crossed = whole.nested() == 0 && (0..whole.width()).all(|factor| whole.count(1 << factor) > 1.0);
     crossed
         && fit.equations.is_empty()
         && fit.space.terms().any(|other| other.covers(term) && whole.empty_count(other.factors) > 0.0)
@@ -80,6 +84,5 @@ pub fn effects(inquiry: &Inquiry) -> Result<Estimates> {
     if rows.iter().any(|row| !row.estimable) {
         notes.push("An effect is measured from an average over the whole layout, so a cell that the model cannot supply loses it. `means` and `compare` need fewer cells.".into());
     }
-    inquiry.warn_of_aliases()?;
     Ok(estimator.finish(format!("Effects on {}", list(inquiry.response_names(), 6)), rows, notes))
 }

@@ -173,7 +173,9 @@ fn notes(inquiry: &Inquiry, result: &Imputation, listed: bool) -> Vec<String> {
         match (result.plots.is_empty(), listed) {
             (true, _) => "No plot is missing, so the two tables are the same.",
             (_, true) => "The plots are the rows whose response is missing.",
-            (_, false) => "No row lacks its response, so every cell was filled to the count of the fullest.",
+            (_, false) => {
+                "No row lacks its response alone, so every cell was filled to the count of the fullest."
+            }
         }
         .to_owned(),
     ];

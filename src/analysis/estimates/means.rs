@@ -130,7 +130,6 @@ pub fn means(inquiry: &Inquiry, effect: &Effect, order: &[usize]) -> Result<Esti
         ));
         notes.extend(nesting_note(design));
     }
-    inquiry.warn_of_aliases()?;
     let subject =
         effect.term.covariate.map_or("Means".into(), |at| format!("Slopes on {}", design.covariates[at]));
     let by = if order.is_empty() {

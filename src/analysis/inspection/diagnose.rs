@@ -12,8 +12,8 @@ use crate::math::probability::{f_tail, shapiro_wilk, t_two_sided};
 
 const OUTLIERS_SHOWN: usize = 5;
 
-/// With more rows than this, leverage is found only for those with the largest residuals.
-const MOST_STUDENTIZED: usize = 20_000;
+/// If finding every row's leverage would take more steps, only the largest residuals get theirs.
+const MOST_STEPS: usize = 2_000_000_000;
 
 const NO_ROWS: &str = "This needs the rows, and the data is a summary.";
 
@@ -126,17 +126,23 @@ fn non_additivity(inquiry: &Inquiry, response: usize, ss: f64, df: u64) -> Resul
     Ok(Some(ratio(slope * slope * dot(&new, &new), 1, left.max(1e-30 * ss), df - 1, inquiry.alpha, meanings)))
 }
 
+fn studentizes_all(inquiry: &Inquiry, rows: &Rows) -> Result<bool> {
+    let fit = inquiry.fit();
+    let distinct = if fit.sample.covariates.is_empty() { fit.sample.cells() } else { rows.cells.len() };
+    fit.space.solver.expect_many()?;
+    Ok(fit.space.solver.variance_steps().is_some_and(|steps| steps.saturating_mul(distinct) <= MOST_STEPS))
+}
+
 /// The rows with the largest externally studentized residuals.
 fn outliers(inquiry: &Inquiry, residuals: &Residuals, ss: f64, df: u64) -> Result<Vec<Outlier>> {
     let (fit, design, rows) = (inquiry.fit(), inquiry.design(), residuals.rows);
     let mut candidates: Vec<usize> = (0..rows.cells.len()).collect();
-    if candidates.len() > MOST_STUDENTIZED {
+    if candidates.len() > 20 && !studentizes_all(inquiry, rows)? {
         candidates.select_nth_unstable_by(20, |&a, &b| {
             residuals.values[b].abs().total_cmp(&residuals.values[a].abs()).then(a.cmp(&b))
         });
         candidates.truncate(20);
     }
-    fit.space.solver.prepare(candidates.len().min(fit.sample.weights.len()))?;
     let (mut by_cell, mut scored) = (HashMap::<u32, f64>::default(), Vec::new());
     for row in candidates {
         checkpoint()?;
@@ -186,14 +192,18 @@ fn checks(inquiry: &Inquiry, rows: Option<&Rows>, response: usize) -> Result<Che
     }
     let residuals = Residuals::new(fit, rows, response);
     let outliers = if df > 1 { outliers(inquiry, &residuals, ss, df)? } else { Vec::new() };
-    let outliers_meaning = match outliers.iter().filter(|outlier| outlier.p < inquiry.alpha).count() {
-        _ if df < 2 => "Residuals cannot be studentized with 1 residual df.".into(),
-        0 => "No residual is larger than chance would give among this many rows.".into(),
-        some => format!(
-            "{} farther out than chance would give. Check the records before leaving any out.",
-            count(some, "row") + if some == 1 { " lies" } else { " lie" }
-        ),
-    };
+    let mut outliers_meaning: String =
+        match outliers.iter().filter(|outlier| outlier.p < inquiry.alpha).count() {
+            _ if df < 2 => "Residuals cannot be studentized with 1 residual df.".into(),
+            0 => "No residual is larger than chance would give among this many rows.".into(),
+            some => format!(
+                "{} farther out than chance would give. Check the records before leaving any out.",
+                count(some, "row") + if some == 1 { " lies" } else { " lie" }
+            ),
+        };
+    if !studentizes_all(inquiry, rows)? {
+        outliers_meaning += " The design is so large that only the 20 greatest raw residuals were examined.";
+    }
     Ok(Checks {
         brown_forsythe: brown_forsythe(&residuals, fit.sample.cells(), inquiry.alpha),
         shapiro_wilk: normality(&residuals, inquiry.alpha),

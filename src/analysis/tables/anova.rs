@@ -18,6 +18,9 @@ use crate::diagnostic::{Code, Diagnostic, Result, Watch, limits};
 /// A complete layout's Type III hypothesis is written out when it has at most this many margins.
 const MOST_MARGINS: f64 = 300.0;
 
+/// With counts in a greater ratio than this, iteration loses digits, and the hypothesis is written out.
+const MOST_UNEQUAL: f64 = 1e7;
+
 #[derive(Clone, Copy, PartialEq)]
 pub enum Kind {
     One,
@@ -93,20 +96,23 @@ fn usual_equal(fit: &Rc<Fit>, term: Term) -> Result<Vec<Function>> {
 
 pub fn type_three(fit: &Rc<Fit>, term: Term) -> Result<Hypothesis> {
     let others = || fit.terms.iter().copied().filter(|other| *other != term).collect();
-    if containing(fit, term).next().is_none() {
+    let free = fit.equations.is_empty();
+    if containing(fit, term).next().is_none()
+        && (free || !fit.terms.iter().any(|other| *other != term && other.contains(term)))
+    {
         return Ok(Hypothesis::Addition { term, to: others() });
     }
-    let free = fit.equations.is_empty();
     if (!free || fit.sample.design.count(term.factors) <= MOST_MARGINS) && is_complete(fit, term)? {
         return Ok(Hypothesis::Equations(at_zero(fit, term, usual_equal(fit, term)?)));
     }
-    if free {
+    let counts = || fit.sample.summary.counts.iter().copied();
+    if free && counts().fold(0.0, f64::max) <= MOST_UNEQUAL * counts().fold(f64::MAX, f64::min) {
         return Ok(Hypothesis::Orthogonal(term));
     }
     if !fit.space.aliased.is_empty() {
         return Err(Diagnostic::new(
             Code::Invalid,
-            "Type III is not defined under equations when a covariate is confounded with the factors",
+            "Type III cannot be found here while a covariate is confounded with the factors",
         )
         .with_help("use `anova type 2`, or take that covariate out of the model"));
     }
@@ -117,7 +123,7 @@ pub fn type_three(fit: &Rc<Fit>, term: Term) -> Result<Hypothesis> {
 /// Whether a term that contains this one has a combination that is empty or absent.
 pub fn needs_type_four(fit: &Fit, term: Term) -> Result<bool> {
     let design = &fit.sample.design;
-    let whole = if design.absent.is_empty() { None } else { Some(design.with_absent(Vec::new())?) };
+    let whole = if design.absent.is_empty() { None } else { Some(design.without_holes()?) };
     Ok(containing(fit, term).any(|other| whole.as_ref().unwrap_or(design).empty_count(other.factors) > 0.0))
 }
 

@@ -35,7 +35,14 @@ fn plain(inquiry: &Inquiry, added: &[Term], after: &[Term]) -> Result<Sum> {
 }
 
 fn require_filled(inquiry: &Inquiry, terms: &[Term]) -> Result<()> {
-    let design = inquiry.design().with_absent(Vec::new())?;
+    let design = inquiry.design().without_holes()?;
+    if !design.nests_everywhere() {
+        let error = Diagnostic::new(
+            Code::NotEstimable,
+            "R* needs every combination of a nested factor's parents, and some have no data",
+        );
+        return Err(error.with_help("see what can be tested:\nexplain anova"));
+    }
     let Some(term) = terms.iter().find(|term| design.empty_count(term.factors) > 0.0) else { return Ok(()) };
     let crossing = design.crossing(term.factors);
     let empty = crossing.cells(design.width()).filter(|cell| !design.filled.has(cell, term.factors));

@@ -1,10 +1,10 @@
 //! `test`: of equations, of a term, or of a term at each level of another.
 
-use foldhash::HashMap;
 use indexmap::IndexMap;
 
 use super::readable::{fits_in_cells, readable, written};
 use super::rows;
+use super::uneven::warn_if_uneven;
 use super::usual::{margins, usual};
 use crate::analysis::engine::{Function, Hypothesis, Sum, Weighting};
 use crate::analysis::results::Table;
@@ -127,45 +127,6 @@ pub fn whole_hypothesis(inquiry: &Inquiry, term: Term, by: Option<&Effect>) -> R
 /// Whether the equations hold for any means at all.
 pub fn is_identity(design: &Design, equations: &[Function]) -> bool {
     equations.iter().all(|equation| equation.expanded(design).is_ok_and(|cells| cells.is_empty()))
-}
-
-/// Warns if an equation compares averages over the same factors that cover different levels of them.
-pub fn warn_if_uneven(inquiry: &Inquiry, equations: &[Function]) {
-    let design = inquiry.design();
-    let by_counts = matches!(inquiry.averager.weighting, Weighting::Modified | Weighting::Weighted);
-    if by_counts || design.is_regular() {
-        return;
-    }
-    for equation in equations {
-        let mut first = HashMap::default();
-        for summand in &equation.summands {
-            let selection = &summand.average.selection;
-            let averaged =
-                design.all() & !selection.named() & !design.nested() & !design.ancestors(selection.named());
-            let parts = summand.average.weights.margin(averaged & design.tied(selection.named())).0;
-            let covered: Vec<Vec<Cell>> =
-                parts.iter().map(|part| part.weights.iter().map(|entry| entry.0.clone()).collect()).collect();
-            let (other, other_covered) =
-                first.entry(selection.named()).or_insert_with(|| (selection, covered.clone()));
-            if *other_covered != covered {
-                let over = crate::diagnostic::words::list(
-                    design.names(averaged & design.tied(selection.named())),
-                    6,
-                );
-                let (a, b) =
-                    (design.mean_text(other, summand.slope), design.mean_text(selection, summand.slope));
-                let message =
-                    format!("{a} and {b} average different levels of {over}, since some cells do not exist");
-                let help = format!(
-                    "their difference includes some effect of {over}; to avoid that, list the levels that they share in braces"
-                );
-                if !inquiry.warnings.borrow().iter().any(|warning| warning.is(Code::UnevenMargins)) {
-                    inquiry.warn(Diagnostic::new(Code::UnevenMargins, message).with_help(help));
-                }
-                return;
-            }
-        }
-    }
 }
 
 /// Marks the rows that test less than was asked, and warns of them.

@@ -3,8 +3,8 @@
 use std::rc::Rc;
 
 use super::usual::margins;
-use crate::analysis::engine::{Averager, Fit, Function, Weighting};
-use crate::design::{Cell, Selection, Set, Term, members};
+use crate::analysis::engine::{Averager, Fit, Function};
+use crate::design::{Cell, Selection, Set, Term, members, projected};
 use crate::diagnostic::{Result, checkpoint, limits};
 use crate::math::exact::Rational;
 use crate::math::exact::rational::ratio;
@@ -23,8 +23,8 @@ struct Builder<'a> {
     known: Set,
     /// Factors outside `known` cancel from a contrast, so absent cells must not unbalance them.
     whole: Averager,
-    /// For factors nested in the term, if a containing term has some.
-    modified: Option<Averager>,
+    /// The factors of containing terms that are nested in this one.
+    children: Set,
     steps: std::cell::Cell<usize>,
 }
 
@@ -36,13 +36,12 @@ fn mixed(base: &[u32], other: &[u32], factors: Set) -> Cell {
 }
 
 impl Builder<'_> {
-    fn is_possible(&self, cell: &[u32]) -> Result<bool> {
+    fn is_possible(&self, cell: &[u32], known: Set) -> Result<bool> {
         self.steps.set(self.steps.get() + 1);
         limits::EXACT_STEPS.check(self.steps.get())?;
         let fit = self.fit;
-        let lacking =
-            fit.equations.is_empty() && fit.space.lacks_cell(&fit.sample, cell, self.known, self.term);
-        Ok(!lacking && fit.sample.design.exists(cell, self.known))
+        let lacking = fit.equations.is_empty() && fit.space.lacks_cell(&fit.sample, cell, known, self.term);
+        Ok(!lacking && fit.sample.design.exists(cell, known))
     }
 
     /// The product of the differences between `cell` and `reference` in each factor, if estimable.
@@ -52,26 +51,56 @@ impl Builder<'_> {
         let mut corners = Vec::new();
         for subset in subsets {
             let corner = mixed(cell, reference, subset);
-            if !self.is_possible(&corner)? {
+            if !self.is_possible(&corner, self.known)? {
                 return Ok(None);
             }
             let sign = if subset.count_ones() % 2 == 0 { Rational::ONE } else { Rational::NEG_ONE };
-            corners.push((sign, Selection::of(&corner, self.known)));
+            corners.push((sign, corner));
         }
-        for averager in [&self.whole].into_iter().chain(&self.modified) {
-            let mut means = Vec::new();
-            for (sign, selection) in &corners {
-                let average = averager.average(selection)?;
-                means.extend(
-                    average.map(|average| (sign.clone(), Function::of(average, self.term.covariate))),
-                );
-            }
-            let contrast = Function::sum(means.iter().map(|(sign, mean)| (sign.clone(), mean)));
-            if means.len() == corners.len() && self.fit.resolve(&contrast)?.defect.is_empty() {
-                return Ok(Some(contrast));
-            }
+        let mut means = Vec::new();
+        for (sign, corner) in &corners {
+            let Some(mean) = self.mean(corner, corners.iter().map(|other| &other.1))? else {
+                return Ok(None);
+            };
+            means.push((sign.clone(), mean));
         }
-        Ok(None)
+        let contrast = Function::sum(means.iter().map(|(sign, mean)| (sign.clone(), mean)));
+        Ok(self.fit.resolve(&contrast)?.defect.is_empty().then_some(contrast))
+    }
+
+    /// A corner's mean. Of the levels nested in it, only those count that every corner with the same
+    /// parents has, so that their own effects cancel wherever they can.
+    fn mean<'c>(
+        &self,
+        corner: &Cell,
+        corners: impl Iterator<Item = &'c Cell> + Clone,
+    ) -> Result<Option<Function>> {
+        let (design, known) = (&self.fit.sample.design, self.known | self.children);
+        let mean = |cell: &[u32]| {
+            Ok(self
+                .whole
+                .average(&Selection::of(cell, known))?
+                .map(|average| Function::of(average, self.term.covariate)))
+        };
+        if self.children == 0 {
+            return mean(corner);
+        }
+        let parents = design.ancestors(self.children) & self.known;
+        let siblings = corners.filter(|other| projected(other, parents) == projected(corner, parents));
+        let Some(all) = design.average(&Selection::of(corner, self.known)) else { return Ok(None) };
+        let mut kept = Vec::new();
+        for inner in all.weights.margin(self.children).cells(design.width()) {
+            let shared = siblings.clone().try_fold(true, |all, other| {
+                Ok(all && self.is_possible(&mixed(other, &inner, self.children), known)?)
+            })?;
+            kept.extend(shared.then_some(inner));
+        }
+        let Some(part) = design.equal_weights(self.children, kept) else { return Ok(None) };
+        let weighted = |(inner, weight): &(Cell, Rational)| {
+            Ok(mean(&mixed(corner, inner, self.children))?.map(|mean| (weight.clone(), mean)))
+        };
+        let means = part.weights.iter().map(weighted).collect::<Result<Option<Vec<_>>>>()?;
+        Ok(means.map(|means| Function::sum(means.iter().map(|(weight, mean)| (weight.clone(), mean)))))
     }
 
     /// The level's contrast with the latest reference that allows one, and how many cells it averages.
@@ -110,7 +139,7 @@ pub fn type_four(fit: &Rc<Fit>, term: Term) -> Result<TypeFour> {
         leaves,
         known: term.factors | extra & !children,
         whole: Averager::ignoring_absence(fit)?,
-        modified: (children != 0).then(|| Averager::new(fit, Weighting::Modified)),
+        children,
         steps: Default::default(),
     };
     let levels = margins(design, term.factors)?;
@@ -131,7 +160,7 @@ pub fn type_four(fit: &Rc<Fit>, term: Term) -> Result<TypeFour> {
             .collect();
         let mut cells = Vec::new();
         for cell in &all {
-            cells.extend(builder.is_possible(cell)?.then(|| cell.clone()));
+            cells.extend(builder.is_possible(cell, builder.known)?.then(|| cell.clone()));
         }
         let found = builder
             .averaged(&cells, family().filter(differs).take(if cells.is_empty() { 0 } else { usize::MAX }))?;

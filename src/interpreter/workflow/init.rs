@@ -106,6 +106,10 @@ fn script(data: &str, rows: usize, factors: &[&Column], response: &Column, other
             )
         });
     }
+    if others.iter().filter(|other| other.facts.numeric).count() >= 2 {
+        text += "# If the columns of numbers are one measurement at the levels of a factor, declare that factor\n";
+        text += "# and read them with `data wide`.\n";
+    }
     let cells = factors.iter().map(|factor| factor.facts.labels.len() as f64).product::<f64>();
     if factors.len() > 1 && 1.5 * cells > rows as f64 {
         let names: Vec<&str> = factors.iter().map(|factor| factor.name.as_str()).collect();

@@ -2,7 +2,7 @@
 
 use nalgebra::DMatrix;
 
-use super::{LeastSquares, Sparse, dot, sparse_dot};
+use super::{LeastSquares, Sparse, add_scaled, dot, sparse_dot};
 use crate::diagnostic::{Result, Watch, checkpoint, limits};
 
 impl LeastSquares {
@@ -27,10 +27,23 @@ impl LeastSquares {
         limits::FLOATING_STEPS.check(functions * self.factor.get().map_or(0, |factor| factor.entries()))
     }
 
+    /// About how many steps one variance takes, if the system is factored.
+    pub fn variance_steps(&self) -> Option<usize> {
+        self.factor
+            .get()
+            .map(|factor| factor.entries() + (self.width() - self.totals.len()) + 4 * self.directions.len())
+    }
+
     pub fn variance(&self, function: &Sparse) -> Result<f64> {
         let (absorbed, rest) = self.split(function);
         let own: f64 = absorbed.iter().map(|&(group, share)| share * share / self.totals[group]).sum();
+        let sloped: f64 = self
+            .directions
+            .iter()
+            .map(|direction| sparse_dot(function, &direction.coefficients).powi(2))
+            .sum();
         Ok(own
+            + sloped
             + match self.factor.get() {
                 Some(factor) => factor.quadratic_form(&rest),
                 None => dot(&rest, &self.solve_rest(&rest, 0.0)?),
@@ -47,6 +60,9 @@ impl LeastSquares {
         };
         absorbed.iter().for_each(|&(group, share)| all[group] += share / self.totals[group]);
         all.append(&mut rest);
+        for direction in &self.directions {
+            add_scaled(&mut all, sparse_dot(function, &direction.coefficients), &direction.coefficients);
+        }
         Ok(all)
     }
 

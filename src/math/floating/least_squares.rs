@@ -5,15 +5,16 @@
 //! of those is one round of alternating row and column means.
 
 use std::cell::OnceCell;
+use std::rc::Rc;
 
 use super::krylov::{conjugate_gradients, not_converged};
+use super::orthogonalised::{Direction, is_affordable};
 use super::sparse_cholesky::{Cholesky, Plan};
 use super::{Block, Columns, Sparse, add_scaled, dot};
 use crate::diagnostic::{Result, checkpoint, limits};
-use std::rc::Rc;
 
-/// A column with values is aliased when the columns before it leave less than this share of its
-/// sum of squares.
+/// When they are too many to orthogonalise, columns with values are factored with the others. One
+/// is then aliased when those before it leave less than this share of its sum of squares.
 const ALIASED_SHARE: f64 = 1e-10;
 
 /// Steps that a factorisation may take before iteration is tried first.
@@ -42,6 +43,7 @@ pub struct LeastSquares {
     active: Vec<bool>,
     means: OnceCell<Vec<Sparse>>,
     pub(super) factor: OnceCell<Cholesky>,
+    pub(super) directions: Vec<Direction>,
     /// The columns with values that depend on earlier ones.
     aliased: Vec<usize>,
 }
@@ -63,10 +65,14 @@ impl LeastSquares {
     ) -> Result<Self> {
         let absorbed = Columns { blocks: absorbed.into_iter().collect(), leading: rest.leading };
         let valued = independent.len()..rest.width();
+        let dense = is_affordable(valued.len(), weights.len());
+        #[cfg(test)]
+        let dense = dense && path != Path::Direct;
         let mut fit = Self {
+            directions: Vec::new(),
             totals: absorbed.squares(&weights),
             squares: rest.squares(&weights),
-            active: independent.into_iter().chain(valued.clone().map(|_| true)).collect(),
+            active: independent.into_iter().chain(valued.clone().map(|_| !dense)).collect(),
             weights,
             absorbed,
             rest,
@@ -75,16 +81,16 @@ impl LeastSquares {
             aliased: Vec::new(),
         };
         match path {
-            Path::Cheapest if valued.len() <= 50 => fit.try_factor(CHEAP)?,
+            Path::Cheapest if dense => fit.try_factor(CHEAP)?,
             Path::Cheapest => fit.insist_on_factor()?,
             #[cfg(test)]
             Path::Direct => fit.insist_on_factor()?,
             #[cfg(test)]
             Path::Iterative => {}
         }
-        fit.aliased = match fit.factor.get() {
+        fit.aliased = match fit.factor.get().filter(|_| !dense) {
             Some(factor) => factor.dropped().collect(),
-            None => fit.find_aliased(valued)?,
+            None => fit.orthogonalise(valued)?,
         };
         fit.aliased.iter().for_each(|&column| fit.active[column] = false);
         Ok(fit)
@@ -95,24 +101,13 @@ impl LeastSquares {
     }
 
     pub fn rank(&self) -> usize {
-        self.totals.len() + self.active.iter().filter(|active| **active).count()
+        self.totals.len() + self.active.iter().filter(|active| **active).count() + self.directions.len()
     }
 
-    fn column(&self, column: usize) -> Vec<f64> {
+    pub(super) fn column(&self, column: usize) -> Vec<f64> {
         let mut unit = vec![0.0; self.width()];
         unit[self.totals.len() + column] = 1.0;
         self.expand(&unit)
-    }
-
-    fn find_aliased(&mut self, valued: std::ops::Range<usize>) -> Result<Vec<usize>> {
-        self.active[valued.clone()].fill(false);
-        for column in valued.clone() {
-            let left = self.solve(&self.column(column))?.residuals;
-            self.active[column] = self.square(&left) > ALIASED_SHARE * self.squares[column];
-            // A factor made on the way knows only the columns before this one.
-            self.factor.take();
-        }
-        Ok(valued.filter(|&column| !self.active[column]).collect())
     }
 
     /// For each aliased column, the combination of columns that vanishes, with that column last.
@@ -128,7 +123,7 @@ impl LeastSquares {
         self.aliased.iter().map(vector).collect()
     }
 
-    fn square(&self, rows: &[f64]) -> f64 {
+    pub(super) fn square(&self, rows: &[f64]) -> f64 {
         rows.iter().zip(self.weights.iter()).map(|(row, weight)| weight * row * row).sum()
     }
 
@@ -164,20 +159,23 @@ impl LeastSquares {
         self.try_factor(50 * CHEAP)
     }
 
-    fn solve_in_rounds(&self, mut residuals: Vec<f64>, rounds: usize) -> Result<Solution> {
-        let mut coefficients = self.sweep(&mut residuals);
-        let mut rest = vec![0.0; self.active.len()];
-        let rounds = if self.active.contains(&true) { rounds } else { 0 };
-        let floor =
-            if rounds == 0 || self.factor.get().is_some() { 0.0 } else { 1e-27 * self.square(&residuals) };
-        for _ in 0..rounds {
-            let step = self.solve_rest(&self.rest.gather(&self.weights, &residuals), floor)?;
-            self.rest.expand(&step, -1.0, &mut residuals);
-            add_scaled(&mut coefficients, 1.0, &self.sweep(&mut residuals));
-            add_scaled(&mut rest, 1.0, &step);
+    fn solve_in_rounds(&self, residuals: Vec<f64>, rounds: usize) -> Result<Solution> {
+        let mut solution = Solution { coefficients: vec![0.0; self.width()], residuals };
+        let (groups, others) = (self.totals.len(), self.active.contains(&true));
+        add_scaled(&mut solution.coefficients, 1.0, &self.sweep(&mut solution.residuals));
+        let iterates = others && self.factor.get().is_none();
+        let floor = if iterates { 1e-27 * self.square(&solution.residuals) } else { 0.0 };
+        for _ in 0..if others || !self.directions.is_empty() { rounds } else { 0 } {
+            let Solution { coefficients, residuals } = &mut solution;
+            if others {
+                let step = self.solve_rest(&self.rest.gather(&self.weights, residuals), floor)?;
+                self.rest.expand(&step, -1.0, residuals);
+                add_scaled(&mut coefficients[groups..], 1.0, &step);
+            }
+            add_scaled(coefficients, 1.0, &self.sweep(residuals));
+            self.fit_directions(&mut solution);
         }
-        coefficients.append(&mut rest);
-        Ok(Solution { coefficients, residuals })
+        Ok(solution)
     }
 
     /// S times a vector; `rows` is scratch space.
@@ -258,7 +256,7 @@ impl LeastSquares {
 
     /// A bound on the cost of `assemble`, from the sizes of the absorbed groups.
     fn assembly_steps(&self) -> usize {
-        let Some(absorbed) = self.absorbed.blocks.first().filter(|_| !self.active.is_empty()) else {
+        let Some(absorbed) = self.absorbed.blocks.first().filter(|_| self.active.contains(&true)) else {
             return 0;
         };
         let mut sizes = vec![0; absorbed.width];
@@ -270,10 +268,10 @@ impl LeastSquares {
     /// S by columns: the rows' weighted products, less those of the absorbed groups' means. Gives
     /// `None` past `most` entries.
     fn assemble(&self, most: usize) -> Result<Option<Vec<Sparse>>> {
-        let size = self.active.len();
-        let rows = if size == 0 { 0 } else { self.weights.len() };
+        let (size, none) = (self.active.len(), !self.active.contains(&true));
+        let rows = if none { 0 } else { self.weights.len() };
         let rows: Vec<Sparse> = (0..rows).map(|row| self.rest.row(row).collect()).collect();
-        let means = if size == 0 { &[] } else { self.means() };
+        let means = if none { &[] } else { self.means() };
         let weighted = rows.iter().zip(self.weights.iter().copied());
         let mut touching: Vec<Vec<(&Sparse, f64)>> = vec![Vec::new(); size];
         for (vector, weight) in weighted.chain(means.iter().zip(self.totals.iter().map(|total| -total))) {

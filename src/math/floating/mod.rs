@@ -4,6 +4,7 @@ mod columns;
 mod covariance;
 mod krylov;
 mod least_squares;
+mod orthogonalised;
 mod sparse_cholesky;
 
 pub use columns::{Block, Columns};

@@ -54,6 +54,7 @@ fn compact(result: &Table, tests: &[&JointTest]) -> Vec<Block> {
         tests.iter().any(|test| pick(test).f.is_some() && !pick(test).exact)
     };
     let note = match (inexact(|test| &test.wilks), inexact(|test| &test.roy)) {
+        _ if tests.iter().all(|test| test.wilks.f.is_none()) => "There is no joint test.",
         (_, false) => "All four tests are exact here, and so agree.",
         (false, true) => {
             "Wilks' F is exact. With more than 1 df, Pillai's and Hotelling-Lawley's are approximate, and Roy's p is a lower bound."

@@ -13,7 +13,7 @@ use indexmap::IndexMap;
 
 use super::{Function, Sample};
 use crate::design::{Average, Cell, Classes, Product, Set, Term, is_subset};
-use crate::diagnostic::{Result, checkpoint, limits};
+use crate::diagnostic::{Code, Diagnostic, Result, checkpoint, limits};
 use crate::math::exact::rational::{from_f64, to_f64};
 use crate::math::exact::{Kernel, Rational, Relations, Row, row};
 use crate::math::floating::{Block, Columns, LeastSquares, Path, Solution, Sparse};
@@ -35,6 +35,9 @@ pub struct Piece {
     pub rounded: Sparse,
 }
 
+/// By block, and by the parts of the average.
+type Pieces = HashMap<(usize, Vec<usize>), Rc<Piece>>;
+
 pub struct Space {
     blocks: Vec<TermColumns>,
     absorbed: usize,
@@ -47,7 +50,8 @@ pub struct Space {
     /// The covariates that have an aliased column.
     pub aliased: Vec<usize>,
     unseen: RefCell<HashMap<(usize, Cell), usize>>,
-    pieces: RefCell<(HashMap<(usize, Vec<usize>), Rc<Piece>>, usize)>,
+    /// With the number of their entries.
+    pieces: RefCell<(Pieces, usize)>,
     solutions: OnceCell<Rc<Vec<Solution>>>,
 }
 
@@ -111,6 +115,13 @@ impl Space {
             raw: term.covariate.is_some() && !terms.iter().any(|other| other.covers(Term::of(term.factors))),
         };
         let mut blocks: Vec<TermColumns> = terms.iter().map(columns).collect();
+        // Far from 0, uncentred columns nearly add up to the means' own. Their centred sums go first,
+        // so that what they add to those is not lost to rounding.
+        let means = || terms.iter().filter(|term| term.covariate.is_none());
+        let sums = |raw: Term| means().map(move |mean| Term { factors: raw.factors & mean.factors, ..raw });
+        let centred: Vec<Term> =
+            blocks.iter().filter(|block| block.raw).flat_map(|block| sums(block.term)).collect();
+        blocks.extend(Term::maximal(&centred).iter().map(columns));
         blocks
             .sort_by_key(|block| (block.raw, block.term.covariate, std::cmp::Reverse(block.classes.count())));
         blocks.iter_mut().fold(0, |start, block| {
@@ -158,6 +169,21 @@ impl Space {
 
     pub fn terms(&self) -> impl Iterator<Item = Term> {
         self.blocks.iter().map(|block| block.term)
+    }
+
+    /// A term of factors adds no more rank than its indicators do. If it seems to, rounding has
+    /// hidden a covariate from the smaller space.
+    pub fn check_gain(&self, smaller: &Self, term: Term) -> Result<()> {
+        if term.covariate.is_some()
+            || self.solver.rank() + smaller.indicator_rank <= smaller.solver.rank() + self.indicator_rank
+        {
+            return Ok(());
+        }
+        Err(Diagnostic::new(
+            Code::NoConvergence,
+            "a covariate lies too far from 0 for its slopes to be followed there",
+        )
+        .with_help("subtract a typical value from it, as in: covariate x = x - 2000"))
     }
 
     /// The unconstrained fit of each response.

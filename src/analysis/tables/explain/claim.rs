@@ -2,11 +2,11 @@
 
 use std::rc::Rc;
 
-use crate::analysis::engine::{Averager, Fit, Function, Sum, Weighting};
+use crate::analysis::engine::{Averager, Fit, Function, Sum, Testable, Weighting};
 use crate::analysis::tables::anova::at_zero;
 use crate::analysis::tables::usual::{margins, usual};
 use crate::design::Term;
-use crate::diagnostic::Result;
+use crate::diagnostic::{Code, Result};
 
 /// In a design with more cells than this, no familiar hypothesis is looked for.
 const MOST_CELLS: f64 = 4_000.0;
@@ -25,20 +25,41 @@ impl Claim {
         if self.at_zero { at_zero(&self.fit, term, equations.to_vec()) } else { equations.to_vec() }
     }
 
+    /// `None` if the equations contradict the constraints.
+    fn testable(&self, term: Term, equations: &[Function]) -> Result<Option<Testable>> {
+        match self.fit.testable(&self.placed(term, equations), false) {
+            Err(error) if error.is(Code::Inconsistent) => Ok(None),
+            other => other.map(Some),
+        }
+    }
+
     /// Keeps the equations that add something, and says whether all of them are testable.
-    pub fn prune(&mut self, term: Term) -> Result<(Sum, bool)> {
-        let testable = self.fit.testable(&self.placed(term, &self.equations), false)?;
+    pub fn prune(&mut self, term: Term) -> Result<Option<(Sum, bool)>> {
+        let Some(testable) = self.testable(term, &self.equations)? else { return Ok(None) };
         self.equations = testable.independent.iter().map(|&at| self.equations[at].clone()).collect();
-        Ok((self.fit.quadratic_form(&testable.rows)?, testable.is_whole()))
+        Ok(Some((self.fit.quadratic_form(&testable.rows)?, testable.is_whole())))
     }
 
     /// The other equations, pruned, if they say the same under the model.
     pub fn restated(&self, term: Term, others: Vec<Function>) -> Result<Option<Vec<Function>>> {
-        let independent = self.fit.testable(&self.placed(term, &others), false)?.independent;
-        let both = self.placed(term, &[&self.equations[..], &others].concat());
-        let same = independent.len() == self.equations.len()
-            && self.fit.testable(&both, false)?.independent.len() == independent.len();
-        Ok(same.then(|| independent.iter().map(|&at| others[at].clone()).collect()))
+        let both = self.testable(term, &[&self.equations[..], &others].concat())?;
+        let same = |found: &Testable| found.independent.len() == self.equations.len();
+        let own = self.testable(term, &others)?.filter(|own| same(own) && both.as_ref().is_some_and(same));
+        Ok(own.map(|own| own.independent.iter().map(|&at| others[at].clone()).collect()))
+    }
+
+    pub fn names_absent_cells(&self) -> Result<bool> {
+        let design = &self.fit.sample.design;
+        let cells = self
+            .equations
+            .iter()
+            .filter(|_| !design.absent.is_empty())
+            .map(|equation| equation.expanded(design));
+        Ok(cells
+            .collect::<Result<Vec<_>>>()?
+            .iter()
+            .flatten()
+            .any(|((_, cell), _)| !design.exists(cell, design.all())))
     }
 
     /// The usual hypothesis that says the same, under the first weights for which one does.

@@ -66,14 +66,15 @@ impl Explainer<'_> {
             _ => {
                 let (smaller, (larger, without)) = (self.kind.adjusted_for(fit, term), self.larger()?);
                 let direct = claim(rows.added_to(&smaller, counts)?, false);
-                // Any other counts show whether the hypothesis depends on them.
-                let others: Vec<f64> =
-                    (0..counts.len()).map(|at| (1 + at * at % 7 + at % 3) as f64).collect();
-                let mut pruned = claim(direct.equations.clone(), false);
-                pruned.prune(term)?;
-                let counted = !without.is_empty()
-                    && (pruned.restated(term, rows.added_to(&smaller, &others)?)?.is_none()
-                        || counts == &others);
+                // Other counts, two unrelated sets of them, show whether the hypothesis depends on them.
+                let (mut pruned, mut counted) = (claim(direct.equations.clone(), false), false);
+                for step in [7_919, 104_729].into_iter().filter(|_| !without.is_empty()) {
+                    let others: Vec<f64> =
+                        (1..=counts.len()).map(|at| (1 + at * at * at * step % 31) as f64).collect();
+                    counted = counted
+                        || pruned.prune(term)?.is_none()
+                        || pruned.restated(term, rows.added_to(&smaller, &others)?)?.is_none();
+                }
                 let given =
                     Claim { equations: rows.only(&smaller)?, fit: larger.fit, without, at_zero: false };
                 // With covariates, the counts alone do not give the row in the whole model.
@@ -89,8 +90,10 @@ impl Explainer<'_> {
     fn written_out(&self) -> Result<Option<Explained>> {
         let (design, term) = (self.inquiry.design(), self.effect.term);
         for (mut claim, counted) in self.claims()? {
-            let (sum, whole) = claim.prune(term)?;
-            if !agrees(&sum, &self.row.sum) {
+            let Some((_, whole)) = claim.prune(term)?.filter(|found| agrees(&found.0, &self.row.sum)) else {
+                continue;
+            };
+            if claim.names_absent_cells()? {
                 continue;
             }
             let familiar = claim.familiar(term)?.filter(|found| fits_in_cells(&found.0));
