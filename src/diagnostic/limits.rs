@@ -39,8 +39,18 @@ pub const VARIABLES: Limit =
     Limit::new(200, "responses and covariates", "analyse the responses in smaller sets");
 pub const LEVELS: Limit =
     Limit::new(1_000_000, "levels in a factor", "if it is a measurement, declare it with `covariate`");
+pub const LISTED_LEVELS: Limit = Limit::new(
+    LEVELS.most,
+    "levels that the factors list between them",
+    "leave out the list, and the levels are taken from the data",
+);
 pub const TERMS: Limit =
     Limit::new(4_096, "terms in a model", "name the terms that you need, as in: model A + B + A*B");
+pub const UNBALANCED_TERMS: Limit = Limit::new(
+    512,
+    "terms in a table of Type I or II of unbalanced data",
+    "leave the highest interactions out of the `model`, or use `anova type 3`",
+);
 pub const EQUATIONS: Limit =
     Limit::new(200_000, "equations in a statement", "test a term instead, as in: test A*B");
 pub const DENSE_ORDER: Limit = Limit::new(

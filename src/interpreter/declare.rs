@@ -19,6 +19,10 @@ use crate::syntax::tree::{self, DataSource, Declaration, Restriction, Word};
 /// Checking a `let` evaluates those that it uses, so a long chain is left until it is used.
 const MOST_CHECKED_BINDINGS: usize = 200;
 
+/// Checking a constraint or an absent cell goes over all those before it, so past this many the
+/// next command does it once for all.
+const MOST_CHECKED_AT_ONCE: usize = 100;
+
 fn invalid(message: impl Into<String>, word: &Word) -> Diagnostic {
     Diagnostic::new(Code::Invalid, message).at(&word.span)
 }
@@ -32,9 +36,11 @@ fn check_name(name: &Word) -> Result<()> {
     }
 }
 
-fn declared_levels(levels: &[tree::Level]) -> Result<Arc<[Label]>> {
+/// `listed` is the count of levels that the other factors list.
+fn declared_levels(levels: &[tree::Level], listed: usize) -> Result<Arc<[Label]>> {
     let labels = labels(levels)?;
-    let mut seen = foldhash::HashSet::default();
+    limits::LISTED_LEVELS.check(listed + labels.len())?;
+    let mut seen = foldhash::HashSet::with_capacity_and_hasher(labels.len(), Default::default());
     if let Some((label, span)) = labels.iter().find(|(label, _)| !seen.insert(label)) {
         let error = Diagnostic::new(Code::Invalid, format!("the level {} is listed twice", label.written()));
         return Err(error
@@ -150,8 +156,10 @@ impl Session {
     }
 
     fn factor(&mut self, factor: &tree::Factor) -> Result<()> {
-        let levels = factor.levels.as_deref().map(declared_levels).transpose()?;
         let name = &factor.name;
+        let others = self.state.factors.values().filter(|other| other.name.text != name.text);
+        let listed = others.filter_map(|other| other.levels.as_ref()).map(|levels| levels.len()).sum();
+        let levels = factor.levels.as_deref().map(|levels| declared_levels(levels, listed)).transpose()?;
         limits::FACTORS
             .check(self.state.factors.len() + usize::from(!self.state.factors.contains_key(&name.text)))
             .map_err(|e| e.at(&name.span))?;
@@ -182,6 +190,9 @@ impl Session {
     fn absent(&mut self, cells: &[tree::Subscripts], span: &Span) -> Result<()> {
         self.state.absent.extend(cells.iter().cloned().map(Rc::new));
         self.state.sample_version = Version::default();
+        if self.state.absent.len() - cells.len() >= MOST_CHECKED_AT_ONCE {
+            return Ok(());
+        }
         let fault = self.early_design().err().filter(|error| error.lies_in(span));
         if fault.is_some() {
             self.state.absent.truncate(self.state.absent.len() - cells.len());
@@ -216,6 +227,7 @@ impl Session {
         let equations =
             self.state.constraints.iter().any(|other| matches!(other.restriction, Restriction::Equations(_)));
         if equations
+            && self.state.constraints.len() <= MOST_CHECKED_AT_ONCE
             && self.cache.summary().is_some()
             && let Some(error) = self.model().err().filter(|error| error.is(Code::Inconsistent))
         {

@@ -14,6 +14,8 @@ fn absurd_sizes_are_refused() {
         "factor A: -9223372036854775808..9223372036854775807".to_owned(),
         factors(40) + "data \"never read.csv\"\nanova",
         factors(65),
+        "factor A: 1..10\nfactor B: 1..999999".to_owned(),
+        format!("{}data {{\n{}: 1 2\n}}\nanova type 1", factors(10), "1 ".repeat(10)),
         format!("{SEARLE}estimate 1e999999 mu11"),
         format!("{SEARLE}estimate 9^99999999 mu11"),
         format!("{SEARLE}test mu11 = 0 for i in 1..1000, j in 1..1000"),
@@ -56,4 +58,21 @@ fn forty_factors_with_a_model_never_list_their_cells() {
     ));
     assert_close(&found[0]["rows"][0]["estimate"], 3.0);
     assert_eq!((&found[2]["cells"], &found[2]["connected"]), (&Json::from(1u64 << 40), &Json::from(true)));
+}
+
+#[test]
+fn a_fault_among_hundreds_of_declarations_is_still_named_at_its_line() {
+    let data: String = (1..=150).map(|at| format!("{at} 1: {at} 0\n")).collect();
+    let start = format!("factor A: 1..150\nfactor B: 1..2\ndata {{\n{data}}}\nshow design\n");
+    let lines = |line: fn(usize) -> String| (1..150).map(line).collect::<String>();
+    let faults = [
+        (lines(|at| format!("constraint mu[{at},1] = {at}\n")) + "constraint mu[7,1] = 0\n", "inconsistent"),
+        (lines(|at| format!("absent [{at}, 2]\n")) + "absent [150, 1]\n", "data"),
+    ];
+    for (declarations, code) in faults {
+        let script = format!("{start}{declarations}");
+        let document = document(&format!("{script}estimate mu[1,1]"));
+        let last = items(&document["diagnostics"]).last().unwrap();
+        assert_eq!((&last["code"], &last["line"]), (&code.into(), &script.lines().count().into()));
+    }
 }

@@ -94,9 +94,23 @@ impl Fit {
         for row in rows {
             let (mut dense, mut offsets) = (vec![0.0; solver.width()], row.offsets.clone());
             row.entries.iter().for_each(|&(at, value)| dense[at] = value);
+            // Constraints are mostly short and unrelated, so the columns in use are listed while few.
+            let mut used: Vec<usize> = row.entries.iter().map(|entry| entry.0).collect();
             for (earlier, covariances) in found.iter().chain(&found) {
                 checkpoint()?;
-                let overlap = dot(&dense, covariances);
+                let few = 8 * used.len() < dense.len();
+                let overlap = match few {
+                    true => used.iter().map(|&at| dense[at] * covariances[at]).sum(),
+                    false => dot(&dense, covariances),
+                };
+                if overlap == 0.0 {
+                    continue;
+                }
+                if few {
+                    used.extend(earlier.entries.iter().map(|entry| entry.0));
+                    used.sort_unstable();
+                    used.dedup();
+                }
                 earlier.entries.iter().for_each(|&(at, value)| dense[at] -= overlap * value);
                 add_scaled(&mut offsets, -overlap, &earlier.offsets);
             }

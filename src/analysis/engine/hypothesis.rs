@@ -4,7 +4,8 @@ use nalgebra::DMatrix;
 
 use super::{Fit, Function, Linear};
 use crate::design::Term;
-use crate::diagnostic::Result;
+use crate::diagnostic::{Result, checkpoint};
+use crate::math::floating::add_scaled;
 
 /// Factoring V loses digits once an equation adds less than this share of its own variance.
 const LEAST_PIVOT: f64 = 1e-5;
@@ -16,6 +17,8 @@ pub enum Hypothesis {
     Addition { term: Term, to: Vec<Term> },
     /// A term's Type III hypothesis, found without writing it out. The fit must have no equations.
     Orthogonal(Term),
+    /// A term of a full crossed layout with equal counts, and no covariates or equations.
+    Balanced(Term),
 }
 
 /// A hypothesis's degrees of freedom, and its sums of squares and products of the responses.
@@ -36,7 +39,35 @@ impl Fit {
                 larger.gain_over(&smaller)
             }
             Hypothesis::Orthogonal(term) => self.orthogonal(*term),
+            Hypothesis::Balanced(term) => self.balanced(*term),
         }
+    }
+
+    /// The term's effects are its table of means, centred along each of its factors in turn.
+    fn balanced(&self, term: Term) -> Result<Sum> {
+        let (design, cells) = (&self.sample.design, self.sample.cells());
+        let means = |values: &[f64], factors| -> Vec<f64> {
+            let classes = design.filled.classes(factors);
+            let (totals, size) = (classes.totals(values), (cells / classes.count()) as f64);
+            classes.index.iter().map(|&class| totals[class as usize] / size).collect()
+        };
+        let effects = |response: &Vec<f64>| {
+            let mut effects = means(response, term.factors);
+            for margin in design.lower(term.factors) {
+                let centres = means(&effects, margin);
+                add_scaled(&mut effects, -1.0, &centres);
+            }
+            effects.resize(response.len(), 0.0);
+            effects
+        };
+        checkpoint()?;
+        Ok(match design.nominal_df(term)? as u64 {
+            0 => self.nothing(),
+            df => Sum {
+                df,
+                sscp: self.sample.products(&self.sample.responses.iter().map(effects).collect::<Vec<_>>()),
+            },
+        })
     }
 
     pub fn nothing(&self) -> Sum {

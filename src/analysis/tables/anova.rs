@@ -127,7 +127,7 @@ pub fn needs_type_four(fit: &Fit, term: Term) -> Result<bool> {
     Ok(containing(fit, term).any(|other| whole.as_ref().unwrap_or(design).empty_count(other.factors) > 0.0))
 }
 
-/// With equal counts in a full layout the types agree, and the usual hypothesis needs only one fit.
+/// With equal counts in a full layout the types agree, and need no further fit.
 fn is_balanced(fit: &Fit) -> bool {
     let (design, counts) = (&fit.sample.design, &fit.sample.summary.counts);
     let plain = fit.equations.is_empty()
@@ -144,12 +144,7 @@ pub fn row(inquiry: &Inquiry, kind: Kind, effect: &Effect) -> Result<Tested> {
     let (fit, term) = (inquiry.fit(), effect.term);
     let hypothesis = match kind {
         Kind::Usual => return Ok(test_term(inquiry, effect, None)?.swap_remove(0)),
-        _ if fit.terms.len() > 32
-            && inquiry.design().count(term.factors) <= MOST_MARGINS
-            && is_balanced(fit) =>
-        {
-            Hypothesis::Equations(usual_equal(fit, term)?)
-        }
+        _ if is_balanced(fit) => Hypothesis::Balanced(term),
         Kind::One | Kind::Two => Hypothesis::Addition { term, to: kind.adjusted_for(fit, term) },
         Kind::Four if needs_type_four(fit, term)? => {
             let four = type_four(fit, term)?;
@@ -194,6 +189,9 @@ pub fn without_df(inquiry: &Inquiry, term: Term) -> Result<String> {
 
 pub fn tested_rows(inquiry: &Inquiry, kind: Kind) -> Result<Vec<Tested>> {
     let (effects, watch) = (&inquiry.given.effects, Watch::current());
+    if matches!(kind, Kind::One | Kind::Two) && !is_balanced(inquiry.fit()) {
+        limits::UNBALANCED_TERMS.check(effects.len())?;
+    }
     let mut rows = Vec::new();
     for effect in effects {
         watch.report(rows.len() as u64, effects.len() as u64);

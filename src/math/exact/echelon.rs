@@ -16,6 +16,20 @@ pub const BAND: usize = 1 << 40;
 /// Columns from here on are never pivots. They ride along to record how a row was combined.
 pub const TAGS: usize = 8 * BAND;
 
+thread_local! {
+    /// The steps that are left to the work under `rationed`.
+    static RATION: Cell<usize> = const { Cell::new(usize::MAX) };
+}
+
+/// Does work that has a fallback. It fails with the code `limit` once all its eliminations
+/// together pass `steps`.
+pub fn rationed<T>(steps: usize, work: impl FnOnce() -> Result<T>) -> Result<T> {
+    RATION.set(steps);
+    let outcome = work();
+    RATION.set(usize::MAX);
+    outcome
+}
+
 /// Rows in echelon form: each has 1 at its pivot and 0 at the pivots of the rows before it.
 ///
 /// The pivot is the largest entry of its band, which keeps the rows well conditioned when they
@@ -87,6 +101,7 @@ impl Echelon {
     fn spend(&self, steps: usize) -> Result<()> {
         self.steps.set(self.steps.get() + steps);
         checkpoint()?;
+        RATION.set(RATION.get().checked_sub(steps).ok_or_else(|| limits::EXACT_STEPS.exceeded())?);
         limits::EXACT_STEPS.check(self.steps.get())
     }
 }

@@ -91,7 +91,20 @@ impl Relations {
 }
 
 fn annuls(entries: &[Row], rows: &[&WholeRow]) -> bool {
+    let small = |(name, value): &(usize, Rational)| {
+        Some((*name, i32::try_from(value.numerator()).ok().filter(|_| value.is_int())?))
+    };
+    let whole: Option<Vec<Vec<_>>> = entries.iter().map(|row| row.iter().map(small).collect()).collect();
+    let mut sums = vec![0_i128; entries.len()];
     rows.iter().all(|row| {
+        if let Some(whole) = &whole {
+            let terms = || row.iter().map(|&(at, scale)| (i64::from(scale), &whole[at as usize]));
+            for (scale, vector) in terms() {
+                vector.iter().for_each(|&(name, value)| sums[name] += i128::from(scale * i64::from(value)));
+            }
+            // Sums that pass are 0 already for the next row.
+            return terms().all(|(_, vector)| vector.iter().all(|entry| sums[entry.0] == 0));
+        }
         let scales: Vec<Rational> = row.iter().map(|entry| entry.1.into()).collect();
         row::combine(scales.iter().zip(row.iter().map(|entry| &entries[entry.0 as usize]))).is_empty()
     })

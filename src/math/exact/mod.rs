@@ -7,7 +7,7 @@ pub mod rational;
 pub mod row;
 mod short_basis;
 
-pub use echelon::{BAND, Echelon, Inserted, TAGS, dependencies};
+pub use echelon::{BAND, Echelon, Inserted, TAGS, dependencies, rationed};
 pub use kernel::{Kernel, Relations};
 pub use rational::Rational;
 pub use row::Row;

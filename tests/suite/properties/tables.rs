@@ -166,3 +166,16 @@ fn lack_of_fit_is_the_test_of_what_the_model_leaves_out() {
         assert_close(&found[1]["lack_of_fit"]["p"], number(&found[0]["rows"][0]["p"]));
     });
 }
+
+#[test]
+fn a_balanced_table_compares_fits_to_the_rows() {
+    for_seeds(20, |random| {
+        let sizes: Vec<usize> = (0..3).map(|_| random.usize(2..4)).collect();
+        let layout = Layout::with_counts(random, &sizes, |_, _| 2);
+        let script = layout.script() + &layout.model(random, false);
+        let table = rows(&format!("{script}anova"));
+        for (row, term) in table.iter().zip(sources(&table)) {
+            assert_row(row, type_three(&layout, &sources(&table), term), &script);
+        }
+    });
+}

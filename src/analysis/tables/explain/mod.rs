@@ -18,10 +18,15 @@ use crate::analysis::engine::{Averager, Sum, Weighting};
 use crate::analysis::results::{Explained, Explanation};
 use crate::analysis::{Inquiry, Model};
 use crate::design::Effect;
-use crate::diagnostic::{Code, Result};
+use crate::diagnostic::{Code, Result, Watch};
+use crate::math::exact::rationed;
 
 /// With more filled cells than this, hypotheses are summarised.
 const MOST_FILLED: usize = 200;
+
+/// The steps of exact arithmetic that the rows of a table share. Equations that need more have
+/// coefficients too long for anyone to read.
+const MOST_STEPS: usize = 8_000_000;
 
 fn agrees(found: &Sum, wanted: &Sum) -> bool {
     let close = |(a, b): (&f64, &f64)| (a - b).abs() <= 1e-7 * a.abs().max(b.abs());
@@ -171,15 +176,10 @@ impl Explainer<'_> {
         }
     }
 
-    fn summarised(&self) -> Result<Explained> {
+    fn summarised(&self, reason: &str) -> Result<Explained> {
         let (statement, meaning) = self.as_term_test()?.unzip();
         let mut explained = Explained { statement, meaning, ..blank(self.row) };
-        explained.remarks.push(match self.inquiry.fit().sample.cells() > MOST_FILLED {
-            true => format!(
-                "it is not written out cell by cell, which is done for up to {MOST_FILLED} filled cells"
-            ),
-            false => "it cannot be written exactly in cell means with whole coefficients".into(),
-        });
+        explained.remarks.push(reason.to_owned());
         let unfamiliar = "it mixes the cells in a way that has no short description";
         explained.remarks.extend(explained.meaning.is_none().then(|| unfamiliar.to_owned()));
         Ok(explained)
@@ -189,10 +189,16 @@ impl Explainer<'_> {
         if self.row.sum.df == 0 {
             return Ok(blank(self.row));
         }
-        match (self.inquiry.fit().sample.cells() <= MOST_FILLED).then(|| self.written_out()) {
-            Some(Ok(Some(explained))) => Ok(explained),
-            Some(Err(error)) if !error.is(Code::Limit) => Err(error),
-            _ => self.summarised(),
+        if self.inquiry.fit().sample.cells() > MOST_FILLED {
+            return self.summarised(&format!(
+                "it is not written out cell by cell, which is done for up to {MOST_FILLED} filled cells"
+            ));
+        }
+        match rationed(MOST_STEPS / self.inquiry.given.effects.len(), || self.written_out()) {
+            Ok(Some(explained)) => Ok(explained),
+            Ok(None) => self.summarised("it cannot be written exactly in cell means with whole coefficients"),
+            Err(error) if error.is(Code::Limit) => self.summarised("too long to write out cell by cell"),
+            Err(error) => Err(error),
         }
     }
 }
@@ -249,8 +255,11 @@ pub fn explain_anova(inquiry: &Inquiry, kind: Kind, modifiers: &str) -> Result<E
         }
         _ => Explainer { inquiry, kind, effect, row, modifiers }.explain(),
     };
-    let rows =
-        inquiry.given.effects.iter().zip(&tested_rows(inquiry, kind)?).map(explain).collect::<Result<_>>()?;
+    let (tested, mut rows) = (tested_rows(inquiry, kind)?, Vec::new());
+    for pair in inquiry.given.effects.iter().zip(&tested) {
+        Watch::current().report(rows.len() as u64, tested.len() as u64);
+        rows.push(explain(pair)?);
+    }
     Ok(Explanation {
         title: format!("Hypotheses of the {}", kind.title(inquiry).replacen("Analysis", "analysis", 1)),
         rows,
