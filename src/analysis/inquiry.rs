@@ -8,7 +8,7 @@ use nalgebra::DMatrix;
 use super::engine::{Averager, Fit, Function};
 use super::results::{Spread, Square};
 use super::tables::type_three;
-use crate::design::{Design, Effect, Term};
+use crate::design::{Design, Effect, Set, Term};
 use crate::diagnostic::words::{list, significant};
 use crate::diagnostic::{Code, Diagnostic, Result};
 use crate::math::exact::Rational;
@@ -46,6 +46,11 @@ impl Model {
         let names: Vec<&str> =
             self.effects.iter().filter(|e| !contained(e.term)).map(|e| e.name.as_str()).collect();
         if names.is_empty() { "1".into() } else { names.join(" + ") }
+    }
+
+    /// The factors that some term has.
+    pub fn factors(&self) -> Set {
+        self.effects.iter().fold(0, |set, effect| set | effect.term.factors)
     }
 
     pub fn name(&self, term: Term) -> String {
@@ -198,9 +203,8 @@ impl Inquiry {
 
     /// The fewest orders of interaction to give up for some error df.
     fn pooling_help(&self) -> Result<String> {
-        let order = |term: &Term| {
-            self.design().leaves(term.factors).count_ones() + u32::from(term.covariate.is_some())
-        };
+        // Parents count, so that time*subject(group) goes before group*time.
+        let order = |term: &Term| term.factors.count_ones() + u32::from(term.covariate.is_some());
         let fit = &self.model.fit;
         for least in (2..=fit.terms.iter().map(order).max().unwrap_or(0)).rev() {
             let dropped: Vec<Term> = fit.terms.iter().copied().filter(|term| order(term) == least).collect();
@@ -212,7 +216,7 @@ impl Inquiry {
                 let names: Vec<String> =
                     dropped.iter().map(|&term| format!("no {}", self.model.name(term))).collect();
                 return Ok(format!(
-                    "if the interaction is negligible, let it serve as the error:\nconstraint {}",
+                    "if the highest term is only noise, let it serve as the error:\nconstraint {}",
                     names.join(", ")
                 ));
             }

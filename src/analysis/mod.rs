@@ -6,6 +6,7 @@ pub mod estimates;
 mod inquiry;
 pub mod inspection;
 pub mod results;
+pub mod strata;
 pub mod tables;
 
 pub use inquiry::{ErrorTerm, Inquiry, Model, rounded};

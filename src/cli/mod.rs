@@ -52,9 +52,14 @@ pub fn main() -> ExitCode {
     ExitCode::from(exit.max(output::status()) as u8)
 }
 
-fn run(file: &Path, destination: &Destination) -> Exit {
+/// Whether a file that was given as a script has the ending of a table.
+pub fn is_data(file: &Path) -> bool {
     let ending = file.extension().unwrap_or_default().to_string_lossy().to_lowercase();
-    if ["csv", "tsv", "xlsx", "xls", "ods", "gz"].contains(&ending.as_str()) {
+    ["csv", "tsv", "xlsx", "xls", "ods", "gz"].contains(&ending.as_str())
+}
+
+fn run(file: &Path, destination: &Destination) -> Exit {
+    if is_data(file) {
         return complain(
             &format!("{} is data, not a script", file.display()),
             &format!("start a script for it: anv init {} > analysis.anv", file.display()),

@@ -33,6 +33,7 @@ pub use request::*;
 pub use rows::read_rows;
 pub use summary::*;
 pub use table::decode_text;
+pub use warnings::is_serial;
 
 /// A thread's panic is passed on when it is joined, so a poisoned lock needs no report of its own.
 fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {

@@ -52,6 +52,7 @@ fn summarise(request: &Request, mut cells: Cells, shared: Shared, log: Log) -> R
         let levels = put_in_order(&mut cells, at, found.labels, &used);
         warnings.extend(warnings::similar_levels(&factor.name, &levels));
         warnings.extend(warnings::total_level(&factor.name, &levels));
+        warnings.extend(warnings::serial_level(request, at, &levels));
         warnings.extend(warnings::many_levels(request, at, &levels, observations));
         labels.push(levels);
     }

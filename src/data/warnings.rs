@@ -94,11 +94,32 @@ pub fn many_levels(
 
 /// A field book's margins would otherwise pass for data.
 pub fn total_level(name: &str, levels: &[Label]) -> Option<Diagnostic> {
-    const TOTALS: [&str; 7] = ["total", "totals", "sum", "mean", "means", "grand total", "grand mean"];
-    let is_total = |level: &&Label| TOTALS.iter().any(|word| word.eq_ignore_ascii_case(level.text()));
+    const TOTALS: &str = "total,totals,sum,mean,means,grand total,grand mean,gesamt,summe,mittelwert,moyenne,\
+        somme,promedio,suma,totale,totaal,gemiddelde";
+    let is_total = |level: &&Label| TOTALS.split(',').any(|word| word.eq_ignore_ascii_case(level.text()));
     let total = levels.iter().find(is_total).filter(|_| levels.len() > 2)?;
     let fact = format!("`{name}` has the level {}, which may be a margin of the table", shown(total.text()));
     let help = format!("to leave it out, add to `data`:\nwhere {name} != {}", total.written());
+    let keep = format!("if it is a real level, list the levels in `factor {name}: ...`");
+    Some(Diagnostic::new(Code::SimilarLevels, fact).with_helps([help, keep]))
+}
+
+/// Whether a column with this heading is likely to number the rows, and to measure nothing.
+pub fn is_serial(heading: &str) -> bool {
+    let words = ["id", "plot", "no", "nr", "obs", "subject", "participant", "patient", "animal", "index"];
+    words.iter().any(|word| word.eq_ignore_ascii_case(heading))
+}
+
+/// In wide data, every column that is not declared is read as responses.
+pub fn serial_level(request: &Request, factor: usize, levels: &[Label]) -> Option<Diagnostic> {
+    let levels = if request.layout == Layout::Wide(factor) { levels } else { &[] };
+    let (serial, name) =
+        (levels.iter().find(|level| is_serial(level.text()))?, &request.factors[factor].name);
+    let fact = format!(
+        "the column {} is read as a level of `{name}`, and its numbers as responses",
+        shown(serial.text())
+    );
+    let help = format!("if it names the rows, declare it:\nfactor {}", serial.text());
     let keep = format!("if it is a real level, list the levels in `factor {name}: ...`");
     Some(Diagnostic::new(Code::SimilarLevels, fact).with_helps([help, keep]))
 }

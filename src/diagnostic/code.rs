@@ -55,6 +55,7 @@ codes! {
         UnusedLevel "unused-level"
         UnmatchedLabel "unmatched-label"
         AliasedCovariate "aliased-covariate"
+        ErrorStratum "error-stratum"
         ZeroError "zero-error"
         Approximate "approximate"
 }

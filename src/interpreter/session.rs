@@ -149,7 +149,32 @@ impl Session {
     /// Resolves the names in a script and finds each test's df, showing no outcome. Without `data`,
     /// every existing cell counts as filled. The session itself does not change.
     pub fn check_file(&self, path: &Path) -> Run {
-        Self { mode: Mode::Check, watch: self.watch(), ..Self::with_files(self.files.clone()) }.run_file(path)
+        let mut session =
+            Self { mode: Mode::Check, watch: self.watch(), ..Self::with_files(self.files.clone()) };
+        let mut run = session.run_file(path);
+        if !run.diagnostics().any(Diagnostic::is_error)
+            && let Err(error) = session.check_declarations()
+        {
+            run.fail(error);
+        }
+        run
+    }
+
+    /// Reads the data that no command has needed, as in a design file for others to include.
+    fn check_declarations(&mut self) -> Result<()> {
+        if self.state.data.is_none() || self.state.factors.is_empty() {
+            return Ok(());
+        }
+        match self.sample() {
+            // The scripts that include it may name the response.
+            Err(error) if self.state.responses.is_empty() && error.message().contains("no column `y`") => {
+                Ok(())
+            }
+            Ok(_) if self.state.model.is_some() || !self.state.constraints.is_empty() => {
+                self.model().map(drop)
+            }
+            sample => sample.map(drop),
+        }
     }
 
     fn undoable(&mut self, name: &str, work: impl FnOnce(&mut Self, &mut Run)) -> Run {

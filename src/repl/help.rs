@@ -5,6 +5,14 @@ use crate::cli::output::{complain, print};
 
 const TEXT: &str = include_str!("help.txt");
 
+/// Words that users look for, and the topic that covers each.
+const OTHER_WORDS: [(&str, &str); 4] = [
+    ("tukey dunnett scheffe bonferroni holm sidak lsd letters", "compare"),
+    ("split split-plot repeated random error", "against"),
+    ("ancova", "covariate"),
+    ("contrast trend", "test"),
+];
+
 struct Topic {
     names: &'static str,
     example: &'static str,
@@ -25,6 +33,9 @@ pub fn topics() -> impl Iterator<Item = &'static str> {
 
 pub fn show(name: &str) {
     let name = name.trim_start_matches(':');
+    let covered =
+        OTHER_WORDS.iter().find(|pair| pair.0.split(' ').any(|word| word.eq_ignore_ascii_case(name)));
+    let name = covered.map_or(name, |pair| pair.1);
     let overview = TEXT.split("\n== ").next().unwrap_or_default();
     if name.is_empty() || super::meta::COMMANDS.contains(&format!(":{name}").as_str()) {
         print(overview);
@@ -36,11 +47,9 @@ pub fn show(name: &str) {
         };
         print(&topic.body.replacen("\n\n  ", &format!("\n\nTry, after {setting}\n  "), 1));
     } else {
-        let near = topics().min_by_key(|topic| strsim::osa_distance(topic, name)).unwrap_or_default();
-        complain(
-            &format!("there is no help on `{name}`"),
-            &format!("did you mean `{near}`? :help lists the topics"),
-        );
+        let near = topics().find(|topic| strsim::osa_distance(topic, name) <= name.len() / 3);
+        let guess = near.map_or(String::new(), |near| format!("did you mean `{near}`? "));
+        complain(&format!("there is no help on `{name}`"), &format!("{guess}:help lists the topics"));
     }
 }
 

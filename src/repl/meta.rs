@@ -3,8 +3,8 @@
 use std::path::PathBuf;
 
 use super::{Repl, examples, help};
-use crate::cli::Exit;
 use crate::cli::output::{complain, print, report};
+use crate::cli::{Exit, is_data};
 
 pub const COMMANDS: [&str; 8] = [":help", ":example", ":state", ":undo", ":reset", ":load", ":save", ":quit"];
 
@@ -36,6 +36,13 @@ impl Repl {
                     &format!("{command} needs the name of a file"),
                     &format!("as in: {command} trial.anv"),
                 )
+            }
+            (":load", file) if is_data(&path(file)) => {
+                let shown = path(file).display().to_string();
+                complain(
+                    &format!("{shown} is data, not a script"),
+                    &format!("name it with: data \"{shown}\""),
+                );
             }
             (":load", file) => self.work(|session| session.run_file(&path(file))),
             (":save", file) => _ = self.save(path(file)),
@@ -76,10 +83,11 @@ impl Repl {
             session.reset();
             session.run("example", &script)
         });
-        let back = if had_work { " Two :undo go back to your own work." } else { "" };
+        let back = if had_work { "\nTwo :undo go back to your own work." } else { "" };
+        let names: Vec<String> = examples::names().chunks(6).map(|names| names.join("  ")).collect();
         print(&format!(
-            "\nThe example is now in force, so you can go on from it.{back}\nOthers: :example {}\n",
-            examples::names().join(" | ")
+            "\nThe example is in force, so you can go on from it.{back}\nOthers, for :example NAME\n  {}\n",
+            names.join("\n  ")
         ));
     }
 

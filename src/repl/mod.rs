@@ -117,6 +117,9 @@ impl Repl {
         let word = statements.trim();
         match word {
             "quit" | "exit" | "help" | "?" => return self.meta(&format!(":{word}")),
+            _ if word.strip_prefix("help ").is_some_and(|topic| topic.chars().all(char::is_alphabetic)) => {
+                return self.meta(&format!(":{word}"));
+            }
             _ => self.enter(&statements),
         }
         true

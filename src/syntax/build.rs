@@ -4,7 +4,7 @@ use std::cmp::Ordering::{Equal, Greater, Less};
 
 use super::parser::{Builder, Children, Pair, Rule};
 use super::tree::*;
-use super::{inline_table, mistakes};
+use super::{habits, inline_table};
 use crate::diagnostic::{Code, Diagnostic, Result};
 
 pub fn statement(builder: &Builder, pair: Pair) -> Result<Statement> {
@@ -206,7 +206,7 @@ impl Builder<'_> {
         match name {
             // `test A:B` is far more likely R's interaction than a test of B named A.
             Some(name) if name.span.end + 1 == term.span.start => {
-                let error = mistakes::foreign_spelling(self.whole);
+                let error = habits::foreign_spelling(self.whole);
                 let error =
                     error.unwrap_or_else(|| Diagnostic::new(Code::Syntax, "a space is missing after `:`"));
                 let named = format!(

@@ -2,6 +2,7 @@
 
 use indexmap::IndexSet;
 
+use super::habits::{foreign_spelling, foreign_statement, mended};
 use super::parser::{Failure, Rule, recognise};
 use crate::diagnostic::words::{clipped, joined, nearest};
 use crate::diagnostic::{Code, Diagnostic, Span};
@@ -35,7 +36,7 @@ const STATEMENTS: [(&str, &str); 25] = [
     ("expect", "expect A.p < 0.05"),
 ];
 
-const MODIFIERS: [&str; 11] =
+pub const MODIFIERS: [&str; 11] =
     ["using", "partial", "given", "against", "at", "on", "by", "vs", "adjust", "type", "to"];
 
 /// The keywords with which a rule can start.
@@ -82,7 +83,7 @@ fn phrase(rule: Rule) -> Option<String> {
 }
 
 /// The word or sign with which `text` starts.
-fn first_token(text: &str) -> &str {
+pub fn first_token(text: &str) -> &str {
     let word = text.find(|c: char| !c.is_alphanumeric() && c != '_').unwrap_or(text.len());
     &text[..if word > 0 { word } else { text.chars().next().map_or(0, char::len_utf8) }]
 }
@@ -94,9 +95,10 @@ fn nearest_statement(word: &str) -> Option<&'static str> {
 /// Whether a line of the REPL is a keyword with a slip in it, rather than a bare function.
 pub fn is_misspelt_command(text: &str) -> bool {
     let word = first_token(text);
-    word.len() > 3
-        && text[word.len()..].starts_with(' ')
-        && nearest_statement(word).is_some()
+    let rest = &text[word.len()..];
+    let foreign = foreign_statement(word).is_some()
+        && rest.trim_start().starts_with(|c: char| c.is_alphabetic() || "('".contains(c));
+    (foreign || word.len() > 3 && rest.starts_with(' ') && nearest_statement(word).is_some())
         && !text.contains("mu")
 }
 
@@ -112,53 +114,14 @@ pub fn curly_quote() -> Diagnostic {
         .with_help("write \"text\" with straight double quotes, in a plain text editor")
 }
 
-/// Recognises the model formulas of R and SAS, and respells the statement.
-pub fn foreign_spelling(span: &Span) -> Option<Diagnostic> {
-    let text = span.text();
-    let keyword = first_token(text);
-    let formula = text.split_once('~').or(text.split_once('=').filter(|_| keyword == "model"));
-    let (message, help) = if let Some((left, right)) = formula {
-        let response =
-            left.rsplit([' ', '(']).find(|word| !word.is_empty() && *word != "model").unwrap_or("y");
-        let right = right.split(',').next().unwrap_or_default().trim_end_matches([')', ';']);
-        let terms: Vec<&str> = right.split([' ', '+']).filter(|term| !term.is_empty()).collect();
-        let terms = terms.join(" + ").replace([':', '|'], "*").replace("+ * +", "*");
-        (
-            "the response and the model are separate statements",
-            format!("write:\nresponse {response}\nmodel {terms}"),
-        )
-    } else {
-        let respelt = text.replace([':', '|', '/'], "*");
-        let about_terms =
-            !matches!(keyword, "factor" | "response" | "covariate" | "data" | "let" | "estimate");
-        let respelt = if keyword == "R" { text.replace(':', "*") } else { respelt };
-        if !about_terms
-            || text.contains('=')
-            || respelt == text
-            || recognise(Rule::statement, &respelt).is_err()
-        {
-            return None;
-        }
-        match text.split_once('/') {
-            Some((left, right)) => {
-                let parent = left.trim_end().rsplit([' ', '+', '*']).next().unwrap_or_default();
-                let child = first_token(right.trim_start());
-                let help = format!("write:\nfactor {child} in {parent}\n{}", text.replace('/', " + "));
-                ("nesting is declared with the factor, not with `/`", help)
-            }
-            None => {
-                ("an interaction is written with `*`, and brings its margins", format!("write:\n{respelt}"))
-            }
-        }
-    };
-    Some(Diagnostic::new(Code::Syntax, message).with_help(help))
-}
-
 fn unknown_statement(span: &Span) -> Diagnostic {
     let (text, word) = (span.text(), first_token(span.text()));
     let error =
         Diagnostic::new(Code::Syntax, format!("a statement cannot start with `{}`", clipped(word, 40)));
     let parses = |keyword: &str| recognise(Rule::statement, &format!("{keyword} {text}")).is_ok();
+    if let Some(advice) = foreign_statement(word) {
+        return error.with_help(advice);
+    }
     let help = match nearest_statement(word) {
         _ if text.starts_with(['+', '-', '=', ',']) => {
             "to go on from the line above, end that line with this sign".into()
@@ -202,7 +165,9 @@ pub fn explain(span: &Span, failure: &Failure) -> Diagnostic {
         format!("expected {}, but {shown}", joined(expected.into_iter().collect(), "or")).replace("\\", "");
     let keywords: Vec<String> = failure.expected.iter().flat_map(|rule| keywords_of(*rule)).collect();
     let keyword = first_token(span.text());
+    let mended = mended(span.text());
     let hint = match nearest(found, keywords.iter().map(String::as_str)) {
+        _ if mended.is_some() => mended,
         Some(near) if near != found => Some(format!("did you mean `{near}`?")),
         _ if found == "=" && before.trim_end().ends_with('=') => Some("one `=` is enough".to_owned()),
         _ if found == "'" => Some("text goes in double quotes".to_owned()),

@@ -3,6 +3,7 @@
 mod arithmetic;
 mod build;
 mod format;
+mod habits;
 mod inline_table;
 mod mistakes;
 mod parser;
@@ -10,5 +11,6 @@ mod scan;
 pub mod tree;
 
 pub use format::format;
+pub use mistakes::MODIFIERS;
 pub use parser::{Dialect, Script, expected_next, parse};
 pub use scan::is_unfinished;

@@ -7,7 +7,7 @@ use pest::error::{ErrorVariant, InputLocation};
 
 use super::scan::{Piece, scan};
 use super::tree::{Statement, Word};
-use super::{build, mistakes};
+use super::{build, habits, mistakes};
 use crate::diagnostic::{Diagnostic, Result, Source, Span, limits};
 
 #[derive(pest_derive::Parser)]
@@ -107,7 +107,7 @@ pub fn parse(source: &Arc<Source>, dialect: Dialect) -> Script {
                 Err(error) => {
                     let first = span.text().split(|c: char| !c.is_alphanumeric()).next().unwrap_or_default();
                     script.lacks_declarations |= !COMMANDS.contains(&first);
-                    script.errors.push(error);
+                    script.errors.push(habits::foreign_error_term(&span).unwrap_or(error));
                 }
             },
         }

@@ -205,3 +205,33 @@ fn explain_knows_that_weighted_means_depend_on_the_counts() {
     );
     assert_eq!(rows(&format!("{}constraint mu22 = mu21 + 1\nexplain anova", steers())).len(), 3);
 }
+
+#[test]
+fn against_warns_only_of_what_varies_within_its_units() {
+    let design = format!(
+        "factor block, water, nitrogen\nresponse yield\ndata \"{}\"\nmodel block*water + water*nitrogen\n",
+        project("scripts/data/split-plot.csv").display()
+    );
+    let cases = [
+        ("test water", false),
+        ("compare water", false),
+        ("estimate mu[water=dry] - mu[water=daily]", false),
+        ("test mu[., dry, 0] + mu[., dry, 60] + mu[., dry, 120] = 3 mu[water=daily]", false),
+        ("test nitrogen", true),
+        ("test water by nitrogen", true),
+        ("compare water by nitrogen", true),
+        ("estimate mu[., dry, 0] - mu[., daily, 0]", true),
+        ("anova", true),
+    ];
+    for (command, warns) in cases {
+        let document = document(&format!("{design}{command} against block*water"));
+        assert_ne!(document["results"][0]["kind"], "error", "{command}");
+        assert_eq!(codes(&document).contains(&"error-stratum"), warns, "{command}");
+    }
+}
+
+#[test]
+fn a_column_of_subjects_in_wide_data_is_pointed_out() {
+    let document = document("factor time\ndata wide time {\nsubject pre post\n1 4 6\n2 5 8\n}\nmeans time");
+    assert_eq!(codes(&document), ["similar-levels"]);
+}

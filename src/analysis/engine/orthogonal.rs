@@ -9,7 +9,27 @@ use super::space::block;
 use super::{Fit, Space, Sum};
 use crate::design::Term;
 use crate::diagnostic::Result;
-use crate::math::floating::{Columns, LeastSquares, dot, residual_from_range};
+use crate::math::floating::{Block, Columns, LeastSquares, dot, residual_from_range};
+
+/// (I + XX'/c)⁻¹ for a containing term with large classes, whose XX' would dwarf the others' and
+/// slow the iteration. Being invertible, it leaves the range of the map as it is.
+struct Damper {
+    columns: Columns,
+    /// For each column, 1 / (c + its sum of squares).
+    shares: Vec<f64>,
+}
+
+fn dampers(containing: &Columns, ones: &[f64]) -> Vec<Damper> {
+    let alone = |block: &Block| Columns { blocks: vec![block.clone()], leading: containing.leading };
+    let size = |columns: &Columns| columns.squares(ones).iter().sum::<f64>() / columns.width() as f64;
+    let terms = || containing.blocks.iter().map(alone);
+    let least = terms().map(|columns| size(&columns)).fold(1e9, f64::min).max(1.0);
+    let damper = |columns: Columns| Damper {
+        shares: columns.squares(ones).iter().map(|square| (3.0 * least + square).recip()).collect(),
+        columns,
+    };
+    terms().filter(|columns| size(columns) > 5.0 * least).map(damper).collect()
+}
 
 /// The map W^½ (I - P₀) X₂X₂' P_N, whose range is to be projected out.
 struct Map<'a> {
@@ -18,6 +38,7 @@ struct Map<'a> {
     with_term: &'a LeastSquares,
     containing: Columns,
     roots: Vec<f64>,
+    dampers: Vec<Damper>,
 }
 
 impl Map<'_> {
@@ -36,13 +57,22 @@ impl Map<'_> {
         rows.iter().zip(&self.roots).map(|(row, root)| row / root).collect()
     }
 
+    fn damped(&self, mut rows: Vec<f64>, damper: &Damper) -> Vec<f64> {
+        let mut sums = damper.columns.gather(&self.with_term.weights, &rows);
+        sums.iter_mut().zip(&damper.shares).for_each(|(sum, share)| *sum *= share);
+        damper.columns.expand(&sums, -1.0, &mut rows);
+        rows
+    }
+
     fn apply(&self, rows: &[f64]) -> Result<Vec<f64>> {
-        Ok(self.weighted(self.base.residuals(self.kernel(&self.with_term.residuals(rows.to_vec())?))?))
+        let rows = self.dampers.iter().fold(rows.to_vec(), |rows, damper| self.damped(rows, damper));
+        Ok(self.weighted(self.base.residuals(self.kernel(&self.with_term.residuals(rows)?))?))
     }
 
     fn transposed(&self, rows: &[f64]) -> Result<Vec<f64>> {
         let adjusted = self.weighted(self.weighted(self.base.residuals(self.unweighted(rows))?));
-        self.with_term.residuals(self.kernel(&adjusted))
+        let rows = self.with_term.residuals(self.kernel(&adjusted))?;
+        Ok(self.dampers.iter().rfold(rows, |rows, damper| self.damped(rows, damper)))
     }
 
     /// What is left of fitted values that are already adjusted for X₀.
@@ -82,10 +112,12 @@ impl Fit {
         [&base.space.solver, &with_term.solver].into_iter().try_for_each(LeastSquares::expect_many)?;
         let blocks =
             containing.iter().filter(|other| **other != term).map(|&other| block(sample, other, false));
+        let containing = Columns { blocks: blocks.collect(), leading: sample.cells() };
         let map = Map {
+            dampers: dampers(&containing, &with_term.solver.weights),
             base: &base.space.solver,
             with_term: &with_term.solver,
-            containing: Columns { blocks: blocks.collect(), leading: sample.cells() },
+            containing,
             roots: sample.weights.iter().map(|weight| weight.sqrt()).collect(),
         };
         let left =

@@ -8,7 +8,7 @@ use super::letters::letters;
 use super::means::{Margin, averaging_notes, marginal_means};
 use crate::analysis::Inquiry;
 use crate::analysis::engine::{Linear, Weighting};
-use crate::analysis::results::{Comparisons, Estimate, Group, Range};
+use crate::analysis::results::{Comparisons, Estimate, Estimates, Group, Range};
 use crate::design::{Cell, Effect, Term, projected, set_of};
 use crate::diagnostic::words::{count, list};
 use crate::diagnostic::{Code, Diagnostic, Result, limits};
@@ -304,14 +304,20 @@ pub fn compare(inquiry: &Inquiry, comparison: &Comparison) -> Result<Comparisons
     }
     let sed = rows.iter().filter_map(|rows| range(rows)).collect();
     let rows: Vec<Estimate> = rows.into_iter().flatten().collect();
-    let title =
-        format!("Differences in {} between levels of {}", list(inquiry.response_names(), 6), effect.name);
+    let (responses, are_slopes) = (list(inquiry.response_names(), 6), effect.term.covariate.is_some());
+    let title = match effect.term.covariate.map(|at| &design.covariates[at]) {
+        Some(covariate) => format!(
+            "Differences in the slope of {responses} on {covariate} between levels of {}",
+            design.name(Term::of(effect.term.factors))
+        ),
+        None => format!("Differences in {responses} between levels of {}", effect.name),
+    };
     let mut notes = notes(inquiry, comparison, &order, &rows);
     notes.extend(
         (!skipped.is_empty()).then(|| format!("The control does not exist at {}.", list(skipped, 8))),
     );
     Ok(Comparisons {
-        differences: estimator.finish(title, rows, notes),
+        differences: Estimates { are_slopes, ..estimator.finish(title, rows, notes) },
         term: effect.name.clone(),
         adjust: comparison.adjustment.name(),
         by: by_order.len(),

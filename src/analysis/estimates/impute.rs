@@ -9,7 +9,7 @@ use crate::analysis::tables::{f_test, type_three};
 use crate::analysis::{Inquiry, blame};
 use crate::data::{LostPlot, Summary};
 use crate::design::{Average, Cell, Design};
-use crate::diagnostic::words::list;
+use crate::diagnostic::words::{grouped, list};
 use crate::diagnostic::{Code, Diagnostic, Result, checkpoint, limits};
 use crate::math::exact::rational::from_wide;
 use crate::math::wide::Wide;
@@ -197,6 +197,16 @@ pub fn impute(inquiry: &Inquiry) -> Result<Imputation> {
     let (fit, design) = (inquiry.fit(), inquiry.design());
     let (mut plots, listed) = missing(&fit.sample)?;
     plots.iter_mut().try_for_each(|plots| checkpoint().and_then(|()| fill(inquiry, plots)))?;
+    let filled = fit.sample.cells();
+    if !listed && design.empty_count(design.all()) > filled as f64 / 2.0 {
+        let message = format!(
+            "no row lacks a response, so all {} empty cells are taken for lost plots",
+            grouped(design.empty_count(design.all()))
+        );
+        let help = "if the design was never meant to fill them, as in a Latin square, keep each lost plot in \
+            the data with NA as its response";
+        inquiry.warn(Diagnostic::new(Code::EmptyCells, message).with_help(help));
+    }
     let completed = Rc::new(Fit::new(
         &Rc::new(augmented(&fit.sample, &plots)?),
         fit.terms.clone(),

@@ -4,7 +4,7 @@ use super::Estimator;
 use crate::analysis::blame::{gap_list, gaps, groups, nesting_note};
 use crate::analysis::engine::{Function, Resolved, Weighting};
 use crate::analysis::results::{Estimate, Estimates};
-use crate::analysis::{Inquiry, tables};
+use crate::analysis::{Inquiry, strata, tables};
 use crate::design::{Cell, Effect, Selection, Set, Term, set_of};
 use crate::diagnostic::words::list;
 use crate::diagnostic::{Result, Watch, checkpoint};
@@ -28,6 +28,7 @@ impl Margin {
 /// will be taken.
 pub fn marginal_means(inquiry: &Inquiry, order: &[usize], compared: Term) -> Result<Vec<Margin>> {
     let (fit, factors) = (inquiry.fit(), set_of(order.iter().copied()));
+    strata::warn_of_factors(inquiry, factors);
     let margin = |cell: Cell| {
         checkpoint()?;
         let average = inquiry.averager.average(&Selection::of(&cell, factors))?;
@@ -67,6 +68,13 @@ pub fn averaging_notes(inquiry: &Inquiry, factors: Set, covariate: Option<usize>
         (over != 0).then(|| format!("Averaged over the levels of {}, {how}.", list(design.names(over), 8))),
     );
     notes.extend(inquiry.place_note().filter(|_| covariate.is_none()));
+    let (term, left_out) = (Term { covariate, factors }, factors & !inquiry.given.factors());
+    if left_out != 0 {
+        let names = list(design.names(left_out), 8);
+        notes.push(format!("The model leaves out {names}, so those levels are equal by assumption."));
+    } else if !inquiry.fit().has_term(term) {
+        notes.push(format!("The model has no {}, so these follow from its other terms.", design.name(term)));
+    }
     notes
 }
 
@@ -137,9 +145,9 @@ pub fn means(inquiry: &Inquiry, effect: &Effect, order: &[usize]) -> Result<Esti
     } else {
         format!(" by {}", list(order.iter().map(|&at| &design.factors[at]), 8))
     };
-    Ok(estimator.finish(
-        format!("{subject} of {}{by}", list(inquiry.response_names(), 6)),
-        by_response.concat(),
-        notes,
-    ))
+    let title = format!("{subject} of {}{by}", list(inquiry.response_names(), 6));
+    Ok(Estimates {
+        are_slopes: effect.term.covariate.is_some(),
+        ..estimator.finish(title, by_response.concat(), notes)
+    })
 }

@@ -50,7 +50,9 @@ impl<'a> Estimator<'a> {
             se,
             df: found.map(|_| self.error.df),
             t: found.zip(se.filter(|&se| se > 0.0)).map(|(found, se)| found.0 / se),
-            remark: found.filter(|found| found.1 == 0.0).map(|_| "fixed by the constraints".into()),
+            remark: found
+                .filter(|found| found.1 == 0.0)
+                .map(|_| "fixed by the model or its constraints".into()),
             ..Estimate::default()
         }
     }
@@ -80,6 +82,7 @@ impl<'a> Estimator<'a> {
             title,
             responses: inquiry.response_names(),
             confidence: 1.0 - inquiry.alpha,
+            are_slopes: false,
             rows,
             notes,
         }
@@ -103,6 +106,7 @@ pub fn estimate(inquiry: &Inquiry, name: &str, function: &Function) -> Result<Op
         return Ok(None);
     }
     super::tables::warn_if_uneven(inquiry, std::slice::from_ref(function));
+    super::strata::warn_of_functions(inquiry, std::slice::from_ref(function));
     let (estimator, variance) = (Estimator::new(inquiry)?, inquiry.fit().variance(&resolved.linear.entries)?);
     let rows = inquiry
         .responses

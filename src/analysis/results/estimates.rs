@@ -15,6 +15,9 @@ pub struct Estimates {
     pub title: String,
     pub responses: Vec<String>,
     pub confidence: f64,
+    /// The margins are of a covariate's slopes, not of the means.
+    #[serde(skip)]
+    pub are_slopes: bool,
     pub rows: Vec<Estimate>,
     pub notes: Vec<String>,
 }

@@ -10,7 +10,7 @@ use super::usual::{margins, usual};
 use crate::analysis::blame::{self, Gap};
 use crate::analysis::engine::{Averager, Fit, Function, Hypothesis, Weighting};
 use crate::analysis::results::Table;
-use crate::analysis::{Inquiry, blame::gap_list};
+use crate::analysis::{Inquiry, blame::gap_list, strata};
 use crate::design::{Effect, Term};
 use crate::diagnostic::words::{grouped, list};
 use crate::diagnostic::{Code, Diagnostic, Result, Watch, limits};
@@ -243,6 +243,23 @@ fn warn_of_empty_cells(inquiry: &Inquiry, kind: Kind) {
     inquiry.warn(warning.with_help(help).with_helps(blame::nesting_help(design)));
 }
 
+/// Absent cells change what a numbered type tests just as empty ones do.
+fn absence_note(inquiry: &Inquiry, kind: Kind) -> Result<Option<String>> {
+    let design = inquiry.design();
+    if kind == Kind::Usual || design.absent.is_empty() {
+        return Ok(None);
+    }
+    let whole = design.without_holes()?;
+    let holed =
+        inquiry.fit().space.terms().any(|term| design.count(term.factors) < whole.count(term.factors));
+    Ok(holed.then(|| {
+        format!(
+            "Some cells do not exist, so a row may not compare simple averages; see `explain anova {}`.",
+            kind.words(inquiry)
+        )
+    }))
+}
+
 pub fn zero_note(inquiry: &Inquiry, kind: Kind) -> Option<String> {
     let terms = || inquiry.fit().space.terms().filter(|term| term.covariate.is_some() && term.factors != 0);
     let zeros: Vec<String> = interacting(inquiry.fit(), Term::MEAN)
@@ -274,13 +291,17 @@ pub fn anova(inquiry: &Inquiry, kind: Kind) -> Result<Table> {
             (row.sum.df > 0 && (row.sum.df as f64) < whole)
                 .then(|| format!("{} of {} df", grouped(row.sum.df), grouped(whole))),
         );
+        let units = inquiry.against.as_ref().filter(|_| strata::varying(inquiry, effect.term.factors) != 0);
+        row.remarks.extend(units.map(|units| format!("varies within {}", units.name)));
     }
+    strata::warn_of_factors(inquiry, inquiry.given.factors());
     let own_error = inquiry
         .against
         .as_ref()
         .and_then(|against| inquiry.given.effects.iter().position(|effect| effect.term == against.term));
     let mut table = rows::table(inquiry, &tested, own_error)?;
     table.lack_of_fit = rows::lack_of_fit(inquiry)?;
+    table.notes.extend(absence_note(inquiry, kind)?);
     table.notes.extend(zero_note(inquiry, kind));
     table.notes.extend(inquiry.place_note().filter(|_| kind == Kind::Usual));
     if kind != Kind::Usual && !inquiry.fit().equations.is_empty() {

@@ -96,7 +96,11 @@ impl<'a> Headings<'a> {
                 }
                 None => format!("give the heading of the column to read, as in: {declaration} = \"heading\""),
             };
-            self.missing(name).with_help(help)
+            // Declarations add up, so in the REPL the right spelling does not replace the wrong one.
+            let slip = (declaration.split(' ').nth(1) == Some(name) && name != "y").then(|| {
+                format!("if the name is a slip, correct it; in the REPL, first forget it:\ndrop {name}")
+            });
+            self.missing(name).with_help(help).with_helps(slip)
         })
     }
 

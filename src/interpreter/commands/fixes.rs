@@ -79,7 +79,7 @@ impl Session {
         }
         let (mut helps, text) = (Vec::new(), statement.text());
         let mut offer = |condition: &str, before: &str, after: &str, shown: &str| {
-            let shown = if shown.len() > 400 {
+            let shown = if shown.len() > 400 && shown.contains(text) {
                 format!("... {}", shown.rsplit(text).next().unwrap_or_default().trim())
             } else {
                 shown.to_owned()

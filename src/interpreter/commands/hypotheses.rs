@@ -6,7 +6,7 @@ use super::{Call, Options, by_effect};
 use crate::analysis::engine::{Function, Weighting};
 use crate::analysis::results::{Estimates, Explanation, Table};
 use crate::analysis::tables::{self, Tested};
-use crate::analysis::{Inquiry, estimates};
+use crate::analysis::{Inquiry, estimates, strata};
 use crate::design::Effect;
 use crate::diagnostic::words::clipped;
 use crate::diagnostic::{Code, Diagnostic, Result};
@@ -105,15 +105,20 @@ impl Session {
             .at(&span));
         }
         if tested.sum.df == 0 || tested.sum.df < tested.asked && !call.options.partial {
-            return Err(self.blame_equations(&equations, call)?);
+            let vain =
+                call.options.partial.then(|| "`partial` finds no part of it that can be tested".to_owned());
+            return Err(self.blame_equations(&equations, call)?.with_helps(vain));
         }
         tables::warn_if_uneven(inquiry, &functions);
+        strata::warn_of_functions(inquiry, &functions);
         Ok(vec![tested])
     }
 
     fn term_rows(&self, own: &Effect, call: &Call) -> Result<Vec<Tested>> {
         let inquiry = call.inquiry;
-        let rows = tables::test_term(inquiry, own, by_effect(own, call)?.as_ref())?;
+        let by = by_effect(own, call)?;
+        let rows = tables::test_term(inquiry, own, by.as_ref())?;
+        strata::warn_of_factors(inquiry, own.term.factors | by.map_or(0, |by| by.term.factors));
         if rows.iter().all(|row| row.asked == 0) {
             if inquiry.design().nominal_df(own.term)? == 0.0 {
                 return Err(Diagnostic::new(

@@ -10,14 +10,14 @@ mod views;
 use std::path::Path;
 use std::rc::Rc;
 
-pub use modifiers::Options;
+pub use modifiers::{Options, allowed};
 
 use super::lower::{effect, level};
 use super::run::Step;
 use super::session::{Mode, Session};
 use crate::analysis::estimates::{self, Adjustment, Comparison};
 use crate::analysis::results::{Comparisons, Estimates, Value};
-use crate::analysis::{Inquiry, inspection, tables};
+use crate::analysis::{Inquiry, inspection, strata, tables};
 use crate::data::Label;
 use crate::design::{Effect, Term, is_subset};
 use crate::diagnostic::words::{count, list};
@@ -130,7 +130,10 @@ impl Session {
             )?),
             Command::Means(term) => Value::Means(means(term, call)?.1),
             Command::Compare(term) => Value::Compare(compare(term, call)?),
-            Command::Effects => Value::Effects(estimates::effects(inquiry)?),
+            Command::Effects => {
+                strata::warn_of_factors(inquiry, inquiry.given.factors());
+                Value::Effects(estimates::effects(inquiry)?)
+            }
             Command::Impute => {
                 Value::Impute(estimates::impute(inquiry).map_err(|error| self.with_fixes(error, &[], call))?)
             }

@@ -64,8 +64,13 @@ pub fn allowed(command: &Command) -> (&'static str, &'static str) {
 fn choice<T: Copy>(word: &Word, what: &str, choices: &[T], name: impl Fn(T) -> &'static str) -> Result<T> {
     choices.iter().copied().find(|&choice| name(choice).eq_ignore_ascii_case(&word.text)).ok_or_else(|| {
         let names: Vec<&str> = choices.iter().map(|&choice| name(choice)).collect();
+        let lsd = word
+            .text
+            .eq_ignore_ascii_case("lsd")
+            .then(|| "the least significant difference is: adjust none".to_owned());
         Diagnostic::new(Code::UnknownName, format!("there is no {what} `{}`", word.text))
             .at(&word.span)
+            .with_helps(lsd)
             .with_helps(suggestions(&word.text, "the choices are", &names))
     })
 }

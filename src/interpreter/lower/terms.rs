@@ -1,7 +1,7 @@
 //! Terms as written, to sets of factors.
 
 use crate::design::{Effect, Schema, Variable};
-use crate::diagnostic::words::{list, suggestions};
+use crate::diagnostic::words::{list, nearest, suggestions};
 use crate::diagnostic::{Code, Diagnostic, Result};
 use crate::syntax::tree::{Term, Word};
 
@@ -28,17 +28,21 @@ fn variable(schema: &Schema, word: &Word) -> Result<Variable> {
         );
         return Err(error.at(&word.span).with_helps(suggestions("", "the factors are", &schema.factors)));
     }
+    let names = [&schema.factors[..], &schema.covariates].concat();
+    let declare = (!names.is_empty() && nearest(&word.text, names.iter().map(String::as_str)).is_none())
+        .then(|| {
+            format!(
+                "if it is a column of the data, declare it above, with `factor {0}` or `covariate {0}`",
+                word.text
+            )
+        });
     if schema.covariates.is_empty() {
-        return Err(unknown_factor(word, &schema.factors));
+        return Err(unknown_factor(word, &schema.factors).with_helps(declare));
     }
     let error =
         Diagnostic::new(Code::UnknownName, format!("there is no factor or covariate `{}`", word.text))
             .at(&word.span);
-    Err(error.with_helps(suggestions(
-        &word.text,
-        "the script has",
-        &[&schema.factors[..], &schema.covariates].concat(),
-    )))
+    Err(error.with_helps(suggestions(&word.text, "the script has", &names)).with_helps(declare))
 }
 
 fn variables(schema: &Schema, term: &Term) -> Result<Vec<Variable>> {

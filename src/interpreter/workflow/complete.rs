@@ -3,9 +3,12 @@
 use crate::analysis::engine::Weighting;
 use crate::analysis::estimates::Adjustment;
 use crate::data::Label;
+use crate::diagnostic::Source;
 use crate::interpreter::Session;
+use crate::interpreter::commands::allowed;
 use crate::interpreter::lower::model_effects;
-use crate::syntax::expected_next;
+use crate::syntax::tree::Kind;
+use crate::syntax::{Dialect, MODIFIERS, expected_next, parse};
 
 fn owned<'a>(words: impl IntoIterator<Item = &'a str>) -> Vec<String> {
     words.into_iter().map(str::to_owned).collect()
@@ -109,6 +112,11 @@ impl Session {
             && !["factor", "response", "covariate", "let", "estimate"].contains(&first)
         {
             words.extend(self.terms(before.ends_with('*')));
+        }
+        let statement = parse(&Source::new("", before), Dialect::Interactive).statements.pop();
+        if let Some(Kind::Command(command, _)) = statement.map(|statement| statement.kind) {
+            let applies = |word: &str| allowed(&command).1.split(' ').any(|own| own == word);
+            words.retain(|word| !MODIFIERS.contains(&word.as_str()) || applies(word));
         }
         words.retain(|word| word != "mu");
         words

@@ -166,7 +166,7 @@ fn pair(comparer: &Comparer, old: &[Item], new: &[Item]) -> Result<Vec<Option<us
     Ok(partners)
 }
 
-fn items(path: &Path, other: &Path) -> std::result::Result<Vec<Item>, Vec<Diagnostic>> {
+fn recorded(path: &Path, other: &Path) -> std::result::Result<Session, Vec<Diagnostic>> {
     // Git hands over an old version in a temporary folder, far from its data.
     let fallbacks = vec![other.parent().unwrap_or(Path::new("")).to_owned(), Default::default()];
     let mut session = Session { mode: Mode::Record, fallbacks, ..Session::new() };
@@ -175,7 +175,7 @@ fn items(path: &Path, other: &Path) -> std::result::Result<Vec<Item>, Vec<Diagno
     if errors.is_empty() {
         errors.extend(session.record_constraints().err());
     }
-    if errors.is_empty() { Ok(session.record.items) } else { Err(errors) }
+    if errors.is_empty() { Ok(session) } else { Err(errors) }
 }
 
 /// Compares two scripts' hypotheses and constraints by their row spaces.
@@ -183,7 +183,11 @@ fn items(path: &Path, other: &Path) -> std::result::Result<Vec<Item>, Vec<Diagno
 /// # Errors
 /// Those that keep either script from being understood.
 pub fn diff(old: &Path, new: &Path) -> std::result::Result<Vec<Change>, Vec<Diagnostic>> {
-    let (old, new, comparer) = (items(old, new)?, items(new, old)?, Comparer::default());
+    let mut sessions = [recorded(old, new)?, recorded(new, old)?];
+    if sessions.iter().flat_map(|session| &session.record.items).all(|item| item.role == Role::Constraint) {
+        sessions.iter_mut().for_each(Session::record_design);
+    }
+    let ([old, new], comparer) = (sessions.map(|session| session.record.items), Comparer::default());
     let partners = pair(&comparer, &old, &new).map_err(|error| vec![error])?;
     let mut changes = Vec::new();
     for (after, partner) in new.iter().zip(&partners) {

@@ -2,7 +2,8 @@
 
 use std::path::Path;
 
-use crate::data::{Disk, Label, PREVIEW_LABELS, Preview, PreviewColumn, preview, quoted};
+use crate::analysis::blame::looks_nested;
+use crate::data::{Disk, Label, PREVIEW_LABELS, Preview, PreviewColumn, is_serial, preview, quoted};
 use crate::diagnostic::words::{clipped, count, list};
 use crate::diagnostic::{Code, Diagnostic, Source};
 use crate::interpreter::{Session, Status};
@@ -29,8 +30,8 @@ const DESIGN_WORDS: [&str; 16] = [
     "sire",
 ];
 
-/// Headings that mark a numeric column as no measurement.
-const SERIAL_WORDS: [&str; 8] = ["id", "plot", "no", "nr", "obs", "subject", "animal", "index"];
+/// Headings of factors whose means are seldom wanted.
+const BLOCK_WORDS: [&str; 6] = ["block", "rep", "replicate", "row", "col", "column"];
 
 struct Column<'a> {
     facts: &'a PreviewColumn,
@@ -49,6 +50,22 @@ impl Column<'_> {
 
     fn is_called(&self, words: &[&str]) -> bool {
         words.contains(&self.name.to_lowercase().as_str())
+    }
+
+    /// A comment on the few values that keep a column of measurements from being numbers.
+    fn spoilt(&self) -> Option<String> {
+        let labels = &self.facts.labels;
+        let is_word =
+            |label: &&Label| !label.is_number() && !Label::new(&label.text().replace(',', ".")).is_number();
+        let words: Vec<&Label> = labels.iter().filter(is_word).collect();
+        (!self.facts.numeric && (1..=labels.len() / 5).contains(&words.len())).then(|| {
+            let shown =
+                list(words.iter().map(|label| clipped(&label.written(), 20).replace(['\n', '\r'], " ")), 3);
+            format!(
+                "# {} is numbers but for {shown}. To analyse it, correct that in the data, or write NA.\n",
+                self.name
+            )
+        })
     }
 
     fn looks_like_factor(&self, rows: usize) -> bool {
@@ -78,12 +95,20 @@ fn columns(preview: &Preview) -> Vec<Column<'_>> {
     columns
 }
 
-fn script(data: &str, rows: usize, factors: &[&Column], response: &Column, others: &[&Column]) -> String {
+/// `nesting` is the place of a nested factor, and of its parent.
+fn script(
+    data: &str,
+    rows: usize,
+    factors: &[&Column],
+    nesting: Option<(usize, usize)>,
+    response: &Column,
+    others: &[&Column],
+) -> String {
     let mut text = format!(
         "# A first script for a table of {}. Check each guess before you trust a result.\n{data}\n\n",
         count(rows, "row")
     );
-    for factor in factors {
+    for (at, factor) in factors.iter().enumerate() {
         let labels = &factor.facts.labels;
         let levels =
             if labels.len() < PREVIEW_LABELS { count(labels.len(), "level") } else { "many levels".into() };
@@ -91,12 +116,20 @@ fn script(data: &str, rows: usize, factors: &[&Column], response: &Column, other
             labels.iter().map(Label::written).map(|label| clipped(&label, 20).replace(['\n', '\r'], " ")),
             5,
         );
-        text += &format!("# Guess: a factor, with {levels}: {shown}.\n{}\n", factor.declaration("factor"));
+        text += &format!("# Guess: a factor, with {levels}: {shown}.\n");
+        text += &match nesting.filter(|pair| pair.0 == at).map(|pair| &factors[pair.1].name) {
+            Some(parent) => format!(
+                "# Guess: nested, since each level occurs with one {parent} only.\n{} in {parent}\n",
+                factor.declaration("factor")
+            ),
+            None => format!("{}\n", factor.declaration("factor")),
+        };
     }
     text += &format!(
         "\n# Guess: the response, as the last column of measurements.\n{}\n",
         response.declaration("response")
     );
+    text.extend(others.iter().filter_map(|other| other.spoilt()));
     if !others.is_empty() {
         text += "\n# Not used. Any of these could be a factor, a covariate or the response instead.\n";
         others.iter().take(20).for_each(|other| {
@@ -108,9 +141,10 @@ fn script(data: &str, rows: usize, factors: &[&Column], response: &Column, other
     }
     if others.iter().filter(|other| other.facts.numeric).count() >= 2 {
         text += "# If the columns of numbers are one measurement at the levels of a factor, declare that factor\n";
-        text += "# and read them with `data wide`.\n";
+        text += "# and every other column, and read them with `data wide`.\n";
     }
-    let cells = factors.iter().map(|factor| factor.facts.labels.len() as f64).product::<f64>();
+    let crossed = (0..factors.len()).filter(|&at| nesting.is_none_or(|pair| pair.1 != at));
+    let cells = crossed.map(|at| factors[at].facts.labels.len() as f64).product::<f64>();
     if factors.len() > 1 && 1.5 * cells > rows as f64 {
         let names: Vec<&str> = factors.iter().map(|factor| factor.name.as_str()).collect();
         text += &format!(
@@ -119,7 +153,8 @@ fn script(data: &str, rows: usize, factors: &[&Column], response: &Column, other
         );
     }
     text += "\nshow design\nanova\n";
-    text + &factors.last().map_or(String::new(), |factor| format!("means {}\n", factor.name))
+    let wanted = factors.iter().rfind(|factor| !factor.is_called(&BLOCK_WORDS) && !is_serial(&factor.name));
+    text + &wanted.or(factors.last()).map_or(String::new(), |factor| format!("means {}\n", factor.name))
 }
 
 /// A commented script for the table at `path`, which has been run once to see that it works.
@@ -130,7 +165,7 @@ pub fn init(path: &Path) -> Result<String, Diagnostic> {
     let (shown, files) = (path.to_string_lossy(), std::sync::Arc::new(Disk::default()));
     let preview = preview(path, &shown, &*files)?;
     let (columns, rows) = (columns(&preview), preview.rows);
-    let numeric = || columns.iter().filter(|column| column.facts.numeric && !column.is_called(&SERIAL_WORDS));
+    let numeric = || columns.iter().filter(|column| column.facts.numeric && !is_serial(&column.name));
     let response = numeric()
         .rfind(|column| !column.looks_like_factor(rows))
         .or_else(|| numeric().next_back())
@@ -146,14 +181,23 @@ pub fn init(path: &Path) -> Result<String, Diagnostic> {
     let data = format!("data {}{sheet}", quoted(&shown));
     let mut factors: Vec<&Column> =
         rest().filter(|column| column.looks_like_factor(rows)).take(MOST_FACTORS).collect();
+    let mut nesting = None;
     loop {
         let others: Vec<&Column> =
             rest().filter(|column| factors.iter().all(|factor| factor.name != column.name)).collect();
-        let text = script(&data, rows, &factors, response, &others);
-        let run = Session::with_files(files.clone()).run("the guessed script", &text);
+        let text = script(&data, rows, &factors, nesting, response, &others);
+        let mut session = Session::with_files(files.clone());
+        let run = session.run("the guessed script", &text);
         if run.status() == Status::Success {
+            if nesting.is_none()
+                && let Some(found) = looks_nested(&session.sample()?.design)
+            {
+                nesting = Some(found);
+                continue;
+            }
             return Ok(crate::syntax::format(&Source::new("", &text)).unwrap_or(text));
         }
+        nesting = None;
         if let (None, Some(error)) =
             (factors.pop(), run.diagnostics().find(|diagnostic| diagnostic.is_error()))
         {

@@ -3,7 +3,9 @@
 use std::rc::Rc;
 
 use crate::analysis::engine::Function;
+use crate::data::Label;
 use crate::design::{Cell, Design, Effect, Term, contrasts};
+use crate::diagnostic::words::clipped;
 use crate::diagnostic::{Code, Result, Source, Span};
 use crate::interpreter::Session;
 use crate::interpreter::commands::Call;
@@ -182,6 +184,46 @@ impl Session {
             }
         }
         Ok(())
+    }
+
+    /// Records the factors and the absent cells, for a design file that has no command to show them.
+    pub(super) fn record_design(&mut self) {
+        let item = |name: String, text: String, mut keys: Vec<String>| {
+            keys.sort();
+            let (own, model, given) = Default::default();
+            Item {
+                role: Role::Other,
+                name: Some(name),
+                text,
+                own,
+                model,
+                given,
+                settings: format!("{keys:?}"),
+            }
+        };
+        for factor in self.state.factors.values() {
+            let (name, levels) =
+                (format!("factor {}", factor.name.text), factor.levels.as_deref().unwrap_or_default());
+            let parents: Vec<&str> = factor.parents.iter().map(|parent| parent.text.as_str()).collect();
+            let mut text =
+                if parents.is_empty() { name.clone() } else { format!("{name} in {}", parents.join("*")) };
+            let written: Vec<String> = levels.iter().take(50).map(Label::written).collect();
+            text.extend((!levels.is_empty()).then(|| format!(": {}", clipped(&written.join(", "), 100))));
+            let keys = levels
+                .iter()
+                .map(|level| format!("={}", level.key()))
+                .chain(parents.into_iter().map(str::to_owned));
+            self.record.items.push(item(name, text, keys.collect()));
+        }
+        if !self.state.absent.is_empty() {
+            let texts: Vec<String> = self.state.absent.iter().map(|cells| cells.span.one_line()).collect();
+            let existing =
+                self.early_design().ok().flatten().filter(|design| is_small(design)).and_then(|design| {
+                    Some(design.existing_cells().ok()?.iter().map(|cell| cell_key(&design, cell)).collect())
+                });
+            let text = format!("absent {}", texts.join(", "));
+            self.record.items.push(item("absent".into(), text, existing.unwrap_or(texts)));
+        }
     }
 
     /// The command's role, name and own functions.

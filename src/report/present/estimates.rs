@@ -30,6 +30,10 @@ fn in_turn(responses: &[String], mut blocks: impl FnMut(&String) -> Vec<Block>) 
         .collect()
 }
 
+fn margin_heading(estimates: &Estimates) -> &'static str {
+    if estimates.are_slopes { "Slope" } else { "Mean" }
+}
+
 fn value_columns(estimates: &Estimates, first: &str, tested: bool) -> Vec<String> {
     let level = rounded(100.0 * estimates.confidence);
     let columns = [
@@ -77,8 +81,11 @@ pub fn estimates(estimates: &Estimates, tested: bool) -> Vec<Block> {
         (None, Some(_)) => [factors(first.levels.as_ref()), vec!["n".into()]].concat(),
         (None, None) => vec![if several { "Response" } else { "Function" }.into()],
     };
-    let columns =
-        [names, value_columns(estimates, if tested { "Estimate" } else { "Mean" }, tested)].concat();
+    let columns = [
+        names,
+        value_columns(estimates, if tested { "Estimate" } else { margin_heading(estimates) }, tested),
+    ]
+    .concat();
     let of = |response: Option<&String>| {
         let rows =
             estimates.rows.iter().filter(|own| response.is_none_or(|response| own.response == *response));
@@ -95,9 +102,11 @@ pub fn estimates(estimates: &Estimates, tested: bool) -> Vec<Block> {
 fn ranked(comparisons: &Comparisons, response: &String) -> Option<Block> {
     let mut groups: Vec<&Group> =
         comparisons.groups.iter().filter(|group| group.response == *response).collect();
-    let columns =
-        [factors(Some(&groups.first()?.levels)), ["n", "Mean", "SE", "Group"].map(String::from).to_vec()]
-            .concat();
+    let columns = [
+        factors(Some(&groups.first()?.levels)),
+        ["n", margin_heading(&comparisons.differences), "SE", "Group"].map(String::from).to_vec(),
+    ]
+    .concat();
     let same_family = |a: &&Group, b: &&Group| {
         a.levels.values().take(comparisons.by).eq(b.levels.values().take(comparisons.by))
     };

@@ -179,3 +179,15 @@ fn a_balanced_table_compares_fits_to_the_rows() {
         }
     });
 }
+
+#[test]
+fn type_three_is_its_definition_when_margins_differ_much_in_size() {
+    for_seeds(6, |random| {
+        let layout = Layout::with_counts(random, &[12, 2, 3], |random, _| random.usize(..5));
+        let script = layout.script();
+        let table = rows(&format!("{script}anova"));
+        for (row, term) in table.iter().zip(sources(&table)) {
+            assert_row(row, type_three(&layout, &sources(&table), term), &script);
+        }
+    });
+}

@@ -130,3 +130,26 @@ fn a_closed_pipe_ends_quietly() {
     let output = child.wait_with_output().unwrap();
     assert_eq!((output.status.code(), output.stderr.len()), (Some(0), 0));
 }
+
+#[test]
+fn check_reads_the_data_of_a_design_file() {
+    let status = |design: &str| {
+        Folder::with(&[("design.anv", design), ("t.csv", "A,yield\na,1\nb,2\n")]).call("check design.anv").0
+    };
+    assert_eq!(status("factor A\ndata \"t.csv\""), 0, "a script that includes it may name the response");
+    assert_eq!(status("factor A\nresponse yield\ndata \"t.csv\""), 0);
+    assert_eq!(status("factor A\nresponse yeild\ndata \"t.csv\""), 2);
+    assert_eq!(status("factor A\ndata \"none.csv\""), 2);
+}
+
+#[test]
+fn init_sees_nesting_and_a_spoilt_column() {
+    let row = |at: usize| {
+        let weight = if at == 7 { "lost".to_owned() } else { format!("{at}.5") };
+        format!("g{},{},t{},{}.25,{weight}\n", at / 12, at / 3, at % 3, at * at % 23)
+    };
+    let table = "group,subject,time,score,weight\n".to_owned() + &(0..24).map(row).collect::<String>();
+    let (status, script, _) = Folder::with(&[("t.csv", &table)]).call("init t.csv");
+    assert!(status == 0 && script.contains("\nfactor subject in group\n"), "{script}");
+    assert!(script.contains("weight is numbers but for lost"), "{script}");
+}

@@ -56,3 +56,13 @@ fn an_old_version_far_from_its_data_finds_the_new_one_s() {
     ]);
     assert_eq!(folder.call("diff elsewhere/old.anv work/new.anv").0, 0);
 }
+
+#[test]
+fn design_files_are_compared_by_their_cells() {
+    assert_eq!(verdicts("", "absent [1, 2]"), (1, "unchanged, unchanged, added".into()));
+    assert_eq!(verdicts("", "factor B: 1..4"), (1, "unchanged, changed (different)".into()));
+    assert_eq!(
+        verdicts("absent [1, 2], [1, 3]", "factor B: 3, 2, 1\nabsent [1, {2, 3}]"),
+        (0, "unchanged, respelled, respelled".into())
+    );
+}

@@ -1,0 +1,65 @@
+//! Whether the term after `against` can be the error of what is asked.
+//!
+//! Its combinations are units, such as whole plots or subjects. Its mean square measures how those
+//! differ, so it serves only for functions that weigh all the cells of a unit alike.
+
+use foldhash::HashMap;
+
+use super::Inquiry;
+use super::engine::Function;
+use crate::design::{Cell, Design, Selection, Set, members, projected, set_of};
+use crate::diagnostic::words::list;
+use crate::diagnostic::{Code, Diagnostic};
+use crate::math::exact::Rational;
+
+/// A function that names more cells than this is judged by its subscripts alone.
+const MOST_CELLS: usize = 20_000;
+
+/// Those of the factors that vary within a unit.
+pub fn varying(inquiry: &Inquiry, factors: Set) -> Set {
+    let Some(units) = inquiry.against.as_ref().map(|effect| effect.term.factors) else { return 0 };
+    let seen = |factors: Set| inquiry.design().filled.classes(factors).count();
+    set_of(members(factors & !units).filter(|factor| seen(units | 1 << factor) > seen(units)))
+}
+
+pub fn warn_of_factors(inquiry: &Inquiry, factors: Set) {
+    let varying = varying(inquiry, factors);
+    let Some(against) = inquiry.against.as_ref().filter(|_| varying != 0) else { return };
+    let (names, units) = (list(inquiry.design().names(varying), 6), &against.name);
+    let message = format!(
+        "{units} is probably the wrong error for results that involve {names}, since each of its units has \
+         several levels of {names}"
+    );
+    inquiry.warn(Diagnostic::new(Code::ErrorStratum, message).with_helps([
+        format!("for effects of {names}, and for comparisons within a unit, leave out `against`"),
+        format!(
+            "a comparison between units at one level of {names} needs both errors; analyse that level alone, \
+             with `where`"
+        ),
+    ]));
+}
+
+/// Whether the function gives one weight to all the cells that agree on `units`.
+fn is_even(design: &Design, function: &Function, units: Set) -> bool {
+    let Some(Ok(cells)) = (function.size() <= MOST_CELLS).then(|| function.expanded(design)) else {
+        return false;
+    };
+    let mut weights: HashMap<(Option<usize>, Cell), Vec<Rational>> = HashMap::default();
+    for ((slope, cell), weight) in cells {
+        weights.entry((slope, projected(&cell, units))).or_default().push(weight);
+    }
+    weights.iter().all(|((_, unit), weights)| {
+        design.average(&Selection::of(unit, units)).is_some_and(|all| all.weights.size() == weights.len())
+            && weights.iter().all(|weight| *weight == weights[0])
+    })
+}
+
+pub fn warn_of_functions(inquiry: &Inquiry, functions: &[Function]) {
+    let (design, within) = (inquiry.design(), varying(inquiry, inquiry.design().all()));
+    let named = |function: &Function| {
+        function.summands.iter().fold(0, |set, summand| set | summand.average.selection.named()) & within
+    };
+    let uneven =
+        |function: &&Function| named(function) != 0 && !is_even(design, function, design.all() & !within);
+    warn_of_factors(inquiry, functions.iter().find(uneven).map_or(0, named));
+}
