@@ -1,4 +1,4 @@
-//! Workbooks, made in memory.
+//! Workbooks of simulated data.
 
 use std::io::{Cursor, Write};
 
@@ -85,6 +85,13 @@ fn a_choice_of_sheets_is_left_to_the_user() {
     request.options.sheet = Some("2021".to_owned());
     assert_mentions(&request.error(&book), &["no sheet `2021`", "2019 and 2020"]);
     assert_eq!(preview(Path::new("t"), "t", &Memory(&book)).unwrap().sheet.as_deref(), Some("2019"));
+}
+
+#[test]
+fn the_old_binary_format_is_read() {
+    // Written by xlwt: a title row, and then a date cell, a number cell and a number as text.
+    let book = include_bytes!("../../../tests/data/plots.xls");
+    assert_eq!(by("A").cells(book), "2020-03-01: 1 x 1.25; Öko: 2 x 2.5");
 }
 
 #[test]

@@ -153,3 +153,13 @@ fn init_sees_nesting_and_a_spoilt_column() {
     assert!(status == 0 && script.contains("\nfactor subject in group\n"), "{script}");
     assert!(script.contains("weight is numbers but for lost"), "{script}");
 }
+
+#[test]
+fn a_workbook_that_breaks_its_reader_gets_only_our_error() {
+    let mut book = std::fs::read(project("tests/data/plots.xls")).unwrap();
+    book[1544] = 222;
+    let folder = Folder::with(&[("t.anv", "factor A\ndata \"t.xls\"\nanova")]);
+    std::fs::write(folder.0.path().join("t.xls"), book).unwrap();
+    let (status, _, errors) = folder.call("t.anv");
+    assert!(status == 2 && errors.starts_with("error[data]: cannot read t.xls"), "{errors}");
+}
