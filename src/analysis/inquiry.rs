@@ -251,6 +251,11 @@ impl Inquiry {
             let doubt = residual.ss(response).and_then(|ss| fit.sample.doubt(response, ss, residual.df));
             doubt.into_iter().for_each(|doubt| warn(&design.responses[response], doubt));
         }
+        let counts = || fit.sample.summary.counts.iter().copied();
+        if design.width() > 1 && counts().fold(0.0, f64::max) > 1e9 * counts().fold(f64::MAX, f64::min) {
+            let cause = "some cells have a billion times as many observations as others";
+            warn(&list(self.response_names(), 6), (cause, "check the column `n`"));
+        }
         for &covariate in
             fit.sample.blurred.iter().filter(|&&at| fit.terms.iter().any(|term| term.covariate == Some(at)))
         {

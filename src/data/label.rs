@@ -6,12 +6,13 @@ use std::sync::OnceLock;
 use foldhash::HashMap;
 use unicode_normalization::UnicodeNormalization;
 
-/// A trimmed label in composed form. Plain decimals are equal by value; order is natural.
+/// A trimmed label in composed form. Plain decimals and dated times are equal by value; order is natural.
 #[derive(Clone, Debug)]
 pub struct Label {
     text: Box<str>,
-    /// The shortest spelling of the value, if the label is a plain decimal.
+    /// The one spelling of the value, if the label is a plain decimal or a dated time.
     value: Option<Box<str>>,
+    is_number: bool,
 }
 
 impl Label {
@@ -26,7 +27,8 @@ impl Label {
             };
             text.trim().nfc().map(plain).collect()
         };
-        Self { value: decimal_value(&text), text }
+        let number = decimal_value(&text);
+        Self { is_number: number.is_some(), value: number.or_else(|| moment(&text)), text }
     }
 
     pub fn text(&self) -> &str {
@@ -39,16 +41,16 @@ impl Label {
     }
 
     pub fn is_number(&self) -> bool {
-        self.value.is_some()
+        self.is_number
     }
 
     /// Bytes whose order is the labels' order: numbers by value, then words with their runs of
     /// digits by value and their case ignored. The spelling breaks ties.
     pub(super) fn sort_key(&self) -> Vec<u8> {
         let mut key = Vec::with_capacity(2 * self.text.len() + 8);
-        match &self.value {
-            Some(value) => push_number(&mut key, value),
-            None => push_word(&mut key, &self.text),
+        match self.is_number {
+            true => push_number(&mut key, self.key()),
+            false => push_word(&mut key, self.key()),
         }
         key
     }
@@ -159,6 +161,21 @@ fn decimal_value(text: &str) -> Option<Box<str>> {
     let whole = if whole.is_empty() { "0" } else { whole };
     let point = if fraction.is_empty() { "" } else { "." };
     Some([sign, whole, point, fraction].concat().into())
+}
+
+/// `2020-03-01 08:00` as a workbook's cell gives it: with a T and seconds, or at midnight as the date.
+fn moment(text: &str) -> Option<Box<str>> {
+    const SHAPE: &[u8] = b"0000-00-00T00:00:00";
+    let fits = |(byte, &shape): (u8, &u8)| match shape {
+        b'0' => byte.is_ascii_digit(),
+        b'T' => byte == b'T' || byte == b' ',
+        _ => byte == shape,
+    };
+    if !matches!(text.len(), 16 | 19) || !text.bytes().zip(SHAPE).all(fits) {
+        return None;
+    }
+    let whole = format!("{}T{}{}", &text[..10], &text[11..], if text.len() == 16 { ":00" } else { "" });
+    Some(whole.trim_end_matches("T00:00:00").into())
 }
 
 impl PartialEq for Label {

@@ -235,3 +235,20 @@ fn a_column_of_subjects_in_wide_data_is_pointed_out() {
     let document = document("factor time\ndata wide time {\nsubject pre post\n1 4 6\n2 5 8\n}\nmeans time");
     assert_eq!(codes(&document), ["similar-levels"]);
 }
+
+#[test]
+fn a_type_four_row_is_written_without_the_absent_cells() {
+    let script = "factor A, B, C\ndata {\n1 1 1: 11 10\n1 1 2: 7\n1 2 1: 8\n2 1 1: 9\n2 2 1: 12\n}\n\
+        model B + A*C\nabsent [1, 2, 2]\n";
+    let explained = rows(&format!("{script}explain anova type 4"));
+    let statement = explained.iter().find(|row| row["source"] == "C").unwrap()["statement"].as_str().unwrap();
+    let wanted = df_and_ss(&rows(&format!("{script}test mu111 = mu112"))[0]);
+    assert_row(&rows(&format!("{script}{statement}"))[0], wanted, statement);
+}
+
+#[test]
+fn counts_that_can_cost_digits_are_warned_of() {
+    let table = "A B n mean sd\n1 1 1e14 9 1\n1 2 3 3 1\n2 1 1e14 15 1\n2 2 3 15 1\n";
+    let document = document(&format!("factor A, B\ndata summary {{\n{table}}}\nmodel A + B\nanova type 2"));
+    assert_eq!(codes(&document), ["approximate"]);
+}

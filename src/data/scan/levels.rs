@@ -127,8 +127,9 @@ impl Found {
             return self.labels.len() as u32 - 1;
         };
         let known = &mut self.labels[level as usize];
-        if label.is_number() && known.text() != label.text() {
-            self.spellings.extend([&*known, &label].map(|label| (level, label.text().to_owned())));
+        if known.text() != label.text() {
+            let spellings = [&*known, &label].into_iter().filter(|label| label.is_number());
+            self.spellings.extend(spellings.map(|label| (level, label.text().to_owned())));
             // The shortest is shown, whichever thread came first.
             if (label.text().len(), label.text()) < (known.text().len(), known.text()) {
                 *known = label;

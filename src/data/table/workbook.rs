@@ -158,6 +158,7 @@ impl Lines {
             Data::Bool(truth) => push_quoted(&mut self.text, if *truth { "TRUE" } else { "FALSE" }),
             Data::DateTime(moment) => push_quoted(&mut self.text, &iso(moment)),
             Data::DateTimeIso(moment) => push_quoted(&mut self.text, moment.trim_end_matches("T00:00:00")),
+            Data::DurationIso(time) => push_quoted(&mut self.text, &clock(time)),
             _ => push_quoted(&mut self.text, &value.to_string()),
         }
         if lines > 0 { checkpoint() } else { Ok(()) }
@@ -170,6 +171,15 @@ fn as_shown(number: f64) -> f64 {
     let rounded = format!("{number:.14e}");
     let is_noise = number.fract() != 0.0 && number.abs() < 1e6 && rounded.contains("00000e");
     rounded.parse().ok().filter(|_| is_noise).unwrap_or(number)
+}
+
+/// An ods time, `PT08H30M00S`, as the other workbooks give it: `08:30:00`.
+fn clock(time: &str) -> String {
+    let inner = time.strip_prefix("PT").and_then(|time| time.strip_suffix('S'));
+    match inner.map(|inner| inner.split(['H', 'M']).collect::<Vec<_>>()).as_deref() {
+        Some([hours, minutes, seconds]) => format!("{hours:0>2}:{minutes:0>2}:{seconds:0>2}"),
+        _ => time.to_owned(),
+    }
 }
 
 fn iso(moment: &ExcelDateTime) -> String {

@@ -88,6 +88,24 @@ fn a_choice_of_sheets_is_left_to_the_user() {
 }
 
 #[test]
+fn times_compare_alike_however_they_are_spelled() {
+    let from = |bound: &str| {
+        let order = vec![std::cmp::Ordering::Greater, std::cmp::Ordering::Equal];
+        Request { filter: Some(Condition::Order("t".into(), order, Label::new(bound))), ..by("A") }
+    };
+    let book =
+        xlsx(&[("S", "A|t|y\na|@2020-03-01T08:00:00|1\na|@2020-03-01T12:00:00|8\na|2020-03-01 14:00|10")]);
+    assert_eq!(from("2020-03-01 12:00").cells(&book), "a: 2 x 9");
+    let timed = |time: &str, y: &str| {
+        let cell = format!("<table:table-cell office:value-type=\"time\" office:time-value=\"{time}\"/>");
+        ods_row(1, &[("a", 1), (y, 1)]).replace("</table:table-row>", &format!("{cell}</table:table-row>"))
+    };
+    let rows =
+        ods_row(1, &[("A", 1), ("y", 1), ("t", 1)]) + &timed("PT08H30M00S", "1") + &timed("PT14H00M00S", "9");
+    assert_eq!(from("12:00:00").cells(ods(&rows)), "a: 1 x 9");
+}
+
+#[test]
 fn the_old_binary_format_is_read() {
     // Written by xlwt: a title row, and then a date cell, a number cell and a number as text.
     let book = include_bytes!("../../../tests/data/plots.xls");

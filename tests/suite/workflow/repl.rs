@@ -124,6 +124,14 @@ fn a_paste_runs_whole_and_history_outlives_the_session() {
 }
 
 #[test]
+fn a_terminal_that_does_not_bracket_a_paste_loses_no_line() {
+    let folder = Folder::with(&[]);
+    let mut terminal = Terminal::start(folder.0.path(), folder.0.path(), &[]);
+    terminal.at(PROMPT, &format!("{SEARLE}test A\n").replace('\n', "\r"), "34.2857");
+    terminal.leave();
+}
+
+#[test]
 fn changed_data_is_read_again_and_a_home_that_cannot_be_written_does_no_harm() {
     let folder = Folder::with(&[("t.csv", "y\n1\n2\n")]);
     let mut terminal = Terminal::start(folder.0.path(), &folder.0.path().join("t.csv"), &[]);

@@ -5,8 +5,9 @@ use std::rc::Rc;
 use crate::analysis::engine::{Averager, Fit, Function, Sum, Testable, Weighting};
 use crate::analysis::tables::anova::at_zero;
 use crate::analysis::tables::usual::{margins, usual};
-use crate::design::Term;
+use crate::design::{Cell, Set, Term, incidence};
 use crate::diagnostic::{Code, Result};
+use crate::math::exact::{Rational, dependencies, row};
 
 /// In a design with more cells than this, no familiar hypothesis is looked for.
 const MOST_CELLS: f64 = 4_000.0;
@@ -60,6 +61,31 @@ impl Claim {
             .iter()
             .flatten()
             .any(|((_, cell), _)| !design.exists(cell, design.all())))
+    }
+
+    /// Rewrites each equation in the filled cells that the model's terms make equal to it. One that
+    /// they do not is dropped, so the caller must check what is left.
+    pub fn keep_to_filled_cells(&mut self, term: Term) -> Result<()> {
+        let design = &self.fit.sample.design;
+        let own = self.fit.space.terms().filter(|own| own.covariate == term.covariate);
+        let sets: Vec<Set> = own.map(|own| own.factors).collect();
+        let filled: Vec<Cell> =
+            (0..design.filled.count()).map(|at| design.filled.cell(at, design.all())).collect();
+        let mut rewritten = Vec::new();
+        for equation in &self.equations {
+            let (named, weights): (Vec<Cell>, Vec<Rational>) =
+                equation.expanded(design)?.into_iter().map(|((_, cell), weight)| (cell, weight)).unzip();
+            let mut rows = incidence(&[&filled[..], &named].concat(), &sets);
+            let whole = row::combine(weights.iter().zip(&rows.split_off(filled.len())));
+            let mut found = dependencies(rows.into_iter().chain([whole]))?.pop().unwrap_or_default();
+            if found.pop().is_some_and(|last| last.0 == filled.len()) {
+                let cells =
+                    found.into_iter().map(|(at, weight)| ((term.covariate, filled[at].clone()), -weight));
+                rewritten.push(Function::from_expanded(cells.collect(), design));
+            }
+        }
+        self.equations = rewritten;
+        Ok(())
     }
 
     /// The usual hypothesis that says the same, under the first weights for which one does.

@@ -99,7 +99,11 @@ impl Explainer<'_> {
                 continue;
             };
             if claim.names_absent_cells()? {
-                continue;
+                claim.keep_to_filled_cells(term)?;
+                if claim.prune(term)?.is_none_or(|found| !agrees(&found.0, &self.row.sum) || found.1 != whole)
+                {
+                    continue;
+                }
             }
             let familiar = claim.familiar(term)?.filter(|found| fits_in_cells(&found.0));
             let equations = familiar
@@ -196,7 +200,7 @@ impl Explainer<'_> {
         }
         match rationed(MOST_STEPS / self.inquiry.given.effects.len(), || self.written_out()) {
             Ok(Some(explained)) => Ok(explained),
-            Ok(None) => self.summarised("it cannot be written exactly in cell means with whole coefficients"),
+            Ok(None) => self.summarised("no equations in cell means were found that give exactly this row"),
             Err(error) if error.is(Code::Limit) => self.summarised("too long to write out cell by cell"),
             Err(error) => Err(error),
         }
