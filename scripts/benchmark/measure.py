@@ -13,6 +13,9 @@ from workloads import Clock, Peer, Workload
 # A process is not run again once its runs have taken this many seconds.
 PATIENCE = 10.0
 
+# A quick process is run for at least this many seconds, since a few runs of it would be mostly noise.
+STEADY = 1.0
+
 
 @dataclass(frozen=True)
 class PeerResult:
@@ -86,7 +89,7 @@ class Bench:
     def _median(self, command: Command) -> tuple[str, float]:
         output, first = run(command)
         times = [first]
-        while len(times) < self.runs and sum(times) < PATIENCE:
+        while sum(times) < (PATIENCE if len(times) < self.runs else STEADY):
             times.append(run(command)[1])
         return output, statistics.median(times)
 

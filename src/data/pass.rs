@@ -143,7 +143,6 @@ impl Log {
             }
             let evidence = self.evidence.entry(column).or_default();
             evidence.proofs += more.proofs;
-            evidence.fractions += more.fractions;
             evidence.thousands += more.thousands;
             evidence.hundreds += more.hundreds;
         }

@@ -96,7 +96,8 @@ pub fn many_levels(
 pub fn total_level(name: &str, levels: &[Label]) -> Option<Diagnostic> {
     const TOTALS: &str = "total,totals,sum,mean,means,grand total,grand mean,gesamt,summe,mittelwert,moyenne,\
         somme,promedio,suma,totale,totaal,gemiddelde";
-    let is_total = |level: &&Label| TOTALS.split(',').any(|word| word.eq_ignore_ascii_case(level.text()));
+    let totals: Vec<&str> = TOTALS.split(',').collect();
+    let is_total = |level: &&Label| totals.iter().any(|word| word.eq_ignore_ascii_case(level.text()));
     let total = levels.iter().find(is_total).filter(|_| levels.len() > 2)?;
     let fact = format!("`{name}` has the level {}, which may be a margin of the table", shown(total.text()));
     let help = format!("to leave it out, add to `data`:\nwhere {name} != {}", total.written());

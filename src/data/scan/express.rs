@@ -65,7 +65,7 @@ impl Express {
         if !regular || records.unclosed {
             return None;
         }
-        self.sum(view, shared.mark)?;
+        let evidence = self.sum(view, shared.mark)?;
         let mut levels = Vec::new();
         for group in &self.groups {
             for (&source, dictionary) in view.plan.factors.iter().zip(&shared.dictionaries) {
@@ -77,7 +77,7 @@ impl Express {
         let counts = self.groups.iter().map(|group| f64::from(group.count)).collect();
         *cells = Cells { levels, means, counts, spread, ..*cells };
         let rows = records.len() as u64;
-        let evidence = vec![(view.plan.operands[0].name.clone(), self.evidence(view, shared.mark))];
+        let evidence = vec![(view.plan.operands[0].name.clone(), evidence)];
         Some(Notes { lines: records.line(records.len()), rows, selected: rows, evidence, ..Notes::default() })
     }
 
@@ -86,12 +86,17 @@ impl Express {
     }
 
     #[inline(never)]
-    fn sum(&mut self, View { text, bounds, .. }: View, mark: Mark) -> Option<()> {
+    fn sum(&mut self, view: View, mark: Mark) -> Option<Evidence> {
+        let (View { text, bounds, .. }, mut evidence, mut first_doubt) = (view, Evidence::default(), None);
         let Self { labels: (from, to), response, width, ref mut slots, ref mut groups } = *self;
         slots.fill(u16::MAX);
         groups.clear();
         for (record, ends) in bounds.windows(width + 1).step_by(width).enumerate() {
-            let units = short(Field::at(text, ends, response), mark)?.units()?;
+            let number = short(Field::at(text, ends, response), mark)?;
+            if evidence.proofs < AMPLE_PROOFS && evidence.count(number) & first_doubt.is_none() {
+                first_doubt = Some(record as u32);
+            }
+            let units = number.units()?;
             let key = key(&text[ends[from] as usize..], (ends[to] - ends[from] - 1) as usize)?;
             let mut slot = home(key);
             let group = loop {
@@ -110,20 +115,9 @@ impl Express {
             group.sum += i128::from(units);
             group.squares += i128::from(units) * i128::from(units);
         }
-        Some(())
-    }
-
-    fn evidence(&self, view: View, mark: Mark) -> Evidence {
-        let (mut evidence, source) = (Evidence::default(), Source::Column(self.response));
-        for entry in (0..view.records.len() as u32).map(|record| self.entry(record)) {
-            if evidence.proofs >= AMPLE_PROOFS {
-                break;
-            }
-            if short(view.field(entry, source), mark).is_some_and(|short| evidence.count(short)) {
-                evidence.doubts[0].get_or_insert_with(|| Doubt::new(view, entry, source));
-            }
-        }
-        evidence
+        let doubt = |record| Doubt::new(view, self.entry(record), Source::Column(response));
+        evidence.doubts[0] = first_doubt.map(doubt);
+        Some(evidence)
     }
 }
 

@@ -19,13 +19,11 @@ pub const AMPLE_PROOFS: u64 = 50;
 pub struct Evidence {
     /// Numbers that the other mark could not explain, such as `13.75`.
     pub proofs: u64,
-    /// Numbers such as `1.234`, taken to have a fraction.
-    pub fractions: u64,
     /// Numbers such as `1,234`, taken to be thousands.
     pub thousands: u64,
     /// Whole numbers of three digits, beside which `1.234` looks like thousands.
     pub hundreds: u64,
-    /// The first of the fractions and the first of the thousands.
+    /// The first number such as `1.234` that was taken to have a fraction, and the first of the thousands.
     pub doubts: [Option<Doubt>; 2],
 }
 
@@ -41,7 +39,6 @@ impl Evidence {
     #[inline(always)]
     pub fn count(&mut self, short: Short) -> bool {
         let doubtful = short.could_be_grouped();
-        self.fractions += u64::from(doubtful);
         self.proofs += u64::from(!doubtful & (short.fraction > 0));
         self.hundreds += u64::from((short.fraction == 0) & (short.whole == 3));
         doubtful
@@ -144,7 +141,7 @@ impl Numbers {
             (Some(value), Some(other)) if value == other => {}
             (Some(_), Some(_)) => {
                 let grouped = !text.contains(self.mark.symbol());
-                *if grouped { &mut evidence.thousands } else { &mut evidence.fractions } += 1;
+                evidence.thousands += u64::from(grouped);
                 evidence.doubts[usize::from(grouped)].get_or_insert_with(doubt);
             }
         }
