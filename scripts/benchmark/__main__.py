@@ -28,7 +28,7 @@ def parse_arguments() -> argparse.Namespace:
     add("--keep", type=Path, metavar="FOLDER", help="keep the data and scripts here, and reuse them")
     add("--anv", type=Path, metavar="BINARY", help="time this binary instead of building one")
     add("--venv", type=Path, default=default_environment(), help="for Python's peers (default: %(default)s)")
-    add("--runs", type=int, default=5, help="timed runs of each program (default: %(default)s)")
+    add("--runs", type=int, default=5, help="timed turns of each program (default: %(default)s)")
     add("--no-peers", action="store_true", help="time anv alone, and check nothing")
     arguments = parser.parse_args()
     if arguments.runs < 1:

@@ -2,7 +2,7 @@
 
 import hashlib
 import statistics
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import answers
@@ -13,8 +13,8 @@ from workloads import Clock, Peer, Workload
 # A process is not run again once its runs have taken this many seconds.
 PATIENCE = 10.0
 
-# A quick process is run for at least this many seconds, since a few runs of it would be mostly noise.
-STEADY = 1.0
+# A turn repeats a quick process for this many seconds, since one run of it would be mostly noise.
+TURN = 0.2
 
 
 @dataclass(frozen=True)
@@ -42,6 +42,32 @@ class Result:
         return all(isinstance(outcome, PeerResult) and outcome.agreement.holds for outcome in ran)
 
 
+@dataclass
+class Timer:
+    """The runs of one command. Programs take turns, so that a busy spell slows them alike."""
+
+    command: Command
+    output: str = ""
+    times: list[float] = field(default_factory=list)
+    error: RunError | None = None
+
+    def take_turn(self) -> None:
+        spent = 0.0
+        while spent < TURN and sum(self.times) < PATIENCE and self.error is None:
+            try:
+                self.output, seconds = run(self.command)
+            except RunError as error:
+                self.error = error
+                return
+            self.times.append(seconds)
+            spent += seconds
+
+    def median(self) -> float:
+        if self.error:
+            raise self.error
+        return statistics.median(self.times)
+
+
 @dataclass(frozen=True)
 class Bench:
     anv: Path
@@ -58,11 +84,18 @@ class Bench:
         as_json: Command = [*as_text, "--format", "json"]
         # This first run also brings the data into the page cache.
         megabytes = self._peak_megabytes(as_json)
-        document, json_seconds = self._median(as_json)
-        _, text_seconds = self._median(as_text)
-        ours = answers.from_anv(document)
-        peers = {peer: self._try_peer(peer, data, ours) for peer in work.peers if self.with_peers}
-        return Result(text_seconds, json_seconds, megabytes, peers)
+        peers = work.peers if self.with_peers else ()
+        timers = {peer: Timer(self._command(peer, data)) for peer in peers if self.installer.provides(peer)}
+        text, document = Timer(as_text), Timer(as_json)
+        # A warm peer repeats its work within one process, so it gets one turn, among the others'.
+        for turn in range(self.runs):
+            due = (timers[peer] for peer in timers if peer.clock is Clock.PROCESS or turn == self.runs // 2)
+            for timer in (text, document, *due):
+                timer.take_turn()
+        seconds = text.median(), document.median()
+        ours = answers.from_anv(document.output)
+        outcomes = {peer: judge(peer, timers[peer], ours) if peer in timers else None for peer in peers}
+        return Result(*seconds, megabytes, outcomes)
 
     def _simulate(self, layout: str) -> Path:
         """The data file, made afresh unless this very simulator has finished it before."""
@@ -86,29 +119,20 @@ class Bench:
         run([*gnu_time, *command])
         return int(record.read_text()) * 1024 / 1e6
 
-    def _median(self, command: Command) -> tuple[str, float]:
-        output, first = run(command)
-        times = [first]
-        while sum(times) < (PATIENCE if len(times) < self.runs else STEADY):
-            times.append(run(command)[1])
-        return output, statistics.median(times)
-
-    def _try_peer(self, peer: Peer, data: Path, ours: answers.Answers) -> PeerResult | RunError | None:
-        if not self.installer.provides(peer):
-            return None
+    def _command(self, peer: Peer, data: Path) -> Command:
         start: Command = [self.installer.python, "-B", "-m", f"peers.{peer.program}"]
         if peer.is_r:
             start = ["Rscript", f"peers/{peer.program}"]
-        command = [*start, data, str(self.runs), *peer.arguments]
-        try:
-            output, seconds = (
-                self._median(command) if peer.clock is Clock.PROCESS else (run(command)[0], None)
-            )
-        except RunError as error:
-            return error
-        fields = dict(line.split("\t") for line in output.splitlines() if "\t" in line)
-        if peer.clock is Clock.WARM:
-            seconds = float(fields.pop("seconds"))
-        version = fields.pop("version")
-        theirs = {name: float(value.replace("NA", "nan")) for name, value in fields.items()}
-        return PeerResult(version, seconds, answers.compare(ours, theirs))
+        return [*start, data, str(self.runs), *peer.arguments]
+
+
+def judge(peer: Peer, timer: Timer, ours: answers.Answers) -> PeerResult | RunError:
+    if timer.error:
+        return timer.error
+    fields = dict(line.split("\t") for line in timer.output.splitlines() if "\t" in line)
+    seconds = timer.median() if peer.clock is Clock.PROCESS else None
+    if peer.clock is Clock.WARM:
+        seconds = float(fields.pop("seconds"))
+    version = fields.pop("version")
+    theirs = {name: float(value.replace("NA", "nan")) for name, value in fields.items()}
+    return PeerResult(version, seconds, answers.compare(ours, theirs))

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from answers import TOLERANCE
-from measure import PATIENCE, STEADY, PeerResult, Result
+from measure import PATIENCE, PeerResult, Result
 from process import RunError
 from workloads import MEGABYTE_GOALS, SPEED_GOALS, TENFOLD_GOAL, TENFOLD_PAIRS, Peer
 
@@ -16,7 +16,7 @@ Verdict = tuple[str, str, str, bool | None]
 
 def print_method(runs: int) -> None:
     print(f"{processor()}, {os.cpu_count()} cores, load {os.getloadavg()[0]:.1f}. All data are simulated.")
-    print(f"Wall times are medians of {runs} runs, or of as many as take {STEADY:.0f} to {PATIENCE:.0f} s.")
+    print(f"Wall times are medians over {runs} turns, or fewer for a process that has used {PATIENCE:.0f} s.")
     print("A ratio is the peer's time over anv's whole process, in the slower of its two formats.")
     print(f"Answers must agree to a relative {TOLERANCE:.0e}, and df exactly.")
 
