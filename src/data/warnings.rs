@@ -94,10 +94,21 @@ pub fn many_levels(
 
 /// A field book's margins would otherwise pass for data.
 pub fn total_level(name: &str, levels: &[Label]) -> Option<Diagnostic> {
-    const TOTALS: &str = "total,totals,sum,mean,means,grand total,grand mean,gesamt,summe,mittelwert,moyenne,\
-        somme,promedio,suma,totale,totaal,gemiddelde";
-    let totals: Vec<&str> = TOTALS.split(',').collect();
-    let is_total = |level: &&Label| totals.iter().any(|word| word.eq_ignore_ascii_case(level.text()));
+    const TOTALS: [&str; 7] = ["total", "totals", "sum", "mean", "means", "grand total", "grand mean"];
+    const ABROAD: [&str; 10] = [
+        "gesamt",
+        "summe",
+        "mittelwert",
+        "moyenne",
+        "somme",
+        "promedio",
+        "suma",
+        "totale",
+        "totaal",
+        "gemiddelde",
+    ];
+    let is_total =
+        |level: &&Label| TOTALS.iter().chain(&ABROAD).any(|word| word.eq_ignore_ascii_case(level.text()));
     let total = levels.iter().find(is_total).filter(|_| levels.len() > 2)?;
     let fact = format!("`{name}` has the level {}, which may be a margin of the table", shown(total.text()));
     let help = format!("to leave it out, add to `data`:\nwhere {name} != {}", total.written());
