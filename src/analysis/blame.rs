@@ -21,7 +21,11 @@ pub struct Gap {
 }
 
 pub fn gap_list(design: &Design, gaps: &[Gap], most: usize) -> String {
-    list(gaps.iter().map(|gap| design.cell_text(&gap.cell, gap.factors)), most)
+    list(
+        gaps.iter()
+            .map(|gap| design.cell_text(&gap.cell, gap.factors)),
+        most,
+    )
 }
 
 /// The combinations of `factors` with no data that the function needs.
@@ -29,13 +33,19 @@ fn unfilled(design: &Design, function: &Function, factors: Set) -> Vec<Gap> {
     let mut weights: Vec<((Cell, Option<usize>), Rational)> = Vec::new();
     for summand in &function.summands {
         let margin = summand.average.weights.margin(factors);
-        let cells =
-            margin.cells(design.width()).enumerate().take(MOST_SEARCHED / function.summands.len() + 1);
+        let cells = margin
+            .cells(design.width())
+            .enumerate()
+            .take(MOST_SEARCHED / function.summands.len() + 1);
         let empty = cells.filter(|(_, cell)| !design.filled.has(cell, factors));
-        weights.extend(empty.map(|(at, cell)| ((cell, summand.slope), &summand.scale * margin.weight(at))));
+        weights.extend(
+            empty.map(|(at, cell)| ((cell, summand.slope), &summand.scale * margin.weight(at))),
+        );
     }
-    let mut gaps: Vec<Gap> =
-        row::collect(weights).into_iter().map(|((cell, _), _)| Gap { cell, factors }).collect();
+    let mut gaps: Vec<Gap> = row::collect(weights)
+        .into_iter()
+        .map(|((cell, _), _)| Gap { cell, factors })
+        .collect();
     gaps.dedup();
     gaps
 }
@@ -63,8 +73,11 @@ pub fn empty_cells(design: &Design, function: &Function) -> Vec<Gap> {
 /// The fact that makes a function not estimable, to follow a colon, and a hint if it has one.
 pub fn cause(fit: &Fit, function: &Function) -> Result<(String, Option<String>)> {
     let design = &fit.sample.design;
-    if let Some(&first) =
-        fit.space.aliased.first().filter(|_| fit.resolve(function).is_ok_and(|r| r.defect.is_empty()))
+    if let Some(&first) = fit
+        .space
+        .aliased
+        .first()
+        .filter(|_| fit.resolve(function).is_ok_and(|r| r.defect.is_empty()))
     {
         let named = function
             .summands
@@ -93,7 +106,9 @@ pub fn cause(fit: &Fit, function: &Function) -> Result<(String, Option<String>)>
     let linked = gaps.is_empty() && groups.len() > 1;
     Ok((
         cause,
-        linked.then(|| "compare levels within one group, or add observations that link the groups".into()),
+        linked.then(|| {
+            "compare levels within one group, or add observations that link the groups".into()
+        }),
     ))
 }
 
@@ -106,13 +121,32 @@ pub fn aliasing(fit: &Fit, covariate: usize) -> Result<(String, String)> {
     let (sample, design) = (&fit.sample, &fit.sample.design);
     let name = &design.covariates[covariate];
     let remove = format!("take it out of the model:\nconstraint no {name}");
-    if sample.covariates[covariate].values.iter().all(|value| *value == 0.0) {
-        return Ok((format!("the covariate {name} is constant, so it has no slope"), remove));
+    if sample.covariates[covariate]
+        .values
+        .iter()
+        .all(|value| *value == 0.0)
+    {
+        return Ok((
+            format!("the covariate {name} is constant, so it has no slope"),
+            remove,
+        ));
     }
-    let common = Term { covariate: Some(covariate), factors: 0 };
+    let common = Term {
+        covariate: Some(covariate),
+        factors: 0,
+    };
     let aliased_with = |others: &dyn Fn(&Term) -> bool| -> Result<bool> {
-        let terms: Vec<Term> = fit.terms.iter().copied().filter(others).chain([common]).collect();
-        Ok(!Fit::new(sample, terms, Rc::default())?.space.aliased.is_empty())
+        let terms: Vec<Term> = fit
+            .terms
+            .iter()
+            .copied()
+            .filter(others)
+            .chain([common])
+            .collect();
+        Ok(!Fit::new(sample, terms, Rc::default())?
+            .space
+            .aliased
+            .is_empty())
     };
     if aliased_with(&|term| term.covariate.is_none())? {
         return Ok((
@@ -122,10 +156,15 @@ pub fn aliasing(fit: &Fit, covariate: usize) -> Result<(String, String)> {
             remove,
         ));
     }
-    let separate = fit.space.terms().find(|term| term.covariate == common.covariate && term.factors != 0);
+    let separate = fit
+        .space
+        .terms()
+        .find(|term| term.covariate == common.covariate && term.factors != 0);
     Ok(match separate {
         Some(term)
-            if aliased_with(&|other| other.covariate.is_none() || other.covariate == common.covariate)? =>
+            if aliased_with(&|other| {
+                other.covariate.is_none() || other.covariate == common.covariate
+            })? =>
         {
             (
                 format!(
@@ -135,17 +174,26 @@ pub fn aliasing(fit: &Fit, covariate: usize) -> Result<(String, String)> {
                 format!("fit fewer slopes:\nconstraint no {}", design.name(term)),
             )
         }
-        _ => (format!("the covariate {name} is determined by the other covariates and the factors"), remove),
+        _ => (
+            format!("the covariate {name} is determined by the other covariates and the factors"),
+            remove,
+        ),
     })
 }
 
 /// The sets of filled cells that share no level with each other, each as `A 1, 2; B 1, 2`.
 pub fn groups(fit: &Fit) -> Vec<String> {
     let design = &fit.sample.design;
-    let mut links: Vec<Set> =
-        fit.space.terms().filter(|term| term.covariate.is_none()).map(|term| term.factors).collect();
+    let mut links: Vec<Set> = fit
+        .space
+        .terms()
+        .filter(|term| term.covariate.is_none())
+        .map(|term| term.factors)
+        .collect();
     if links.len() < 2 {
-        links = members(design.leaves(design.all())).map(|leaf| design.parents[leaf] | 1 << leaf).collect();
+        links = members(design.leaves(design.all()))
+            .map(|leaf| design.parents[leaf] | 1 << leaf)
+            .collect();
     }
     if links.len() < 2 {
         return Vec::new();
@@ -159,31 +207,46 @@ pub fn groups(fit: &Fit) -> Vec<String> {
     };
     for classes in links.iter().map(|&link| design.filled.classes(link)) {
         for (cell, &class) in classes.index.iter().enumerate() {
-            let (a, b) = (root(&mut leader, cell), root(&mut leader, classes.first[class as usize] as usize));
+            let (a, b) = (
+                root(&mut leader, cell),
+                root(&mut leader, classes.first[class as usize] as usize),
+            );
             leader[a.max(b)] = a.min(b);
         }
     }
     let mut cells: IndexMap<usize, Vec<usize>> = IndexMap::new();
     (0..leader.len()).for_each(|cell| cells.entry(root(&mut leader, cell)).or_default().push(cell));
     let levels = |cells: &[usize], factor: usize| {
-        let levels: std::collections::BTreeSet<u32> =
-            cells.iter().map(|&cell| design.filled.level(cell, factor)).collect();
-        let labels = levels.iter().map(|&level| clipped(design.labels[factor][level as usize].text(), 30));
+        let levels: std::collections::BTreeSet<u32> = cells
+            .iter()
+            .map(|&cell| design.filled.level(cell, factor))
+            .collect();
+        let labels = levels
+            .iter()
+            .map(|&level| clipped(design.labels[factor][level as usize].text(), 30));
         format!("{} {}", design.factors[factor], list(labels, 8))
     };
     let named = links.iter().fold(0, |set, link| set | link);
     cells
         .values()
-        .map(|cells| members(named).map(|factor| levels(cells, factor)).collect::<Vec<_>>().join("; "))
+        .map(|cells| {
+            members(named)
+                .map(|factor| levels(cells, factor))
+                .collect::<Vec<_>>()
+                .join("; ")
+        })
         .collect()
 }
 
 /// A crossed factor each of whose levels occurs with one level of another, and that other.
 pub fn looks_nested(design: &Design) -> Option<(usize, usize)> {
     let seen = |factors: Set| design.filled.classes(factors).count();
-    let pairs = (0..design.width()).flat_map(|child| (0..design.width()).map(move |parent| (child, parent)));
+    let pairs = (0..design.width())
+        .flat_map(|child| (0..design.width()).map(move |parent| (child, parent)));
     pairs
-        .filter(|&(child, parent)| design.parents[child] == 0 && design.parents[parent] >> child & 1 == 0)
+        .filter(|&(child, parent)| {
+            design.parents[child] == 0 && design.parents[parent] >> child & 1 == 0
+        })
         .find(|&(child, parent)| {
             (2..seen(1 << child)).contains(&seen(1 << parent))
                 && seen(1 << child | 1 << parent) == seen(1 << child)

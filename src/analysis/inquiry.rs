@@ -30,7 +30,9 @@ impl Model {
         effects: Vec<Effect>,
         equations: Vec<Function>,
     ) -> Result<Self> {
-        let terms = std::iter::once(Term::MEAN).chain(effects.iter().map(|effect| effect.term)).collect();
+        let terms = std::iter::once(Term::MEAN)
+            .chain(effects.iter().map(|effect| effect.term))
+            .collect();
         Ok(Self {
             fit: Rc::new(Fit::new(sample, terms, Rc::new(equations))?),
             effects,
@@ -41,21 +43,38 @@ impl Model {
 
     /// The terms that no other contains, as a `model` statement has them.
     pub fn formula(&self) -> String {
-        let contained =
-            |term: Term| self.fit.space.terms().any(|other| other != term && other.contains(term));
-        let names: Vec<&str> =
-            self.effects.iter().filter(|e| !contained(e.term)).map(|e| e.name.as_str()).collect();
-        if names.is_empty() { "1".into() } else { names.join(" + ") }
+        let contained = |term: Term| {
+            self.fit
+                .space
+                .terms()
+                .any(|other| other != term && other.contains(term))
+        };
+        let names: Vec<&str> = self
+            .effects
+            .iter()
+            .filter(|e| !contained(e.term))
+            .map(|e| e.name.as_str())
+            .collect();
+        if names.is_empty() {
+            "1".into()
+        } else {
+            names.join(" + ")
+        }
     }
 
     /// The factors that some term has.
     pub fn factors(&self) -> Set {
-        self.effects.iter().fold(0, |set, effect| set | effect.term.factors)
+        self.effects
+            .iter()
+            .fold(0, |set, effect| set | effect.term.factors)
     }
 
     pub fn name(&self, term: Term) -> String {
         let own = self.effects.iter().find(|effect| effect.term == term);
-        own.map_or_else(|| self.fit.sample.design.name(term), |effect| effect.name.clone())
+        own.map_or_else(
+            || self.fit.sample.design.name(term),
+            |effect| effect.name.clone(),
+        )
     }
 }
 
@@ -83,7 +102,11 @@ pub struct ErrorTerm {
 impl ErrorTerm {
     pub fn residual(fit: &Fit) -> Self {
         let (df, sscp) = fit.residual();
-        Self { name: "Residual".into(), df, sscp }
+        Self {
+            name: "Residual".into(),
+            df,
+            sscp,
+        }
     }
 
     pub fn ss(&self, response: usize) -> Option<f64> {
@@ -91,20 +114,36 @@ impl ErrorTerm {
     }
 
     pub fn ms(&self, response: usize) -> Option<f64> {
-        self.ss(response).filter(|_| self.df > 0).map(|ss| ss / self.df as f64)
+        self.ss(response)
+            .filter(|_| self.df > 0)
+            .map(|ss| ss / self.df as f64)
     }
 
     pub fn spread(&self, responses: &[usize]) -> Spread {
-        let spread = Spread { source: self.name.clone(), df: self.df, ..Spread::default() };
+        let spread = Spread {
+            source: self.name.clone(),
+            df: self.df,
+            ..Spread::default()
+        };
         match *responses {
-            [only] => Spread { ss: self.ss(only), ms: self.ms(only), ..spread },
-            _ => Spread { sscp: self.sscp.as_ref().map(square), ..spread },
+            [only] => Spread {
+                ss: self.ss(only),
+                ms: self.ms(only),
+                ..spread
+            },
+            _ => Spread {
+                sscp: self.sscp.as_ref().map(square),
+                ..spread
+            },
         }
     }
 }
 
 pub fn square(matrix: &DMatrix<f64>) -> Square {
-    matrix.row_iter().map(|row| row.iter().copied().collect()).collect()
+    matrix
+        .row_iter()
+        .map(|row| row.iter().copied().collect())
+        .collect()
 }
 
 impl Inquiry {
@@ -124,7 +163,10 @@ impl Inquiry {
     }
 
     pub fn response_names(&self) -> Vec<String> {
-        self.responses.iter().map(|&at| self.design().responses[at].clone()).collect()
+        self.responses
+            .iter()
+            .map(|&at| self.design().responses[at].clone())
+            .collect()
     }
 
     /// The function with its means taken where `at` says.
@@ -137,7 +179,12 @@ impl Inquiry {
 
     /// Where the means are taken, if the model has covariates.
     pub fn place_note(&self) -> Option<String> {
-        let used = |&at: &usize| self.fit().terms.iter().any(|term| term.covariate == Some(at));
+        let used = |&at: &usize| {
+            self.fit()
+                .terms
+                .iter()
+                .any(|term| term.covariate == Some(at))
+        };
         let place = |at: usize| match self.at.iter().find(|entry| entry.0 == at) {
             Some((_, value)) => format!("{} = {}", self.design().covariates[at], written(value)),
             None => format!(
@@ -146,7 +193,10 @@ impl Inquiry {
                 rounded(to_f64(&self.fit().sample.centre(at)))
             ),
         };
-        let places: Vec<String> = (0..self.design().covariates.len()).filter(used).map(place).collect();
+        let places: Vec<String> = (0..self.design().covariates.len())
+            .filter(used)
+            .map(place)
+            .collect();
         (!places.is_empty()).then(|| format!("Means are taken at {}.", list(places, 12)))
     }
 
@@ -155,8 +205,15 @@ impl Inquiry {
         let error = match &self.against {
             None => ErrorTerm::residual(&self.model.fit),
             Some(effect) => {
-                let sum = self.model.fit.evaluate(&type_three(&self.model.fit, effect.term)?)?;
-                ErrorTerm { name: effect.name.clone(), df: sum.df, sscp: Some(sum.sscp) }
+                let sum = self
+                    .model
+                    .fit
+                    .evaluate(&type_three(&self.model.fit, effect.term)?)?;
+                ErrorTerm {
+                    name: effect.name.clone(),
+                    df: sum.df,
+                    sscp: Some(sum.sscp),
+                }
             }
         };
         if let Some(warning) = self.fault(&error)? {
@@ -175,16 +232,19 @@ impl Inquiry {
                 format!("the summary gives no spread within its cells, {undefined}"),
             );
             let help = "add a column `sd` or `var`, or state the error sum of squares, as in:";
-            return Ok(Some(
-                warning.with_help(format!("{help}\nwithin df {} ss 123.4", self.model.fit.sample.pure_df)),
-            ));
+            return Ok(Some(warning.with_help(format!(
+                "{help}\nwithin df {} ss 123.4",
+                self.model.fit.sample.pure_df
+            ))));
         }
         if error.df == 0 && self.against.is_some() {
             let warning = Diagnostic::new(
                 Code::NoErrorDf,
                 format!("{} has no degrees of freedom, {undefined}", error.name),
             );
-            return Ok(Some(warning.with_help("`anova` shows which terms have some")));
+            return Ok(Some(
+                warning.with_help("`anova` shows which terms have some"),
+            ));
         }
         if error.df == 0 {
             let warning = Diagnostic::new(
@@ -193,11 +253,18 @@ impl Inquiry {
             );
             return Ok(Some(warning.with_help(self.pooling_help()?)));
         }
-        let exact = self.responses.iter().filter(|&&response| error.ss(response) == Some(0.0));
-        let names: Vec<&String> = exact.map(|&response| &self.design().responses[response]).collect();
-        let message = format!("the error sum of squares of {} is exactly 0, {undefined}", list(&names, 5));
-        let help =
-            "the response is constant, or the model fits it exactly; check that the right column was read";
+        let exact = self
+            .responses
+            .iter()
+            .filter(|&&response| error.ss(response) == Some(0.0));
+        let names: Vec<&String> = exact
+            .map(|&response| &self.design().responses[response])
+            .collect();
+        let message = format!(
+            "the error sum of squares of {} is exactly 0, {undefined}",
+            list(&names, 5)
+        );
+        let help = "the response is constant, or the model fits it exactly; check that the right column was read";
         Ok((!names.is_empty()).then(|| Diagnostic::new(Code::ZeroError, message).with_help(help)))
     }
 
@@ -207,14 +274,26 @@ impl Inquiry {
         let order = |term: &Term| term.factors.count_ones() + u32::from(term.covariate.is_some());
         let fit = &self.model.fit;
         for least in (2..=fit.terms.iter().map(order).max().unwrap_or(0)).rev() {
-            let dropped: Vec<Term> = fit.terms.iter().copied().filter(|term| order(term) == least).collect();
-            let kept =
-                fit.terms.iter().copied().filter(|term| !dropped.iter().any(|gone| term.contains(*gone)));
+            let dropped: Vec<Term> = fit
+                .terms
+                .iter()
+                .copied()
+                .filter(|term| order(term) == least)
+                .collect();
+            let kept = fit
+                .terms
+                .iter()
+                .copied()
+                .filter(|term| !dropped.iter().any(|gone| term.contains(*gone)));
             if dropped.len() <= 12
-                && fit.with_terms(kept.collect()).is_ok_and(|smaller| smaller.residual().0 > 0)
+                && fit
+                    .with_terms(kept.collect())
+                    .is_ok_and(|smaller| smaller.residual().0 > 0)
             {
-                let names: Vec<String> =
-                    dropped.iter().map(|&term| format!("no {}", self.model.name(term))).collect();
+                let names: Vec<String> = dropped
+                    .iter()
+                    .map(|&term| format!("no {}", self.model.name(term)))
+                    .collect();
                 return Ok(format!(
                     "if the highest term is only noise, let it serve as the error:\nconstraint {}",
                     names.join(", ")
@@ -248,19 +327,35 @@ impl Inquiry {
             );
         };
         for &response in &self.responses {
-            let doubt = residual.ss(response).and_then(|ss| fit.sample.doubt(response, ss, residual.df));
-            doubt.into_iter().for_each(|doubt| warn(&design.responses[response], doubt));
+            let doubt = residual
+                .ss(response)
+                .and_then(|ss| fit.sample.doubt(response, ss, residual.df));
+            doubt
+                .into_iter()
+                .for_each(|doubt| warn(&design.responses[response], doubt));
         }
         let counts = || fit.sample.summary.counts.iter().copied();
-        if design.width() > 1 && counts().fold(0.0, f64::max) > 1e9 * counts().fold(f64::MAX, f64::min) {
-            let cause = "some cells have a billion times as many observations as others";
-            warn(&list(self.response_names(), 6), (cause, "check the column `n`"));
-        }
-        for &covariate in
-            fit.sample.blurred.iter().filter(|&&at| fit.terms.iter().any(|term| term.covariate == Some(at)))
+        if design.width() > 1
+            && counts().fold(0.0, f64::max) > 1e9 * counts().fold(f64::MAX, f64::min)
         {
-            let help = "centre a variable before taking its powers, as in: covariate t2 = (t - 2010)^2";
-            warn(&design.covariates[covariate], ("the other covariates nearly determine it", help));
+            let cause = "some cells have a billion times as many observations as others";
+            warn(
+                &list(self.response_names(), 6),
+                (cause, "check the column `n`"),
+            );
+        }
+        for &covariate in fit
+            .sample
+            .blurred
+            .iter()
+            .filter(|&&at| fit.terms.iter().any(|term| term.covariate == Some(at)))
+        {
+            let help =
+                "centre a variable before taking its powers, as in: covariate t2 = (t - 2010)^2";
+            warn(
+                &design.covariates[covariate],
+                ("the other covariates nearly determine it", help),
+            );
         }
     }
 }

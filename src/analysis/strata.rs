@@ -17,14 +17,18 @@ const MOST_CELLS: usize = 20_000;
 
 /// Those of the factors that vary within a unit.
 pub fn varying(inquiry: &Inquiry, factors: Set) -> Set {
-    let Some(units) = inquiry.against.as_ref().map(|effect| effect.term.factors) else { return 0 };
+    let Some(units) = inquiry.against.as_ref().map(|effect| effect.term.factors) else {
+        return 0;
+    };
     let seen = |factors: Set| inquiry.design().filled.classes(factors).count();
     set_of(members(factors & !units).filter(|factor| seen(units | 1 << factor) > seen(units)))
 }
 
 pub fn warn_of_factors(inquiry: &Inquiry, factors: Set) {
     let varying = varying(inquiry, factors);
-    let Some(against) = inquiry.against.as_ref().filter(|_| varying != 0) else { return };
+    let Some(against) = inquiry.against.as_ref().filter(|_| varying != 0) else {
+        return;
+    };
     let (names, units) = (list(inquiry.design().names(varying), 6), &against.name);
     let message = format!(
         "{units} is probably the wrong error for results that involve {names}, since each of its units has \
@@ -46,10 +50,15 @@ fn is_even(design: &Design, function: &Function, units: Set) -> bool {
     };
     let mut weights: HashMap<(Option<usize>, Cell), Vec<Rational>> = HashMap::default();
     for ((slope, cell), weight) in cells {
-        weights.entry((slope, projected(&cell, units))).or_default().push(weight);
+        weights
+            .entry((slope, projected(&cell, units)))
+            .or_default()
+            .push(weight);
     }
     weights.iter().all(|((_, unit), weights)| {
-        design.average(&Selection::of(unit, units)).is_some_and(|all| all.weights.size() == weights.len())
+        design
+            .average(&Selection::of(unit, units))
+            .is_some_and(|all| all.weights.size() == weights.len())
             && weights.iter().all(|weight| *weight == weights[0])
     })
 }
@@ -57,9 +66,14 @@ fn is_even(design: &Design, function: &Function, units: Set) -> bool {
 pub fn warn_of_functions(inquiry: &Inquiry, functions: &[Function]) {
     let (design, within) = (inquiry.design(), varying(inquiry, inquiry.design().all()));
     let named = |function: &Function| {
-        function.summands.iter().fold(0, |set, summand| set | summand.average.selection.named()) & within
+        function
+            .summands
+            .iter()
+            .fold(0, |set, summand| set | summand.average.selection.named())
+            & within
     };
-    let uneven =
-        |function: &&Function| named(function) != 0 && !is_even(design, function, design.all() & !within);
+    let uneven = |function: &&Function| {
+        named(function) != 0 && !is_even(design, function, design.all() & !within)
+    };
     warn_of_factors(inquiry, functions.iter().find(uneven).map_or(0, named));
 }

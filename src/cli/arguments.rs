@@ -108,7 +108,10 @@ impl Destination {
     pub fn format(&self) -> Result<Format, String> {
         let file = self.output.as_ref().filter(|file| file.as_os_str() != "-");
         let ending = file.map_or("txt".into(), |file| {
-            file.extension().unwrap_or_default().to_string_lossy().to_lowercase()
+            file.extension()
+                .unwrap_or_default()
+                .to_string_lossy()
+                .to_lowercase()
         });
         Ok(match (self.format, ending.as_str()) {
             (Some(FormatName::Text), _) | (None, "txt" | "text" | "out") => Format::Text,

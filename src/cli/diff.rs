@@ -25,9 +25,16 @@ fn lines(change: &Change) -> String {
     };
     let mut text = format!(
         "{verdict:INDENT$} {}\n",
-        change.new.as_ref().or(change.old.as_ref()).map_or("", String::as_str)
+        change
+            .new
+            .as_ref()
+            .or(change.old.as_ref())
+            .map_or("", String::as_str)
     );
-    let was = change.old.as_ref().filter(|old| change.new.as_ref().is_some_and(|new| new != *old));
+    let was = change
+        .old
+        .as_ref()
+        .filter(|old| change.new.as_ref().is_some_and(|new| new != *old));
     for (tag, detail) in [("was", was), ("since", change.reason.as_ref())] {
         text.extend(detail.map(|detail| format!("{tag:>INDENT$} {detail}\n")));
     }
@@ -45,5 +52,9 @@ pub fn diff(old: &Path, new: &Path) -> Exit {
         several => (format!("{several} changes of meaning."), Exit::Differs),
     };
     let gap = if changes.is_empty() { "" } else { "\n" };
-    print(&format!("{}{gap}{summary}\n", changes.iter().map(lines).collect::<String>())).max(exit)
+    print(&format!(
+        "{}{gap}{summary}\n",
+        changes.iter().map(lines).collect::<String>()
+    ))
+    .max(exit)
 }

@@ -16,14 +16,22 @@ fn read(file: &Path) -> std::io::Result<Vec<u8>> {
         Box::new(std::fs::File::open(file)?)
     };
     let mut bytes = Vec::new();
-    source.take(MOST_READ).read_to_end(&mut bytes).map(|_| bytes)
+    source
+        .take(MOST_READ)
+        .read_to_end(&mut bytes)
+        .map(|_| bytes)
 }
 
 pub fn fmt(file: &Path, check: bool) -> Exit {
     let name = file.to_string_lossy();
     let bytes = match read(file) {
         Ok(bytes) => bytes,
-        Err(error) => return complain(&format!("cannot read {name}: {error}"), "give the path of a script"),
+        Err(error) => {
+            return complain(
+                &format!("cannot read {name}: {error}"),
+                "give the path of a script",
+            );
+        }
     };
     let formatted = match cellmeans::format_script(&name, &bytes) {
         Ok(formatted) => formatted,
@@ -39,8 +47,13 @@ pub fn fmt(file: &Path, check: bool) -> Exit {
             let changes = similar::TextDiff::configure()
                 .timeout(std::time::Duration::from_secs(2))
                 .diff_lines(&*original, &formatted);
-            print(&changes.unified_diff().header(&name, &format!("{name} (formatted)")).to_string())
-                .max(Exit::Differs)
+            print(
+                &changes
+                    .unified_diff()
+                    .header(&name, &format!("{name} (formatted)"))
+                    .to_string(),
+            )
+            .max(Exit::Differs)
         }
     }
 }

@@ -30,7 +30,10 @@ pub enum Exit {
 fn hush_workbook_panics() {
     let usual = std::panic::take_hook();
     std::panic::set_hook(Box::new(move |panic| {
-        if !panic.location().is_some_and(|place| place.file().contains("calamine")) {
+        if !panic
+            .location()
+            .is_some_and(|place| place.file().contains("calamine"))
+        {
             usual(panic);
         }
     }));
@@ -42,9 +45,11 @@ pub fn main() -> ExitCode {
     let exit = match (arguments.command, arguments.file, arguments.interactive) {
         (Some(Command::Run { file, destination }), ..) => run(&file, &destination),
         (Some(Command::Check { files, destination }), ..) => check(&files, &destination),
-        (Some(Command::Fmt { files, check }), ..) => {
-            files.iter().map(|file| fmt::fmt(file, check)).max().unwrap_or(Exit::Success)
-        }
+        (Some(Command::Fmt { files, check }), ..) => files
+            .iter()
+            .map(|file| fmt::fmt(file, check))
+            .max()
+            .unwrap_or(Exit::Success),
         (Some(Command::Diff { old, new }), ..) => diff::diff(&old, &new),
         (Some(Command::Init { data }), ..) => {
             cellmeans::init(&data).map_or_else(|error| report([&error]), |script| print(&script))
@@ -55,10 +60,13 @@ pub fn main() -> ExitCode {
             print(&String::from_utf8_lossy(&script))
         }
         (None, Some(file), _) => run(&file, &arguments.destination),
-        (None, None, None) if !std::io::stdin().is_terminal() => run(Path::new("-"), &arguments.destination),
-        (None, None, _) if arguments.destination.is_given() => {
-            complain("`--format` and `-o` need a script to run", "name one: anv trial.anv -o report.html")
+        (None, None, None) if !std::io::stdin().is_terminal() => {
+            run(Path::new("-"), &arguments.destination)
         }
+        (None, None, _) if arguments.destination.is_given() => complain(
+            "`--format` and `-o` need a script to run",
+            "name one: anv trial.anv -o report.html",
+        ),
         (None, None, first) => crate::repl::start(first.as_deref()),
     };
     ExitCode::from(exit.max(output::status()) as u8)
@@ -66,7 +74,11 @@ pub fn main() -> ExitCode {
 
 /// Whether a file that was given as a script has the ending of a table.
 pub fn is_data(file: &Path) -> bool {
-    let ending = file.extension().unwrap_or_default().to_string_lossy().to_lowercase();
+    let ending = file
+        .extension()
+        .unwrap_or_default()
+        .to_string_lossy()
+        .to_lowercase();
     ["csv", "tsv", "xlsx", "xls", "ods", "gz"].contains(&ending.as_str())
 }
 
@@ -74,7 +86,10 @@ fn run(file: &Path, destination: &Destination) -> Exit {
     if is_data(file) {
         return complain(
             &format!("{} is data, not a script", file.display()),
-            &format!("start a script for it: anv init {} > analysis.anv", file.display()),
+            &format!(
+                "start a script for it: anv init {} > analysis.anv",
+                file.display()
+            ),
         );
     }
     let mut session = Session::new();
@@ -98,15 +113,26 @@ fn check(files: &[std::path::PathBuf], destination: &Destination) -> Exit {
     let session = Session::new();
     let one = |(at, file): (usize, &std::path::PathBuf)| {
         if files.len() > 1 {
-            print(&format!("{}== {} ==\n", if at > 0 { "\n" } else { "" }, file.display()));
+            print(&format!(
+                "{}== {} ==\n",
+                if at > 0 { "\n" } else { "" },
+                file.display()
+            ));
         }
-        let exit = deliver(destination, || progress::showing(session.watch(), || session.check_file(file)));
+        let exit = deliver(destination, || {
+            progress::showing(session.watch(), || session.check_file(file))
+        });
         if exit == Exit::Success {
             output::inform(&format!("{}: no errors", file.display()));
         }
         exit
     };
-    files.iter().enumerate().map(one).max().unwrap_or(Exit::Success)
+    files
+        .iter()
+        .enumerate()
+        .map(one)
+        .max()
+        .unwrap_or(Exit::Success)
 }
 
 fn deliver(destination: &Destination, work: impl FnOnce() -> Run) -> Exit {
@@ -125,20 +151,31 @@ fn deliver(destination: &Destination, work: impl FnOnce() -> Run) -> Exit {
         Status::Unexpected => Exit::Differs,
         _ => Exit::Error,
     };
-    let file = destination.output.as_deref().filter(|file| *file != Path::new("-"));
+    let file = destination
+        .output
+        .as_deref()
+        .filter(|file| *file != Path::new("-"));
     if format == Format::Text && file.is_none() {
         output::show(&run);
         return exit;
     }
     report(run.diagnostics());
-    let empty =
-        exit == Exit::Error && run.steps().iter().all(|step| step.kind().is_none_or(|kind| kind == "error"));
+    let empty = exit == Exit::Error
+        && run
+            .steps()
+            .iter()
+            .all(|step| step.kind().is_none_or(|kind| kind == "error"));
     match file {
         None => print(&run.render(format)).max(exit),
         Some(file) if empty && format != Format::Json => {
-            output::inform(&format!("{} was not written, since there is no result", file.display()));
+            output::inform(&format!(
+                "{} was not written, since there is no result",
+                file.display()
+            ));
             exit
         }
-        Some(file) => run.save(file, &run.render(format)).map_or_else(|error| report([&error]), |()| exit),
+        Some(file) => run
+            .save(file, &run.render(format))
+            .map_or_else(|error| report([&error]), |()| exit),
     }
 }

@@ -12,7 +12,11 @@ use super::Exit;
 static FAILED: AtomicBool = AtomicBool::new(false);
 
 pub fn status() -> Exit {
-    if FAILED.load(Relaxed) { Exit::Error } else { Exit::Success }
+    if FAILED.load(Relaxed) {
+        Exit::Error
+    } else {
+        Exit::Success
+    }
 }
 
 pub fn in_colour() -> bool {
@@ -26,9 +30,15 @@ fn errors_in_colour() -> bool {
 /// Text has colour in it only when the stream takes it, so nothing needs stripping.
 pub fn print(text: &str) -> Exit {
     let mut stream = AutoStream::always(io::stdout().lock());
-    match stream.write_all(text.as_bytes()).and_then(|()| stream.flush()) {
+    match stream
+        .write_all(text.as_bytes())
+        .and_then(|()| stream.flush())
+    {
         Err(error) if error.kind() != io::ErrorKind::BrokenPipe && !FAILED.swap(true, Relaxed) => {
-            complain(&format!("cannot write the results: {error}"), "check that the disk has room")
+            complain(
+                &format!("cannot write the results: {error}"),
+                "check that the disk has room",
+            )
         }
         _ => status(),
     }
@@ -36,18 +46,29 @@ pub fn print(text: &str) -> Exit {
 
 /// A line on standard error. If that is closed, there is nowhere left to say so.
 pub fn inform(text: &str) {
-    writeln!(AutoStream::always(io::stderr().lock()), "{}", text.trim_end_matches('\n')).unwrap_or_default();
+    writeln!(
+        AutoStream::always(io::stderr().lock()),
+        "{}",
+        text.trim_end_matches('\n')
+    )
+    .unwrap_or_default();
 }
 
 /// An error in how the program was called.
 pub fn complain(message: &str, help: &str) -> Exit {
-    let error = if errors_in_colour() { "\x1b[1;31merror\x1b[0m" } else { "error" };
+    let error = if errors_in_colour() {
+        "\x1b[1;31merror\x1b[0m"
+    } else {
+        "error"
+    };
     inform(&format!("{error}: {message}\n  help: {help}"));
     Exit::Error
 }
 
 pub fn report<'a>(diagnostics: impl IntoIterator<Item = &'a Diagnostic>) -> Exit {
-    diagnostics.into_iter().for_each(|diagnostic| inform(&diagnostic.text(errors_in_colour())));
+    diagnostics
+        .into_iter()
+        .for_each(|diagnostic| inform(&diagnostic.text(errors_in_colour())));
     Exit::Error
 }
 
@@ -63,7 +84,11 @@ pub fn show(run: &Run) {
         for diagnostic in step.diagnostics() {
             inform(&format!(
                 "{}{}",
-                if std::mem::replace(&mut shown, true) { "\n" } else { "" },
+                if std::mem::replace(&mut shown, true) {
+                    "\n"
+                } else {
+                    ""
+                },
                 diagnostic.text(errors_in_colour())
             ));
         }

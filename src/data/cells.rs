@@ -27,7 +27,11 @@ struct Runs {
 
 impl Cells {
     pub fn new(factors: usize, variables: usize) -> Self {
-        Self { factors, variables, ..Self::default() }
+        Self {
+            factors,
+            variables,
+            ..Self::default()
+        }
     }
 
     pub fn len(&self) -> usize {
@@ -66,8 +70,12 @@ impl Cells {
         let Runs { order, ends } = self.runs();
         CELL_VALUES.check(ends.len() * self.entry_size())?;
         // Most cells of a sparse layout have one entry, so all start as a copy of their first.
-        let runs =
-            || [0].iter().chain(&ends).zip(&ends).map(|(&start, &end)| &order[start as usize..end as usize]);
+        let runs = || {
+            [0].iter()
+                .chain(&ends)
+                .zip(&ends)
+                .map(|(&start, &end)| &order[start as usize..end as usize])
+        };
         let firsts: Vec<u32> = runs().map(|members| members[0]).collect();
         let mut pooled = self.gathered(&firsts);
         for (cell, members) in runs().enumerate().filter(|(_, members)| members.len() > 1) {
@@ -81,21 +89,41 @@ impl Cells {
 
     /// A copy of these entries. Many are copied on two threads, which wait for memory together.
     fn gathered(&self, entries: &[u32]) -> Self {
-        let by_level =
-            || (gather(&self.levels, self.factors, entries), gather(&self.means, self.variables, entries));
+        let by_level = || {
+            (
+                gather(&self.levels, self.factors, entries),
+                gather(&self.means, self.variables, entries),
+            )
+        };
         let by_count = || match self.counts.is_empty() {
-            true => (vec![1.0; entries.len()], vec![0.0; entries.len() * self.triangle()]),
-            false => (gather(&self.counts, 1, entries), gather(&self.spread, self.triangle(), entries)),
+            true => (
+                vec![1.0; entries.len()],
+                vec![0.0; entries.len() * self.triangle()],
+            ),
+            false => (
+                gather(&self.counts, 1, entries),
+                gather(&self.spread, self.triangle(), entries),
+            ),
         };
         let ((levels, means), (counts, spread)) = both(entries.len(), by_level, by_count);
-        Self { levels, means, counts, spread, ..*self }
+        Self {
+            levels,
+            means,
+            counts,
+            spread,
+            ..*self
+        }
     }
 
     fn pool<const GROUPS: bool>(&mut self, cell: usize, from: &Self, members: &[u32]) {
         let members = || members.iter().map(|&entry| entry as usize);
         let count = |entry: usize| if GROUPS { from.counts[entry] } else { 1.0 };
         let value = |entry: usize, variable: usize| from.means[entry * from.variables + variable];
-        let total: f64 = if GROUPS { members().map(count).sum() } else { members().len() as f64 };
+        let total: f64 = if GROUPS {
+            members().map(count).sum()
+        } else {
+            members().len() as f64
+        };
         let means = &mut self.means[cell * from.variables..][..from.variables];
         // Measured from the first, equal values have exactly that mean.
         for (variable, mean) in means.iter_mut().enumerate() {
@@ -104,7 +132,11 @@ impl Cells {
                 let value = value(entry, variable);
                 let mut step = Wide::sum(value.high, -anchor.high);
                 step.low += value.low - anchor.low;
-                if GROUPS { step * Wide::from(count(entry)) } else { step }
+                if GROUPS {
+                    step * Wide::from(count(entry))
+                } else {
+                    step
+                }
             }));
             *mean = anchor + sum / Wide::from(total);
         }
@@ -112,7 +144,8 @@ impl Cells {
         for (at, (row, column)) in pairs.enumerate() {
             let (row_mean, column_mean) = (means[row], means[column]);
             let sum = Wide::total(members().map(|entry| {
-                let product = value(entry, row).minus(row_mean) * value(entry, column).minus(column_mean);
+                let product =
+                    value(entry, row).minus(row_mean) * value(entry, column).minus(column_mean);
                 Wide::from(if GROUPS {
                     count(entry) * product + from.spread[entry * from.triangle() + at]
                 } else {
@@ -126,16 +159,24 @@ impl Cells {
 
     fn runs(&self) -> Runs {
         let size = |factor: usize| {
-            let levels = self.levels.chunks_exact(self.factors).map(|levels| levels[factor]);
+            let levels = self
+                .levels
+                .chunks_exact(self.factors)
+                .map(|levels| levels[factor]);
             u64::from(levels.fold(0, u32::max)) + 1
         };
         let sizes: Vec<u64> = (0..self.factors).map(size).collect();
         let entry_bits = usize::BITS - self.len().leading_zeros();
-        match sizes.iter().try_fold(1_u64, |space, &size| space.checked_mul(size)) {
+        match sizes
+            .iter()
+            .try_fold(1_u64, |space, &size| space.checked_mul(size))
+        {
             Some(space) if space <= 2 * self.len() as u64 + 1 => {
                 Runs::counted(&self.keys(&sizes), space as usize)
             }
-            Some(space) if space.leading_zeros() >= entry_bits => Runs::packed(self.keys(&sizes), entry_bits),
+            Some(space) if space.leading_zeros() >= entry_bits => {
+                Runs::packed(self.keys(&sizes), entry_bits)
+            }
             _ => Runs::compared(self),
         }
     }
@@ -156,23 +197,36 @@ impl Cells {
 fn gather<T: Copy>(table: &[T], width: usize, rows: &[u32]) -> Vec<T> {
     match width {
         1 => rows.iter().map(|&row| table[row as usize]).collect(),
-        2 => rows.iter().flat_map(|&row| table.as_chunks::<2>().0[row as usize]).collect(),
+        2 => rows
+            .iter()
+            .flat_map(|&row| table.as_chunks::<2>().0[row as usize])
+            .collect(),
         _ => {
             let mut gathered = Vec::with_capacity(rows.len() * width);
-            rows.iter().for_each(|&row| gathered.extend(&table[row as usize * width..][..width]));
+            rows.iter()
+                .for_each(|&row| gathered.extend(&table[row as usize * width..][..width]));
             gathered
         }
     }
 }
 
 /// Does two jobs, side by side if they cover enough items to repay a thread.
-fn both<A, B: Send>(items: usize, first: impl FnOnce() -> A, second: impl FnOnce() -> B + Send) -> (A, B) {
+fn both<A, B: Send>(
+    items: usize,
+    first: impl FnOnce() -> A,
+    second: impl FnOnce() -> B + Send,
+) -> (A, B) {
     if items < 150_000 {
         return (first(), second());
     }
     std::thread::scope(|scope| {
         let second = scope.spawn(second);
-        (first(), second.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
+        (
+            first(),
+            second
+                .join()
+                .unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
+        )
     })
 }
 
@@ -196,19 +250,35 @@ impl Runs {
 
     /// For keys that fit one word together with the entry's index.
     fn packed(mut words: Vec<u64>, entry_bits: u32) -> Self {
-        words.iter_mut().zip(0..).for_each(|(word, entry)| *word = *word << entry_bits | entry);
+        words
+            .iter_mut()
+            .zip(0..)
+            .for_each(|(word, entry)| *word = *word << entry_bits | entry);
         let middle = words.len() / 2;
         let (lower, _, upper) = words.select_nth_unstable(middle);
-        both(2 * middle, || lower.sort_unstable(), || upper.sort_unstable());
+        both(
+            2 * middle,
+            || lower.sort_unstable(),
+            || upper.sort_unstable(),
+        );
         let ends = ends(words.chunk_by(|a, b| a >> entry_bits == b >> entry_bits));
-        Self { order: words.iter().map(|word| (word & ((1 << entry_bits) - 1)) as u32).collect(), ends }
+        Self {
+            order: words
+                .iter()
+                .map(|word| (word & ((1 << entry_bits) - 1)) as u32)
+                .collect(),
+            ends,
+        }
     }
 
     fn compared(cells: &Cells) -> Self {
         let levels = |entry: &u32| cells.levels_of(*entry as usize);
         let mut order: Vec<u32> = (0..cells.len() as u32).collect();
         order.sort_by_key(levels);
-        Self { ends: ends(order.chunk_by(|a, b| levels(a) == levels(b))), order }
+        Self {
+            ends: ends(order.chunk_by(|a, b| levels(a) == levels(b))),
+            order,
+        }
     }
 }
 
@@ -232,7 +302,10 @@ const SMALL_TALLY: usize = 1 << 17;
 
 impl Tally {
     pub fn new(cells: Cells) -> Self {
-        Self { due: SMALL_TALLY / cells.entry_size(), cells }
+        Self {
+            due: SMALL_TALLY / cells.entry_size(),
+            cells,
+        }
     }
 
     pub fn add(&mut self, more: &Cells) -> Result<()> {
@@ -242,7 +315,11 @@ impl Tally {
             self.cells = self.cells.pooled()?;
             let kept = self.cells.len();
             // Where nearly every row is a new cell, pooling again soon would gain nothing.
-            let room = if 10 * kept > 9 * before { 64 * SMALL_TALLY } else { SMALL_TALLY };
+            let room = if 10 * kept > 9 * before {
+                64 * SMALL_TALLY
+            } else {
+                SMALL_TALLY
+            };
             self.due = 2 * kept + room / size;
         }
         Ok(())

@@ -10,18 +10,41 @@ use super::table::{Fault, Separator, shown};
 use crate::diagnostic::Result;
 
 /// Runs `attempt` under the mark that is named, or else under the one that fits.
-pub fn settle<T>(named: Option<Mark>, attempt: impl Fn(Mark) -> (Result<T>, Log)) -> Result<(T, Log)> {
+pub fn settle<T>(
+    named: Option<Mark>,
+    attempt: impl Fn(Mark) -> (Result<T>, Log),
+) -> Result<(T, Log)> {
     let (outcome, log) = match attempt(named.unwrap_or(Mark::Point)) {
         (outcome, log) if named.is_some() => return Ok((outcome?, log)),
-        (Err(points), Log { wrong_mark: Some(stop), .. }) => match attempt(Mark::Comma) {
+        (
+            Err(points),
+            Log {
+                wrong_mark: Some(stop),
+                ..
+            },
+        ) => match attempt(Mark::Comma) {
             // The mark that got further is the table's own.
-            (Err(commas), Log { wrong_mark: Some(other), .. }) => {
-                let (error, other) = if other > stop { (commas, points) } else { (points, commas) };
-                return Err(error.with_help(format!("the other mark fails too: {}", other.message())));
+            (
+                Err(commas),
+                Log {
+                    wrong_mark: Some(other),
+                    ..
+                },
+            ) => {
+                let (error, other) = if other > stop {
+                    (commas, points)
+                } else {
+                    (points, commas)
+                };
+                return Err(
+                    error.with_help(format!("the other mark fails too: {}", other.message()))
+                );
             }
             commas => commas,
         },
-        (Ok(_), log) if log.comma_labels && !is_proven(&log) && log.doubts.is_empty() => attempt(Mark::Comma),
+        (Ok(_), log) if log.comma_labels && !is_proven(&log) && log.doubts.is_empty() => {
+            attempt(Mark::Comma)
+        }
         points => points,
     };
     let result = outcome?;
@@ -35,30 +58,55 @@ fn is_proven(log: &Log) -> bool {
 
 fn check_doubts(log: &Log) -> Result<()> {
     let proven = is_proven(log);
-    let unsettled = log.doubts.iter().filter(|((column, grouped), ((table, _), _))| {
-        let Evidence { proofs, thousands, hundreds, .. } = log.evidence[column];
-        match (grouped, log.tables[*table].1) {
-            // One slip of the finger must not turn a column of fractions into thousands.
-            (true, _) => !proven || (1..thousands.div_ceil(4).min(AMPLE_PROOFS)).contains(&proofs),
-            (false, _) if proven => false,
-            (false, Separator::COMMA) => false,
-            (false, Separator::SEMICOLON) => true,
-            (false, _) => hundreds > 0,
-        }
-    });
-    let Some((_, ((table, line), doubt))) = unsettled.min_by_key(|(_, (position, _))| position) else {
+    let unsettled = log
+        .doubts
+        .iter()
+        .filter(|((column, grouped), ((table, _), _))| {
+            let Evidence {
+                proofs,
+                thousands,
+                hundreds,
+                ..
+            } = log.evidence[column];
+            match (grouped, log.tables[*table].1) {
+                // One slip of the finger must not turn a column of fractions into thousands.
+                (true, _) => {
+                    !proven || (1..thousands.div_ceil(4).min(AMPLE_PROOFS)).contains(&proofs)
+                }
+                (false, _) if proven => false,
+                (false, Separator::COMMA) => false,
+                (false, Separator::SEMICOLON) => true,
+                (false, _) => hundreds > 0,
+            }
+        });
+    let Some((_, ((table, line), doubt))) = unsettled.min_by_key(|(_, (position, _))| position)
+    else {
         return Ok(());
     };
-    let written = if doubt.text.contains(',') { Mark::Comma } else { Mark::Point };
-    let (fraction, thousands) = (doubt.text.replace(',', "."), doubt.text.replace([',', '.'], ""));
-    let choice =
-        |value: &str, mark: Mark| format!("if it is {value}, add to `data`:\ndecimal \"{}\"", mark.symbol());
+    let written = if doubt.text.contains(',') {
+        Mark::Comma
+    } else {
+        Mark::Point
+    };
+    let (fraction, thousands) = (
+        doubt.text.replace(',', "."),
+        doubt.text.replace([',', '.'], ""),
+    );
+    let choice = |value: &str, mark: Mark| {
+        format!(
+            "if it is {value}, add to `data`:\ndecimal \"{}\"",
+            mark.symbol()
+        )
+    };
     let fault = Fault::new(format!(
         "{} could have a decimal {} or be in thousands",
         shown(&doubt.text),
         written.name()
     ))
     .in_column(&doubt.heading)
-    .with_helps([choice(&fraction, written), choice(&thousands, written.other())]);
+    .with_helps([
+        choice(&fraction, written),
+        choice(&thousands, written.other()),
+    ]);
     Err(log.tables[*table].0.report(fault, *line))
 }

@@ -50,7 +50,10 @@ impl Spool {
     fn of(mut stream: impl Read) -> io::Result<Self> {
         let mut copy = SpooledTempFile::new(SPOOL_IN_MEMORY);
         each_block(&mut stream, |block| copy.write_all(block))?;
-        Ok(Self { copy: Arc::new(Mutex::new(copy)), position: 0 })
+        Ok(Self {
+            copy: Arc::new(Mutex::new(copy)),
+            position: 0,
+        })
     }
 }
 
@@ -87,17 +90,22 @@ impl Files for Disk {
         if path == Path::new("-") {
             return None;
         }
-        self.parts(path).ok()?.iter().try_fold((0, SystemTime::UNIX_EPOCH), |(size, time), part| {
-            let facts = fs::metadata(part).ok().filter(fs::Metadata::is_file)?;
-            Some((size + facts.len(), time.max(facts.modified().ok()?)))
-        })
+        self.parts(path)
+            .ok()?
+            .iter()
+            .try_fold((0, SystemTime::UNIX_EPOCH), |(size, time), part| {
+                let facts = fs::metadata(part).ok().filter(fs::Metadata::is_file)?;
+                Some((size + facts.len(), time.max(facts.modified().ok()?)))
+            })
     }
 
     fn parts(&self, path: &Path) -> io::Result<Vec<PathBuf>> {
         let mut parts = if path == Path::new("-") {
             return Ok(vec![path.to_owned()]);
         } else if path.is_dir() {
-            fs::read_dir(path)?.map(|entry| Ok(entry?.path())).collect::<io::Result<_>>()?
+            fs::read_dir(path)?
+                .map(|entry| Ok(entry?.path()))
+                .collect::<io::Result<_>>()?
         } else if !path.exists() && path.to_string_lossy().contains(['*', '?', '[']) {
             matches(path)?
         } else {
@@ -106,19 +114,25 @@ impl Files for Disk {
         parts.retain(|part| is_part(part));
         if let Some(folder) = parts.iter().find(|part| part.is_dir()) {
             let name = folder.file_name().unwrap_or_default().to_string_lossy();
-            return Err(io::Error::other(format!("it holds the folder `{name}`, where files should be")));
+            return Err(io::Error::other(format!(
+                "it holds the folder `{name}`, where files should be"
+            )));
         }
         if parts.is_empty() {
             return Err(io::Error::other("it stands for no file with data"));
         }
-        parts.sort_by_cached_key(|part| (Label::new(&part.to_string_lossy()).sort_key(), part.clone()));
+        parts.sort_by_cached_key(|part| {
+            (Label::new(&part.to_string_lossy()).sort_key(), part.clone())
+        });
         Ok(parts)
     }
 }
 
 #[cfg(unix)]
 fn is_pipe(file: &File) -> io::Result<bool> {
-    Ok(std::os::unix::fs::FileTypeExt::is_fifo(&file.metadata()?.file_type()))
+    Ok(std::os::unix::fs::FileTypeExt::is_fifo(
+        &file.metadata()?.file_type(),
+    ))
 }
 
 #[cfg(not(unix))]
@@ -128,7 +142,10 @@ fn is_pipe(_: &File) -> io::Result<bool> {
 
 /// The paths that a pattern matches. Its folders that exist are taken literally.
 fn matches(pattern: &Path) -> io::Result<Vec<PathBuf>> {
-    let folder = pattern.ancestors().find(|folder| folder.is_dir()).unwrap_or(Path::new(""));
+    let folder = pattern
+        .ancestors()
+        .find(|folder| folder.is_dir())
+        .unwrap_or(Path::new(""));
     let rest = pattern.strip_prefix(folder).unwrap_or(pattern);
     let pattern = Path::new(&glob::Pattern::escape(&folder.to_string_lossy())).join(rest);
     let paths = glob::glob(&pattern.to_string_lossy()).map_err(|_| io::ErrorKind::NotFound)?;
@@ -142,7 +159,10 @@ fn is_part(path: &Path) -> bool {
     !(name.starts_with(['_', '.']) || name.ends_with(".crc") || empty)
 }
 
-fn each_block(stream: &mut impl Read, mut take: impl FnMut(&[u8]) -> io::Result<()>) -> io::Result<()> {
+fn each_block(
+    stream: &mut impl Read,
+    mut take: impl FnMut(&[u8]) -> io::Result<()>,
+) -> io::Result<()> {
     let mut block = vec![0; 64 << 10];
     loop {
         checkpoint().map_err(io::Error::other)?;
@@ -163,20 +183,27 @@ pub fn sha256(path: &Path, files: &dyn Files) -> io::Result<String> {
         Ok(())
     };
     each_block(&mut files.open(path)?, update)?;
-    Ok(digest.finalize().iter().map(|byte| format!("{byte:02x}")).collect())
+    Ok(digest
+        .finalize()
+        .iter()
+        .map(|byte| format!("{byte:02x}"))
+        .collect())
 }
 
 /// The diagnostic for a failure to open or read.
 pub(super) fn unreadable(shown: &str, error: &io::Error) -> Diagnostic {
     use io::ErrorKind::{InvalidData, InvalidInput, NotFound, PermissionDenied, UnexpectedEof};
-    if let Some(inner) = error.get_ref().and_then(|inner| inner.downcast_ref::<Diagnostic>()) {
+    if let Some(inner) = error
+        .get_ref()
+        .and_then(|inner| inner.downcast_ref::<Diagnostic>())
+    {
         return inner.clone();
     }
-    let failure = |reason: &str| Diagnostic::new(Code::Data, format!("cannot read {shown}: {reason}"));
+    let failure =
+        |reason: &str| Diagnostic::new(Code::Data, format!("cannot read {shown}: {reason}"));
     match error.kind() {
-        NotFound => {
-            failure("there is no such file").with_help("a path is relative to the script that names it")
-        }
+        NotFound => failure("there is no such file")
+            .with_help("a path is relative to the script that names it"),
         PermissionDenied => failure("permission is denied"),
         UnexpectedEof | InvalidData | InvalidInput => {
             failure("the file is cut short or damaged").with_help("copy or export it again")

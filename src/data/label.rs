@@ -28,7 +28,11 @@ impl Label {
             text.trim().nfc().map(plain).collect()
         };
         let number = decimal_value(&text);
-        Self { is_number: number.is_some(), value: number.or_else(|| moment(&text)), text }
+        Self {
+            is_number: number.is_some(),
+            value: number.or_else(|| moment(&text)),
+            text,
+        }
     }
 
     pub fn text(&self) -> &str {
@@ -57,9 +61,14 @@ impl Label {
 
     /// The label as a script writes it: bare if it can be, or else in quotes.
     pub fn written(&self) -> String {
-        let bare = self.text.chars().all(|c| c.is_alphanumeric() || c == '_') && !self.text.is_empty();
+        let bare =
+            self.text.chars().all(|c| c.is_alphanumeric() || c == '_') && !self.text.is_empty();
         let number = self.is_number() && !self.text.ends_with('.') && !self.text.starts_with('+');
-        if bare || number { self.text.to_string() } else { quoted(&self.text) }
+        if bare || number {
+            self.text.to_string()
+        } else {
+            quoted(&self.text)
+        }
     }
 }
 
@@ -73,7 +82,10 @@ pub(super) fn unaccented(text: &str) -> String {
     if text.is_ascii() {
         return text.to_ascii_lowercase();
     }
-    text.to_lowercase().nfd().filter(|c| !('\u{300}'..='\u{36f}').contains(c)).collect()
+    text.to_lowercase()
+        .nfd()
+        .filter(|c| !('\u{300}'..='\u{36f}').contains(c))
+        .collect()
 }
 
 /// A run of digits with no leading zeros; its length goes first, so that 9 precedes 10.
@@ -105,10 +117,16 @@ fn push_word(key: &mut Vec<u8>, text: &str) {
         bare = unaccented(text);
         &bare
     };
-    for run in letters.as_bytes().chunk_by(|a, b| a.is_ascii_digit() == b.is_ascii_digit()) {
+    for run in letters
+        .as_bytes()
+        .chunk_by(|a, b| a.is_ascii_digit() == b.is_ascii_digit())
+    {
         if run[0].is_ascii_digit() {
             key.push(b'0');
-            push_digits(key, &run[run.iter().take_while(|&&digit| digit == b'0').count()..]);
+            push_digits(
+                key,
+                &run[run.iter().take_while(|&&digit| digit == b'0').count()..],
+            );
         } else {
             key.extend(run.iter().map(|byte| byte.to_ascii_lowercase().max(1)));
         }
@@ -127,8 +145,15 @@ pub struct LevelIndex {
 
 impl LevelIndex {
     pub fn new(labels: &[Label]) -> Self {
-        let exact = labels.iter().zip(0..).map(|(label, at)| (label.key().into(), at)).collect();
-        Self { exact, folded: OnceLock::new() }
+        let exact = labels
+            .iter()
+            .zip(0..)
+            .map(|(label, at)| (label.key().into(), at))
+            .collect();
+        Self {
+            exact,
+            folded: OnceLock::new(),
+        }
     }
 
     pub fn find_exactly(&self, label: &Label) -> Option<u32> {
@@ -136,14 +161,21 @@ impl LevelIndex {
     }
 
     pub fn find(&self, label: &Label) -> Option<u32> {
-        self.find_exactly(label)
-            .or_else(|| *self.folded.get_or_init(|| self.fold()).get(&label.key().to_lowercase())?)
+        self.find_exactly(label).or_else(|| {
+            *self
+                .folded
+                .get_or_init(|| self.fold())
+                .get(&label.key().to_lowercase())?
+        })
     }
 
     fn fold(&self) -> HashMap<String, Option<u32>> {
         let mut folded = HashMap::default();
         for (key, &at) in &self.exact {
-            folded.entry(key.to_lowercase()).and_modify(|shared| *shared = None).or_insert(Some(at));
+            folded
+                .entry(key.to_lowercase())
+                .and_modify(|shared| *shared = None)
+                .or_insert(Some(at));
         }
         folded
     }
@@ -156,8 +188,15 @@ fn decimal_value(text: &str) -> Option<Box<str>> {
     if digits().next().is_none() || !digits().all(|byte| byte.is_ascii_digit()) {
         return None;
     }
-    let (whole, fraction) = (whole.trim_start_matches('0'), fraction.trim_end_matches('0'));
-    let sign = if text.starts_with('-') && whole.len() + fraction.len() > 0 { "-" } else { "" };
+    let (whole, fraction) = (
+        whole.trim_start_matches('0'),
+        fraction.trim_end_matches('0'),
+    );
+    let sign = if text.starts_with('-') && whole.len() + fraction.len() > 0 {
+        "-"
+    } else {
+        ""
+    };
     let whole = if whole.is_empty() { "0" } else { whole };
     let point = if fraction.is_empty() { "" } else { "." };
     Some([sign, whole, point, fraction].concat().into())
@@ -174,7 +213,12 @@ fn moment(text: &str) -> Option<Box<str>> {
     if !matches!(text.len(), 16 | 19) || !text.bytes().zip(SHAPE).all(fits) {
         return None;
     }
-    let whole = format!("{}T{}{}", &text[..10], &text[11..], if text.len() == 16 { ":00" } else { "" });
+    let whole = format!(
+        "{}T{}{}",
+        &text[..10],
+        &text[11..],
+        if text.len() == 16 { ":00" } else { "" }
+    );
     Some(whole.trim_end_matches("T00:00:00").into())
 }
 

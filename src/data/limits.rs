@@ -7,8 +7,11 @@ pub const LINE_BYTES: Limit = Limit::new(
     "bytes in a line of data",
     "check that the file is a table of text, and that each quote in it is closed",
 );
-pub const LABEL_BYTES: Limit =
-    Limit::new(1_000, "bytes in a label", "check that the factor is read from the right column");
+pub const LABEL_BYTES: Limit = Limit::new(
+    1_000,
+    "bytes in a label",
+    "check that the factor is read from the right column",
+);
 pub const WORKBOOK_BYTES: Limit = Limit::new(512 << 20, "bytes in an unpacked workbook", AS_CSV);
 pub const SHEET_BYTES: Limit = Limit::new(128 << 20, "bytes of values in a sheet", AS_CSV);
 pub const SHEET_CELLS: Limit = Limit::new(
@@ -16,16 +19,26 @@ pub const SHEET_CELLS: Limit = Limit::new(
     "cells in the used ranges of an ods workbook",
     "delete stray cells far from the table, or save the sheet as CSV",
 );
-pub const WIDE_VALUES: Limit = Limit::new(10_000_000, "values in the short rows of a wide sheet", AS_CSV);
+pub const WIDE_VALUES: Limit = Limit::new(
+    10_000_000,
+    "values in the short rows of a wide sheet",
+    AS_CSV,
+);
 pub const CELL_VALUES: Limit = Limit::new(
     200_000_000,
     "numbers in the summaries of the filled cells",
     "declare fewer factors, or analyse the responses in smaller sets",
 );
-pub const KEPT_ROWS: Limit =
-    Limit::new(20_000_000, "rows examined one by one", "examine a part of the data with `where`");
-pub const KEPT_VALUES: Limit =
-    Limit::new(100_000_000, "values examined one by one", "examine a part of the data with `where`");
+pub const KEPT_ROWS: Limit = Limit::new(
+    20_000_000,
+    "rows examined one by one",
+    "examine a part of the data with `where`",
+);
+pub const KEPT_VALUES: Limit = Limit::new(
+    100_000_000,
+    "values examined one by one",
+    "examine a part of the data with `where`",
+);
 
 /// Past this many, lost plots are counted but not kept.
 pub const LOST_PLOTS: usize = 10_000;

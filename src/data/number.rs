@@ -32,8 +32,8 @@ impl Mark {
 
 /// The powers of ten that an `f64` holds exactly.
 const POWERS: [f64; 23] = [
-    1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15, 1e16, 1e17, 1e18,
-    1e19, 1e20, 1e21, 1e22,
+    1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15, 1e16,
+    1e17, 1e18, 1e19, 1e20, 1e21, 1e22,
 ];
 /// The powers up to this one have no more than 26 significant bits.
 const NARROW_POWER: u8 = 11;
@@ -79,7 +79,9 @@ impl Short {
     #[inline(always)]
     pub fn parse_start(text: &[u8], len: usize, mark: Mark) -> Option<Self> {
         const ONES: u64 = u64::MAX / 255;
-        let (Some(&bytes), 1..=8) = (text.first_chunk(), len) else { return Self::parse(&text[..len], mark) };
+        let (Some(&bytes), 1..=8) = (text.first_chunk(), len) else {
+            return Self::parse(&text[..len], mark);
+        };
         let negative = bytes[0] == b'-';
         // Digits become their values, the sign a zero, and the text ends at the word's top.
         let sign = u64::from(negative) * u64::from(b'-' ^ b'0');
@@ -91,7 +93,11 @@ impl Short {
         if marked & (((word >> shift) as u8 != mark as u8 ^ b'0') | (others & above != 0)) {
             return None;
         }
-        let word = if marked { (word & below) << 8 | word & above } else { word };
+        let word = if marked {
+            (word & below) << 8 | word & above
+        } else {
+            word
+        };
         let pairs = (word.wrapping_mul(10 << 8 | 1) >> 8) & 0x00ff_00ff_00ff_00ff;
         let fours = (pairs.wrapping_mul(100 << 16 | 1) >> 16) & 0x0000_ffff_0000_ffff;
         let digits = fours.wrapping_mul(10_000 << 32 | 1) >> 32;
@@ -115,7 +121,11 @@ impl Short {
     #[inline(always)]
     pub fn value(self) -> Wide {
         if self.digits < EXACT_WHOLE && self.fraction <= NARROW_POWER {
-            let digits = if self.negative { -(self.digits as i64) } else { self.digits as i64 };
+            let digits = if self.negative {
+                -(self.digits as i64)
+            } else {
+                self.digits as i64
+            };
             narrow_quotient(digits as f64, POWERS[usize::from(self.fraction)])
         } else {
             self.long_value()
@@ -126,7 +136,9 @@ impl Short {
     #[inline(always)]
     pub fn units(self) -> Option<i64> {
         const SCALES: [i64; 8] = [10_000_000, 1_000_000, 100_000, 10_000, 1_000, 100, 10, 1];
-        let scale = *SCALES.get(usize::from(self.fraction)).filter(|_| self.whole <= 8)?;
+        let scale = *SCALES
+            .get(usize::from(self.fraction))
+            .filter(|_| self.whole <= 8)?;
         Some(self.digits as i64 * if self.negative { -scale } else { scale })
     }
 
@@ -156,13 +168,19 @@ pub fn from_units(units: i64) -> Wide {
 fn narrow_quotient(digits: f64, power: f64) -> Wide {
     let high = digits / power;
     let upper = f64::from_bits(high.to_bits() & (u64::MAX << 27));
-    Wide { high, low: ((digits - upper * power) - (high - upper) * power) / power }
+    Wide {
+        high,
+        low: ((digits - upper * power) - (high - upper) * power) / power,
+    }
 }
 
 fn whole(digits: u128) -> Wide {
     match i64::try_from(digits) {
         Ok(small) => Wide::sum((small & !0xffff) as f64, (small & 0xffff) as f64),
-        Err(_) => Wide { high: digits as f64, low: (digits as i128 - digits as f64 as i128) as f64 },
+        Err(_) => Wide {
+            high: digits as f64,
+            low: (digits as i128 - digits as f64 as i128) as f64,
+        },
     }
 }
 
@@ -170,7 +188,10 @@ fn whole(digits: u128) -> Wide {
 fn signed(size: Wide, negative: bool) -> Wide {
     // Adding 0 turns a negative zero into the plain one.
     let sign = if negative { -1.0 } else { 1.0 };
-    Wide { high: size.high * sign + 0.0, low: size.low * sign + 0.0 }
+    Wide {
+        high: size.high * sign + 0.0,
+        low: size.low * sign + 0.0,
+    }
 }
 
 /// The remainder is exact, so both parts are correctly rounded and depend only on the value.
@@ -179,7 +200,10 @@ fn quotient(digits: u64, power: f64) -> Wide {
     let digits = digits as i64 as f64;
     let high = digits / power;
     let back = Wide::product(high, power);
-    Wide { high, low: ((digits - back.high) - back.low) / power }
+    Wide {
+        high,
+        low: ((digits - back.high) - back.low) / power,
+    }
 }
 
 /// `digits` times ten to the `exponent`, by way of the value's shortest spelling.
@@ -194,13 +218,21 @@ fn scaled(mut digits: u128, mut exponent: i64) -> Wide {
         return quotient(digits as u64, POWERS[-exponent as usize]);
     }
     if exponent.abs() > 250 {
-        return Wide::from(format!("{digits}e{exponent}").parse().unwrap_or(f64::INFINITY));
+        return Wide::from(
+            format!("{digits}e{exponent}")
+                .parse()
+                .unwrap_or(f64::INFINITY),
+        );
     }
     let mut value = whole(digits);
     while exponent != 0 {
         let step = exponent.clamp(-22, 22);
         let power = Wide::from(POWERS[step.unsigned_abs() as usize]);
-        value = if step > 0 { value * power } else { value / power };
+        value = if step > 0 {
+            value * power
+        } else {
+            value / power
+        };
         exponent -= step;
     }
     value
@@ -238,7 +270,8 @@ pub fn parse_unbounded(text: &str) -> Option<Wide> {
 pub fn plain_spelling(text: &str, mark: Mark) -> Option<String> {
     let text = text.replace(['\u{2212}', '\u{2013}'], "-");
     let (sign, unsigned) = text.split_at(usize::from(text.starts_with(['-', '+'])));
-    let (mantissa, exponent) = unsigned.split_at(unsigned.find(['e', 'E']).unwrap_or(unsigned.len()));
+    let (mantissa, exponent) =
+        unsigned.split_at(unsigned.find(['e', 'E']).unwrap_or(unsigned.len()));
     let (whole, fraction) = mantissa.split_once(mark.symbol()).unwrap_or((mantissa, ""));
     let point = if fraction.is_empty() { "" } else { "." };
     let whole = match whole.chars().find(|c| !c.is_ascii_digit()) {
@@ -247,14 +280,17 @@ pub fn plain_spelling(text: &str, mark: Mark) -> Option<String> {
         Some(_) => return None,
     };
     let plain = [sign, &whole, point, fraction, exponent].concat();
-    (fraction.bytes().all(|byte| byte.is_ascii_digit()) && plain.parse::<f64>().is_ok()).then_some(plain)
+    (fraction.bytes().all(|byte| byte.is_ascii_digit()) && plain.parse::<f64>().is_ok())
+        .then_some(plain)
 }
 
 /// Groups of three digits, or the Indian `12,34,567`.
 fn is_grouped(whole: &str, gap: char, mark: Mark) -> bool {
     let is_gap = gap == mark.other().symbol() || " '’\u{a0}\u{202f}\u{2009}".contains(gap);
     let sizes: Vec<usize> = whole.split(gap).map(str::len).collect();
-    let [first, middle @ .., 3] = sizes.as_slice() else { return false };
+    let [first, middle @ .., 3] = sizes.as_slice() else {
+        return false;
+    };
     let by = |size: usize| (1..=size).contains(first) && middle.iter().all(|&group| group == size);
     let digits = whole.chars().all(|c| c == gap || c.is_ascii_digit());
     is_gap && digits && !whole.starts_with('0') && (by(3) || gap == ',' && by(2))
@@ -268,7 +304,9 @@ mod tests {
     fn short_numbers_have_the_value_of_any_other_spelling() {
         let mut random = fastrand::Rng::with_seed(4);
         for _ in 0..100_000 {
-            let mut text: String = (0..random.usize(1..=19)).map(|_| random.digit(10)).collect();
+            let mut text: String = (0..random.usize(1..=19))
+                .map(|_| random.digit(10))
+                .collect();
             text.insert(random.usize(..=text.len()), '.');
             text.insert_str(0, if random.bool() { "-" } else { "" });
             let short = Short::parse(text.as_bytes(), Mark::Point).map(Short::value);
@@ -281,10 +319,21 @@ mod tests {
         let (mut random, others) = (fastrand::Rng::with_seed(3), b"..,,-+/:e \xcf\xfa\0");
         for _ in 0..200_000 {
             let mut byte = |_| {
-                if random.u8(..5) > 0 { random.u8(b'0'..=b'9') } else { others[random.usize(..others.len())] }
+                if random.u8(..5) > 0 {
+                    random.u8(b'0'..=b'9')
+                } else {
+                    others[random.usize(..others.len())]
+                }
             };
             let text: [u8; 10] = std::array::from_fn(&mut byte);
-            let (len, mark) = (random.usize(..=10), if random.bool() { Mark::Point } else { Mark::Comma });
+            let (len, mark) = (
+                random.usize(..=10),
+                if random.bool() {
+                    Mark::Point
+                } else {
+                    Mark::Comma
+                },
+            );
             assert_eq!(
                 Short::parse_start(&text, len, mark),
                 Short::parse(&text[..len], mark),

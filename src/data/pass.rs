@@ -59,9 +59,25 @@ impl<'a> Pass<'a> {
         pace: Pace,
         mark: Mark,
     ) -> Self {
-        let dictionaries = request.factors.iter().map(|factor| Dictionary::new(factor, mark)).collect();
-        let shared = Shared { mark, may_pool: true, dictionaries, sightings: Sightings::default() };
-        Self { request, files, settings, pace, shared, log: Log::default() }
+        let dictionaries = request
+            .factors
+            .iter()
+            .map(|factor| Dictionary::new(factor, mark))
+            .collect();
+        let shared = Shared {
+            mark,
+            may_pool: true,
+            dictionaries,
+            sightings: Sightings::default(),
+        };
+        Self {
+            request,
+            files,
+            settings,
+            pace,
+            shared,
+            log: Log::default(),
+        }
     }
 
     /// Runs `digest` on each chunk's observations, on any thread, and gives the results to `take`
@@ -72,11 +88,17 @@ impl<'a> Pass<'a> {
         mut take: impl FnMut(T, Start) -> Result<()>,
     ) -> Result<()> {
         let (progress, needs, watch) = (AtomicU64::new(0), needs(self.request), Watch::current());
-        let opener =
-            Opener { files: self.files, settings: self.settings, needs: &needs, progress: &progress };
+        let opener = Opener {
+            files: self.files,
+            settings: self.settings,
+            needs: &needs,
+            progress: &progress,
+        };
         let (path, shown) = match &self.request.origin {
             Origin::Inline(rows) => {
-                return opener.inline(rows)?.map_or(Ok(()), |table| self.table(table, &digest, &mut take));
+                return opener
+                    .inline(rows)?
+                    .map_or(Ok(()), |table| self.table(table, &digest, &mut take));
             }
             Origin::File { path, shown } => (path, shown),
         };
@@ -86,21 +108,41 @@ impl<'a> Pass<'a> {
             watch.check()?;
             take(result, start)
         };
-        let done = parts(path, shown, self.files)?.into_iter().try_for_each(|part| {
-            let before = self.log.rows;
-            opener.file(&part)?.map_or(Ok(()), |table| self.table(table, &digest, &mut take))?;
-            self.log.inputs.push(Input { path: part.path, shown: part.shown, rows: self.log.rows - before });
-            Ok(())
-        });
+        let done = parts(path, shown, self.files)?
+            .into_iter()
+            .try_for_each(|part| {
+                let before = self.log.rows;
+                opener
+                    .file(&part)?
+                    .map_or(Ok(()), |table| self.table(table, &digest, &mut take))?;
+                self.log.inputs.push(Input {
+                    path: part.path,
+                    shown: part.shown,
+                    rows: self.log.rows - before,
+                });
+                Ok(())
+            });
         watch.report(0, 0);
-        self.log.comma_labels = self.log.tables.iter().all(|table| table.1 != Separator::COMMA)
-            && self.shared.dictionaries.iter().any(Dictionary::has_decimal_commas);
+        self.log.comma_labels = self
+            .log
+            .tables
+            .iter()
+            .all(|table| table.1 != Separator::COMMA)
+            && self
+                .shared
+                .dictionaries
+                .iter()
+                .any(Dictionary::has_decimal_commas);
         done
     }
 
     fn table<T: Send>(
         &mut self,
-        Table { place, header, body }: Table,
+        Table {
+            place,
+            header,
+            body,
+        }: Table,
         digest: &(impl Fn(&Scanner) -> Result<T> + Sync),
         take: &mut impl FnMut(T, Start) -> Result<()>,
     ) -> Result<()> {
@@ -118,8 +160,18 @@ impl<'a> Pass<'a> {
                 log.wrong_mark = fault.is_of_mark().then_some((table, line + within));
                 place.report(fault, line + within)
             })?;
-            shared.dictionaries.iter().try_for_each(|dictionary| LEVELS.check(dictionary.len()))?;
-            take(result?, Start { input: log.inputs.len(), place: &place, line })?;
+            shared
+                .dictionaries
+                .iter()
+                .try_for_each(|dictionary| LEVELS.check(dictionary.len()))?;
+            take(
+                result?,
+                Start {
+                    input: log.inputs.len(),
+                    place: &place,
+                    line,
+                },
+            )?;
             line += log.absorb(notes, (table, line));
             Ok(())
         })
@@ -132,7 +184,8 @@ impl Log {
         self.rows += notes.rows;
         self.selected += notes.selected;
         self.lacks_spread |= notes.lacks_spread;
-        self.dropped.absorb(notes.dropped, |within| (table, line + within));
+        self.dropped
+            .absorb(notes.dropped, |within| (table, line + within));
         for (column, more) in notes.evidence {
             for (doubt, grouped) in more.doubts.into_iter().zip([false, true]) {
                 if let Some(doubt) = doubt {

@@ -47,9 +47,24 @@ struct Survey {
 /// Describes each column of a file, or of the part files that a path stands for.
 pub fn preview(path: &Path, shown: &str, files: &dyn Files) -> Result<Preview> {
     let (parts, progress) = (parts(path, shown, files)?, AtomicU64::new(0));
-    let plain = Opener { files, settings: &Settings::default(), needs: &[], progress: &progress };
-    let sheet = parts.first().map(|part| plain.likeliest_sheet(part)).transpose()?.flatten();
-    let opener = Opener { settings: &Settings { sheet: sheet.clone(), ..Settings::default() }, ..plain };
+    let plain = Opener {
+        files,
+        settings: &Settings::default(),
+        needs: &[],
+        progress: &progress,
+    };
+    let sheet = parts
+        .first()
+        .map(|part| plain.likeliest_sheet(part))
+        .transpose()?
+        .flatten();
+    let opener = Opener {
+        settings: &Settings {
+            sheet: sheet.clone(),
+            ..Settings::default()
+        },
+        ..plain
+    };
     let (mut surveys, mut rows) = (Vec::new(), 0);
     for part in &parts {
         if let Some(table) = opener.file(part)? {
@@ -58,15 +73,31 @@ pub fn preview(path: &Path, shown: &str, files: &dyn Files) -> Result<Preview> {
     }
     if rows == 0 {
         let help = "a table has a line of headings, and then its rows";
-        return Err(Diagnostic::new(Code::Data, format!("{shown} has no rows of data")).with_help(help));
+        return Err(
+            Diagnostic::new(Code::Data, format!("{shown} has no rows of data")).with_help(help),
+        );
     }
     let commas = surveys.iter().any(|survey| survey.unlike == [true, false]);
     let mark = if commas { Mark::Comma } else { Mark::Point };
-    Ok(Preview { columns: surveys.into_iter().map(|survey| survey.column(mark)).collect(), rows, sheet })
+    Ok(Preview {
+        columns: surveys
+            .into_iter()
+            .map(|survey| survey.column(mark))
+            .collect(),
+        rows,
+        sheet,
+    })
 }
 
 /// Returns the count of rows. The first table's headings hold for the later ones.
-fn survey(Table { place, header, mut body }: Table, surveys: &mut Vec<Survey>) -> Result<usize> {
+fn survey(
+    Table {
+        place,
+        header,
+        mut body,
+    }: Table,
+    surveys: &mut Vec<Survey>,
+) -> Result<usize> {
     if surveys.is_empty() {
         let new = |(_, heading): (usize, &Label)| Survey {
             heading: heading.text().to_owned(),
@@ -83,7 +114,10 @@ fn survey(Table { place, header, mut body }: Table, surveys: &mut Vec<Survey>) -
         records.split(text, header.separator);
         for record in records.iter(text).filter(|record| !record.is_blank()) {
             let present = columns.iter().take_while(|&&column| column < record.len());
-            surveys.iter_mut().zip(present).for_each(|(survey, &column)| survey.add(record.field(column)));
+            surveys
+                .iter_mut()
+                .zip(present)
+                .for_each(|(survey, &column)| survey.add(record.field(column)));
             rows += 1;
         }
         line += records.line(records.len());
@@ -99,8 +133,10 @@ impl Survey {
         }
         self.present += 1;
         for (unlike, mark) in self.unlike.iter_mut().zip([Mark::Point, Mark::Comma]) {
-            let is_number =
-                || Short::parse(text.as_bytes(), mark).is_some() || plain_spelling(&text, mark).is_some();
+            let is_number = || {
+                Short::parse(text.as_bytes(), mark).is_some()
+                    || plain_spelling(&text, mark).is_some()
+            };
             *unlike = *unlike || !(is_number() || is_missing_number(&text));
         }
         if self.texts.len() < PREVIEW_LABELS && !self.texts.contains(&*text) {
@@ -114,6 +150,11 @@ impl Survey {
         labels.sort_by_cached_key(Label::sort_key);
         labels.dedup();
         let numeric = self.present > 0 && self.unlike != [true, true];
-        PreviewColumn { heading: self.heading, labels, present: self.present, numeric }
+        PreviewColumn {
+            heading: self.heading,
+            labels,
+            present: self.present,
+            numeric,
+        }
     }
 }

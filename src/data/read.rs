@@ -20,9 +20,15 @@ pub fn read(request: &Request, files: &dyn Files) -> Result<Summary> {
 pub(super) fn read_at(request: &Request, files: &dyn Files, pace: Pace) -> Result<Summary> {
     let settings = Settings::new(&request.options)?;
     let ((cells, shared), log) = decimal::settle(settings.mark, |mark| {
-        let mut tally = Tally::new(Cells::new(request.factors.len(), request.variables().count()));
+        let mut tally = Tally::new(Cells::new(
+            request.factors.len(),
+            request.variables().count(),
+        ));
         let mut pass = Pass::new(request, files, &settings, pace, mark);
-        let done = pass.run(|scanner| scanner.batch.cells.pooled(), |cells, _| tally.add(&cells));
+        let done = pass.run(
+            |scanner| scanner.batch.cells.pooled(),
+            |cells, _| tally.add(&cells),
+        );
         (done.map(|()| (tally.cells, pass.shared)), pass.log)
     })?;
     summarise(request, cells, shared, log)
@@ -33,16 +39,30 @@ fn summarise(request: &Request, mut cells: Cells, shared: Shared, log: Log) -> R
     if cells.len() == 0 {
         return Err(no_rows(request, &log, &sightings));
     }
-    let found: Vec<Found> =
-        shared.dictionaries.into_iter().map(|dictionary| dictionary.into_found()).collect();
+    let found: Vec<Found> = shared
+        .dictionaries
+        .into_iter()
+        .map(|dictionary| dictionary.into_found())
+        .collect();
     let lost = lost_plots(request, &log, &found);
     let mut warnings: Vec<Diagnostic> = warnings::rows_dropped(request, &log).into_iter().collect();
     warnings.extend(sightings.iter().filter_map(warnings::unmatched));
     let observations = cells.counts.iter().sum();
     let mut labels = Vec::new();
     for (at, (factor, found)) in request.factors.iter().zip(found).enumerate() {
-        let mut used = vec![false; factor.levels.as_ref().map_or(found.labels.len(), |levels| levels.len())];
-        cells.levels.iter().skip(at).step_by(cells.factors).for_each(|&level| used[level as usize] = true);
+        let mut used = vec![
+            false;
+            factor
+                .levels
+                .as_ref()
+                .map_or(found.labels.len(), |levels| levels.len())
+        ];
+        cells
+            .levels
+            .iter()
+            .skip(at)
+            .step_by(cells.factors)
+            .for_each(|&level| used[level as usize] = true);
         if let Some(levels) = &factor.levels {
             warnings.extend(warnings::unused_levels(&factor.name, levels, &used));
             labels.push(levels.clone());
@@ -58,8 +78,11 @@ fn summarise(request: &Request, mut cells: Cells, shared: Shared, log: Log) -> R
     }
     let cells = cells.pooled()?;
     check_magnitudes(request, &cells)?;
-    let (spread, spread_of_rows) =
-        if log.lacks_spread { (None, cells.spread) } else { (Some(cells.spread), Vec::new()) };
+    let (spread, spread_of_rows) = if log.lacks_spread {
+        (None, cells.spread)
+    } else {
+        (Some(cells.spread), Vec::new())
+    };
     Ok(Summary {
         labels,
         levels: cells.levels,
@@ -77,12 +100,23 @@ fn summarise(request: &Request, mut cells: Cells, shared: Shared, log: Log) -> R
 }
 
 /// Renumbers a factor's levels so that those in use stand in natural order.
-fn put_in_order(cells: &mut Cells, factor: usize, labels: Vec<Label>, used: &[bool]) -> Arc<[Label]> {
-    let mut levels: Vec<(usize, Label)> =
-        labels.into_iter().enumerate().filter(|&(level, _)| used[level]).collect();
+fn put_in_order(
+    cells: &mut Cells,
+    factor: usize,
+    labels: Vec<Label>,
+    used: &[bool],
+) -> Arc<[Label]> {
+    let mut levels: Vec<(usize, Label)> = labels
+        .into_iter()
+        .enumerate()
+        .filter(|&(level, _)| used[level])
+        .collect();
     levels.sort_by_cached_key(|(_, label)| label.sort_key());
     let mut ranks = vec![0; used.len()];
-    levels.iter().zip(0..).for_each(|(&(level, _), rank)| ranks[level] = rank);
+    levels
+        .iter()
+        .zip(0..)
+        .for_each(|(&(level, _), rank)| ranks[level] = rank);
     cells
         .levels
         .iter_mut()
@@ -94,7 +128,11 @@ fn put_in_order(cells: &mut Cells, factor: usize, labels: Vec<Label>, used: &[bo
 
 fn lost_plots(request: &Request, log: &Log, found: &[Found]) -> Vec<LostPlot> {
     let label = |(factor, &level): (usize, &u32)| {
-        request.factors[factor].levels.as_deref().unwrap_or(&found[factor].labels)[level as usize].clone()
+        request.factors[factor]
+            .levels
+            .as_deref()
+            .unwrap_or(&found[factor].labels)[level as usize]
+            .clone()
     };
     let plots = log.dropped.lost.iter().take(LOST_PLOTS);
     plots
@@ -108,13 +146,25 @@ fn lost_plots(request: &Request, log: &Log, found: &[Found]) -> Vec<LostPlot> {
 /// The squares of very small values would vanish, and pass for a constant.
 fn check_magnitudes(request: &Request, cells: &Cells) -> Result<()> {
     for (at, variable) in request.variables().enumerate() {
-        let sizes = || cells.means.iter().skip(at).step_by(cells.variables).map(|mean| mean.high.abs());
-        let mut squares = cells.spread.iter().skip(at * (at + 3) / 2).step_by(cells.triangle());
-        let small =
-            sizes().all(|size| size * MAGNITUDE < 1.0) && squares.all(|sum| sum.sqrt() * MAGNITUDE < 1.0);
+        let sizes = || {
+            cells
+                .means
+                .iter()
+                .skip(at)
+                .step_by(cells.variables)
+                .map(|mean| mean.high.abs())
+        };
+        let mut squares = cells
+            .spread
+            .iter()
+            .skip(at * (at + 3) / 2)
+            .step_by(cells.triangle());
+        let small = sizes().all(|size| size * MAGNITUDE < 1.0)
+            && squares.all(|sum| sum.sqrt() * MAGNITUDE < 1.0);
         if small && sizes().any(|size| size > 0.0) {
             let fact = format!("the values of `{}` are too small to analyse", variable.name);
-            return Err(Diagnostic::new(Code::Data, fact).with_help("use a smaller unit, or take logarithms"));
+            return Err(Diagnostic::new(Code::Data, fact)
+                .with_help("use a smaller unit, or take logarithms"));
         }
     }
     Ok(())
@@ -129,17 +179,25 @@ fn no_rows(request: &Request, log: &Log, sightings: &[Sighting]) -> Diagnostic {
     };
     let error = |fact: String| Diagnostic::new(Code::Data, fact);
     if log.tables.is_empty() {
-        error(format!("{name} is empty")).with_help("a table has a line of headings, and then its rows")
+        error(format!("{name} is empty"))
+            .with_help("a table has a line of headings, and then its rows")
     } else if log.rows == 0 {
-        error(format!("{name} has a header but no rows")).with_help("put the observations below the headings")
+        error(format!("{name} has a header but no rows"))
+            .with_help("put the observations below the headings")
     } else if log.selected == 0 {
         let unmatched = sightings.iter().filter_map(warnings::unmatched);
-        let hints = unmatched.flat_map(|warning| [&[warning.message().to_owned()], warning.help()].concat());
-        error(format!("`where` leaves no rows of the {} in {name}", count(log.rows as usize, "row")))
-            .with_helps(hints)
+        let hints = unmatched
+            .flat_map(|warning| [&[warning.message().to_owned()], warning.help()].concat());
+        error(format!(
+            "`where` leaves no rows of the {} in {name}",
+            count(log.rows as usize, "row")
+        ))
+        .with_helps(hints)
     } else {
         let dropped = warnings::rows_dropped(request, log);
-        let hints = dropped.map(|warning| [&[warning.message().to_owned()], warning.help()].concat());
-        error(format!("no row of {name} has all the values needed")).with_helps(hints.unwrap_or_default())
+        let hints =
+            dropped.map(|warning| [&[warning.message().to_owned()], warning.help()].concat());
+        error(format!("no row of {name} has all the values needed"))
+            .with_helps(hints.unwrap_or_default())
     }
 }

@@ -11,14 +11,21 @@ use crate::diagnostic::{Code, Diagnostic, Result};
 /// Reads again the rows that `summary` was made of.
 pub fn read_rows(request: &Request, files: &dyn Files, summary: &Summary) -> Result<Rows> {
     if request.layout == Layout::Summary {
-        let error = Diagnostic::new(Code::Data, "summary data has no single observations to examine");
+        let error = Diagnostic::new(
+            Code::Data,
+            "summary data has no single observations to examine",
+        );
         return Err(error.with_help("give `data` the observations themselves"));
     }
     let total = summary.counts.iter().sum::<f64>() as usize;
     KEPT_ROWS.check(total)?;
     KEPT_VALUES.check(total * request.variables().count())?;
     let settings = Settings::new(&request.options)?;
-    let mark = if summary.decimal_comma { Mark::Comma } else { Mark::Point };
+    let mark = if summary.decimal_comma {
+        Mark::Comma
+    } else {
+        Mark::Point
+    };
     let mut pass = Pass::new(request, files, &settings, Pace::default(), mark);
     pass.shared.may_pool = false;
     for (dictionary, labels) in pass.shared.dictionaries.iter().zip(&summary.labels) {
@@ -28,27 +35,47 @@ pub fn read_rows(request: &Request, files: &dyn Files, summary: &Summary) -> Res
     pass.run(
         |scanner| deviations(scanner, summary),
         |more, start| {
-            let place = |&(_, line): &(u32, u64)| (start.input as u32, start.place.number(start.line + line));
+            let place = |&(_, line): &(u32, u64)| {
+                (start.input as u32, start.place.number(start.line + line))
+            };
             rows.cells.extend(more.cells);
             rows.deviations.extend(more.deviations);
             rows.places.extend(more.places.iter().map(place));
-            if rows.cells.len() > total { Err(changed()) } else { Ok(()) }
+            if rows.cells.len() > total {
+                Err(changed())
+            } else {
+                Ok(())
+            }
         },
     )?;
     let mut counts = vec![0.0; summary.counts.len()];
-    rows.cells.iter().for_each(|&cell| counts[cell as usize] += 1.0);
-    if counts == summary.counts { Ok(rows) } else { Err(changed()) }
+    rows.cells
+        .iter()
+        .for_each(|&cell| counts[cell as usize] += 1.0);
+    if counts == summary.counts {
+        Ok(rows)
+    } else {
+        Err(changed())
+    }
 }
 
 fn deviations(scanner: &Scanner, summary: &Summary) -> Result<Rows> {
     let observed = &scanner.batch.cells;
-    let mut rows = Rows { places: scanner.lines().map(|line| (0, line)).collect(), ..Rows::default() };
+    let mut rows = Rows {
+        places: scanner.lines().map(|line| (0, line)).collect(),
+        ..Rows::default()
+    };
     for row in 0..observed.len() {
         let cell = find_cell(summary, observed.levels_of(row)).ok_or_else(changed)?;
         let means = &summary.means[cell * observed.variables..];
         rows.cells.push(cell as u32);
-        rows.deviations
-            .extend(observed.means_of(row).iter().zip(means).map(|(value, &mean)| value.minus(mean)));
+        rows.deviations.extend(
+            observed
+                .means_of(row)
+                .iter()
+                .zip(means)
+                .map(|(value, &mean)| value.minus(mean)),
+        );
     }
     Ok(rows)
 }

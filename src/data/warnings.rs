@@ -17,11 +17,18 @@ use crate::diagnostic::{Code, Diagnostic};
 pub fn rows_dropped(request: &Request, log: &Log) -> Option<Diagnostic> {
     let dropped = &log.dropped;
     let lines = dropped_lines(log)?;
-    let noun = if matches!(request.layout, Layout::Wide(_)) { "value" } else { "row" };
-    let lacking = dropped.lacking.iter().map(|(name, &times)| match dropped.lacking.len() {
-        1 => format!("`{name}`"),
-        _ => format!("`{name}` in {}", grouped(times)),
-    });
+    let noun = if matches!(request.layout, Layout::Wide(_)) {
+        "value"
+    } else {
+        "row"
+    };
+    let lacking = dropped
+        .lacking
+        .iter()
+        .map(|(name, &times)| match dropped.lacking.len() {
+            1 => format!("`{name}`"),
+            _ => format!("`{name}` in {}", grouped(times)),
+        });
     let fact = format!(
         "left out {} for lack of {} ({lines})",
         count(dropped.count as usize, noun),
@@ -48,19 +55,33 @@ fn dropped_lines(log: &Log) -> Option<String> {
 
 pub fn unmatched(sighting: &Sighting) -> Option<Diagnostic> {
     let first = sighting.unmatched.first()?;
-    let labels = list(sighting.unmatched.iter().map(|label| shown(label.text())), 6);
-    let fact = format!("`where` names {labels}, which no row has as its {}", shown(&sighting.name));
+    let labels = list(
+        sighting.unmatched.iter().map(|label| shown(label.text())),
+        6,
+    );
+    let fact = format!(
+        "`where` names {labels}, which no row has as its {}",
+        shown(&sighting.name)
+    );
     let mut seen: Vec<&String> = sighting.seen.iter().collect();
     seen.sort_by_cached_key(|text| Label::new(text).sort_key());
-    Some(Diagnostic::new(Code::UnmatchedLabel, fact).with_helps(suggestions(
-        first.text(),
-        "the rows have",
-        &seen,
-    )))
+    Some(
+        Diagnostic::new(Code::UnmatchedLabel, fact).with_helps(suggestions(
+            first.text(),
+            "the rows have",
+            &seen,
+        )),
+    )
 }
 
 pub fn unused_levels(name: &str, levels: &[Label], used: &[bool]) -> Option<Diagnostic> {
-    let unused = || levels.iter().zip(used).filter(|(_, used)| !**used).map(|(level, _)| shown(level.text()));
+    let unused = || {
+        levels
+            .iter()
+            .zip(used)
+            .filter(|(_, used)| !**used)
+            .map(|(level, _)| shown(level.text()))
+    };
     let (noun, verb, pronoun) = match unused().take(2).count() {
         0 => return None,
         1 => ("level", "has", "it"),
@@ -77,24 +98,37 @@ pub fn many_levels(
     levels: &[Label],
     observations: f64,
 ) -> Option<Diagnostic> {
-    if request.layout != Layout::Long || levels.len() < 10 || (levels.len() as f64) < 0.75 * observations {
+    if request.layout != Layout::Long
+        || levels.len() < 10
+        || (levels.len() as f64) < 0.75 * observations
+    {
         return None;
     }
     let name = &request.factors[factor].name;
-    let fact =
-        format!("`{name}` has {} in {}", count(levels.len(), "level"), count(observations as usize, "row"));
+    let fact = format!(
+        "`{name}` has {} in {}",
+        count(levels.len(), "level"),
+        count(observations as usize, "row")
+    );
     let help = match levels.iter().all(Label::is_number) {
         true => format!("if it is a measurement, declare it as one:\ncovariate {name}"),
-        false => {
-            "if it only names the rows, leave it out; if it is a measurement, use `covariate`".to_owned()
-        }
+        false => "if it only names the rows, leave it out; if it is a measurement, use `covariate`"
+            .to_owned(),
     };
     Some(Diagnostic::new(Code::ManyLevels, fact).with_help(help))
 }
 
 /// A field book's margins would otherwise pass for data.
 pub fn total_level(name: &str, levels: &[Label]) -> Option<Diagnostic> {
-    const TOTALS: [&str; 7] = ["total", "totals", "sum", "mean", "means", "grand total", "grand mean"];
+    const TOTALS: [&str; 7] = [
+        "total",
+        "totals",
+        "sum",
+        "mean",
+        "means",
+        "grand total",
+        "grand mean",
+    ];
     const ABROAD: [&str; 10] = [
         "gesamt",
         "summe",
@@ -107,31 +141,61 @@ pub fn total_level(name: &str, levels: &[Label]) -> Option<Diagnostic> {
         "totaal",
         "gemiddelde",
     ];
-    let is_total =
-        |level: &&Label| TOTALS.iter().chain(&ABROAD).any(|word| word.eq_ignore_ascii_case(level.text()));
+    let is_total = |level: &&Label| {
+        TOTALS
+            .iter()
+            .chain(&ABROAD)
+            .any(|word| word.eq_ignore_ascii_case(level.text()))
+    };
     let total = levels.iter().find(is_total).filter(|_| levels.len() > 2)?;
-    let fact = format!("`{name}` has the level {}, which may be a margin of the table", shown(total.text()));
-    let help = format!("to leave it out, add to `data`:\nwhere {name} != {}", total.written());
+    let fact = format!(
+        "`{name}` has the level {}, which may be a margin of the table",
+        shown(total.text())
+    );
+    let help = format!(
+        "to leave it out, add to `data`:\nwhere {name} != {}",
+        total.written()
+    );
     let keep = format!("if it is a real level, list the levels in `factor {name}: ...`");
     Some(Diagnostic::new(Code::SimilarLevels, fact).with_helps([help, keep]))
 }
 
 /// Whether a column with this heading is likely to number the rows, and to measure nothing.
 pub fn is_serial(heading: &str) -> bool {
-    let words = ["id", "plot", "no", "nr", "obs", "subject", "participant", "patient", "animal", "index"];
+    let words = [
+        "id",
+        "plot",
+        "no",
+        "nr",
+        "obs",
+        "subject",
+        "participant",
+        "patient",
+        "animal",
+        "index",
+    ];
     words.iter().any(|word| word.eq_ignore_ascii_case(heading))
 }
 
 /// In wide data, every column that is not declared is read as responses.
 pub fn serial_level(request: &Request, factor: usize, levels: &[Label]) -> Option<Diagnostic> {
-    let levels = if request.layout == Layout::Wide(factor) { levels } else { &[] };
-    let (serial, name) =
-        (levels.iter().find(|level| is_serial(level.text()))?, &request.factors[factor].name);
+    let levels = if request.layout == Layout::Wide(factor) {
+        levels
+    } else {
+        &[]
+    };
+    let (serial, name) = (
+        levels.iter().find(|level| is_serial(level.text()))?,
+        &request.factors[factor].name,
+    );
     let fact = format!(
         "the column {} is read as a level of `{name}`, and its numbers as responses",
         shown(serial.text())
     );
-    let help = format!("if it names the rows, declare it:\nfactor {}", serial.text());
+    let help = format!(
+        "if it names the rows, declare it:\nfactor {}",
+        serial.text()
+    );
     let keep = format!("if it is a real level, list the levels in `factor {name}: ...`");
     Some(Diagnostic::new(Code::SimilarLevels, fact).with_helps([help, keep]))
 }
@@ -140,11 +204,16 @@ pub fn serial_level(request: &Request, factor: usize, levels: &[Label]) -> Optio
 pub fn merged_numbers(name: &str, found: &Found) -> Option<Diagnostic> {
     let mut merged = BTreeMap::<&Label, Vec<&str>>::new();
     for (level, spelling) in &found.spellings {
-        merged.entry(&found.labels[*level as usize]).or_default().push(spelling);
+        merged
+            .entry(&found.labels[*level as usize])
+            .or_default()
+            .push(spelling);
     }
     merged.retain(|label, _| label.key().contains('.'));
-    let fact =
-        format!("`{name}` has labels that are one number, and so one level: {}", sets(merged.into_values())?);
+    let fact = format!(
+        "`{name}` has labels that are one number, and so one level: {}",
+        sets(merged.into_values())?
+    );
     let help = "if they are different levels, put a letter in their labels";
     Some(Diagnostic::new(Code::SimilarLevels, fact).with_help(help))
 }
@@ -156,22 +225,38 @@ pub fn similar_levels(name: &str, levels: &[Label]) -> Option<Diagnostic> {
     let mut alike = BTreeMap::<usize, Vec<&str>>::new();
     for (at, level) in levels.iter().enumerate() {
         essence(level, &mut text);
-        let first = *firsts.entry(FixedState::default().hash_one(&text)).or_insert(at);
+        let first = *firsts
+            .entry(FixedState::default().hash_one(&text))
+            .or_insert(at);
         if first != at {
-            alike.entry(first).or_insert_with(|| vec![levels[first].text()]).push(level.text());
+            alike
+                .entry(first)
+                .or_insert_with(|| vec![levels[first].text()])
+                .push(level.text());
         }
     }
-    let fact =
-        format!("`{name}` has levels that look alike, and are kept apart: {}", sets(alike.into_values())?);
-    let help =
-        format!("if they are one level, correct the data; if not, list the levels in `factor {name}: ...`");
+    let fact = format!(
+        "`{name}` has levels that look alike, and are kept apart: {}",
+        sets(alike.into_values())?
+    );
+    let help = format!(
+        "if they are one level, correct the data; if not, list the levels in `factor {name}: ...`"
+    );
     Some(Diagnostic::new(Code::SimilarLevels, fact).with_help(help))
 }
 
 /// `a and A; b and B`, or `None` if there are no sets.
 fn sets<'a>(sets: impl ExactSizeIterator<Item = Vec<&'a str>>) -> Option<String> {
-    let more = sets.len().checked_sub(5).filter(|&more| more > 0).map(|more| count(more, "more set"));
-    let sets: Vec<String> = sets.take(5).map(|set| list(set.into_iter().map(shown), 6)).chain(more).collect();
+    let more = sets
+        .len()
+        .checked_sub(5)
+        .filter(|&more| more > 0)
+        .map(|more| count(more, "more set"));
+    let sets: Vec<String> = sets
+        .take(5)
+        .map(|set| list(set.into_iter().map(shown), 6))
+        .chain(more)
+        .collect();
     (!sets.is_empty()).then(|| sets.join("; "))
 }
 
@@ -186,11 +271,18 @@ fn essence(label: &Label, essence: &mut String) {
     }
     let (letters, mut after_break) = (unaccented(text), false);
     for (at, c) in letters.char_indices() {
-        let is_break =
-            c.is_whitespace() || "._,;'’".contains(c) || c == '-' && at > 0 && at + 1 < letters.len();
+        let is_break = c.is_whitespace()
+            || "._,;'’".contains(c)
+            || c == '-' && at > 0 && at + 1 < letters.len();
         if !is_break {
-            let between_digits = c.is_ascii_digit() && essence.ends_with(|last: char| last.is_ascii_digit());
-            essence.extend((after_break && between_digits).then_some('.').into_iter().chain([c]));
+            let between_digits =
+                c.is_ascii_digit() && essence.ends_with(|last: char| last.is_ascii_digit());
+            essence.extend(
+                (after_break && between_digits)
+                    .then_some('.')
+                    .into_iter()
+                    .chain([c]),
+            );
         }
         after_break = is_break;
     }

@@ -37,7 +37,13 @@ impl Part {
         let total: u128 = counts.iter().map(|entry| entry.1 as u128).sum();
         let share = |count: f64| Rational::from_parts((count as u128).into(), total.into());
         (total > 0).then(|| {
-            Self::new(factors, counts.into_iter().map(|(cell, count)| (cell, share(count))).collect())
+            Self::new(
+                factors,
+                counts
+                    .into_iter()
+                    .map(|(cell, count)| (cell, share(count)))
+                    .collect(),
+            )
         })
     }
 
@@ -47,9 +53,18 @@ impl Part {
         }
         let factors = factors & self.factors;
         let summed = || {
-            row::collect(self.weights.iter().map(|(cell, w)| (projected(cell, factors), w.clone())).collect())
+            row::collect(
+                self.weights
+                    .iter()
+                    .map(|(cell, w)| (projected(cell, factors), w.clone()))
+                    .collect(),
+            )
         };
-        self.margins.borrow_mut().entry(factors).or_insert_with(|| Self::new(factors, summed())).clone()
+        self.margins
+            .borrow_mut()
+            .entry(factors)
+            .or_insert_with(|| Self::new(factors, summed()))
+            .clone()
     }
 }
 
@@ -69,7 +84,9 @@ impl Product {
     }
 
     pub fn size(&self) -> usize {
-        self.0.iter().fold(1, |size, part| size.saturating_mul(part.weights.len()))
+        self.0
+            .iter()
+            .fold(1, |size, part| size.saturating_mul(part.weights.len()))
     }
 
     fn pick(&self, mut index: usize) -> impl Iterator<Item = (Set, &(Cell, Rational))> {
@@ -83,7 +100,8 @@ impl Product {
     /// The cell with this number, below `size`, in a design of `width` factors.
     pub fn cell(&self, index: usize, width: usize) -> Cell {
         let mut cell = vec![0; width];
-        self.pick(index).for_each(|(factors, entry)| members(factors).for_each(|at| cell[at] = entry.0[at]));
+        self.pick(index)
+            .for_each(|(factors, entry)| members(factors).for_each(|at| cell[at] = entry.0[at]));
         cell
     }
 
@@ -92,11 +110,17 @@ impl Product {
     }
 
     pub fn weight(&self, index: usize) -> Rational {
-        let weights = self.pick(index).map(|(_, entry)| &entry.1).filter(|weight| !weight.is_one());
-        weights.fold(
-            Rational::ONE,
-            |product, weight| if product.is_one() { weight.clone() } else { product * weight },
-        )
+        let weights = self
+            .pick(index)
+            .map(|(_, entry)| &entry.1)
+            .filter(|weight| !weight.is_one());
+        weights.fold(Rational::ONE, |product, weight| {
+            if product.is_one() {
+                weight.clone()
+            } else {
+                product * weight
+            }
+        })
     }
 }
 
@@ -109,6 +133,9 @@ pub struct Average {
 impl Average {
     pub fn of_cell(cell: &[u32], all: Set) -> Rc<Self> {
         let part = Part::new(all, vec![(cell.to_vec(), Rational::ONE)]);
-        Rc::new(Self { selection: Selection::of(cell, all), weights: Product(vec![part]) })
+        Rc::new(Self {
+            selection: Selection::of(cell, all),
+            weights: Product(vec![part]),
+        })
     }
 }

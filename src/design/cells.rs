@@ -39,18 +39,24 @@ impl Selection {
 
     /// The factors held at one level.
     pub fn fixed(&self) -> Set {
-        set_of(
-            (0..self.0.len())
-                .filter(|&factor| self.0[factor].as_ref().is_some_and(|levels| levels.len() == 1)),
-        )
+        set_of((0..self.0.len()).filter(|&factor| {
+            self.0[factor]
+                .as_ref()
+                .is_some_and(|levels| levels.len() == 1)
+        }))
     }
 
     pub fn first(&self) -> Cell {
-        self.0.iter().map(|levels| levels.as_ref().map_or(0, |levels| levels[0])).collect()
+        self.0
+            .iter()
+            .map(|levels| levels.as_ref().map_or(0, |levels| levels[0]))
+            .collect()
     }
 
     pub fn holds(&self, factor: usize, level: u32) -> bool {
-        self.0[factor].as_ref().is_none_or(|levels| levels.binary_search(&level).is_ok())
+        self.0[factor]
+            .as_ref()
+            .is_none_or(|levels| levels.binary_search(&level).is_ok())
     }
 
     pub fn only(&self, factors: Set) -> Self {
@@ -103,7 +109,10 @@ impl Classes {
     /// The sum of the cells' values in each class.
     pub fn totals(&self, values: &[f64]) -> Vec<f64> {
         let mut totals = vec![0.0; self.count()];
-        self.index.iter().zip(values).for_each(|(&class, value)| totals[class as usize] += value);
+        self.index
+            .iter()
+            .zip(values)
+            .for_each(|(&class, value)| totals[class as usize] += value);
         totals
     }
 }
@@ -111,12 +120,21 @@ impl Classes {
 impl Cells {
     /// `levels` holds, for each of `count` cells, a level of each of `factors`.
     pub fn new(factors: Set, sizes: &[usize], levels: Vec<u32>, count: usize) -> Self {
-        Self { factors, sizes: sizes.to_vec(), levels, count, classes: RefCell::default() }
+        Self {
+            factors,
+            sizes: sizes.to_vec(),
+            levels,
+            count,
+            classes: RefCell::default(),
+        }
     }
 
     pub fn from_list(factors: Set, sizes: &[usize], mut cells: Vec<Cell>) -> Self {
         cells.sort_unstable();
-        let levels = cells.iter().flat_map(|cell| members(factors).map(|factor| cell[factor])).collect();
+        let levels = cells
+            .iter()
+            .flat_map(|cell| members(factors).map(|factor| cell[factor]))
+            .collect();
         Self::new(factors, sizes, levels, cells.len())
     }
 
@@ -134,7 +152,8 @@ impl Cells {
 
     pub fn cell(&self, cell: usize, factors: Set) -> Cell {
         let mut levels = vec![0; self.sizes.len()];
-        members(factors & self.factors).for_each(|factor| levels[factor] = self.level(cell, factor));
+        members(factors & self.factors)
+            .for_each(|factor| levels[factor] = self.level(cell, factor));
         levels
     }
 
@@ -151,8 +170,17 @@ impl Cells {
             None => (vec![0; self.count], self.count.min(1)),
         };
         let mut first = vec![0; count];
-        index.iter().enumerate().rev().for_each(|(cell, &class)| first[class as usize] = cell as u32);
-        let classes = Rc::new(Classes { factors, index: Rc::new(index), first, members: OnceCell::new() });
+        index
+            .iter()
+            .enumerate()
+            .rev()
+            .for_each(|(cell, &class)| first[class as usize] = cell as u32);
+        let classes = Rc::new(Classes {
+            factors,
+            index: Rc::new(index),
+            first,
+            members: OnceCell::new(),
+        });
         let mut kept = self.classes.borrow_mut();
         if kept.len() * self.count > MOST_KEPT {
             kept.clear();
@@ -164,31 +192,47 @@ impl Cells {
     /// Splits classes by one more factor.
     fn split(&self, coarse: Option<&Classes>, factor: usize) -> (Vec<u32>, usize) {
         let size = self.sizes[factor];
-        let levels =
-            self.levels.iter().skip(self.position(factor)).step_by(self.factors.count_ones() as usize);
+        let levels = self
+            .levels
+            .iter()
+            .skip(self.position(factor))
+            .step_by(self.factors.count_ones() as usize);
         let class = |cell: usize| coarse.map_or(0, |coarse| coarse.index[cell] as usize);
-        let keys = || levels.clone().enumerate().map(|(cell, &level)| class(cell) * size + level as usize);
+        let keys = || {
+            levels
+                .clone()
+                .enumerate()
+                .map(|(cell, &level)| class(cell) * size + level as usize)
+        };
         let range = coarse.map_or(1, Classes::count) * size;
         if range > 8 * self.count + 4_096 {
             let mut distinct: Vec<usize> = keys().collect();
             distinct.sort_unstable();
             distinct.dedup();
             return (
-                keys().map(|key| distinct.partition_point(|&other| other < key) as u32).collect(),
+                keys()
+                    .map(|key| distinct.partition_point(|&other| other < key) as u32)
+                    .collect(),
                 distinct.len(),
             );
         }
         let mut ranks = vec![0u32; range];
         keys().for_each(|key| ranks[key] = 1);
-        let count = ranks.iter_mut().fold(0, |before, rank| before + std::mem::replace(rank, before));
+        let count = ranks
+            .iter_mut()
+            .fold(0, |before, rank| before + std::mem::replace(rank, before));
         (keys().map(|key| ranks[key]).collect(), count as usize)
     }
 
     /// The class whose levels are those of `cell`.
     pub fn find(&self, classes: &Classes, cell: &[u32]) -> Option<usize> {
         let wanted = || members(classes.factors).map(|factor| cell[factor]);
-        let levels = |at: u32| members(classes.factors).map(move |factor| self.level(at as usize, factor));
-        classes.first.binary_search_by(|&at| levels(at).cmp(wanted())).ok()
+        let levels =
+            |at: u32| members(classes.factors).map(move |factor| self.level(at as usize, factor));
+        classes
+            .first
+            .binary_search_by(|&at| levels(at).cmp(wanted()))
+            .ok()
     }
 
     /// Whether some cell agrees with `cell` on `factors`.
@@ -197,14 +241,28 @@ impl Cells {
     }
 
     pub fn matching(&self, selection: &Selection) -> Vec<usize> {
-        let (fixed, listed) = (selection.fixed(), selection.named() & self.factors & !selection.fixed());
+        let (fixed, listed) = (
+            selection.fixed(),
+            selection.named() & self.factors & !selection.fixed(),
+        );
         let classes = self.classes(fixed);
-        let Some(class) = self.find(&classes, &selection.first()) else { return Vec::new() };
-        let held =
-            |&cell: &usize| members(listed).all(|factor| selection.holds(factor, self.level(cell, factor)));
+        let Some(class) = self.find(&classes, &selection.first()) else {
+            return Vec::new();
+        };
+        let held = |&cell: &usize| {
+            members(listed).all(|factor| selection.holds(factor, self.level(cell, factor)))
+        };
         if classes.count() == self.count {
-            return [classes.first[class] as usize].into_iter().filter(held).collect();
+            return [classes.first[class] as usize]
+                .into_iter()
+                .filter(held)
+                .collect();
         }
-        classes.members(class).iter().map(|&cell| cell as usize).filter(held).collect()
+        classes
+            .members(class)
+            .iter()
+            .map(|&cell| cell as usize)
+            .filter(held)
+            .collect()
     }
 }

@@ -18,9 +18,19 @@ pub fn components(
     filled: &Cells,
 ) -> Result<Vec<Cells>> {
     let mut sets: Vec<Set> = (0..sizes.len()).map(|factor| 1 << factor).collect();
-    let ties = schema.parents.iter().enumerate().map(|(factor, parents)| parents | 1 << factor);
-    for tie in ties.chain(absent.iter().map(Selection::named)).filter(|&tie| tie != 0) {
-        let joined = sets.iter().filter(|&set| set & tie != 0).fold(0, |joined, set| joined | set);
+    let ties = schema
+        .parents
+        .iter()
+        .enumerate()
+        .map(|(factor, parents)| parents | 1 << factor);
+    for tie in ties
+        .chain(absent.iter().map(Selection::named))
+        .filter(|&tie| tie != 0)
+    {
+        let joined = sets
+            .iter()
+            .filter(|&set| set & tie != 0)
+            .fold(0, |joined, set| joined | set);
         sets.retain(|set| set & tie == 0);
         sets.push(joined);
     }
@@ -44,8 +54,11 @@ pub fn components(
 fn excluded(absent: &[Selection]) -> Result<HashMap<Set, HashSet<Cell>>> {
     let (mut excluded, mut listed) = (HashMap::<Set, HashSet<Cell>>::default(), 0usize);
     for selection in absent {
-        let size =
-            selection.0.iter().flatten().fold(1usize, |size, levels| size.saturating_mul(levels.len()));
+        let size = selection
+            .0
+            .iter()
+            .flatten()
+            .fold(1usize, |size, levels| size.saturating_mul(levels.len()));
         listed = listed.saturating_add(size);
         limits::LISTED_CELLS.check(listed)?;
         let mut cells = vec![vec![0; selection.0.len()]];
@@ -87,7 +100,11 @@ fn crossed(schema: &Schema, sizes: &[usize], set: Set, filled: &Cells) -> Result
                     .push(filled.level(cell as usize, factor));
             }
         }
-        let levels = |cell: &Cell| children.get(&projected(cell, parents)).map_or(&[][..], Vec::as_slice);
+        let levels = |cell: &Cell| {
+            children
+                .get(&projected(cell, parents))
+                .map_or(&[][..], Vec::as_slice)
+        };
         limits::LISTED_CELLS.check(cells.iter().map(|cell| levels(cell).len()).sum())?;
         cells = cells
             .iter()

@@ -4,7 +4,9 @@ use std::rc::Rc;
 
 use foldhash::HashMap;
 
-use super::{Average, Cell, Design, Part, Product, Selection, Set, Term, members, projected, set_of};
+use super::{
+    Average, Cell, Design, Part, Product, Selection, Set, Term, members, projected, set_of,
+};
 use crate::diagnostic::{Result, limits};
 use crate::math::exact::rational::ratio;
 use crate::math::exact::{Rational, Row, dependencies};
@@ -27,8 +29,12 @@ impl Design {
         let factors = set_of(order.iter().copied());
         limits::LISTED_CELLS.check(self.count(factors) as usize)?;
         let mut cells: Vec<Cell> = self.crossing(factors).cells(self.width()).collect();
-        cells
-            .sort_by(|a, b| order.iter().map(|&factor| a[factor]).cmp(order.iter().map(|&factor| b[factor])));
+        cells.sort_by(|a, b| {
+            order
+                .iter()
+                .map(|&factor| a[factor])
+                .cmp(order.iter().map(|&factor| b[factor]))
+        });
         Ok(cells)
     }
 
@@ -45,14 +51,21 @@ impl Design {
         }
         let part = |component: &super::Cells| {
             let make = || {
-                let cells =
-                    component.matching(selection).into_iter().map(|at| component.cell(at, component.factors));
+                let cells = component
+                    .matching(selection)
+                    .into_iter()
+                    .map(|at| component.cell(at, component.factors));
                 self.equal_weights(component.factors, cells.collect())
             };
-            kept.entry((component.factors, selection.only(component.factors))).or_insert_with(make).clone()
+            kept.entry((component.factors, selection.only(component.factors)))
+                .or_insert_with(make)
+                .clone()
         };
         let parts = self.components.iter().map(part).collect::<Option<_>>()?;
-        Some(Rc::new(Average { selection: selection.clone(), weights: Product(parts) }))
+        Some(Rc::new(Average {
+            selection: selection.clone(),
+            weights: Product(parts),
+        }))
     }
 
     /// Equal weights on the cells, except that nested factors are averaged first, within their
@@ -61,29 +74,38 @@ impl Design {
         let mut divisors = vec![1; cells.len()];
         let mut outer = 0;
         while outer != factors {
-            let inner =
-                set_of(members(factors).filter(|&factor| self.parents[factor] & factors & !outer == 0));
+            let inner = set_of(
+                members(factors).filter(|&factor| self.parents[factor] & factors & !outer == 0),
+            );
             if outer == 0 && inner == factors {
                 divisors.fill(cells.len());
                 break;
             }
-            let distinct: foldhash::HashSet<Cell> = cells.iter().map(|cell| projected(cell, inner)).collect();
+            let distinct: foldhash::HashSet<Cell> =
+                cells.iter().map(|cell| projected(cell, inner)).collect();
             let mut branches: HashMap<Cell, usize> = HashMap::default();
-            distinct.iter().for_each(|cell| *branches.entry(projected(cell, outer)).or_default() += 1);
+            distinct
+                .iter()
+                .for_each(|cell| *branches.entry(projected(cell, outer)).or_default() += 1);
             cells
                 .iter()
                 .zip(&mut divisors)
                 .for_each(|(cell, divisor)| *divisor *= branches[&projected(cell, outer)]);
             outer = inner;
         }
-        let weights: Vec<_> =
-            cells.into_iter().zip(divisors).map(|(cell, divisor)| (cell, ratio(1, divisor))).collect();
+        let weights: Vec<_> = cells
+            .into_iter()
+            .zip(divisors)
+            .map(|(cell, divisor)| (cell, ratio(1, divisor)))
+            .collect();
         (!weights.is_empty()).then(|| Part::new(factors, weights))
     }
 
     /// The term's margins with one factor fewer.
     pub fn lower(&self, factors: Set) -> Vec<Set> {
-        members(self.leaves(factors)).map(|leaf| factors & !(1 << leaf)).collect()
+        members(self.leaves(factors))
+            .map(|leaf| factors & !(1 << leaf))
+            .collect()
     }
 
     /// The degrees of freedom that a term has when every existing cell is filled.
@@ -105,7 +127,10 @@ impl Design {
                     .first
                     .iter()
                     .for_each(|&at| sizes[groups.index[at as usize] as usize] += 1.0);
-                products.iter_mut().zip(sizes).for_each(|(product, size)| *product *= size);
+                products
+                    .iter_mut()
+                    .zip(sizes)
+                    .for_each(|(product, size)| *product *= size);
             }
             products.iter().sum::<f64>()
         };
@@ -121,7 +146,11 @@ pub fn incidence(cells: &[Cell], sets: &[Set]) -> Vec<Row> {
         *columns.entry((set, projected(cell, set))).or_insert(next)
     };
     let row = |cell| {
-        crate::math::exact::row::collect(sets.iter().map(|&set| (column(set, cell), Rational::ONE)).collect())
+        crate::math::exact::row::collect(
+            sets.iter()
+                .map(|&set| (column(set, cell), Rational::ONE))
+                .collect(),
+        )
     };
     cells.iter().map(row).collect()
 }
@@ -131,7 +160,11 @@ pub fn incidence(cells: &[Cell], sets: &[Set]) -> Vec<Row> {
 /// Cells are compared with the last ones: for a full 2 by 2 and its two factors, (1, -1, -1, 1).
 pub fn contrasts(cells: &[Cell], lower: &[Set]) -> Result<Vec<Row>> {
     let backwards = dependencies(incidence(cells, lower).into_iter().rev())?;
-    let forwards =
-        |row: Row| row.into_iter().rev().map(|(at, value)| (cells.len() - 1 - at, value)).collect();
+    let forwards = |row: Row| {
+        row.into_iter()
+            .rev()
+            .map(|(at, value)| (cells.len() - 1 - at, value))
+            .collect()
+    };
     Ok(backwards.into_iter().rev().map(forwards).collect())
 }

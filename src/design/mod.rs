@@ -48,7 +48,12 @@ impl std::ops::Deref for Design {
 
 impl Design {
     /// `levels` holds the levels of each of `filled` cells, which are in order.
-    pub fn new(schema: Schema, labels: Vec<Arc<[Label]>>, levels: Vec<u32>, filled: usize) -> Result<Self> {
+    pub fn new(
+        schema: Schema,
+        labels: Vec<Arc<[Label]>>,
+        levels: Vec<u32>,
+        filled: usize,
+    ) -> Result<Self> {
         let sizes: Vec<usize> = labels.iter().map(|labels| labels.len()).collect();
         let filled = Rc::new(Cells::new(schema.all(), &sizes, levels, filled));
         Self::assemble(schema, labels, Vec::new(), filled)
@@ -56,20 +61,34 @@ impl Design {
 
     /// The same design with these cells absent, and no others.
     pub fn with_absent(&self, absent: Vec<Selection>) -> Result<Self> {
-        Self::assemble(self.schema.clone(), self.labels.clone(), absent, self.filled.clone())
+        Self::assemble(
+            self.schema.clone(),
+            self.labels.clone(),
+            absent,
+            self.filled.clone(),
+        )
     }
 
     /// The same design with only whole levels absent, so that its factors cross in full.
     pub fn without_holes(&self) -> Result<Self> {
         self.with_absent(
-            self.absent.iter().filter(|cells| cells.named().count_ones() == 1).cloned().collect(),
+            self.absent
+                .iter()
+                .filter(|cells| cells.named().count_ones() == 1)
+                .cloned()
+                .collect(),
         )
     }
 
     /// The same design with other cells filled.
     pub fn with_filled(&self, cells: Vec<Cell>) -> Result<Self> {
         let filled = Rc::new(Cells::from_list(self.all(), &self.sizes(), cells));
-        Self::assemble(self.schema.clone(), self.labels.clone(), self.absent.clone(), filled)
+        Self::assemble(
+            self.schema.clone(),
+            self.labels.clone(),
+            self.absent.clone(),
+            filled,
+        )
     }
 
     fn assemble(
@@ -81,7 +100,15 @@ impl Design {
         let sizes: Vec<usize> = labels.iter().map(|labels| labels.len()).collect();
         let components = existence::components(&schema, &sizes, &absent, &filled)?;
         let indices = labels.iter().map(|_| OnceCell::new()).collect();
-        Ok(Self { schema, labels, absent, filled, components, indices, parts: RefCell::default() })
+        Ok(Self {
+            schema,
+            labels,
+            absent,
+            filled,
+            components,
+            indices,
+            parts: RefCell::default(),
+        })
     }
 
     pub fn width(&self) -> usize {
@@ -93,26 +120,34 @@ impl Design {
     }
 
     pub fn level(&self, factor: usize, label: &Label) -> Option<u32> {
-        self.indices[factor].get_or_init(|| LevelIndex::new(&self.labels[factor])).find(label)
+        self.indices[factor]
+            .get_or_init(|| LevelIndex::new(&self.labels[factor]))
+            .find(label)
     }
 
     /// Whether some existing cell agrees with `cell` on `factors`.
     pub fn exists(&self, cell: &[u32], factors: Set) -> bool {
-        self.touching(factors).all(|component| component.has(cell, factors))
+        self.touching(factors)
+            .all(|component| component.has(cell, factors))
     }
 
     fn touching(&self, factors: Set) -> impl Iterator<Item = &Cells> {
-        self.components.iter().filter(move |component| component.factors & factors != 0)
+        self.components
+            .iter()
+            .filter(move |component| component.factors & factors != 0)
     }
 
     /// These factors, and those that nesting or absence ties to them.
     pub fn tied(&self, factors: Set) -> Set {
-        self.touching(factors).fold(0, |set, component| set | component.factors)
+        self.touching(factors)
+            .fold(0, |set, component| set | component.factors)
     }
 
     /// How many combinations of the factors exist; a float, since it can pass any integer.
     pub fn count(&self, factors: Set) -> f64 {
-        self.touching(factors).map(|component| component.classes(factors).count() as f64).product()
+        self.touching(factors)
+            .map(|component| component.classes(factors).count() as f64)
+            .product()
     }
 
     /// How many combinations of the factors exist but have no data.
@@ -130,7 +165,8 @@ impl Design {
         let whole = |factor: usize| {
             let parents = self.parents[factor];
             let leaves = self.leaves(parents);
-            let within = |leaf: usize| self.filled.classes(self.parents[leaf] | 1 << leaf).count() as f64;
+            let within =
+                |leaf: usize| self.filled.classes(self.parents[leaf] | 1 << leaf).count() as f64;
             let crossed = members(leaves).map(|leaf| match self.parents[leaf] {
                 0 => self.count(1 << leaf),
                 _ => within(leaf),

@@ -31,7 +31,10 @@ impl Schema {
     }
 
     pub fn depth(&self, factor: usize) -> usize {
-        members(self.parents[factor]).map(|parent| 1 + self.depth_below(parent)).max().unwrap_or(0)
+        members(self.parents[factor])
+            .map(|parent| 1 + self.depth_below(parent))
+            .max()
+            .unwrap_or(0)
     }
 
     /// The length of the longest chain of parents, by peeling leaves; recursion would be exponential.
@@ -52,7 +55,8 @@ impl Schema {
             match *variable {
                 Variable::Covariate(index) => covariate = Some(index),
                 Variable::Factor(factor) => {
-                    let mut line: Vec<usize> = members(self.parents[factor]).chain([factor]).collect();
+                    let mut line: Vec<usize> =
+                        members(self.parents[factor]).chain([factor]).collect();
                     line.sort_by_key(|&member| self.depth(member));
                     line.retain(|member| !order.contains(member));
                     order.append(&mut line);
@@ -63,11 +67,16 @@ impl Schema {
         let inner = self.ancestors(factors);
         let shown = variables.iter().filter_map(|variable| match *variable {
             Variable::Covariate(index) => Some(self.covariates[index].as_str()),
-            Variable::Factor(factor) => (inner >> factor & 1 == 0).then(|| self.factors[factor].as_str()),
+            Variable::Factor(factor) => {
+                (inner >> factor & 1 == 0).then(|| self.factors[factor].as_str())
+            }
         });
         let mut name = shown.collect::<Vec<_>>().join("*");
         if inner != 0 {
-            name = format!("{name}({})", self.names(inner).collect::<Vec<_>>().join("*"));
+            name = format!(
+                "{name}({})",
+                self.names(inner).collect::<Vec<_>>().join("*")
+            );
         }
         Effect {
             term: Term { covariate, factors },
@@ -77,7 +86,10 @@ impl Schema {
     }
 
     pub fn variables(&self, term: Term) -> Vec<Variable> {
-        members(term.factors).map(Variable::Factor).chain(term.covariate.map(Variable::Covariate)).collect()
+        members(term.factors)
+            .map(Variable::Factor)
+            .chain(term.covariate.map(Variable::Covariate))
+            .collect()
     }
 
     pub fn name(&self, term: Term) -> String {
@@ -85,18 +97,30 @@ impl Schema {
     }
 
     /// Adds a term to a model, after those of its margins that are not there yet, lowest order first.
-    pub fn add_with_margins(&self, variables: &[Variable], effects: &mut Vec<Effect>) -> Result<()> {
+    pub fn add_with_margins(
+        &self,
+        variables: &[Variable],
+        effects: &mut Vec<Effect>,
+    ) -> Result<()> {
         let mut all: Vec<Variable> = Vec::new();
         for &variable in variables {
-            let line = self.effect(&[variable]).order.into_iter().map(Variable::Factor);
+            let line = self
+                .effect(&[variable])
+                .order
+                .into_iter()
+                .map(Variable::Factor);
             let new: Vec<Variable> = line.chain([variable]).collect();
-            new.into_iter().for_each(|member| all.extend((!all.contains(&member)).then_some(member)));
+            new.into_iter()
+                .for_each(|member| all.extend((!all.contains(&member)).then_some(member)));
         }
         // Parents come first in `all`, so each margin grows from a smaller one by a later variable.
         let mut order: Vec<(Vec<usize>, Set)> = vec![(Vec::new(), 0)];
         let mut next = 0;
         while let Some((chosen, factors)) = order.get(next).cloned() {
-            for (position, variable) in all.iter().enumerate().skip(chosen.last().map_or(0, |last| last + 1))
+            for (position, variable) in all
+                .iter()
+                .enumerate()
+                .skip(chosen.last().map_or(0, |last| last + 1))
             {
                 let grown = match *variable {
                     Variable::Factor(factor) if self.parents[factor] & !factors != 0 => continue,
@@ -112,7 +136,12 @@ impl Schema {
         let effect = |(chosen, _): &(Vec<usize>, Set)| {
             self.effect(&chosen.iter().map(|&at| all[at]).collect::<Vec<_>>())
         };
-        effects.extend(order[1..].iter().map(effect).filter(|effect| !present.contains(&effect.term)));
+        effects.extend(
+            order[1..]
+                .iter()
+                .map(effect)
+                .filter(|effect| !present.contains(&effect.term)),
+        );
         limits::TERMS.check(effects.len())
     }
 
@@ -120,7 +149,9 @@ impl Schema {
     pub fn full_model(&self) -> Result<Vec<Effect>> {
         let mut effects = Vec::new();
         self.add_with_margins(&self.variables(Term::of(self.all())), &mut effects)?;
-        effects.extend((0..self.covariates.len()).map(|index| self.effect(&[Variable::Covariate(index)])));
+        effects.extend(
+            (0..self.covariates.len()).map(|index| self.effect(&[Variable::Covariate(index)])),
+        );
         Ok(effects)
     }
 }

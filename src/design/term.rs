@@ -29,13 +29,18 @@ impl Term {
     pub const MEAN: Self = Self::of(0);
 
     pub const fn of(factors: Set) -> Self {
-        Self { covariate: None, factors }
+        Self {
+            covariate: None,
+            factors,
+        }
     }
 
     /// Whether this term has all of the other's variables.
     pub fn contains(self, other: Self) -> bool {
         is_subset(other.factors, self.factors)
-            && other.covariate.is_none_or(|_| other.covariate == self.covariate)
+            && other
+                .covariate
+                .is_none_or(|_| other.covariate == self.covariate)
     }
 
     /// Whether this term's columns span the other's: it contains it, with the same covariate.

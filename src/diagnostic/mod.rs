@@ -29,7 +29,13 @@ struct Details {
 impl Diagnostic {
     pub(crate) fn new(code: Code, message: impl Into<String>) -> Self {
         let message = message.into();
-        Self(Box::new(Details { code, message, span: None, label: None, help: Vec::new() }))
+        Self(Box::new(Details {
+            code,
+            message,
+            span: None,
+            label: None,
+            help: Vec::new(),
+        }))
     }
 
     /// Places the diagnostic, unless an inner stage has given it a finer place already.
@@ -61,7 +67,8 @@ impl Diagnostic {
 
     pub(crate) fn lies_in(&self, outer: &Span) -> bool {
         let inside = |span: &Span| (outer.start..=outer.end).contains(&span.start);
-        self.span().is_some_and(|span| std::sync::Arc::ptr_eq(&span.source, &outer.source) && inside(span))
+        self.span()
+            .is_some_and(|span| std::sync::Arc::ptr_eq(&span.source, &outer.source) && inside(span))
     }
 
     pub(crate) fn span(&self) -> Option<&Span> {

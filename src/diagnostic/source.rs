@@ -12,10 +12,17 @@ pub struct Source {
 impl Source {
     /// Drops a byte-order mark and makes every line end a line feed.
     pub fn new(name: &str, text: &str) -> Arc<Self> {
-        let text = text.trim_start_matches('\u{feff}').replace("\r\n", "\n").replace('\r', "\n");
+        let text = text
+            .trim_start_matches('\u{feff}')
+            .replace("\r\n", "\n")
+            .replace('\r', "\n");
         let breaks = text.match_indices('\n').map(|(at, _)| at + 1);
         let line_starts = std::iter::once(0).chain(breaks).collect();
-        Arc::new(Self { name: name.to_owned(), text, line_starts })
+        Arc::new(Self {
+            name: name.to_owned(),
+            text,
+            line_starts,
+        })
     }
 }
 
@@ -29,7 +36,11 @@ pub struct Span {
 
 impl Span {
     pub fn new(source: &Arc<Source>, start: usize, end: usize) -> Self {
-        Self { source: source.clone(), start, end }
+        Self {
+            source: source.clone(),
+            start,
+            end,
+        }
     }
 
     pub fn to(&self, last: &Self) -> Self {
@@ -50,11 +61,18 @@ impl Span {
             });
             line[..end.unwrap_or(line.len())].trim().to_owned()
         };
-        self.text().lines().map(code).filter(|line| !line.is_empty()).collect::<Vec<_>>().join(" ")
+        self.text()
+            .lines()
+            .map(code)
+            .filter(|line| !line.is_empty())
+            .collect::<Vec<_>>()
+            .join(" ")
     }
 
     pub fn line(&self) -> usize {
-        self.source.line_starts.partition_point(|&start| start <= self.start)
+        self.source
+            .line_starts
+            .partition_point(|&start| start <= self.start)
     }
 
     pub fn column(&self) -> usize {
@@ -65,7 +83,8 @@ impl Span {
 
 impl PartialEq for Span {
     fn eq(&self, other: &Self) -> bool {
-        Arc::ptr_eq(&self.source, &other.source) && (self.start, self.end) == (other.start, other.end)
+        Arc::ptr_eq(&self.source, &other.source)
+            && (self.start, self.end) == (other.start, other.end)
     }
 }
 

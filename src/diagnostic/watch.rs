@@ -56,7 +56,10 @@ impl Watch {
 
     pub(crate) fn check(&self) -> Result<()> {
         if self.0.interrupted.load(Relaxed) {
-            return Err(Diagnostic::new(Code::Interrupted, "stopped at your request"));
+            return Err(Diagnostic::new(
+                Code::Interrupted,
+                "stopped at your request",
+            ));
         }
         Ok(())
     }

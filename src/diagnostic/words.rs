@@ -15,7 +15,9 @@ pub fn grouped(number: impl ToString) -> String {
 
 /// The value to at most this many significant figures.
 pub fn significant(value: f64, figures: usize) -> String {
-    let value: f64 = format!("{value:.0$e}", figures - 1).parse().unwrap_or(value);
+    let value: f64 = format!("{value:.0$e}", figures - 1)
+        .parse()
+        .unwrap_or(value);
     if value != 0.0 && !(1e-5..1e15).contains(&value.abs()) {
         format!("{value:e}")
     } else {
@@ -25,13 +27,21 @@ pub fn significant(value: f64, figures: usize) -> String {
 
 /// `1 row`, `3 rows`.
 pub fn count(number: usize, noun: &str) -> String {
-    format!("{} {noun}{}", grouped(number), if number == 1 { "" } else { "s" })
+    format!(
+        "{} {noun}{}",
+        grouped(number),
+        if number == 1 { "" } else { "s" }
+    )
 }
 
 /// `a, b and c`; past `most` items, `a, b and 7 more`.
 pub fn list<T: ToString>(items: impl IntoIterator<Item = T>, most: usize) -> String {
     let mut items = items.into_iter();
-    let mut shown: Vec<String> = items.by_ref().take(most + 1).map(|item| item.to_string()).collect();
+    let mut shown: Vec<String> = items
+        .by_ref()
+        .take(most + 1)
+        .map(|item| item.to_string())
+        .collect();
     let rest = items.count();
     if rest > 0 {
         shown[most] = format!("{} more", grouped(rest + 1));
@@ -60,7 +70,8 @@ pub fn clipped(text: &str, most: usize) -> String {
 pub fn nearest<'a>(word: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
     let word = clipped(word, 100).to_lowercase();
     let length = word.chars().count();
-    let distance = |candidate: &str| strsim::osa_distance(&word, &clipped(candidate, 100).to_lowercase());
+    let distance =
+        |candidate: &str| strsim::osa_distance(&word, &clipped(candidate, 100).to_lowercase());
     candidates
         .into_iter()
         .map(|candidate| (distance(candidate), candidate))
@@ -73,7 +84,11 @@ pub fn nearest<'a>(word: &str, candidates: impl IntoIterator<Item = &'a str>) ->
 pub fn suggestions<T: AsRef<str>>(word: &str, intro: &str, real: &[T]) -> Vec<String> {
     let names = || real.iter().map(AsRef::as_ref);
     let guess = nearest(word, names()).map(|near| format!("did you mean `{near}`?"));
-    let all =
-        (!real.is_empty()).then(|| format!("{intro} {}", list(names().map(|name| clipped(name, 40)), 12)));
+    let all = (!real.is_empty()).then(|| {
+        format!(
+            "{intro} {}",
+            list(names().map(|name| clipped(name, 40)), 12)
+        )
+    });
     guess.into_iter().chain(all).collect()
 }

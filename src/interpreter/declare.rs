@@ -28,10 +28,14 @@ fn invalid(message: impl Into<String>, word: &Word) -> Diagnostic {
 }
 
 fn check_name(name: &Word) -> Result<()> {
-    let rest = ["mu", "μ", "µ"].iter().find_map(|mu| name.text.strip_prefix(mu));
+    let rest = ["mu", "μ", "µ"]
+        .iter()
+        .find_map(|mu| name.text.strip_prefix(mu));
     match rest {
-        Some("") => Err(invalid(format!("`{}` stands for the cell means", name.text), name)
-            .with_help("choose another name")),
+        Some("") => Err(
+            invalid(format!("`{}` stands for the cell means", name.text), name)
+                .with_help("choose another name"),
+        ),
         _ => Ok(()),
     }
 }
@@ -42,7 +46,10 @@ fn declared_levels(levels: &[tree::Level], listed: usize) -> Result<Arc<[Label]>
     limits::LISTED_LEVELS.check(listed + labels.len())?;
     let mut seen = foldhash::HashSet::with_capacity_and_hasher(labels.len(), Default::default());
     if let Some((label, span)) = labels.iter().find(|(label, _)| !seen.insert(label)) {
-        let error = Diagnostic::new(Code::Invalid, format!("the level {} is listed twice", label.written()));
+        let error = Diagnostic::new(
+            Code::Invalid,
+            format!("the level {} is listed twice", label.written()),
+        );
         return Err(error
             .at(span)
             .with_help("list each level once; numbers with the same value are the same level"));
@@ -61,15 +68,28 @@ fn number(word: &Word) -> Result<f64> {
 fn within(df: &Word, rows: &[Vec<Word>]) -> Result<Within> {
     let fault = |message: &str, word: &Word| Diagnostic::new(Code::Data, message).at(&word.span);
     let count = Some(number(df)?).filter(|df| df.fract() == 0.0 && (1.0..=1e15).contains(df));
-    let count = count.ok_or_else(|| fault("the within-cell df must be a whole number of at least 1", df))?;
+    let count = count.ok_or_else(|| {
+        fault(
+            "the within-cell df must be a whole number of at least 1",
+            df,
+        )
+    })?;
     limits::VARIABLES.check(rows.len())?;
     if let Some(row) = rows.iter().find(|row| row.len() != rows.len()) {
-        return Err(fault("the matrix must be square, with a row and a column for each response", &row[0])
-            .with_help("part its rows with `;`"));
+        return Err(fault(
+            "the matrix must be square, with a row and a column for each response",
+            &row[0],
+        )
+        .with_help("part its rows with `;`"));
     }
-    let values = rows.iter().flatten().map(number).collect::<Result<Vec<_>>>()?;
+    let values = rows
+        .iter()
+        .flatten()
+        .map(number)
+        .collect::<Result<Vec<_>>>()?;
     let sscp = DMatrix::from_row_slice(rows.len(), rows.len(), &values);
-    for (row, column) in (0..rows.len()).flat_map(|row| (0..=row).map(move |column| (row, column))) {
+    for (row, column) in (0..rows.len()).flat_map(|row| (0..=row).map(move |column| (row, column)))
+    {
         let word = &rows[row][column];
         if sscp[(row, column)] != sscp[(column, row)] {
             return Err(fault(
@@ -84,7 +104,13 @@ fn within(df: &Word, rows: &[Vec<Word>]) -> Result<Within> {
             return Err(fault("a sum of squares cannot be negative", word));
         }
     }
-    let scales = sscp.diagonal().map(|square| if square > 0.0 { square.sqrt().recip() } else { 1e100 });
+    let scales = sscp.diagonal().map(|square| {
+        if square > 0.0 {
+            square.sqrt().recip()
+        } else {
+            1e100
+        }
+    });
     let correlations = DMatrix::from_fn(rows.len(), rows.len(), |row, column| {
         (sscp[(row, column)] * scales[row] * scales[column]).clamp(-2.0, 2.0)
     });
@@ -94,43 +120,63 @@ fn within(df: &Word, rows: &[Vec<Word>]) -> Result<Within> {
             Code::Data,
             "the matrix is not positive semi-definite, so no data could have given it",
         );
-        return Err(error
-            .at(&rows[0][0].span.to(&last.span))
-            .with_help("a sum of products is too large for its sums of squares; check the figures"));
+        return Err(error.at(&rows[0][0].span.to(&last.span)).with_help(
+            "a sum of products is too large for its sums of squares; check the figures",
+        ));
     }
-    Ok(Within { df: count as u64, sscp })
+    Ok(Within {
+        df: count as u64,
+        sscp,
+    })
 }
 
 impl Session {
-    pub(super) fn declare(&mut self, declaration: &Declaration, span: &Span, folder: &Path) -> Result<()> {
+    pub(super) fn declare(
+        &mut self,
+        declaration: &Declaration,
+        span: &Span,
+        folder: &Path,
+    ) -> Result<()> {
         match declaration {
-            Declaration::Factors(factors) => factors.iter().try_for_each(|factor| self.factor(factor))?,
-            Declaration::Responses(variables) => {
-                variables.iter().try_for_each(|variable| self.variable(variable, true))?
+            Declaration::Factors(factors) => {
+                factors.iter().try_for_each(|factor| self.factor(factor))?
             }
-            Declaration::Covariates(variables) => {
-                variables.iter().try_for_each(|variable| self.variable(variable, false))?
-            }
+            Declaration::Responses(variables) => variables
+                .iter()
+                .try_for_each(|variable| self.variable(variable, true))?,
+            Declaration::Covariates(variables) => variables
+                .iter()
+                .try_for_each(|variable| self.variable(variable, false))?,
             Declaration::Data(data) => {
                 let path = if let DataSource::File(word) = &data.source {
                     Some(self.locate(folder, &word.text))
                 } else {
                     None
                 };
-                (self.state.data, self.state.within_is_newer) =
-                    (Some(Rc::new(Data { tree: data.clone(), path })), false);
+                (self.state.data, self.state.within_is_newer) = (
+                    Some(Rc::new(Data {
+                        tree: data.clone(),
+                        path,
+                    })),
+                    false,
+                );
             }
             Declaration::Within { df, ss } => {
                 let responses = self.state.responses.keys().cloned().collect();
-                self.state.within =
-                    Some(Rc::new(StatedWithin { within: within(df, ss)?, span: span.clone(), responses }));
+                self.state.within = Some(Rc::new(StatedWithin {
+                    within: within(df, ss)?,
+                    span: span.clone(),
+                    responses,
+                }));
                 self.state.within_is_newer = true;
             }
             Declaration::Absent(cells) => return self.absent(cells, span),
             Declaration::Model(terms) => {
                 model_effects(&self.schema()?, Some(terms))?;
-                (self.state.model, self.state.model_version) =
-                    (Some(Rc::new((span.clone(), terms.clone()))), Version::default());
+                (self.state.model, self.state.model_version) = (
+                    Some(Rc::new((span.clone(), terms.clone()))),
+                    Version::default(),
+                );
                 return Ok(());
             }
             Declaration::Constraint(name, restriction) => {
@@ -149,25 +195,50 @@ impl Session {
     fn claim(&mut self, name: &Word, kept: usize) -> Result<()> {
         check_name(name)?;
         let state = &mut self.state;
-        state.factors.retain(|other, _| kept == 0 || *other != name.text);
-        state.responses.retain(|other, _| kept == 1 || *other != name.text);
-        state.covariates.retain(|other, _| kept == 2 || *other != name.text);
+        state
+            .factors
+            .retain(|other, _| kept == 0 || *other != name.text);
+        state
+            .responses
+            .retain(|other, _| kept == 1 || *other != name.text);
+        state
+            .covariates
+            .retain(|other, _| kept == 2 || *other != name.text);
         Ok(())
     }
 
     fn factor(&mut self, factor: &tree::Factor) -> Result<()> {
         let name = &factor.name;
-        let others = self.state.factors.values().filter(|other| other.name.text != name.text);
-        let listed = others.filter_map(|other| other.levels.as_ref()).map(|levels| levels.len()).sum();
-        let levels = factor.levels.as_deref().map(|levels| declared_levels(levels, listed)).transpose()?;
+        let others = self
+            .state
+            .factors
+            .values()
+            .filter(|other| other.name.text != name.text);
+        let listed = others
+            .filter_map(|other| other.levels.as_ref())
+            .map(|levels| levels.len())
+            .sum();
+        let levels = factor
+            .levels
+            .as_deref()
+            .map(|levels| declared_levels(levels, listed))
+            .transpose()?;
         limits::FACTORS
-            .check(self.state.factors.len() + usize::from(!self.state.factors.contains_key(&name.text)))
+            .check(
+                self.state.factors.len()
+                    + usize::from(!self.state.factors.contains_key(&name.text)),
+            )
             .map_err(|e| e.at(&name.span))?;
         self.claim(name, 0)?;
         let heading = factor.heading.as_ref().unwrap_or(name).text.clone();
         self.state.factors.insert(
             name.text.clone(),
-            Rc::new(Factor { name: name.clone(), heading, parents: factor.parents.clone(), levels }),
+            Rc::new(Factor {
+                name: name.clone(),
+                heading,
+                parents: factor.parents.clone(),
+                levels,
+            }),
         );
         Ok(())
     }
@@ -179,8 +250,15 @@ impl Session {
             .as_ref()
             .map_or_else(|| Ok(Formula::Column(name.text.clone())), request::formula)?;
         self.claim(name, if is_response { 1 } else { 2 })?;
-        let span = variable.formula.as_ref().map_or(name.span.clone(), |formula| name.span.to(&formula.span));
-        let kind = if is_response { &mut self.state.responses } else { &mut self.state.covariates };
+        let span = variable
+            .formula
+            .as_ref()
+            .map_or(name.span.clone(), |formula| name.span.to(&formula.span));
+        let kind = if is_response {
+            &mut self.state.responses
+        } else {
+            &mut self.state.covariates
+        };
         kind.insert(name.text.clone(), Rc::new(Variable { formula, span }));
         limits::VARIABLES
             .check(self.state.responses.len() + self.state.covariates.len())
@@ -193,22 +271,33 @@ impl Session {
         if self.state.absent.len() - cells.len() >= MOST_CHECKED_AT_ONCE {
             return Ok(());
         }
-        let fault = self.early_design().err().filter(|error| error.lies_in(span));
+        let fault = self
+            .early_design()
+            .err()
+            .filter(|error| error.lies_in(span));
         if fault.is_some() {
-            self.state.absent.truncate(self.state.absent.len() - cells.len());
+            self.state
+                .absent
+                .truncate(self.state.absent.len() - cells.len());
             self.state.sample_version = Version::default();
         }
         fault.map_or(Ok(()), Err)
     }
 
-    fn constraint(&mut self, name: Option<&Word>, restriction: &Restriction, span: &Span) -> Result<()> {
+    fn constraint(
+        &mut self,
+        name: Option<&Word>,
+        restriction: &Restriction,
+        span: &Span,
+    ) -> Result<()> {
         match restriction {
-            Restriction::Without(terms) => {
-                terms.iter().try_for_each(|term| effect(&self.schema()?, term).map(drop))?
-            }
+            Restriction::Without(terms) => terms
+                .iter()
+                .try_for_each(|term| effect(&self.schema()?, term).map(drop))?,
             Restriction::Equations(groups) => {
                 if let Ok(Some(design)) = self.early_design() {
-                    Lowering::equal(&design, &self.state.bindings).equations(groups, self.state.scope())?;
+                    Lowering::equal(&design, &self.state.bindings)
+                        .equations(groups, self.state.scope())?;
                 }
             }
         }
@@ -220,45 +309,64 @@ impl Session {
             span: span.clone(),
             scope: self.state.scope(),
         });
-        self.state.constraints.retain(|other| name.is_none() || other.name != name);
+        self.state
+            .constraints
+            .retain(|other| name.is_none() || other.name != name);
         self.state.constraints.push(constraint.clone());
         self.state.model_version = Version::default();
         // A contradiction is best reported here, but not at the price of reading the data early.
-        let equations =
-            self.state.constraints.iter().any(|other| matches!(other.restriction, Restriction::Equations(_)));
+        let equations = self
+            .state
+            .constraints
+            .iter()
+            .any(|other| matches!(other.restriction, Restriction::Equations(_)));
         if equations
             && self.state.constraints.len() <= MOST_CHECKED_AT_ONCE
             && self.cache.summary().is_some()
-            && let Some(error) = self.model().err().filter(|error| error.is(Code::Inconsistent))
+            && let Some(error) = self
+                .model()
+                .err()
+                .filter(|error| error.is(Code::Inconsistent))
         {
             (self.state.constraints, self.state.model_version) = before;
             return Err(error);
         }
-        self.state.named_constraints.extend(name.map(|name| (name, constraint)));
+        self.state
+            .named_constraints
+            .extend(name.map(|name| (name, constraint)));
         Ok(())
     }
 
     fn binding(&mut self, name: &Word, expression: &tree::Expression) -> Result<()> {
         check_name(name)?;
-        if name
-            .text
-            .strip_prefix("mu")
-            .is_some_and(|rest| rest.bytes().all(|byte| byte.is_ascii_digit() || byte == b'.'))
-        {
-            return Err(invalid(format!("`{}` already names a cell mean", name.text), name)
-                .with_help("choose another name"));
+        if name.text.strip_prefix("mu").is_some_and(|rest| {
+            rest.bytes()
+                .all(|byte| byte.is_ascii_digit() || byte == b'.')
+        }) {
+            return Err(
+                invalid(format!("`{}` already names a cell mean", name.text), name)
+                    .with_help("choose another name"),
+            );
         }
-        if let (true, Ok(Some(design))) = (self.state.scope() < MOST_CHECKED_BINDINGS, self.early_design()) {
-            Lowering::equal(&design, &self.state.bindings).function(expression, self.state.scope())?;
+        if let (true, Ok(Some(design))) = (
+            self.state.scope() < MOST_CHECKED_BINDINGS,
+            self.early_design(),
+        ) {
+            Lowering::equal(&design, &self.state.bindings)
+                .function(expression, self.state.scope())?;
         }
-        self.state.bindings.bind(&name.text, Some(Rc::new(expression.clone())));
+        self.state
+            .bindings
+            .bind(&name.text, Some(Rc::new(expression.clone())));
         Ok(())
     }
 
     fn drop(&mut self, word: &Word) -> Result<()> {
         let (state, name) = (&mut self.state, word.text.as_str());
         let count = state.constraints.len();
-        state.constraints.retain(|constraint| constraint.name.as_deref() != Some(name));
+        state
+            .constraints
+            .retain(|constraint| constraint.name.as_deref() != Some(name));
         if state.constraints.len() < count {
             state.model_version = Version::default();
         } else if state.factors.shift_remove(name).is_some()
@@ -268,15 +376,22 @@ impl Session {
             state.sample_version = Version::default();
         } else if state.bindings.find(name, usize::MAX).is_some() {
             state.bindings.bind(name, None);
-        } else if state.tests.shift_remove(name).is_none() & state.results.shift_remove(name).is_none() {
+        } else if state.tests.shift_remove(name).is_none()
+            & state.results.shift_remove(name).is_none()
+        {
             match name {
                 "constraints" => state.constraints.clear(),
                 "model" => state.model = None,
                 "absent" => (state.absent, state.sample_version) = Default::default(),
                 _ => {
-                    let error = Diagnostic::new(Code::UnknownName, format!("nothing is called `{name}`"))
-                        .at(&word.span);
-                    return Err(error.with_helps(suggestions(name, "you can drop", &self.droppable())));
+                    let error =
+                        Diagnostic::new(Code::UnknownName, format!("nothing is called `{name}`"))
+                            .at(&word.span);
+                    return Err(error.with_helps(suggestions(
+                        name,
+                        "you can drop",
+                        &self.droppable(),
+                    )));
                 }
             }
             state.model_version = Version::default();
@@ -292,7 +407,10 @@ impl Session {
             .chain(state.responses.keys())
             .chain(state.covariates.keys())
             .map(String::as_str);
-        let constraints = state.constraints.iter().filter_map(|constraint| constraint.name.as_deref());
+        let constraints = state
+            .constraints
+            .iter()
+            .filter_map(|constraint| constraint.name.as_deref());
         let kinds = [
             ("constraints", !state.constraints.is_empty()),
             ("model", state.model.is_some()),
@@ -320,9 +438,14 @@ impl Session {
                     .with_help("`--format json` and `--format csv` keep every digit"));
             }
             (other, _) => {
-                let error = Diagnostic::new(Code::UnknownName, format!("there is no setting `{other}`"))
-                    .at(&name.span);
-                return Err(error.with_helps(suggestions(other, "the settings are", &["alpha", "digits"])));
+                let error =
+                    Diagnostic::new(Code::UnknownName, format!("there is no setting `{other}`"))
+                        .at(&name.span);
+                return Err(error.with_helps(suggestions(
+                    other,
+                    "the settings are",
+                    &["alpha", "digits"],
+                )));
             }
         }
         Ok(())

@@ -59,7 +59,12 @@ fn placeholder(design: &Design) -> Result<(Design, Summary)> {
     let summary = Summary {
         counts: vec![width as f64 + 1.0; cells.len()],
         means: (1..=cells.len() * width).map(scattered).collect(),
-        spread: Some(identity.cycle().take(cells.len() * width * (width + 1) / 2).collect()),
+        spread: Some(
+            identity
+                .cycle()
+                .take(cells.len() * width * (width + 1) / 2)
+                .collect(),
+        ),
         ..Summary::default()
     };
     Ok((design.with_filled(cells)?, summary))
@@ -69,23 +74,35 @@ impl Session {
     pub(super) fn schema(&self) -> Result<Schema> {
         let state = &self.state;
         let index = |word: &crate::syntax::tree::Word| {
-            state.factors.get_index_of(&word.text).ok_or_else(|| unknown_factor(word, state.factors.keys()))
+            state
+                .factors
+                .get_index_of(&word.text)
+                .ok_or_else(|| unknown_factor(word, state.factors.keys()))
         };
-        let direct = state
-            .factors
-            .values()
-            .map(|factor| factor.parents.iter().try_fold(0, |set, parent| Ok(set | 1 << index(parent)?)));
+        let direct = state.factors.values().map(|factor| {
+            factor
+                .parents
+                .iter()
+                .try_fold(0, |set, parent| Ok(set | 1 << index(parent)?))
+        });
         let mut parents: Vec<u64> = direct.collect::<Result<_>>()?;
         for through in 0..parents.len() {
             let beyond = parents[through];
-            parents.iter_mut().filter(|set| **set >> through & 1 == 1).for_each(|set| *set |= beyond);
+            parents
+                .iter_mut()
+                .filter(|set| **set >> through & 1 == 1)
+                .for_each(|set| *set |= beyond);
         }
-        if let Some(factor) =
-            (0..parents.len()).find(|&at| parents[at] >> at & 1 == 1).map(|at| &state.factors[at].name)
+        if let Some(factor) = (0..parents.len())
+            .find(|&at| parents[at] >> at & 1 == 1)
+            .map(|at| &state.factors[at].name)
         {
-            return Err(Diagnostic::new(Code::Invalid, format!("{} is nested in itself", factor.text))
-                .at(&factor.span)
-                .with_help("nest only the finer factor in the coarser one"));
+            return Err(Diagnostic::new(
+                Code::Invalid,
+                format!("{} is nested in itself", factor.text),
+            )
+            .at(&factor.span)
+            .with_help("nest only the finer factor in the coarser one"));
         }
         let responses = if state.responses.is_empty() {
             vec!["y".to_owned()]
@@ -106,8 +123,12 @@ impl Session {
             let cells = selection(&design, subscripts, &[])?;
             let fault = |code, message: String| Diagnostic::new(code, message).at(&subscripts.span);
             if let Some(&filled) = design.filled.matching(&cells).first() {
-                let cell = design.cell_text(&design.filled.cell(filled, design.all()), design.all());
-                let error = fault(Code::Data, format!("cell {cell} is declared absent, but has data"));
+                let cell =
+                    design.cell_text(&design.filled.cell(filled, design.all()), design.all());
+                let error = fault(
+                    Code::Data,
+                    format!("cell {cell} is declared absent, but has data"),
+                );
                 return Err(error.with_help(
                     "correct the data, take the cell out of `absent`, or leave its rows out with `where`",
                 ));
@@ -117,7 +138,11 @@ impl Session {
             }
             absent.push(cells);
         }
-        if absent.is_empty() { Ok(design) } else { design.with_absent(absent) }
+        if absent.is_empty() {
+            Ok(design)
+        } else {
+            design.with_absent(absent)
+        }
     }
 
     fn declared_labels(&self) -> Result<Vec<Arc<[Label]>>> {
@@ -125,13 +150,17 @@ impl Session {
             let error = || {
                 Diagnostic::new(
                     Code::Data,
-                    format!("without data, the levels of {} are not known", factor.name.text),
+                    format!(
+                        "without data, the levels of {} are not known",
+                        factor.name.text
+                    ),
                 )
             };
             factor.levels.clone().ok_or_else(|| {
-                error()
-                    .at(&factor.name.span)
-                    .with_help(format!("list them, as in:\nfactor {}: 1..3", factor.name.text))
+                error().at(&factor.name.span).with_help(format!(
+                    "list them, as in:\nfactor {}: 1..3",
+                    factor.name.text
+                ))
             })
         });
         labels.collect()
@@ -150,7 +179,12 @@ impl Session {
                 .then(|| self.sample().map(|sample| sample.design.clone()))
                 .transpose();
         };
-        if self.cache.bare.as_ref().is_none_or(|bare| bare.0 != self.state.sample_version) {
+        if self
+            .cache
+            .bare
+            .as_ref()
+            .is_none_or(|bare| bare.0 != self.state.sample_version)
+        {
             self.cache.bare = Some((
                 self.state.sample_version,
                 Rc::new(self.with_absent(Design::new(schema, labels, Vec::new(), 0)?)?),
@@ -165,8 +199,11 @@ impl Session {
 
     fn read(&mut self, data: &super::state::Data) -> Result<Rc<Summary>> {
         let (request, stamp) = (request(&self.state, data)?, self.stamp());
-        if let Some(read) =
-            self.cache.read.as_ref().filter(|read| read.request == request && read.stamp == stamp)
+        if let Some(read) = self
+            .cache
+            .read
+            .as_ref()
+            .filter(|read| read.request == request && read.stamp == stamp)
         {
             return Ok(read.summary.clone());
         }
@@ -178,21 +215,43 @@ impl Session {
                 data.tree.span.start + "data".len(),
             ),
         };
-        let summary = Rc::new(data::read(&request, &*self.files).map_err(|error| error.at(&place))?);
-        self.cache.warnings = summary.warnings.iter().map(|warning| warning.clone().at(&place)).collect();
-        self.cache.read = Some(Rc::new(Read { request, stamp, summary: summary.clone() }));
+        let summary =
+            Rc::new(data::read(&request, &*self.files).map_err(|error| error.at(&place))?);
+        self.cache.warnings = summary
+            .warnings
+            .iter()
+            .map(|warning| warning.clone().at(&place))
+            .collect();
+        self.cache.read = Some(Rc::new(Read {
+            request,
+            stamp,
+            summary: summary.clone(),
+        }));
         Ok(summary)
     }
 
     /// The `within` statement, for the responses now declared, if it applies to this data.
     fn within(&self, schema: &Schema, summary: &Summary) -> Result<Option<Within>> {
-        let Some(stated) = &self.state.within else { return Ok(None) };
+        let Some(stated) = &self.state.within else {
+            return Ok(None);
+        };
         let fault = |message: String| Diagnostic::new(Code::Data, message).at(&stated.span);
-        let is_summary = self.cache.read.as_ref().is_some_and(|read| read.request.layout == Layout::Summary);
-        if !is_summary || summary.spread.is_some() && summary.counts.iter().any(|count| *count > 1.0) {
-            let error = fault("the data already give the spread within cells".into())
-                .with_help("`within` is for `data summary` with no `sd` or `var`; remove one of the two");
-            return if self.state.within_is_newer { Err(error) } else { Ok(None) };
+        let is_summary = self
+            .cache
+            .read
+            .as_ref()
+            .is_some_and(|read| read.request.layout == Layout::Summary);
+        if !is_summary
+            || summary.spread.is_some() && summary.counts.iter().any(|count| *count > 1.0)
+        {
+            let error = fault("the data already give the spread within cells".into()).with_help(
+                "`within` is for `data summary` with no `sd` or `var`; remove one of the two",
+            );
+            return if self.state.within_is_newer {
+                Err(error)
+            } else {
+                Ok(None)
+            };
         }
         let (size, within) = (stated.within.sscp.nrows(), &stated.within);
         let known: Option<Vec<usize>> = schema
@@ -201,28 +260,41 @@ impl Session {
             .map(|name| stated.responses.iter().position(|other| other == name))
             .collect();
         match known.filter(|_| stated.responses.len() == size) {
-            Some(kept) => {
-                Ok(Some(Within { df: within.df, sscp: within.sscp.select_rows(&kept).select_columns(&kept) }))
-            }
+            Some(kept) => Ok(Some(Within {
+                df: within.df,
+                sscp: within.sscp.select_rows(&kept).select_columns(&kept),
+            })),
             None if size == schema.responses.len() => Ok(Some(within.clone())),
             None => Err(fault(format!(
                 "this is the error of {}, and the script has {}",
                 count(size, "response"),
                 list(&schema.responses, 8)
             ))
-            .with_help("give a matrix with a row for each response, as in: ss [44.6 17.9; 17.9 31.1]")),
+            .with_help(
+                "give a matrix with a row for each response, as in: ss [44.6 17.9; 17.9 31.1]",
+            )),
         }
     }
 
     fn unseen_sample(&self, schema: Schema) -> Result<Sample> {
         let labels = self.declared_labels()?;
-        let crossed = Schema { parents: vec![0; labels.len()], ..schema.clone() };
-        let (filled, summary) =
-            placeholder(&self.with_absent(Design::new(crossed, labels.clone(), Vec::new(), 0)?)?)?;
-        let levels =
-            (0..filled.filled.count()).flat_map(|at| members(schema.all()).map(move |factor| (at, factor)));
-        let levels = levels.map(|(at, factor)| filled.filled.level(at, factor)).collect();
-        let design = Design::new(schema, labels, levels, summary.counts.len())?.with_absent(filled.absent)?;
+        let crossed = Schema {
+            parents: vec![0; labels.len()],
+            ..schema.clone()
+        };
+        let (filled, summary) = placeholder(&self.with_absent(Design::new(
+            crossed,
+            labels.clone(),
+            Vec::new(),
+            0,
+        )?)?)?;
+        let levels = (0..filled.filled.count())
+            .flat_map(|at| members(schema.all()).map(move |factor| (at, factor)));
+        let levels = levels
+            .map(|(at, factor)| filled.filled.level(at, factor))
+            .collect();
+        let design = Design::new(schema, labels, levels, summary.counts.len())?
+            .with_absent(filled.absent)?;
         if summary.counts.is_empty() {
             return Err(Diagnostic::new(Code::Invalid, "every cell is absent"));
         }
@@ -231,15 +303,28 @@ impl Session {
 
     pub(super) fn sample(&mut self) -> Result<Rc<Sample>> {
         let unchanged = self.state.data.is_none()
-            || self.cache.read.as_ref().is_none_or(|read| read.stamp == self.stamp());
-        if let Some((_, sample)) =
-            self.cache.sample.as_ref().filter(|kept| kept.0 == self.state.sample_version && unchanged)
+            || self
+                .cache
+                .read
+                .as_ref()
+                .is_none_or(|read| read.stamp == self.stamp());
+        if let Some((_, sample)) = self
+            .cache
+            .sample
+            .as_ref()
+            .filter(|kept| kept.0 == self.state.sample_version && unchanged)
         {
             return Ok(sample.clone());
         }
         let schema = self.schema()?;
-        let missing = self.mode == Mode::Record && self.stamp().is_none() && self.declared_labels().is_ok();
-        let sample = match self.state.data.clone().filter(|data| !(missing && data.path.is_some())) {
+        let missing =
+            self.mode == Mode::Record && self.stamp().is_none() && self.declared_labels().is_ok();
+        let sample = match self
+            .state
+            .data
+            .clone()
+            .filter(|data| !(missing && data.path.is_some()))
+        {
             None if self.mode == Mode::Run => {
                 return Err(Diagnostic::new(Code::Data, "there is no data yet")
                     .with_help("name a file, or write the data in braces:\ndata \"trial.csv\""));
@@ -259,18 +344,33 @@ impl Session {
             }
         };
         self.cache.model = None;
-        Ok(self.cache.sample.insert((self.state.sample_version, Rc::new(sample))).1.clone())
+        Ok(self
+            .cache
+            .sample
+            .insert((self.state.sample_version, Rc::new(sample)))
+            .1
+            .clone())
     }
 
     pub(super) fn model(&mut self) -> Result<Rc<Model>> {
         // Too many terms are refused before any data is read.
         let terms = self.state.model.clone();
-        let effects = |schema: &Schema| model_effects(schema, terms.as_ref().map(|model| &model.1[..]));
-        if self.cache.sample.as_ref().is_none_or(|kept| kept.0 != self.state.sample_version) {
+        let effects =
+            |schema: &Schema| model_effects(schema, terms.as_ref().map(|model| &model.1[..]));
+        if self
+            .cache
+            .sample
+            .as_ref()
+            .is_none_or(|kept| kept.0 != self.state.sample_version)
+        {
             effects(&self.schema()?)?;
         }
         let sample = self.sample()?;
-        if let Some((_, model)) = self.cache.model.as_ref().filter(|kept| kept.0 == self.state.model_version)
+        if let Some((_, model)) = self
+            .cache
+            .model
+            .as_ref()
+            .filter(|kept| kept.0 == self.state.model_version)
         {
             return Ok(model.clone());
         }
@@ -282,12 +382,22 @@ impl Session {
             .map(|constraint| lowering.constraint(constraint))
             .collect::<Result<Vec<_>>>()?;
         let model = constrained(&sample, effects(&sample.design)?, Vec::new(), &restrictions)?;
-        Ok(self.cache.model.insert((self.state.model_version, Rc::new(model))).1.clone())
+        Ok(self
+            .cache
+            .model
+            .insert((self.state.model_version, Rc::new(model)))
+            .1
+            .clone())
     }
 
     /// The rows, read a second time; `None` for summary data.
     pub(super) fn rows(&self) -> Result<Option<Rows>> {
-        let read = self.cache.read.as_ref().filter(|read| read.request.layout != Layout::Summary);
-        read.map(|read| data::read_rows(&read.request, &*self.files, &read.summary)).transpose()
+        let read = self
+            .cache
+            .read
+            .as_ref()
+            .filter(|read| read.request.layout != Layout::Summary);
+        read.map(|read| data::read_rows(&read.request, &*self.files, &read.summary))
+            .transpose()
     }
 }

@@ -5,7 +5,8 @@ use std::sync::Arc;
 use super::lower::{labels, unknown_factor};
 use super::state::{Data, State};
 use crate::data::{
-    self, Condition, FactorColumn, Formula, Function, Label, Layout, Options, Origin, Request, parse_number,
+    self, Condition, FactorColumn, Formula, Function, Label, Layout, Options, Origin, Request,
+    parse_number,
 };
 use crate::diagnostic::words::{count, list, suggestions};
 use crate::diagnostic::{Code, Diagnostic, Result, Span};
@@ -26,7 +27,9 @@ pub fn formula(expression: &Expression) -> Result<Formula> {
     Ok(match &expression.kind {
         Node::Number(text) => {
             let value = parse_number(text).filter(|value| value.high.is_finite());
-            Formula::Number(value.ok_or_else(|| fault(Code::Invalid, format!("{text} is too large")))?)
+            Formula::Number(
+                value.ok_or_else(|| fault(Code::Invalid, format!("{text} is too large")))?,
+            )
         }
         Node::Name(name) | Node::Heading(name) => Formula::Column(name.clone()),
         Node::Compact(_) => Formula::Column(expression.span.text().to_owned()),
@@ -35,22 +38,27 @@ pub fn formula(expression: &Expression) -> Result<Formula> {
             vec![(data::Operator::Subtract, formula(inner)?)],
         ),
         Node::Chain(first, rest) if rest.is_empty() => formula(first)?,
-        Node::Chain(first, rest) => {
-            Formula::Chain(Box::new(formula(first)?), rest.iter().map(step).collect::<Result<_>>()?)
-        }
-        Node::Call(name, argument) => match Function::NAMED.iter().find(|named| named.0 == name.text) {
-            Some(&(_, function)) => Formula::Call(function, Box::new(formula(argument)?)),
-            None => {
-                let error =
-                    Diagnostic::new(Code::UnknownName, format!("there is no function `{}`", name.text))
-                        .at(&name.span);
-                return Err(error.with_helps(suggestions(
-                    &name.text,
-                    "the functions are",
-                    &Function::NAMED.map(|named| named.0),
-                )));
+        Node::Chain(first, rest) => Formula::Chain(
+            Box::new(formula(first)?),
+            rest.iter().map(step).collect::<Result<_>>()?,
+        ),
+        Node::Call(name, argument) => {
+            match Function::NAMED.iter().find(|named| named.0 == name.text) {
+                Some(&(_, function)) => Formula::Call(function, Box::new(formula(argument)?)),
+                None => {
+                    let error = Diagnostic::new(
+                        Code::UnknownName,
+                        format!("there is no function `{}`", name.text),
+                    )
+                    .at(&name.span);
+                    return Err(error.with_helps(suggestions(
+                        &name.text,
+                        "the functions are",
+                        &Function::NAMED.map(|named| named.0),
+                    )));
+                }
             }
-        },
+        }
         Node::Mean(_) | Node::Slope(..) => {
             return Err(fault(
                 Code::Invalid,
@@ -73,9 +81,10 @@ fn condition(tree: &tree::Condition) -> Result<Condition> {
                 _ => Condition::Order(column, ways.to_vec(), value),
             }
         }
-        tree::Condition::In(column, levels) => {
-            Condition::In(column.text.clone(), labels(levels)?.into_iter().map(|entry| entry.0).collect())
-        }
+        tree::Condition::In(column, levels) => Condition::In(
+            column.text.clone(),
+            labels(levels)?.into_iter().map(|entry| entry.0).collect(),
+        ),
         tree::Condition::Not(inner) => Condition::Not(Box::new(condition(inner)?)),
         tree::Condition::All(parts) => Condition::All(each(parts)?),
         tree::Condition::Any(parts) => Condition::Any(each(parts)?),
@@ -84,7 +93,9 @@ fn condition(tree: &tree::Condition) -> Result<Condition> {
 
 fn columns<'a>(formula: &'a Formula, found: &mut Vec<&'a str>) {
     match formula {
-        Formula::Column(name) => found.extend((!found.contains(&name.as_str())).then_some(name.as_str())),
+        Formula::Column(name) => {
+            found.extend((!found.contains(&name.as_str())).then_some(name.as_str()))
+        }
         Formula::Number(_) => {}
         Formula::Call(_, inner) => columns(inner, found),
         Formula::Chain(first, rest) => [&**first]
@@ -104,16 +115,22 @@ fn by_observation(request: &Request, rows: &[TableRow]) -> Result<Vec<(Span, Vec
         .for_each(|variable| columns(&variable.formula, &mut measured));
     let headings = || request.factors.iter().map(|factor| factor.heading.as_str());
     if measured.len() != 1 || request.layout != Layout::Long {
-        let header = headings().chain(measured.iter().copied()).collect::<Vec<_>>().join(" ");
+        let header = headings()
+            .chain(measured.iter().copied())
+            .collect::<Vec<_>>()
+            .join(" ");
         let error = Diagnostic::new(
             Code::Data,
             "a line per cell holds the observations of one response, and nothing else",
         );
-        return Err(error
-            .at(&rows[0].span)
-            .with_help(format!("write a table with no colons and a header line, such as: {header}")));
+        return Err(error.at(&rows[0].span).with_help(format!(
+            "write a table with no colons and a header line, such as: {header}"
+        )));
     }
-    let mut table = vec![(rows[0].span.clone(), headings().chain(measured).map(str::to_owned).collect())];
+    let mut table = vec![(
+        rows[0].span.clone(),
+        headings().chain(measured).map(str::to_owned).collect(),
+    )];
     for row in rows {
         let names = list(request.factors.iter().map(|factor| &factor.name), 12);
         let (levels, observations) = match row.colon {
@@ -122,7 +139,11 @@ fn by_observation(request: &Request, rows: &[TableRow]) -> Result<Vec<(Span, Vec
                 let message = format!(
                     "this line has {} before its colon, and there {} {}",
                     count(colon, "label"),
-                    if request.factors.len() == 1 { "is" } else { "are" },
+                    if request.factors.len() == 1 {
+                        "is"
+                    } else {
+                        "are"
+                    },
                     count(request.factors.len(), "factor")
                 );
                 let help = if names.is_empty() {
@@ -130,16 +151,27 @@ fn by_observation(request: &Request, rows: &[TableRow]) -> Result<Vec<(Span, Vec
                 } else {
                     format!("give one label for each of {names}")
                 };
-                return Err(Diagnostic::new(Code::Data, message).at(&row.span).with_help(help));
+                return Err(Diagnostic::new(Code::Data, message)
+                    .at(&row.span)
+                    .with_help(help));
             }
             None => {
                 return Err(Diagnostic::new(Code::Data, "this line has no colon")
                     .at(&row.span)
-                    .with_help(format!("give the levels of {names}, a colon, and the observations")));
+                    .with_help(format!(
+                        "give the levels of {names}, a colon, and the observations"
+                    )));
             }
         };
         table.extend(observations.iter().map(|value| {
-            (row.span.clone(), levels.iter().chain([value]).map(|word| word.text.clone()).collect())
+            (
+                row.span.clone(),
+                levels
+                    .iter()
+                    .chain([value])
+                    .map(|word| word.text.clone())
+                    .collect(),
+            )
         }));
     }
     Ok(table)
@@ -162,7 +194,11 @@ pub fn request(state: &State, data: &Data) -> Result<Request> {
         levels: factor.levels.clone(),
     };
     let option = |keyword: &str| {
-        data.tree.options.iter().rfind(|option| option.0.text == keyword).map(|option| option.1.text.clone())
+        data.tree
+            .options
+            .iter()
+            .rfind(|option| option.0.text == keyword)
+            .map(|option| option.1.text.clone())
     };
     let mut request = Request {
         factors: state.factors.iter().map(factor).collect(),
@@ -188,18 +224,27 @@ pub fn request(state: &State, data: &Data) -> Result<Request> {
         filter: data.tree.filter.as_ref().map(condition).transpose()?,
     };
     if request.responses.is_empty() {
-        request.responses.push(data::Variable { name: "y".into(), formula: Formula::Column("y".into()) });
+        request.responses.push(data::Variable {
+            name: "y".into(),
+            formula: Formula::Column("y".into()),
+        });
     }
     request.origin = match &data.tree.source {
-        DataSource::File(word) => {
-            Origin::File { path: data.path.clone().unwrap_or_default(), shown: word.text.clone() }
-        }
+        DataSource::File(word) => Origin::File {
+            path: data.path.clone().unwrap_or_default(),
+            shown: word.text.clone(),
+        },
         DataSource::Table(rows) if rows.first().is_some_and(|row| row.colon.is_some()) => {
             Origin::Inline(by_observation(&request, rows)?.into())
         }
         DataSource::Table(rows) => Origin::Inline(
             rows.iter()
-                .map(|row| (row.span.clone(), row.values.iter().map(|word| word.text.clone()).collect()))
+                .map(|row| {
+                    (
+                        row.span.clone(),
+                        row.values.iter().map(|word| word.text.clone()).collect(),
+                    )
+                })
                 .collect(),
         ),
     };

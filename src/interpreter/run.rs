@@ -55,7 +55,10 @@ impl Run {
     }
 
     pub(crate) fn fail(&mut self, error: Diagnostic) {
-        self.steps.push(Step { diagnostics: vec![error], ..Step::default() });
+        self.steps.push(Step {
+            diagnostics: vec![error],
+            ..Step::default()
+        });
     }
 
     /// The statements in the order that they ran, those of included files too.
@@ -70,7 +73,10 @@ impl Run {
 
     /// How the run ended.
     pub fn status(&self) -> Status {
-        let errors = || self.diagnostics().filter(|diagnostic| diagnostic.is_error());
+        let errors = || {
+            self.diagnostics()
+                .filter(|diagnostic| diagnostic.is_error())
+        };
         match errors().next() {
             None => Status::Success,
             Some(_) if errors().all(|error| error.is(Code::ExpectFailed)) => Status::Unexpected,
@@ -80,12 +86,17 @@ impl Run {
 
     /// Whether writing to `path` would replace one of the run's scripts or data files.
     pub(crate) fn reads(&self, path: &Path) -> bool {
-        let Ok(path) = path.canonicalize() else { return false };
-        let parts = self
-            .named
-            .iter()
-            .flat_map(|named| self.files.parts(named).unwrap_or_else(|_| vec![named.clone()]));
-        parts.into_iter().any(|part| part.canonicalize().is_ok_and(|part| part == path))
+        let Ok(path) = path.canonicalize() else {
+            return false;
+        };
+        let parts = self.named.iter().flat_map(|named| {
+            self.files
+                .parts(named)
+                .unwrap_or_else(|_| vec![named.clone()])
+        });
+        parts
+            .into_iter()
+            .any(|part| part.canonicalize().is_ok_and(|part| part == path))
     }
 }
 

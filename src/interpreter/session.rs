@@ -64,13 +64,19 @@ impl Default for Session {
 pub(super) fn read_script(files: &dyn Files, path: &Path, shown: &str) -> Result<Arc<Source>> {
     let mut bytes = Vec::new();
     let most = 2 * limits::SCRIPT_BYTES.most as u64 + 4;
-    if let Err(error) = files.open(path).and_then(|file| file.take(most).read_to_end(&mut bytes)) {
+    if let Err(error) = files
+        .open(path)
+        .and_then(|file| file.take(most).read_to_end(&mut bytes))
+    {
         let reason = match error.kind() {
             std::io::ErrorKind::NotFound => "there is no such file".to_owned(),
             std::io::ErrorKind::IsADirectory => "it is a folder".to_owned(),
             _ => error.to_string(),
         };
-        return Err(Diagnostic::new(Code::File, format!("cannot read {shown}: {reason}")));
+        return Err(Diagnostic::new(
+            Code::File,
+            format!("cannot read {shown}: {reason}"),
+        ));
     }
     if bytes.len() as u64 == most {
         return Err(limits::SCRIPT_BYTES.exceeded());
@@ -83,10 +89,16 @@ fn identity(path: &Path) -> PathBuf {
 }
 
 /// The comments before `end`, as prose. A blank line between comments parts paragraphs.
-fn take_prose(comments: &mut std::iter::Peekable<std::slice::Iter<Span>>, end: usize) -> Vec<String> {
+fn take_prose(
+    comments: &mut std::iter::Peekable<std::slice::Iter<Span>>,
+    end: usize,
+) -> Vec<String> {
     let (mut prose, mut last) = (Vec::new(), None);
     while let Some(comment) = comments.next_if(|comment| comment.start < end) {
-        prose.extend(last.filter(|last| comment.line() > last + 1).map(|_| String::new()));
+        prose.extend(
+            last.filter(|last| comment.line() > last + 1)
+                .map(|_| String::new()),
+        );
         prose.extend(
             (!comment.text().starts_with("#!"))
                 .then(|| comment.text().trim_start_matches('#').trim().to_owned()),
@@ -105,7 +117,17 @@ impl Session {
     /// A session that gets its scripts and data from `files`.
     pub fn with_files(files: Arc<dyn Files>) -> Self {
         let (state, cache, watch, fallbacks, transcript, earlier, record) = Default::default();
-        Self { files, state, cache, mode: Mode::Run, watch, fallbacks, transcript, earlier, record }
+        Self {
+            files,
+            state,
+            cache,
+            mode: Mode::Run,
+            watch,
+            fallbacks,
+            transcript,
+            earlier,
+            record,
+        }
     }
 
     /// A handle through which another thread follows this session's work, or stops it.
@@ -118,7 +140,11 @@ impl Session {
         self.undoable(name, |session, run| {
             session.source(
                 &Source::new(name, text),
-                &Frame { folder: Path::new(""), open: &[], dialect: Dialect::Script },
+                &Frame {
+                    folder: Path::new(""),
+                    open: &[],
+                    dialect: Dialect::Script,
+                },
                 run,
             );
         })
@@ -126,7 +152,11 @@ impl Session {
 
     /// Runs the script in a file; `-` is standard input.
     pub fn run_file(&mut self, path: &Path) -> Run {
-        let name = if path == Path::new("-") { "<stdin>".into() } else { path.to_string_lossy() };
+        let name = if path == Path::new("-") {
+            "<stdin>".into()
+        } else {
+            path.to_string_lossy()
+        };
         self.undoable(&name, |session, run| {
             if let Err(error) = session.file(path, &name, &[], run) {
                 run.fail(error);
@@ -140,7 +170,11 @@ impl Session {
         self.undoable("input", |session, run| {
             session.source(
                 &Source::new("input", text),
-                &Frame { folder: Path::new(""), open: &[], dialect: Dialect::Interactive },
+                &Frame {
+                    folder: Path::new(""),
+                    open: &[],
+                    dialect: Dialect::Interactive,
+                },
                 run,
             );
         })
@@ -149,8 +183,11 @@ impl Session {
     /// Resolves the names in a script and finds each test's df, showing no outcome. Without `data`,
     /// every existing cell counts as filled. The session itself does not change.
     pub fn check_file(&self, path: &Path) -> Run {
-        let mut session =
-            Self { mode: Mode::Check, watch: self.watch(), ..Self::with_files(self.files.clone()) };
+        let mut session = Self {
+            mode: Mode::Check,
+            watch: self.watch(),
+            ..Self::with_files(self.files.clone())
+        };
         let mut run = session.run_file(path);
         if !run.diagnostics().any(Diagnostic::is_error)
             && let Err(error) = session.check_declarations()
@@ -167,7 +204,9 @@ impl Session {
         }
         match self.sample() {
             // The scripts that include it may name the response.
-            Err(error) if self.state.responses.is_empty() && error.message().contains("no column `y`") => {
+            Err(error)
+                if self.state.responses.is_empty() && error.message().contains("no column `y`") =>
+            {
                 Ok(())
             }
             Ok(_) if self.state.model.is_some() || !self.state.constraints.is_empty() => {
@@ -178,7 +217,10 @@ impl Session {
     }
 
     fn undoable(&mut self, name: &str, work: impl FnOnce(&mut Self, &mut Run)) -> Run {
-        let (mut run, before) = (Run::new(name, &self.files), (self.state.clone(), self.transcript.len()));
+        let (mut run, before) = (
+            Run::new(name, &self.files),
+            (self.state.clone(), self.transcript.len()),
+        );
         self.watch.start();
         work(self, &mut run);
         if self.transcript.len() > before.1 {
@@ -189,11 +231,20 @@ impl Session {
 
     /// A path as the script means it.
     pub(super) fn locate(&self, folder: &Path, written: &str) -> PathBuf {
-        let beside = if written == "-" { PathBuf::from("-") } else { folder.join(written) };
+        let beside = if written == "-" {
+            PathBuf::from("-")
+        } else {
+            folder.join(written)
+        };
         let exists = |path: &PathBuf| self.files.stamp(path).is_some();
         match self.fallbacks.is_empty() || exists(&beside) {
             true => beside,
-            false => self.fallbacks.iter().map(|folder| folder.join(written)).find(exists).unwrap_or(beside),
+            false => self
+                .fallbacks
+                .iter()
+                .map(|folder| folder.join(written))
+                .find(exists)
+                .unwrap_or(beside),
         }
     }
 
@@ -204,7 +255,11 @@ impl Session {
         let open = [open, &[identity(path)]].concat();
         Ok(self.source(
             &source,
-            &Frame { folder: path.parent().unwrap_or(Path::new("")), open: &open, dialect: Dialect::Script },
+            &Frame {
+                folder: path.parent().unwrap_or(Path::new("")),
+                open: &open,
+                dialect: Dialect::Script,
+            },
             run,
         ))
     }
@@ -214,7 +269,10 @@ impl Session {
         if frame.open.contains(&identity(&path)) {
             let error = Diagnostic::new(
                 Code::IncludeCycle,
-                format!("{} is already running, so including it would never end", word.text),
+                format!(
+                    "{} is already running, so including it would never end",
+                    word.text
+                ),
             );
             return Err(error.with_help("move what both scripts need to a third, and include that"));
         }
@@ -233,7 +291,8 @@ impl Session {
                 error
             }
         };
-        self.file(&path, &path.to_string_lossy(), frame.open, run).map_err(beside)
+        self.file(&path, &path.to_string_lossy(), frame.open, run)
+            .map_err(beside)
     }
 
     /// Notes the files that a script names, so that no output replaces one, even if it never runs.
@@ -241,7 +300,10 @@ impl Session {
         for statement in &script.statements {
             if let Kind::Declaration(
                 Declaration::Include(word)
-                | Declaration::Data(crate::syntax::tree::Data { source: DataSource::File(word), .. }),
+                | Declaration::Data(crate::syntax::tree::Data {
+                    source: DataSource::File(word),
+                    ..
+                }),
             ) = &statement.kind
             {
                 run.named.push(self.locate(frame.folder, &word.text));
@@ -252,7 +314,10 @@ impl Session {
     pub(super) fn source(&mut self, source: &Arc<Source>, frame: &Frame, run: &mut Run) -> bool {
         let script = parse(source, frame.dialect);
         self.note_files(&script, frame, run);
-        script.errors.iter().for_each(|error| run.fail(error.clone()));
+        script
+            .errors
+            .iter()
+            .for_each(|error| run.fail(error.clone()));
         // A check goes on past a garbled command, since nothing else depends on one.
         if !script.errors.is_empty() && (self.mode != Mode::Check || script.lacks_declarations) {
             return false;
@@ -265,11 +330,20 @@ impl Session {
             }
         }
         let prose = take_prose(&mut comments, usize::MAX);
-        run.steps.extend((!prose.is_empty()).then(|| Step { prose, ..Step::default() }));
+        run.steps.extend((!prose.is_empty()).then(|| Step {
+            prose,
+            ..Step::default()
+        }));
         true
     }
 
-    fn statement(&mut self, statement: &Statement, prose: Vec<String>, frame: &Frame, run: &mut Run) -> bool {
+    fn statement(
+        &mut self,
+        statement: &Statement,
+        prose: Vec<String>,
+        frame: &Frame,
+        run: &mut Run,
+    ) -> bool {
         let before = (frame.dialect == Dialect::Interactive).then(|| self.state.clone());
         let (first, kept) = (run.steps.len(), self.transcript.len());
         run.steps.push(Step {
@@ -279,15 +353,21 @@ impl Session {
             ..Step::default()
         });
         let outcome = match &statement.kind {
-            Kind::Declaration(Declaration::Include(word)) => {
-                self.include(word, frame, run).map_err(|error| error.at(&word.span))
-            }
-            Kind::Declaration(declaration) => {
-                self.declare(declaration, &statement.span, frame.folder).map(|()| true)
-            }
+            Kind::Declaration(Declaration::Include(word)) => self
+                .include(word, frame, run)
+                .map_err(|error| error.at(&word.span)),
+            Kind::Declaration(declaration) => self
+                .declare(declaration, &statement.span, frame.folder)
+                .map(|()| true),
             Kind::Command(command, modifiers) => {
                 run.steps[first].value = Some(Rc::new(Value::Error));
-                self.command(statement, command, modifiers, frame.folder, &mut run.steps[first])
+                self.command(
+                    statement,
+                    command,
+                    modifiers,
+                    frame.folder,
+                    &mut run.steps[first],
+                )
             }
         };
         let goes_on = outcome.unwrap_or_else(|error| {
@@ -298,8 +378,12 @@ impl Session {
             self.mode == Mode::Check
         });
         if let Some(summary) = self.cache.summary() {
-            let new: Vec<_> =
-                summary.inputs.iter().filter(|input| !run.inputs.contains(input)).cloned().collect();
+            let new: Vec<_> = summary
+                .inputs
+                .iter()
+                .filter(|input| !run.inputs.contains(input))
+                .cloned()
+                .collect();
             run.inputs.extend(new);
         }
         // An `include` stands for its statements, unless one failed and the others stay in force.
@@ -315,6 +399,10 @@ impl Session {
                 folder: frame.folder.to_owned(),
             })),
         }
-        goes_on && !run.steps[first].diagnostics.iter().any(|diagnostic| diagnostic.is(Code::Interrupted))
+        goes_on
+            && !run.steps[first]
+                .diagnostics
+                .iter()
+                .any(|diagnostic| diagnostic.is(Code::Interrupted))
     }
 }

@@ -73,17 +73,28 @@ pub struct Bindings {
 
 impl Bindings {
     pub fn bind(&mut self, name: &str, expression: Option<Rc<Expression>>) {
-        self.by_name.entry(name.to_owned()).or_default().push(self.all.len());
+        self.by_name
+            .entry(name.to_owned())
+            .or_default()
+            .push(self.all.len());
         self.all.push(expression);
     }
 
     /// The binding of a name among the first `scope`.
     pub fn find(&self, name: &str, scope: usize) -> Option<usize> {
-        self.by_name.get(name)?.iter().copied().rfind(|&at| at < scope).filter(|&at| self.all[at].is_some())
+        self.by_name
+            .get(name)?
+            .iter()
+            .copied()
+            .rfind(|&at| at < scope)
+            .filter(|&at| self.all[at].is_some())
     }
 
     pub fn names(&self) -> impl Iterator<Item = &str> {
-        self.by_name.keys().map(String::as_str).filter(|name| self.find(name, usize::MAX).is_some())
+        self.by_name
+            .keys()
+            .map(String::as_str)
+            .filter(|name| self.find(name, usize::MAX).is_some())
     }
 }
 

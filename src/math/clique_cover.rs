@@ -10,7 +10,10 @@ use crate::diagnostic::{Result, checkpoint};
 ///
 /// Every vertex is in some set, no set can be left out, and none can take another vertex. Each set is
 /// ascending and the sets are sorted. `joined(i, j)` is asked once for each i < j.
-pub fn clique_cover(count: usize, joined: impl Fn(usize, usize) -> bool) -> Result<Vec<Vec<usize>>> {
+pub fn clique_cover(
+    count: usize,
+    joined: impl Fn(usize, usize) -> bool,
+) -> Result<Vec<Vec<usize>>> {
     let mut neighbours = vec![Bits::new(count); count];
     for i in 0..count {
         checkpoint()?;
@@ -19,7 +22,11 @@ pub fn clique_cover(count: usize, joined: impl Fn(usize, usize) -> bool) -> Resu
             neighbours[j].insert(i);
         }
     }
-    let mut cover = Cover { uncovered: neighbours.clone(), neighbours, cliques: Vec::new() };
+    let mut cover = Cover {
+        uncovered: neighbours.clone(),
+        neighbours,
+        cliques: Vec::new(),
+    };
     for vertex in 0..count {
         while let Some(partner) = cover.hardest_partner(vertex) {
             checkpoint()?;
@@ -28,7 +35,11 @@ pub fn clique_cover(count: usize, joined: impl Fn(usize, usize) -> bool) -> Resu
         }
     }
     let mut sets = cover.needed_cliques()?;
-    sets.extend((0..count).filter(|&v| cover.neighbours[v].iter().next().is_none()).map(|v| vec![v]));
+    sets.extend(
+        (0..count)
+            .filter(|&v| cover.neighbours[v].iter().next().is_none())
+            .map(|v| vec![v]),
+    );
     sets.sort_unstable();
     Ok(sets)
 }
@@ -72,9 +83,11 @@ impl Cover {
                 gains[other] += 1;
                 gaining.insert(other);
             }
-            next = (gaining.common(&candidates).max_by_key(|&other| gains[other]))
-                .or_else(|| self.next_hopeful(&mut hopeful, &candidates))
-                .or_else(|| candidates.iter().next());
+            next = (gaining
+                .common(&candidates)
+                .max_by_key(|&other| gains[other]))
+            .or_else(|| self.next_hopeful(&mut hopeful, &candidates))
+            .or_else(|| candidates.iter().next());
         }
         members
     }
@@ -93,7 +106,12 @@ impl Cover {
     fn add(&mut self, members: Bits) {
         let mut fresh = Vec::new();
         for i in members.iter() {
-            fresh.extend(self.uncovered[i].common(&members).filter(|&j| j > i).map(|j| (i as u32, j as u32)));
+            fresh.extend(
+                self.uncovered[i]
+                    .common(&members)
+                    .filter(|&j| j > i)
+                    .map(|j| (i as u32, j as u32)),
+            );
             self.uncovered[i].subtract(&members);
         }
         self.cliques.push(Clique { members, fresh });
@@ -105,8 +123,13 @@ impl Cover {
         let mut needed = Vec::new();
         for Clique { members, fresh } in self.cliques.iter().rev() {
             checkpoint()?;
-            if fresh.iter().any(|&(i, j)| missed[i as usize].contains(j as usize)) {
-                members.iter().for_each(|vertex| missed[vertex].subtract(members));
+            if fresh
+                .iter()
+                .any(|&(i, j)| missed[i as usize].contains(j as usize))
+            {
+                members
+                    .iter()
+                    .for_each(|vertex| missed[vertex].subtract(members));
                 needed.push(members.iter().collect());
             }
         }
@@ -136,15 +159,25 @@ impl Bits {
     }
 
     fn intersect(&mut self, other: &Self) {
-        self.0.iter_mut().zip(&other.0).for_each(|(word, other)| *word &= other);
+        self.0
+            .iter_mut()
+            .zip(&other.0)
+            .for_each(|(word, other)| *word &= other);
     }
 
     fn subtract(&mut self, other: &Self) {
-        self.0.iter_mut().zip(&other.0).for_each(|(word, other)| *word &= !other);
+        self.0
+            .iter_mut()
+            .zip(&other.0)
+            .for_each(|(word, other)| *word &= !other);
     }
 
     fn count_common(&self, other: &Self) -> u32 {
-        self.0.iter().zip(&other.0).map(|(a, b)| (a & b).count_ones()).sum()
+        self.0
+            .iter()
+            .zip(&other.0)
+            .map(|(a, b)| (a & b).count_ones())
+            .sum()
     }
 
     /// The vertices in both sets, ascending.
@@ -173,14 +206,23 @@ mod tests {
     /// Every promise of `clique_cover`, by brute force.
     fn assert_is_lean_cover(count: usize, joined: impl Fn(usize, usize) -> bool) {
         let sets = clique_cover(count, &joined).unwrap();
-        let holding = |i, j| sets.iter().filter(|set| set.contains(&i) && set.contains(&j)).count();
+        let holding = |i, j| {
+            sets.iter()
+                .filter(|set| set.contains(&i) && set.contains(&j))
+                .count()
+        };
         for (i, j) in (0..count).flat_map(|j| (0..=j).map(move |i| (i, j))) {
             assert_eq!(holding(i, j) > 0, i == j || joined(i, j), "{i} and {j}");
         }
         for set in &sets {
-            assert!(set.iter().any(|&i| set.iter().any(|&j| holding(i, j) == 1)), "{set:?} is not needed");
-            let fits =
-                |v: usize| set.iter().all(|&member| member != v && joined(member.min(v), member.max(v)));
+            assert!(
+                set.iter().any(|&i| set.iter().any(|&j| holding(i, j) == 1)),
+                "{set:?} is not needed"
+            );
+            let fits = |v: usize| {
+                set.iter()
+                    .all(|&member| member != v && joined(member.min(v), member.max(v)))
+            };
             assert!(!(0..count).any(fits), "{set:?} can grow");
         }
         assert!(sets.is_sorted() && sets.iter().all(|set| set.is_sorted()));
@@ -198,7 +240,9 @@ mod tests {
 
     #[test]
     fn equal_standard_errors_give_runs_of_ranks() {
-        let runs: Vec<Vec<usize>> = (0..=120).map(|start| (start..start + 80).collect()).collect();
+        let runs: Vec<Vec<usize>> = (0..=120)
+            .map(|start| (start..start + 80).collect())
+            .collect();
         assert_eq!(clique_cover(200, |i, j| j - i < 80).unwrap(), runs);
     }
 

@@ -12,7 +12,10 @@ pub struct Wide {
 }
 
 impl Wide {
-    pub const NAN: Self = Self { high: f64::NAN, low: 0.0 };
+    pub const NAN: Self = Self {
+        high: f64::NAN,
+        low: 0.0,
+    };
 
     #[inline]
     pub fn is_nan(self) -> bool {
@@ -24,7 +27,10 @@ impl Wide {
     pub fn total(terms: impl Iterator<Item = Self>) -> Self {
         let total = terms.fold(Self::default(), |total, term| {
             let lead = Self::sum(total.high, term.high);
-            Self { high: lead.high, low: total.low + (lead.low + term.low) }
+            Self {
+                high: lead.high,
+                low: total.low + (lead.low + term.low),
+            }
         });
         Self::sum(total.high, total.low)
     }
@@ -34,7 +40,10 @@ impl Wide {
     pub fn sum(a: f64, b: f64) -> Self {
         let high = a + b;
         let b_part = high - a;
-        Self { high, low: (a - (high - b_part)) + (b - b_part) }
+        Self {
+            high,
+            low: (a - (high - b_part)) + (b - b_part),
+        }
     }
 
     /// `a * b` with its rounding error. Splitting in halves needs no fused multiply-add, which
@@ -48,7 +57,10 @@ impl Wide {
         };
         let (high, (a1, a2), (b1, b2)) = (a * b, halves(a), halves(b));
         let low = ((a1 * b1 - high) + a1 * b2 + a2 * b1) + a2 * b2;
-        Self { high, low: if low.is_finite() { low } else { 0.0 } }
+        Self {
+            high,
+            low: if low.is_finite() { low } else { 0.0 },
+        }
     }
 
     /// `self - other`, rounded once the leading digits have cancelled.
@@ -78,7 +90,10 @@ impl Neg for Wide {
     type Output = Self;
 
     fn neg(self) -> Self {
-        Self { high: -self.high, low: -self.low }
+        Self {
+            high: -self.high,
+            low: -self.low,
+        }
     }
 }
 
@@ -95,7 +110,10 @@ impl Mul for Wide {
 
     fn mul(self, other: Self) -> Self {
         let lead = Self::product(self.high, other.high);
-        Self::sum(lead.high, lead.low + (self.high * other.low + self.low * other.high))
+        Self::sum(
+            lead.high,
+            lead.low + (self.high * other.low + self.low * other.high),
+        )
     }
 }
 

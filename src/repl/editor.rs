@@ -19,9 +19,12 @@ pub struct Assistant {
 
 /// The files and folders whose paths start with `typed`.
 fn paths(typed: &str) -> Vec<Pair> {
-    let (folder, start) = typed.split_at(typed.rfind(std::path::is_separator).map_or(0, |at| at + 1));
-    let entries =
-        std::fs::read_dir(if folder.is_empty() { "." } else { folder }).into_iter().flatten().flatten();
+    let (folder, start) =
+        typed.split_at(typed.rfind(std::path::is_separator).map_or(0, |at| at + 1));
+    let entries = std::fs::read_dir(if folder.is_empty() { "." } else { folder })
+        .into_iter()
+        .flatten()
+        .flatten();
     let names = entries.filter_map(|entry| {
         Some(entry.file_name().into_string().ok()? + if entry.path().is_dir() { "/" } else { "" })
     });
@@ -29,22 +32,41 @@ fn paths(typed: &str) -> Vec<Pair> {
         .filter(|name| name.starts_with(start) && (!name.starts_with('.') || !start.is_empty()))
         .collect();
     names.sort();
-    names.into_iter().map(|name| Pair { replacement: format!("{folder}{name}"), display: name }).collect()
+    names
+        .into_iter()
+        .map(|name| Pair {
+            replacement: format!("{folder}{name}"),
+            display: name,
+        })
+        .collect()
 }
 
 fn pairs<T: ToString>(words: impl IntoIterator<Item = T>, start: &str) -> Vec<Pair> {
-    let words = words.into_iter().map(|word| word.to_string()).filter(|word| word.starts_with(start));
-    words.map(|word| Pair { display: word.clone(), replacement: word }).collect()
+    let words = words
+        .into_iter()
+        .map(|word| word.to_string())
+        .filter(|word| word.starts_with(start));
+    words
+        .map(|word| Pair {
+            display: word.clone(),
+            replacement: word,
+        })
+        .collect()
 }
 
 impl Assistant {
     pub fn new(session: Rc<RefCell<Session>>) -> Self {
-        Self { session, earlier: String::new() }
+        Self {
+            session,
+            earlier: String::new(),
+        }
     }
 
     fn candidates(&self, line: &str) -> (usize, Vec<Pair>) {
         if line.starts_with(':') {
-            let Some((command, rest)) = line.split_once(' ') else { return (0, pairs(meta::COMMANDS, line)) };
+            let Some((command, rest)) = line.split_once(' ') else {
+                return (0, pairs(meta::COMMANDS, line));
+            };
             let rest = rest.trim_start_matches([' ', '"']);
             let found = match command {
                 ":help" => pairs(help::topics(), rest),
@@ -55,13 +77,19 @@ impl Assistant {
             return (line.len() - rest.len(), found);
         }
         let statement = line.rsplit('\n').next().unwrap_or_default().trim_start();
-        let takes_file = ["data", "include", "plot"].iter().any(|keyword| statement.starts_with(keyword));
-        if let Some((_, typed)) =
-            statement.split_once('"').filter(|(_, typed)| takes_file && !typed.contains('"'))
+        let takes_file = ["data", "include", "plot"]
+            .iter()
+            .any(|keyword| statement.starts_with(keyword));
+        if let Some((_, typed)) = statement
+            .split_once('"')
+            .filter(|(_, typed)| takes_file && !typed.contains('"'))
         {
             return (line.len() - typed.len(), paths(typed));
         }
-        let (start, words) = self.session.borrow_mut().completions(&format!("{}{line}", self.earlier));
+        let (start, words) = self
+            .session
+            .borrow_mut()
+            .completions(&format!("{}{line}", self.earlier));
         (start.saturating_sub(self.earlier.len()), pairs(words, ""))
     }
 }
@@ -69,7 +97,12 @@ impl Assistant {
 impl Completer for Assistant {
     type Candidate = Pair;
 
-    fn complete(&self, line: &str, position: usize, _: &Context) -> rustyline::Result<(usize, Vec<Pair>)> {
+    fn complete(
+        &self,
+        line: &str,
+        position: usize,
+        _: &Context,
+    ) -> rustyline::Result<(usize, Vec<Pair>)> {
         Ok(self.candidates(&line[..position]))
     }
 }

@@ -25,7 +25,10 @@ pub fn names() -> Vec<&'static str> {
 pub fn script(name: &str) -> Option<String> {
     let script = SCRIPTS.iter().find(|script| script.0 == name)?.1.to_owned();
     let inline = |script: String, (name, table): &(&str, &str)| {
-        let rows: String = table.lines().map(|row| format!("  {}\n", row.replace(',', " "))).collect();
+        let rows: String = table
+            .lines()
+            .map(|row| format!("  {}\n", row.replace(',', " ")))
+            .collect();
         script.replace(&format!("\"data/{name}.csv\""), &format!("{{\n{rows}}}"))
     };
     Some(TABLES.iter().fold(script, inline))
@@ -35,12 +38,20 @@ pub fn script(name: &str) -> Option<String> {
 pub fn listing(script: &str) -> String {
     let (mut listing, mut rows) = (String::new(), None);
     for line in script.lines() {
-        rows = if line.ends_with('{') { Some(0) } else { rows.filter(|_| line != "}").map(|rows| rows + 1) };
+        rows = if line.ends_with('{') {
+            Some(0)
+        } else {
+            rows.filter(|_| line != "}").map(|rows| rows + 1)
+        };
         match rows.unwrap_or(0) {
             ..=ROWS_LISTED => listing += &format!("{line}\n"),
             row if row == ROWS_LISTED + 1 => listing += "  ...\n",
             _ => {}
         }
     }
-    if crate::cli::output::in_colour() { super::colour::paint(&listing, true) } else { listing }
+    if crate::cli::output::in_colour() {
+        super::colour::paint(&listing, true)
+    } else {
+        listing
+    }
 }

@@ -7,7 +7,10 @@ const TEXT: &str = include_str!("help.txt");
 
 /// Words that users look for, and the topic that covers each.
 const OTHER_WORDS: [(&str, &str); 4] = [
-    ("tukey dunnett scheffe bonferroni holm sidak lsd letters", "compare"),
+    (
+        "tukey dunnett scheffe bonferroni holm sidak lsd letters",
+        "compare",
+    ),
     ("split split-plot repeated random error", "against"),
     ("ancova", "covariate"),
     ("contrast trend", "test"),
@@ -23,7 +26,11 @@ fn all() -> impl Iterator<Item = Topic> {
     TEXT.split("\n== ").skip(1).filter_map(|section| {
         let (heading, body) = section.split_once('\n')?;
         let (names, example) = heading.split_once(" | ").unwrap_or((heading, ""));
-        Some(Topic { names, example, body })
+        Some(Topic {
+            names,
+            example,
+            body,
+        })
     })
 }
 
@@ -33,8 +40,11 @@ pub fn topics() -> impl Iterator<Item = &'static str> {
 
 pub fn show(name: &str) {
     let name = name.trim_start_matches(':');
-    let covered =
-        OTHER_WORDS.iter().find(|pair| pair.0.split(' ').any(|word| word.eq_ignore_ascii_case(name)));
+    let covered = OTHER_WORDS.iter().find(|pair| {
+        pair.0
+            .split(' ')
+            .any(|word| word.eq_ignore_ascii_case(name))
+    });
     let name = covered.map_or(name, |pair| pair.1);
     let overview = TEXT.split("\n== ").next().unwrap_or_default();
     if name.is_empty() || super::meta::COMMANDS.contains(&format!(":{name}").as_str()) {
@@ -45,11 +55,18 @@ pub fn show(name: &str) {
         } else {
             format!(":example {}", topic.example)
         };
-        print(&topic.body.replacen("\n\n  ", &format!("\n\nTry, after {setting}\n  "), 1));
+        print(
+            &topic
+                .body
+                .replacen("\n\n  ", &format!("\n\nTry, after {setting}\n  "), 1),
+        );
     } else {
         let near = topics().find(|topic| strsim::osa_distance(topic, name) <= name.len() / 3);
         let guess = near.map_or(String::new(), |near| format!("did you mean `{near}`? "));
-        complain(&format!("there is no help on `{name}`"), &format!("{guess}:help lists the topics"));
+        complain(
+            &format!("there is no help on `{name}`"),
+            &format!("{guess}:help lists the topics"),
+        );
     }
 }
 
@@ -66,24 +83,42 @@ mod tests {
             let mut session = Session::new();
             if !topic.example.is_empty() {
                 assert_eq!(
-                    session.run("example", &examples::script(topic.example).unwrap()).status(),
+                    session
+                        .run("example", &examples::script(topic.example).unwrap())
+                        .status(),
                     Status::Success
                 );
             }
-            let lines: Vec<&str> = topic.body.lines().filter_map(|line| line.strip_prefix("  ")).collect();
+            let lines: Vec<&str> = topic
+                .body
+                .lines()
+                .filter_map(|line| line.strip_prefix("  "))
+                .collect();
             let run = session.enter(&lines.join("\n"));
             assert!(!run.steps().is_empty(), "{}", topic.names);
             // The file that `include` names is the reader's own.
-            let errors: Vec<_> =
-                run.diagnostics().filter(|found| found.is_error() && found.code() != "file").collect();
+            let errors: Vec<_> = run
+                .diagnostics()
+                .filter(|found| found.is_error() && found.code() != "file")
+                .collect();
             assert!(errors.is_empty(), "{}: {errors:?}", topic.names);
         }
     }
 
     #[test]
     fn the_overview_names_every_topic() {
-        let overview: Vec<&str> = TEXT.split("\n== ").next().unwrap().split_whitespace().collect();
-        assert_eq!(topics().filter(|topic| !overview.contains(topic)).collect::<Vec<_>>(), [""; 0]);
+        let overview: Vec<&str> = TEXT
+            .split("\n== ")
+            .next()
+            .unwrap()
+            .split_whitespace()
+            .collect();
+        assert_eq!(
+            topics()
+                .filter(|topic| !overview.contains(topic))
+                .collect::<Vec<_>>(),
+            [""; 0]
+        );
     }
 
     #[test]

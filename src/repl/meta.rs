@@ -6,7 +6,9 @@ use super::{Repl, examples, help};
 use crate::cli::output::{complain, print, report};
 use crate::cli::{Exit, is_data};
 
-pub const COMMANDS: [&str; 8] = [":help", ":example", ":state", ":undo", ":reset", ":load", ":save", ":quit"];
+pub const COMMANDS: [&str; 8] = [
+    ":help", ":example", ":state", ":undo", ":reset", ":load", ":save", ":quit",
+];
 
 /// A file's name as typed, with or without quotes, and with `~` for the home folder.
 fn path(argument: &str) -> PathBuf {
@@ -19,8 +21,9 @@ fn path(argument: &str) -> PathBuf {
 impl Repl {
     /// Gives whether to go on.
     pub(super) fn meta(&mut self, line: &str) -> bool {
-        let (command, argument) =
-            line.split_once(char::is_whitespace).map_or((line, ""), |(command, rest)| (command, rest.trim()));
+        let (command, argument) = line
+            .split_once(char::is_whitespace)
+            .map_or((line, ""), |(command, rest)| (command, rest.trim()));
         match (command, argument) {
             (":quit" | ":q" | ":exit", _) => return false,
             (":help" | ":h" | ":?", topic) => help::show(topic),
@@ -66,7 +69,11 @@ impl Repl {
     }
 
     fn example(&self, name: &str) {
-        let Some(script) = examples::script(if name.is_empty() { examples::FIRST } else { name }) else {
+        let Some(script) = examples::script(if name.is_empty() {
+            examples::FIRST
+        } else {
+            name
+        }) else {
             complain(
                 &format!("there is no example `{name}`"),
                 &format!("the examples are {}", examples::names().join(", ")),
@@ -83,8 +90,15 @@ impl Repl {
             session.reset();
             session.run("example", &script)
         });
-        let back = if had_work { "\nTwo :undo go back to your own work." } else { "" };
-        let names: Vec<String> = examples::names().chunks(6).map(|names| names.join("  ")).collect();
+        let back = if had_work {
+            "\nTwo :undo go back to your own work."
+        } else {
+            ""
+        };
+        let names: Vec<String> = examples::names()
+            .chunks(6)
+            .map(|names| names.join("  "))
+            .collect();
         print(&format!(
             "\nThe example is in force, so you can go on from it.{back}\nOthers, for :example NAME\n  {}\n",
             names.join("\n  ")
@@ -97,7 +111,10 @@ impl Repl {
         }
         let script = match self.session.borrow().script(&file) {
             Ok(script) if script.trim().is_empty() => {
-                return complain("there is nothing to save", "only statements that worked are saved");
+                return complain(
+                    "there is nothing to save",
+                    "only statements that worked are saved",
+                );
             }
             Ok(script) => script,
             Err(error) => return report([&error]),
@@ -111,7 +128,9 @@ impl Repl {
         {
             return print("Not saved.\n");
         }
-        cellmeans::write_atomically(&file, &script)
-            .map_or_else(|error| report([&error]), |()| print(&format!("Saved {}.\n", file.display())))
+        cellmeans::write_atomically(&file, &script).map_or_else(
+            |error| report([&error]),
+            |()| print(&format!("Saved {}.\n", file.display())),
+        )
     }
 }

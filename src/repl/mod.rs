@@ -33,36 +33,60 @@ struct Repl {
 
 fn history_file() -> Option<PathBuf> {
     let places = etcetera::base_strategy::choose_native_strategy().ok()?;
-    Some(places.state_dir().unwrap_or_else(|| places.data_dir()).join("anv").join("history"))
+    Some(
+        places
+            .state_dir()
+            .unwrap_or_else(|| places.data_dir())
+            .join("anv")
+            .join("history"),
+    )
 }
 
 pub fn start(first: Option<&Path>) -> Exit {
     match Repl::new().and_then(|repl| repl.converse(first)) {
         Ok(()) => Exit::Success,
-        Err(error) => {
-            complain(&format!("cannot use this terminal: {error}"), "a script can still be run: anv FILE")
-        }
+        Err(error) => complain(
+            &format!("cannot use this terminal: {error}"),
+            "a script can still be run: anv FILE",
+        ),
     }
 }
 
 impl Repl {
     fn new() -> rustyline::Result<Self> {
-        let config =
-            Config::builder().completion_type(CompletionType::List).max_history_size(HISTORY_SIZE)?.build();
-        let (mut editor, session, history) =
-            (Editor::with_config(config)?, Rc::new(RefCell::new(Session::new())), history_file());
+        let config = Config::builder()
+            .completion_type(CompletionType::List)
+            .max_history_size(HISTORY_SIZE)?
+            .build();
+        let (mut editor, session, history) = (
+            Editor::with_config(config)?,
+            Rc::new(RefCell::new(Session::new())),
+            history_file(),
+        );
         editor.set_helper(Some(Assistant::new(session.clone())));
         // There may be no history yet, or no way to have one; the REPL works without.
-        history.iter().for_each(|file| drop(editor.load_history(file)));
+        history
+            .iter()
+            .for_each(|file| drop(editor.load_history(file)));
         let watch = session.borrow().watch();
         ctrlc::set_handler(move || watch.interrupt()).map_err(std::io::Error::other)?;
-        Ok(Self { session, editor, history, comments: String::new() })
+        Ok(Self {
+            session,
+            editor,
+            history,
+            comments: String::new(),
+        })
     }
 
     fn converse(mut self, first: Option<&Path>) -> rustyline::Result<()> {
-        print(&format!("anv {}: the analysis of variance of messy experiments\n", env!("CARGO_PKG_VERSION")));
+        print(&format!(
+            "anv {}: the analysis of variance of messy experiments\n",
+            env!("CARGO_PKG_VERSION")
+        ));
         print("Type :help for help, :example to see an analysis, or :quit to leave.\n");
-        first.into_iter().for_each(|file| self.work(|session| session.run_file(file)));
+        first
+            .into_iter()
+            .for_each(|file| self.work(|session| session.run_file(file)));
         while let Some(text) = self.read()? {
             self.remember(&text);
             if !self.obey(&text) {
@@ -76,13 +100,24 @@ impl Repl {
     fn read(&mut self) -> rustyline::Result<Option<String>> {
         let mut text = String::new();
         loop {
-            self.editor.helper_mut().into_iter().for_each(|assistant| assistant.earlier.clone_from(&text));
-            match self.editor.readline(if text.is_empty() { "anv> " } else { "...> " }) {
+            self.editor
+                .helper_mut()
+                .into_iter()
+                .for_each(|assistant| assistant.earlier.clone_from(&text));
+            match self
+                .editor
+                .readline(if text.is_empty() { "anv> " } else { "...> " })
+            {
                 Ok(line) => text += &line,
                 Err(ReadlineError::Interrupted) => return Ok(Some(String::new())),
                 Err(ReadlineError::Eof) => return Ok(None),
-                Err(ReadlineError::Io(error)) if error.kind() == std::io::ErrorKind::InvalidData => {
-                    complain("that input is not UTF-8 text", "set the terminal's encoding to UTF-8");
+                Err(ReadlineError::Io(error))
+                    if error.kind() == std::io::ErrorKind::InvalidData =>
+                {
+                    complain(
+                        "that input is not UTF-8 text",
+                        "set the terminal's encoding to UTF-8",
+                    );
                     return Ok(Some(String::new()));
                 }
                 Err(error) => return Err(error),
@@ -95,8 +130,11 @@ impl Repl {
     }
 
     fn remember(&mut self, text: &str) {
-        if let (Ok(true), Some(file)) = (self.editor.add_history_entry(text.trim()), &self.history) {
-            file.parent().into_iter().for_each(|folder| drop(std::fs::create_dir_all(folder)));
+        if let (Ok(true), Some(file)) = (self.editor.add_history_entry(text.trim()), &self.history)
+        {
+            file.parent()
+                .into_iter()
+                .for_each(|folder| drop(std::fs::create_dir_all(folder)));
             self.editor.append_history(file).unwrap_or_default();
         }
     }
@@ -117,7 +155,10 @@ impl Repl {
         let word = statements.trim();
         match word {
             "quit" | "exit" | "help" | "?" => return self.meta(&format!(":{word}")),
-            _ if word.strip_prefix("help ").is_some_and(|topic| topic.chars().all(char::is_alphabetic)) => {
+            _ if word
+                .strip_prefix("help ")
+                .is_some_and(|topic| topic.chars().all(char::is_alphabetic)) =>
+            {
                 return self.meta(&format!(":{word}"));
             }
             _ => self.enter(&statements),
@@ -127,7 +168,10 @@ impl Repl {
 
     fn enter(&mut self, text: &str) {
         self.comments += text;
-        if text.lines().any(|line| !line.trim().is_empty() && !line.trim_start().starts_with('#')) {
+        if text
+            .lines()
+            .any(|line| !line.trim().is_empty() && !line.trim_start().starts_with('#'))
+        {
             let text = std::mem::take(&mut self.comments);
             self.work(|session| session.enter(&text));
         }

@@ -36,7 +36,11 @@ struct Report<'a> {
 
 fn report(diagnostic: &Diagnostic) -> Report<'_> {
     Report {
-        severity: if diagnostic.is_error() { "error" } else { "warning" },
+        severity: if diagnostic.is_error() {
+            "error"
+        } else {
+            "warning"
+        },
         code: diagnostic.code(),
         message: diagnostic.message(),
         help: diagnostic.help(),
@@ -49,7 +53,11 @@ fn report(diagnostic: &Diagnostic) -> Report<'_> {
 pub fn json(run: &Run) -> String {
     let results = run.steps.iter().filter_map(|step| {
         let span = step.span.as_ref()?;
-        Some(Placed { value: step.value.as_deref()?, script: &span.source.name, line: span.line() })
+        Some(Placed {
+            value: step.value.as_deref()?,
+            script: &span.source.name,
+            line: span.line(),
+        })
     });
     let document = Document {
         anv: VERSION,

@@ -26,7 +26,10 @@ pub enum Format {
 
 impl Step {
     fn blocks(&self) -> Vec<Block> {
-        self.value.as_deref().map(|value| present::blocks(value, self.digits)).unwrap_or_default()
+        self.value
+            .as_deref()
+            .map(|value| present::blocks(value, self.digits))
+            .unwrap_or_default()
     }
 
     /// The result as text for a terminal; empty if there is none.
@@ -50,18 +53,30 @@ impl Run {
     fn document(&self, with_digests: bool) -> Document {
         let section = |step: &Step| Section {
             prose: step.prose.clone(),
-            statement: step.span.as_ref().map_or(String::new(), |span| span.text().to_owned()),
+            statement: step
+                .span
+                .as_ref()
+                .map_or(String::new(), |span| span.text().to_owned()),
             line: step.line().unwrap_or(0),
             digits: step.digits,
             blocks: step.blocks(),
             diagnostics: step.diagnostics.clone(),
         };
-        let digest = |input: &Input| with_digests.then(|| sha256(&input.path, &*self.files).ok()).flatten();
-        let source =
-            |input: &Input| DataFile { name: input.shown.clone(), rows: input.rows, sha256: digest(input) };
+        let digest = |input: &Input| {
+            with_digests
+                .then(|| sha256(&input.path, &*self.files).ok())
+                .flatten()
+        };
+        let source = |input: &Input| DataFile {
+            name: input.shown.clone(),
+            rows: input.rows,
+            sha256: digest(input),
+        };
         let title = std::path::Path::new(&self.name)
             .file_name()
-            .map_or(self.name.clone(), |name| name.to_string_lossy().into_owned());
+            .map_or(self.name.clone(), |name| {
+                name.to_string_lossy().into_owned()
+            });
         Document {
             title,
             sections: self.steps.iter().map(section).collect(),

@@ -13,18 +13,31 @@ fn replace(path: &Path, text: &str) -> io::Result<()> {
     let existing = std::fs::metadata(path).ok();
     if existing.as_ref().is_some_and(|facts| !facts.is_file()) {
         // A device or a pipe can only be written to; for a folder this gives the right error.
-        return std::fs::OpenOptions::new().write(true).open(path)?.write_all(text.as_bytes());
+        return std::fs::OpenOptions::new()
+            .write(true)
+            .open(path)?
+            .write_all(text.as_bytes());
     }
-    if existing.as_ref().is_some_and(|facts| facts.permissions().readonly()) {
+    if existing
+        .as_ref()
+        .is_some_and(|facts| facts.permissions().readonly())
+    {
         return Err(io::Error::other("it is read-only"));
     }
     // Through a link, the file that it points to is replaced.
     let path = path.canonicalize().unwrap_or_else(|_| path.to_owned());
-    let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+    let folder = path
+        .parent()
+        .filter(|folder| !folder.as_os_str().is_empty())
+        .unwrap_or(Path::new("."));
     let create = |name: &Path| std::fs::File::create_new(name);
-    let mut file = tempfile::Builder::new().prefix(".anv-").make_in(folder, create)?;
+    let mut file = tempfile::Builder::new()
+        .prefix(".anv-")
+        .make_in(folder, create)?;
     file.write_all(text.as_bytes())?;
-    existing.map(|facts| file.as_file().set_permissions(facts.permissions())).transpose()?;
+    existing
+        .map(|facts| file.as_file().set_permissions(facts.permissions()))
+        .transpose()?;
     file.as_file().sync_all()?;
     file.persist(path).map(drop).map_err(|error| error.error)
 }
@@ -41,7 +54,10 @@ pub fn write_atomically(path: &Path, text: &str) -> Result<(), Diagnostic> {
             io::ErrorKind::IsADirectory => "it is a folder".to_owned(),
             _ => error.to_string(),
         };
-        Diagnostic::new(Code::File, format!("cannot write {}: {reason}", path.display()))
+        Diagnostic::new(
+            Code::File,
+            format!("cannot write {}: {reason}", path.display()),
+        )
     })
 }
 
@@ -54,7 +70,10 @@ impl Run {
         if self.reads(path) {
             let error = Diagnostic::new(
                 Code::File,
-                format!("{} is this run's script or data, and is not overwritten", path.display()),
+                format!(
+                    "{} is this run's script or data, and is not overwritten",
+                    path.display()
+                ),
             );
             return Err(error.with_help("choose another name for the output"));
         }

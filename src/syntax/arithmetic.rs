@@ -6,12 +6,20 @@ use crate::diagnostic::{Code, Diagnostic, Result};
 
 impl Builder<'_> {
     pub fn equations(&self, pair: Pair) -> Result<Vec<Group>> {
-        Children::of(pair).all(Rule::group).map(|pair| self.group(pair)).collect()
+        Children::of(pair)
+            .all(Rule::group)
+            .map(|pair| self.group(pair))
+            .collect()
     }
 
     fn group(&self, pair: Pair) -> Result<Group> {
         let (span, parts) = (self.span(&pair), Children::of(pair));
-        let chain = |pair| Children::of(pair).all(Rule::sum).map(|side| self.expression(side)).collect();
+        let chain = |pair| {
+            Children::of(pair)
+                .all(Rule::sum)
+                .map(|side| self.expression(side))
+                .collect()
+        };
         let repeat = |pair: Pair| {
             let parts = Children::of(pair.clone());
             let domain = match parts.last().as_rule() {
@@ -21,7 +29,11 @@ impl Builder<'_> {
             (self.word(parts.at(0)), domain)
         };
         let chains = parts.all(Rule::chain).map(chain).collect::<Result<_>>()?;
-        Ok(Group { span, chains, repeats: parts.all(Rule::repeat).map(repeat).collect() })
+        Ok(Group {
+            span,
+            chains,
+            repeats: parts.all(Rule::repeat).map(repeat).collect(),
+        })
     }
 
     /// The labels and ranges in a rule, and in any set within it.
@@ -42,7 +54,10 @@ impl Builder<'_> {
         let item = |pair: Pair| {
             let parts = Children::of(pair.clone());
             let factor = parts.find(Rule::name).map(|name| self.word(name));
-            Subscript { factor, levels: parts.find(Rule::dot).is_none().then(|| self.levels(pair)) }
+            Subscript {
+                factor,
+                levels: parts.find(Rule::dot).is_none().then(|| self.levels(pair)),
+            }
         };
         Subscripts {
             span: self.span(&pair),
@@ -92,28 +107,54 @@ impl Builder<'_> {
         }
         if atoms.len() > 2 {
             let error = Diagnostic::new(Code::Syntax, "a power of a power can be read in two ways");
-            return Err(error.at(&span).with_help("add brackets: (a^b)^c or a^(b^c)"));
+            return Err(error
+                .at(&span)
+                .with_help("add brackets: (a^b)^c or a^(b^c)"));
         }
         let signed = |negative: bool, inner: Expression| match negative {
-            true => Expression { span: span.clone(), kind: Node::Negative(Box::new(inner)) },
+            true => Expression {
+                span: span.clone(),
+                kind: Node::Negative(Box::new(inner)),
+            },
             false => inner,
         };
         let (negative, base) = atoms.remove(0);
-        let exponent = atoms.pop().map(|(negative, exponent)| (Operator::Power, signed(negative, exponent)));
-        Ok(signed(negative, chained([(Operator::Add, base)].into_iter().chain(exponent).collect())))
+        let exponent = atoms
+            .pop()
+            .map(|(negative, exponent)| (Operator::Power, signed(negative, exponent)));
+        Ok(signed(
+            negative,
+            chained(
+                [(Operator::Add, base)]
+                    .into_iter()
+                    .chain(exponent)
+                    .collect(),
+            ),
+        ))
     }
 
     fn atom(&self, pair: Pair) -> Result<Expression> {
         let (span, parts) = (self.span(&pair), Children::of(pair.clone()));
-        let subscripts = || parts.find(Rule::subscripts).map(|pair| self.subscripts(pair));
+        let subscripts = || {
+            parts
+                .find(Rule::subscripts)
+                .map(|pair| self.subscripts(pair))
+        };
         let kind = match pair.as_rule() {
             Rule::number => Node::Number(self.word(pair).text),
             Rule::string => Node::Heading(self.word(pair).text),
             Rule::name => Node::Name(self.word(pair).text),
-            Rule::compact => Node::Compact(pair.as_str().trim_start_matches(char::is_alphabetic).to_owned()),
+            Rule::compact => Node::Compact(
+                pair.as_str()
+                    .trim_start_matches(char::is_alphabetic)
+                    .to_owned(),
+            ),
             Rule::mean => Node::Mean(self.subscripts(parts.last())),
             Rule::slope => Node::Slope(self.word(parts.at(2)), subscripts()),
-            Rule::call => Node::Call(self.word(parts.at(0)), Box::new(self.expression(parts.at(2))?)),
+            Rule::call => Node::Call(
+                self.word(parts.at(0)),
+                Box::new(self.expression(parts.at(2))?),
+            ),
             _ => return self.expression(pair),
         };
         Ok(Expression { span, kind })
@@ -123,29 +164,42 @@ impl Builder<'_> {
 /// The expression with its span widened to take in its brackets.
 fn bracketed(span: crate::diagnostic::Span, inside: &mut Expression) -> Expression {
     let kind = std::mem::replace(&mut inside.kind, Node::Number(String::new()));
-    let inner = Expression { span: inside.span.clone(), kind };
-    Expression { span, kind: Node::Chain(Box::new(inner), Vec::new()) }
+    let inner = Expression {
+        span: inside.span.clone(),
+        kind,
+    };
+    Expression {
+        span,
+        kind: Node::Chain(Box::new(inner), Vec::new()),
+    }
 }
 
 fn chained(mut operands: Vec<(Operator, Expression)>) -> Expression {
     let (_, first) = operands.remove(0);
     match operands.last() {
-        Some((_, last)) => {
-            Expression { span: first.span.to(&last.span), kind: Node::Chain(Box::new(first), operands) }
-        }
+        Some((_, last)) => Expression {
+            span: first.span.to(&last.span),
+            kind: Node::Chain(Box::new(first), operands),
+        },
         None => first,
     }
 }
 
 /// Only a number or a bracket multiplies what follows it without a `*`.
 fn check_implicit(left: &Expression, right: &Expression) -> Result<()> {
-    let unsigned = if let Node::Negative(inner) = &left.kind { inner } else { left };
+    let unsigned = if let Node::Negative(inner) = &left.kind {
+        inner
+    } else {
+        left
+    };
     if matches!(unsigned.kind, Node::Number(_) | Node::Chain(..)) {
         return Ok(());
     }
     let (before, after) = (left.span.text(), right.span.text());
-    let error =
-        Diagnostic::new(Code::Syntax, format!("an operator is missing between `{before}` and `{after}`"));
+    let error = Diagnostic::new(
+        Code::Syntax,
+        format!("an operator is missing between `{before}` and `{after}`"),
+    );
     let help = match (&left.kind, &right.kind) {
         (Node::Name(_), Node::Name(_)) => {
             format!("a heading with spaces goes in quotes: \"{before} {after}\"")

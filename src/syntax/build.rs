@@ -16,7 +16,11 @@ pub fn statement(builder: &Builder, pair: Pair) -> Result<Statement> {
             Kind::Command(command, modifiers)
         }
     };
-    Ok(Statement { span: builder.whole.clone(), kind, implied: None })
+    Ok(Statement {
+        span: builder.whole.clone(),
+        kind,
+        implied: None,
+    })
 }
 
 pub fn bare(builder: &Builder, pair: Pair) -> Result<Statement> {
@@ -24,12 +28,22 @@ pub fn bare(builder: &Builder, pair: Pair) -> Result<Statement> {
     let (implied, command) = match parts.find(Rule::equations) {
         Some(pair) => (
             "test",
-            Command::Test(Test { name: None, subject: Subject::Equations(builder.equations(pair)?) }),
+            Command::Test(Test {
+                name: None,
+                subject: Subject::Equations(builder.equations(pair)?),
+            }),
         ),
-        None => ("estimate", Command::Estimate(None, builder.expression(parts.at(0))?)),
+        None => (
+            "estimate",
+            Command::Estimate(None, builder.expression(parts.at(0))?),
+        ),
     };
     let kind = Kind::Command(command, builder.modifiers(&parts)?);
-    Ok(Statement { span: builder.whole.clone(), kind, implied: Some(implied) })
+    Ok(Statement {
+        span: builder.whole.clone(),
+        kind,
+        implied: Some(implied),
+    })
 }
 
 fn comparator(pair: Pair) -> Comparator {
@@ -53,11 +67,17 @@ impl Builder<'_> {
     }
 
     fn title(&self, parts: &Children) -> Option<Word> {
-        parts.find(Rule::title).map(|title| self.word(Children::of(title).at(0)))
+        parts
+            .find(Rule::title)
+            .map(|title| self.word(Children::of(title).at(0)))
     }
 
     fn term(&self, pair: Pair) -> Term {
-        let mut term = Term { span: self.span(&pair), names: Vec::new(), parents: Vec::new() };
+        let mut term = Term {
+            span: self.span(&pair),
+            names: Vec::new(),
+            parents: Vec::new(),
+        };
         for part in Children::of(pair).all(Rule::term_part) {
             let mut names = self.words(&Children::of(part), Rule::name).into_iter();
             term.names.extend(names.next());
@@ -68,27 +88,49 @@ impl Builder<'_> {
 
     fn declaration(&self, pair: Pair) -> Result<Option<Declaration>> {
         let (rule, parts) = (pair.as_rule(), Children::of(pair));
-        let variables = || parts.all(Rule::variable).map(|pair| self.variable(pair)).collect::<Result<_>>();
+        let variables = || {
+            parts
+                .all(Rule::variable)
+                .map(|pair| self.variable(pair))
+                .collect::<Result<_>>()
+        };
         Ok(Some(match rule {
-            Rule::factor => {
-                Declaration::Factors(parts.all(Rule::factor_item).map(|p| self.factor(p)).collect())
-            }
+            Rule::factor => Declaration::Factors(
+                parts
+                    .all(Rule::factor_item)
+                    .map(|p| self.factor(p))
+                    .collect(),
+            ),
             Rule::response => Declaration::Responses(variables()?),
             Rule::covariate => Declaration::Covariates(variables()?),
             Rule::data => Declaration::Data(self.data(&parts)?),
             Rule::within => {
                 let row = |row| self.words(&Children::of(row), Rule::signed);
                 let rows: Vec<_> = parts.all(Rule::matrix_row).map(row).collect();
-                let ss = if rows.is_empty() { vec![vec![self.word(parts.last())]] } else { rows };
-                Declaration::Within { df: self.word(parts.at(2)), ss }
+                let ss = if rows.is_empty() {
+                    vec![vec![self.word(parts.last())]]
+                } else {
+                    rows
+                };
+                Declaration::Within {
+                    df: self.word(parts.at(2)),
+                    ss,
+                }
             }
-            Rule::absent => {
-                Declaration::Absent(parts.all(Rule::subscripts).map(|p| self.subscripts(p)).collect())
-            }
+            Rule::absent => Declaration::Absent(
+                parts
+                    .all(Rule::subscripts)
+                    .map(|p| self.subscripts(p))
+                    .collect(),
+            ),
             Rule::model => Declaration::Model(self.terms(&parts)),
-            Rule::constraint => Declaration::Constraint(self.title(&parts), self.restriction(parts.last())?),
+            Rule::constraint => {
+                Declaration::Constraint(self.title(&parts), self.restriction(parts.last())?)
+            }
             Rule::drop => Declaration::Drop(self.words(&parts, Rule::label)),
-            Rule::binding => Declaration::Let(self.word(parts.at(1)), self.expression(parts.last())?),
+            Rule::binding => {
+                Declaration::Let(self.word(parts.at(1)), self.expression(parts.last())?)
+            }
             Rule::include => Declaration::Include(self.word(parts.last())),
             Rule::setting => Declaration::Set(self.word(parts.at(1)), self.word(parts.last())),
             _ => return Ok(None),
@@ -101,15 +143,23 @@ impl Builder<'_> {
         Factor {
             name: self.word(parts.at(0)),
             heading: last_of(Rule::heading).map(|pair| self.word(pair)),
-            parents: last_of(Rule::parents).map(|pair| self.term(pair).names).unwrap_or_default(),
+            parents: last_of(Rule::parents)
+                .map(|pair| self.term(pair).names)
+                .unwrap_or_default(),
             levels: parts.find(Rule::levels).map(|pair| self.levels(pair)),
         }
     }
 
     fn variable(&self, pair: Pair) -> Result<Variable> {
         let parts = Children::of(pair);
-        let formula = parts.find(Rule::sum).map(|pair| self.expression(pair)).transpose()?;
-        Ok(Variable { name: self.word(parts.at(0)), formula })
+        let formula = parts
+            .find(Rule::sum)
+            .map(|pair| self.expression(pair))
+            .transpose()?;
+        Ok(Variable {
+            name: self.word(parts.at(0)),
+            formula,
+        })
     }
 
     fn data(&self, parts: &Children) -> Result<Data> {
@@ -124,9 +174,18 @@ impl Builder<'_> {
             _ => DataSource::File(self.word(source)),
         };
         let option = |pair| Children::of(pair);
-        let options = parts.all(Rule::option).map(option).map(|o| (self.word(o.at(0)), self.word(o.at(1))));
+        let options = parts
+            .all(Rule::option)
+            .map(option)
+            .map(|o| (self.word(o.at(0)), self.word(o.at(1))));
         let filter = parts.find(Rule::any_of).map(|pair| self.condition(pair));
-        Ok(Data { span: self.whole.clone(), layout, source, options: options.collect(), filter })
+        Ok(Data {
+            span: self.whole.clone(),
+            layout,
+            source,
+            options: options.collect(),
+            filter,
+        })
     }
 
     fn condition(&self, pair: Pair) -> Condition {
@@ -135,11 +194,21 @@ impl Builder<'_> {
         let plain = match (rule, parts.find(Rule::set)) {
             (Rule::any_of, _) => Condition::Any(each(Rule::all_of)),
             (Rule::all_of, _) => Condition::All(each(Rule::negation)),
-            (Rule::negation, _) => self.condition(parts.find(Rule::any_of).unwrap_or_else(|| parts.last())),
+            (Rule::negation, _) => {
+                self.condition(parts.find(Rule::any_of).unwrap_or_else(|| parts.last()))
+            }
             (_, Some(set)) => Condition::In(self.word(parts.at(0)), self.levels(set)),
-            _ => Condition::Compare(self.word(parts.at(0)), comparator(parts.at(1)), self.word(parts.at(2))),
+            _ => Condition::Compare(
+                self.word(parts.at(0)),
+                comparator(parts.at(1)),
+                self.word(parts.at(2)),
+            ),
         };
-        if parts.all(Rule::kw_not).count() % 2 == 1 { Condition::Not(Box::new(plain)) } else { plain }
+        if parts.all(Rule::kw_not).count() % 2 == 1 {
+            Condition::Not(Box::new(plain))
+        } else {
+            plain
+        }
     }
 
     fn restriction(&self, pair: Pair) -> Result<Restriction> {
@@ -160,14 +229,24 @@ impl Builder<'_> {
                 });
             }
             Rule::test => Command::Test(self.test(&parts)?),
-            Rule::estimate => {
-                Command::Estimate(self.title(&parts), self.expression(parts.at(parts.0.len() - 2))?)
-            }
+            Rule::estimate => Command::Estimate(
+                self.title(&parts),
+                self.expression(parts.at(parts.0.len() - 2))?,
+            ),
             Rule::anova => Command::Anova,
             Rule::reduction => {
-                let mut sides = parts.all(Rule::terms).map(|side| self.terms(&Children::of(side)));
-                let (added, after) = (sides.next().unwrap_or_default(), sides.next().unwrap_or_default());
-                Command::Reduction { restricted: parts.find(Rule::star).is_some(), added, after }
+                let mut sides = parts
+                    .all(Rule::terms)
+                    .map(|side| self.terms(&Children::of(side)));
+                let (added, after) = (
+                    sides.next().unwrap_or_default(),
+                    sides.next().unwrap_or_default(),
+                );
+                Command::Reduction {
+                    restricted: parts.find(Rule::star).is_some(),
+                    added,
+                    after,
+                }
             }
             Rule::means => Command::Means(term(1)),
             Rule::compare => Command::Compare(term(1)),
@@ -191,7 +270,11 @@ impl Builder<'_> {
             _ => {
                 let mut target = self.word(parts.at(1));
                 target.text = target.span.text().to_owned();
-                Command::Expect { target, comparator: comparator(parts.at(2)), value: self.word(parts.at(3)) }
+                Command::Expect {
+                    target,
+                    comparator: comparator(parts.at(2)),
+                    value: self.word(parts.at(3)),
+                }
             }
         };
         Ok((command, self.modifiers(&parts)?))
@@ -200,15 +283,19 @@ impl Builder<'_> {
     fn test(&self, parts: &Children) -> Result<Test> {
         let (name, subject) = (self.title(parts), parts.at(parts.0.len() - 2));
         if subject.as_rule() == Rule::equations {
-            return Ok(Test { name, subject: Subject::Equations(self.equations(subject)?) });
+            return Ok(Test {
+                name,
+                subject: Subject::Equations(self.equations(subject)?),
+            });
         }
         let term = self.term(subject);
         match name {
             // `test A:B` is far more likely R's interaction than a test of B named A.
             Some(name) if name.span.end + 1 == term.span.start => {
                 let error = habits::foreign_spelling(self.whole);
-                let error =
-                    error.unwrap_or_else(|| Diagnostic::new(Code::Syntax, "a space is missing after `:`"));
+                let error = error.unwrap_or_else(|| {
+                    Diagnostic::new(Code::Syntax, "a space is missing after `:`")
+                });
                 let named = format!(
                     "to name a test, leave a space:\ntest {}: {}",
                     name.span.text(),
@@ -216,12 +303,19 @@ impl Builder<'_> {
                 );
                 Err(error.with_help(named).at(&name.span.to(&term.span)))
             }
-            _ => Ok(Test { name, subject: Subject::Term(term) }),
+            _ => Ok(Test {
+                name,
+                subject: Subject::Term(term),
+            }),
         }
     }
 
     fn modifiers(&self, command: &Children) -> Result<Vec<Modifier>> {
-        command.all(Rule::modifiers).flat_map(Pair::into_inner).map(|pair| self.modifier(pair)).collect()
+        command
+            .all(Rule::modifiers)
+            .flat_map(Pair::into_inner)
+            .map(|pair| self.modifier(pair))
+            .collect()
     }
 
     fn modifier(&self, pair: Pair) -> Result<Modifier> {
@@ -235,7 +329,10 @@ impl Builder<'_> {
             (Rule::kw_given, _) => ModifierKind::Given(self.restriction(parts.at(2))?),
             (Rule::kw_against, _) => ModifierKind::Against(self.term(parts.last())),
             (Rule::kw_at, _) => {
-                let pairs = self.words(&parts, Rule::name).into_iter().zip(self.words(&parts, Rule::signed));
+                let pairs = self
+                    .words(&parts, Rule::name)
+                    .into_iter()
+                    .zip(self.words(&parts, Rule::signed));
                 ModifierKind::At(pairs.collect())
             }
             (Rule::kw_on, _) => ModifierKind::On(word()),
@@ -249,6 +346,10 @@ impl Builder<'_> {
             (Rule::kw_type, _) => ModifierKind::Type(word()),
             _ => ModifierKind::To(word()),
         };
-        Ok(Modifier { keyword: self.word(parts.at(0)), span, kind })
+        Ok(Modifier {
+            keyword: self.word(parts.at(0)),
+            span,
+            kind,
+        })
     }
 }

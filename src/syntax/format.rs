@@ -17,9 +17,14 @@ pub fn format(source: &Arc<Source>) -> Result<String, Vec<Diagnostic>> {
     if !script.errors.is_empty() {
         return Err(script.errors);
     }
-    let statements =
-        script.statements.iter().map(|statement| (&statement.span, self::statement(&statement.span)));
-    let comments = script.comments.iter().map(|span| (span, span.text().trim_end().to_owned()));
+    let statements = script
+        .statements
+        .iter()
+        .map(|statement| (&statement.span, self::statement(&statement.span)));
+    let comments = script
+        .comments
+        .iter()
+        .map(|span| (span, span.text().trim_end().to_owned()));
     let mut pieces: Vec<(&Span, String)> = statements.chain(comments).collect();
     pieces.sort_by_key(|piece| piece.0.start);
     let (mut text, mut end) = (String::new(), 0);
@@ -39,22 +44,33 @@ pub fn format(source: &Arc<Source>) -> Result<String, Vec<Diagnostic>> {
 fn spaced(left: Rule, right: Rule) -> bool {
     use Rule::*;
     let tight = |rule| matches!(rule, star | times | divide | power | dots | names);
-    let opens = matches!(left, open_paren | hug_paren | open_square | open_brace | sign | kw_mu | kw_R);
-    let closes =
-        matches!(right, close_paren | close_square | close_brace | comma | colon | semicolon | hug_paren);
+    let opens = matches!(
+        left,
+        open_paren | hug_paren | open_square | open_brace | sign | kw_mu | kw_R
+    );
+    let closes = matches!(
+        right,
+        close_paren | close_square | close_brace | comma | colon | semicolon | hug_paren
+    );
     !(tight(left) || tight(right) || opens || closes || (left, right) == (close_paren, open_square))
 }
 
 fn statement(span: &Span) -> String {
-    let Ok(pair) = recognise(Rule::statement, span.text()) else { return span.text().to_owned() };
-    let is_token =
-        |pair: &super::parser::Pair| pair.clone().into_inner().is_empty() && !pair.as_str().is_empty();
+    let Ok(pair) = recognise(Rule::statement, span.text()) else {
+        return span.text().to_owned();
+    };
+    let is_token = |pair: &super::parser::Pair| {
+        pair.clone().into_inner().is_empty() && !pair.as_str().is_empty()
+    };
     let (mut text, mut previous) = (String::new(), None::<(Rule, usize)>);
     for token in pair.into_inner().flatten().filter(is_token) {
         let rule = token.as_rule();
         if let Some((left, end)) = previous {
             let gap = &span.text()[end..token.as_span().start()];
-            let closing = matches!(rule, Rule::close_paren | Rule::close_square | Rule::close_brace);
+            let closing = matches!(
+                rule,
+                Rule::close_paren | Rule::close_square | Rule::close_brace
+            );
             match gap.contains('\n') {
                 true => text += &broken(gap, if closing { "" } else { INDENT }),
                 false if spaced(left, rule) => text.push(' '),
@@ -72,21 +88,34 @@ fn statement(span: &Span) -> String {
 
 /// A gap that holds a line break: its comments, then the start of the next line.
 fn broken(gap: &str, indent: &str) -> String {
-    let comments = gap.split('\n').map(str::trim).enumerate().filter(|line| !line.1.is_empty());
-    let placed =
-        comments.map(|(line, comment)| format!("{}{INDENT}{comment}", if line == 0 { "" } else { "\n" }));
+    let comments = gap
+        .split('\n')
+        .map(str::trim)
+        .enumerate()
+        .filter(|line| !line.1.is_empty());
+    let placed = comments
+        .map(|(line, comment)| format!("{}{INDENT}{comment}", if line == 0 { "" } else { "\n" }));
     format!("{}\n{indent}", placed.collect::<String>())
 }
 
 /// An empty value between commas needs quotes once the commas are gone.
 fn shown(value: &Word) -> &str {
-    if value.span.text().is_empty() { "\"\"" } else { value.span.text() }
+    if value.span.text().is_empty() {
+        "\"\""
+    } else {
+        value.span.text()
+    }
 }
 
 /// The widths on either side of a number's decimal point; `None` for a word.
 fn number_widths(text: &str) -> Option<(usize, usize)> {
-    let numeric = text.chars().all(|c| c.is_ascii_digit() || ".-+".contains(c));
-    numeric.then(|| text.find('.').map_or((text.len(), 0), |point| (point, text.len() - point)))
+    let numeric = text
+        .chars()
+        .all(|c| c.is_ascii_digit() || ".-+".contains(c));
+    numeric.then(|| {
+        text.find('.')
+            .map_or((text.len(), 0), |point| (point, text.len() - point))
+    })
 }
 
 #[derive(Clone, Copy, Default)]
@@ -104,7 +133,11 @@ impl Column {
             None if self.whole + self.fraction > 0 => width - text.width(),
             None => 0,
         };
-        format!("{}{text}{}", " ".repeat(before), " ".repeat(width - before - text.width()))
+        format!(
+            "{}{text}{}",
+            " ".repeat(before),
+            " ".repeat(width - before - text.width())
+        )
     }
 }
 
@@ -126,28 +159,45 @@ fn columns(lines: &[Line]) -> Vec<Column> {
 }
 
 fn row(row: &TableRow, columns: &[Column]) -> String {
-    let cells: Vec<String> =
-        row.values.iter().zip(columns).map(|(value, column)| column.pad(shown(value))).collect();
-    let Some(colon) = row.colon else { return cells.join("  ").trim_end().to_owned() };
+    let cells: Vec<String> = row
+        .values
+        .iter()
+        .zip(columns)
+        .map(|(value, column)| column.pad(shown(value)))
+        .collect();
+    let Some(colon) = row.colon else {
+        return cells.join("  ").trim_end().to_owned();
+    };
     let levels = cells[..colon].join(" ");
     let slack = " ".repeat(levels.len() - levels.trim_end().len());
-    format!("{}:{slack} {}", levels.trim_end(), cells[colon..].join(" ")).trim_end().to_owned()
+    format!("{}:{slack} {}", levels.trim_end(), cells[colon..].join(" "))
+        .trim_end()
+        .to_owned()
 }
 
 fn table(span: &Span) -> String {
-    let Ok(lines) = inline_table::lines(span) else { return span.text().to_owned() };
+    let Ok(lines) = inline_table::lines(span) else {
+        return span.text().to_owned();
+    };
     let columns = columns(&lines);
     let (mut text, mut blank_due, mut begun) = (String::from("{"), false, false);
     for (number, line) in lines.iter().enumerate() {
         let values = line.row.as_ref().map(|values| row(values, &columns));
-        let parts: Vec<&str> =
-            values.as_deref().into_iter().chain(line.comment.as_ref().map(Span::text)).collect();
+        let parts: Vec<&str> = values
+            .as_deref()
+            .into_iter()
+            .chain(line.comment.as_ref().map(Span::text))
+            .collect();
         if parts.is_empty() {
             blank_due = begun;
         } else if number == 0 && values.is_none() {
             text += &format!("  {}", parts[0]);
         } else {
-            let gap = if std::mem::take(&mut blank_due) { "\n\n" } else { "\n" };
+            let gap = if std::mem::take(&mut blank_due) {
+                "\n\n"
+            } else {
+                "\n"
+            };
             text += &format!("{gap}{INDENT}{}", parts.join("  "));
             begun = true;
         }

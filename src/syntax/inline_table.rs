@@ -12,7 +12,10 @@ pub struct Line {
 }
 
 pub fn rows(table: &Span) -> Result<Vec<TableRow>> {
-    Ok(lines(table)?.into_iter().filter_map(|line| line.row).collect())
+    Ok(lines(table)?
+        .into_iter()
+        .filter_map(|line| line.row)
+        .collect())
 }
 
 pub fn lines(table: &Span) -> Result<Vec<Line>> {
@@ -22,7 +25,10 @@ pub fn lines(table: &Span) -> Result<Vec<Line>> {
     // A colon splits only in a table of cells, so that a time such as 10:30 can be a label elsewhere.
     let mut by_cell = None;
     for text in inside.split('\n') {
-        let line = line(&Span::new(&table.source, start, start + text.len()), by_cell.unwrap_or(true))?;
+        let line = line(
+            &Span::new(&table.source, start, start + text.len()),
+            by_cell.unwrap_or(true),
+        )?;
         by_cell = by_cell.or(line.row.as_ref().map(|row| row.colon.is_some()));
         lines.push(line);
         start += text.len() + 1;
@@ -32,7 +38,8 @@ pub fn lines(table: &Span) -> Result<Vec<Line>> {
 
 fn line(span: &Span, by_cell: bool) -> Result<Line> {
     let text = span.text();
-    let part = |start: usize, end: usize| Span::new(&span.source, span.start + start, span.start + end);
+    let part =
+        |start: usize, end: usize| Span::new(&span.source, span.start + start, span.start + end);
     let (mut values, mut colon, mut comment) = (Vec::<Word>::new(), None, None);
     let (mut at, mut end, mut value_due) = (0, 0, true);
     while let Some(skipped) = text[at..].find(|c: char| !c.is_whitespace()) {
@@ -48,12 +55,25 @@ fn line(span: &Span, by_cell: bool) -> Result<Line> {
             b',' => value_due = true,
             first => {
                 let ends = |c: char| {
-                    c.is_whitespace() || c == ',' || c == '#' || (c == ':' && by_cell && colon.is_none())
+                    c.is_whitespace()
+                        || c == ','
+                        || c == '#'
+                        || (c == ':' && by_cell && colon.is_none())
                 };
-                let bare = || rest.char_indices().skip(1).find(|c| ends(c.1)).map_or(rest.len(), |c| c.0);
-                let length = if first == b'"' { string_length(rest) } else { Some(bare()) };
-                let unclosed =
-                    || Diagnostic::new(Code::Syntax, "this `\"` is never closed").at(&part(start, at));
+                let bare = || {
+                    rest.char_indices()
+                        .skip(1)
+                        .find(|c| ends(c.1))
+                        .map_or(rest.len(), |c| c.0)
+                };
+                let length = if first == b'"' {
+                    string_length(rest)
+                } else {
+                    Some(bare())
+                };
+                let unclosed = || {
+                    Diagnostic::new(Code::Syntax, "this `\"` is never closed").at(&part(start, at))
+                };
                 at = start + length.ok_or_else(unclosed)?;
                 values.push(word(part(start, at)));
                 value_due = false;
@@ -66,30 +86,53 @@ fn line(span: &Span, by_cell: bool) -> Result<Line> {
         values.push(word(part(end, end)));
     }
     let first = text.len() - text.trim_start().len();
-    let row = (end > 0).then(|| TableRow { span: part(first, end), values, colon });
+    let row = (end > 0).then(|| TableRow {
+        span: part(first, end),
+        values,
+        colon,
+    });
     row.iter().try_for_each(check_marks)?;
     Ok(Line { row, comment })
 }
 
 /// Refuses curly quotes, and `13,75 12,5`, which would otherwise pass for four observations.
 fn check_marks(row: &TableRow) -> Result<()> {
-    if let Some(value) = row.values.iter().find(|value| value.span.text().starts_with(['“', '„', '‘']))
+    if let Some(value) = row
+        .values
+        .iter()
+        .find(|value| value.span.text().starts_with(['“', '„', '‘']))
     {
         return Err(super::mistakes::curly_quote().at(&value.span));
     }
     let observations = &row.values[row.colon.unwrap_or(row.values.len())..];
     let gap = |pair: &[Word]| row.span.source.text[pair[0].span.end..pair[1].span.start].to_owned();
     let digits = |word: &Word| {
-        !word.text.is_empty() && word.text.trim_start_matches('-').bytes().all(|b| b.is_ascii_digit())
+        !word.text.is_empty()
+            && word
+                .text
+                .trim_start_matches('-')
+                .bytes()
+                .all(|b| b.is_ascii_digit())
     };
-    let tight = observations.windows(2).find(|pair| gap(pair) == "," && pair.iter().all(digits));
+    let tight = observations
+        .windows(2)
+        .find(|pair| gap(pair) == "," && pair.iter().all(digits));
     match tight {
         Some(pair) if observations.windows(2).any(|pair| gap(pair) != ",") => {
             let span = pair[0].span.to(&pair[1].span);
-            Err(Diagnostic::new(Code::Syntax, format!("`{}` could be one number or two", span.text()))
-                .with_help(format!("for one, use a decimal point: {}.{}", pair[0].text, pair[1].text))
-                .with_help(format!("for two, leave a space: {} {}", pair[0].text, pair[1].text))
-                .at(&span))
+            Err(Diagnostic::new(
+                Code::Syntax,
+                format!("`{}` could be one number or two", span.text()),
+            )
+            .with_help(format!(
+                "for one, use a decimal point: {}.{}",
+                pair[0].text, pair[1].text
+            ))
+            .with_help(format!(
+                "for two, leave a space: {} {}",
+                pair[0].text, pair[1].text
+            ))
+            .at(&span))
         }
         _ => Ok(()),
     }

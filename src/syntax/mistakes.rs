@@ -36,8 +36,9 @@ const STATEMENTS: [(&str, &str); 25] = [
     ("expect", "expect A.p < 0.05"),
 ];
 
-pub const MODIFIERS: [&str; 11] =
-    ["using", "partial", "given", "against", "at", "on", "by", "vs", "adjust", "type", "to"];
+pub const MODIFIERS: [&str; 11] = [
+    "using", "partial", "given", "against", "at", "on", "by", "vs", "adjust", "type", "to",
+];
 
 /// The keywords with which a rule can start.
 pub fn keywords_of(rule: Rule) -> Vec<String> {
@@ -45,7 +46,13 @@ pub fn keywords_of(rule: Rule) -> Vec<String> {
         Rule::statement => STATEMENTS.iter().map(|statement| statement.0).collect(),
         Rule::modifier | Rule::modifiers => MODIFIERS.into(),
         Rule::option => vec!["sheet", "decimal", "separator", "encoding"],
-        _ => return format!("{rule:?}").strip_prefix("kw_").map(String::from).into_iter().collect(),
+        _ => {
+            return format!("{rule:?}")
+                .strip_prefix("kw_")
+                .map(String::from)
+                .into_iter()
+                .collect();
+        }
     };
     words.into_iter().map(String::from).collect()
 }
@@ -59,7 +66,9 @@ fn phrase(rule: Rule) -> Option<String> {
         Rule::plus | Rule::minus | Rule::times | Rule::divide | Rule::power => "an operator",
         Rule::modifier | Rule::modifiers => "a modifier such as `using`",
         Rule::option => "an option such as `sheet`",
-        Rule::name | Rule::factor_item | Rule::variable | Rule::negation | Rule::comparison => "a name",
+        Rule::name | Rule::factor_item | Rule::variable | Rule::negation | Rule::comparison => {
+            "a name"
+        }
         Rule::label | Rule::subscript => "a label",
         Rule::number | Rule::signed | Rule::matrix_row => "a number",
         Rule::string => "text in double quotes",
@@ -84,8 +93,14 @@ fn phrase(rule: Rule) -> Option<String> {
 
 /// The word or sign with which `text` starts.
 pub fn first_token(text: &str) -> &str {
-    let word = text.find(|c: char| !c.is_alphanumeric() && c != '_').unwrap_or(text.len());
-    &text[..if word > 0 { word } else { text.chars().next().map_or(0, char::len_utf8) }]
+    let word = text
+        .find(|c: char| !c.is_alphanumeric() && c != '_')
+        .unwrap_or(text.len());
+    &text[..if word > 0 {
+        word
+    } else {
+        text.chars().next().map_or(0, char::len_utf8)
+    }]
 }
 
 fn nearest_statement(word: &str) -> Option<&'static str> {
@@ -97,7 +112,9 @@ pub fn is_misspelt_command(text: &str) -> bool {
     let word = first_token(text);
     let rest = &text[word.len()..];
     let foreign = foreign_statement(word).is_some()
-        && rest.trim_start().starts_with(|c: char| c.is_alphabetic() || "('".contains(c));
+        && rest
+            .trim_start()
+            .starts_with(|c: char| c.is_alphabetic() || "('".contains(c));
     (foreign || word.len() > 3 && rest.starts_with(' ') && nearest_statement(word).is_some())
         && !text.contains("mu")
 }
@@ -110,14 +127,19 @@ pub fn modifier_hint(word: &str) -> String {
 }
 
 pub fn curly_quote() -> Diagnostic {
-    Diagnostic::new(Code::Syntax, "this is a curly quote, which a word processor puts in for a straight one")
-        .with_help("write \"text\" with straight double quotes, in a plain text editor")
+    Diagnostic::new(
+        Code::Syntax,
+        "this is a curly quote, which a word processor puts in for a straight one",
+    )
+    .with_help("write \"text\" with straight double quotes, in a plain text editor")
 }
 
 fn unknown_statement(span: &Span) -> Diagnostic {
     let (text, word) = (span.text(), first_token(span.text()));
-    let error =
-        Diagnostic::new(Code::Syntax, format!("a statement cannot start with `{}`", clipped(word, 40)));
+    let error = Diagnostic::new(
+        Code::Syntax,
+        format!("a statement cannot start with `{}`", clipped(word, 40)),
+    );
     let parses = |keyword: &str| recognise(Rule::statement, &format!("{keyword} {text}")).is_ok();
     if let Some(advice) = foreign_statement(word) {
         return error.with_help(advice);
@@ -134,7 +156,10 @@ fn unknown_statement(span: &Span) -> Diagnostic {
         None if word.starts_with("mu") && parses("estimate") => {
             format!("write:\nestimate {}", clipped(text, 200))
         }
-        None => format!("statements start with {}", joined(keywords_of(Rule::statement), "or")),
+        None => format!(
+            "statements start with {}",
+            joined(keywords_of(Rule::statement), "or")
+        ),
     };
     error.with_help(help)
 }
@@ -142,7 +167,11 @@ fn unknown_statement(span: &Span) -> Diagnostic {
 pub fn explain(span: &Span, failure: &Failure) -> Diagnostic {
     let (before, rest) = span.text().split_at(failure.at);
     let found = first_token(rest);
-    let place = Span::new(&span.source, span.start + failure.at, span.start + failure.at + found.len());
+    let place = Span::new(
+        &span.source,
+        span.start + failure.at,
+        span.start + failure.at + found.len(),
+    );
     if rest.starts_with(['“', '”', '„', '‘', '’']) {
         return curly_quote().at(&place);
     }
@@ -152,7 +181,11 @@ pub fn explain(span: &Span, failure: &Failure) -> Diagnostic {
     if failure.at == 0 {
         return unknown_statement(span).at(&place);
     }
-    let mut expected: IndexSet<String> = failure.expected.iter().filter_map(|rule| phrase(*rule)).collect();
+    let mut expected: IndexSet<String> = failure
+        .expected
+        .iter()
+        .filter_map(|rule| phrase(*rule))
+        .collect();
     if expected.shift_remove("the end of the line") || expected.is_empty() {
         expected.insert("the end of the line".to_owned());
     }
@@ -161,26 +194,40 @@ pub fn explain(span: &Span, failure: &Failure) -> Diagnostic {
     } else {
         format!("found `{}`", clipped(found, 40).escape_debug())
     };
-    let message =
-        format!("expected {}, but {shown}", joined(expected.into_iter().collect(), "or")).replace("\\", "");
-    let keywords: Vec<String> = failure.expected.iter().flat_map(|rule| keywords_of(*rule)).collect();
+    let message = format!(
+        "expected {}, but {shown}",
+        joined(expected.into_iter().collect(), "or")
+    )
+    .replace("\\", "");
+    let keywords: Vec<String> = failure
+        .expected
+        .iter()
+        .flat_map(|rule| keywords_of(*rule))
+        .collect();
     let keyword = first_token(span.text());
     let mended = mended(span.text());
     let hint = match nearest(found, keywords.iter().map(String::as_str)) {
         _ if mended.is_some() => mended,
         Some(near) if near != found => Some(format!("did you mean `{near}`?")),
-        _ if found == "=" && before.trim_end().ends_with('=') => Some("one `=` is enough".to_owned()),
+        _ if found == "=" && before.trim_end().ends_with('=') => {
+            Some("one `=` is enough".to_owned())
+        }
         _ if found == "'" => Some("text goes in double quotes".to_owned()),
         _ if found == ";" => Some("a statement ends with its line; leave the `;` out".to_owned()),
         _ if keyword == "test" && found.is_empty() && failure.expected.contains(&Rule::equals) => {
             Some("a hypothesis is an equation: add `= 0`, or use `estimate` for a value".to_owned())
         }
-        _ if keyword == "factor" && before.contains(':') => {
-            Some("commas separate levels; a label with spaces or signs goes in double quotes".to_owned())
-        }
+        _ if keyword == "factor" && before.contains(':') => Some(
+            "commas separate levels; a label with spaces or signs goes in double quotes".to_owned(),
+        ),
         _ => None,
     };
-    let example = STATEMENTS.iter().find(|statement| statement.0 == keyword).filter(|_| hint.is_none());
+    let example = STATEMENTS
+        .iter()
+        .find(|statement| statement.0 == keyword)
+        .filter(|_| hint.is_none());
     let example = example.map(|statement| format!("for example:\n{}", statement.1));
-    Diagnostic::new(Code::Syntax, message).at(&place).with_helps(hint.into_iter().chain(example))
+    Diagnostic::new(Code::Syntax, message)
+        .at(&place)
+        .with_helps(hint.into_iter().chain(example))
 }

@@ -38,8 +38,8 @@ pub struct Script {
 }
 
 const COMMANDS: [&str; 13] = [
-    "test", "estimate", "anova", "explain", "R", "means", "compare", "effects", "impute", "diagnose", "show",
-    "plot", "expect",
+    "test", "estimate", "anova", "explain", "R", "means", "compare", "effects", "impute",
+    "diagnose", "show", "plot", "expect",
 ];
 
 /// Where the grammar gave up, and what it would have taken there.
@@ -50,13 +50,24 @@ pub struct Failure {
 
 pub fn recognise(rule: Rule, text: &str) -> std::result::Result<Pair<'_>, Failure> {
     let error = match Grammar::parse(rule, text) {
-        Ok(mut pairs) => return pairs.next().ok_or(Failure { at: 0, expected: Vec::new() }),
+        Ok(mut pairs) => {
+            return pairs.next().ok_or(Failure {
+                at: 0,
+                expected: Vec::new(),
+            });
+        }
         Err(error) => error,
     };
     let (InputLocation::Pos(at) | InputLocation::Span((at, _))) = error.location;
     match error.variant {
-        ErrorVariant::ParsingError { positives, .. } => Err(Failure { at, expected: positives }),
-        ErrorVariant::CustomError { .. } => Err(Failure { at, expected: Vec::new() }),
+        ErrorVariant::ParsingError { positives, .. } => Err(Failure {
+            at,
+            expected: positives,
+        }),
+        ErrorVariant::CustomError { .. } => Err(Failure {
+            at,
+            expected: Vec::new(),
+        }),
     }
 }
 
@@ -66,8 +77,18 @@ pub fn expected_next(start: &str) -> (Vec<String>, bool) {
     let too_deep = text.matches(['(', '[', '{']).count() > 1_000;
     match (!too_deep).then(|| recognise(Rule::statement, &text)) {
         Some(Err(failure)) if failure.at + 1 == text.len() => {
-            let term = failure.expected.iter().any(|rule| matches!(rule, Rule::name | Rule::term));
-            (failure.expected.into_iter().flat_map(mistakes::keywords_of).collect(), term)
+            let term = failure
+                .expected
+                .iter()
+                .any(|rule| matches!(rule, Rule::name | Rule::term));
+            (
+                failure
+                    .expected
+                    .into_iter()
+                    .flat_map(mistakes::keywords_of)
+                    .collect(),
+                term,
+            )
         }
         _ => (Vec::new(), false),
     }
@@ -82,7 +103,9 @@ fn statement(span: &Span, dialect: Dialect) -> Result<Statement> {
     if dialect == Dialect::Interactive && !mistakes::is_misspelt_command(span.text()) {
         match recognise(Rule::bare, span.text()) {
             Ok(pair) => return build::bare(&builder, pair),
-            Err(bare) if failure.at == 0 && bare.at > 0 => return Err(mistakes::explain(span, &bare)),
+            Err(bare) if failure.at == 0 && bare.at > 0 => {
+                return Err(mistakes::explain(span, &bare));
+            }
             Err(_) => {}
         }
     }
@@ -105,9 +128,15 @@ pub fn parse(source: &Arc<Source>, dialect: Dialect) -> Script {
             Piece::Statement(span) => match statement(&span, dialect) {
                 Ok(statement) => script.statements.push(statement),
                 Err(error) => {
-                    let first = span.text().split(|c: char| !c.is_alphanumeric()).next().unwrap_or_default();
+                    let first = span
+                        .text()
+                        .split(|c: char| !c.is_alphanumeric())
+                        .next()
+                        .unwrap_or_default();
                     script.lacks_declarations |= !COMMANDS.contains(&first);
-                    script.errors.push(habits::foreign_error_term(&span).unwrap_or(error));
+                    script
+                        .errors
+                        .push(habits::foreign_error_term(&span).unwrap_or(error));
                 }
             },
         }
@@ -127,11 +156,19 @@ impl Builder<'_> {
     /// The span from a rule's first token to its last; the rule's own may end in white space.
     pub fn span(&self, pair: &Pair) -> Span {
         let mut last = pair.clone();
-        while let Some(inner) = last.clone().into_inner().rfind(|inner| !inner.as_str().is_empty()) {
+        while let Some(inner) = last
+            .clone()
+            .into_inner()
+            .rfind(|inner| !inner.as_str().is_empty())
+        {
             last = inner;
         }
         let offset = self.whole.start;
-        Span::new(&self.whole.source, offset + pair.as_span().start(), offset + last.as_span().end())
+        Span::new(
+            &self.whole.source,
+            offset + pair.as_span().start(),
+            offset + last.as_span().end(),
+        )
     }
 
     pub fn word(&self, pair: Pair) -> Word {
@@ -141,7 +178,11 @@ impl Builder<'_> {
 
 pub fn word(span: Span) -> Word {
     use unicode_normalization::UnicodeNormalization;
-    let text = match span.text().strip_prefix('"').and_then(|text| text.strip_suffix('"')) {
+    let text = match span
+        .text()
+        .strip_prefix('"')
+        .and_then(|text| text.strip_suffix('"'))
+    {
         Some(inside) => inside.replace("\"\"", "\""),
         None if span.text().is_ascii() => span.text().to_owned(),
         None => span.text().replace('−', "-").nfc().collect(),
@@ -158,7 +199,10 @@ impl<'a> Children<'a> {
     }
 
     pub fn all(&self, rule: Rule) -> impl Iterator<Item = Pair<'a>> {
-        self.0.iter().filter(move |pair| pair.as_rule() == rule).cloned()
+        self.0
+            .iter()
+            .filter(move |pair| pair.as_rule() == rule)
+            .cloned()
     }
 
     pub fn find(&self, rule: Rule) -> Option<Pair<'a>> {

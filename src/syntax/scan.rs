@@ -27,7 +27,9 @@ pub fn string_length(text: &str) -> Option<usize> {
 }
 
 fn line_end(text: &str, from: usize) -> usize {
-    text[from..].find('\n').map_or(text.len(), |length| from + length)
+    text[from..]
+        .find('\n')
+        .map_or(text.len(), |length| from + length)
 }
 
 /// The end of an inline table whose brace opens at `start`.
@@ -48,7 +50,9 @@ fn goes_on(statement: &str) -> bool {
     let mut words = statement.split_whitespace().rev();
     let connective = statement.starts_with("data")
         && matches!(words.next(), Some("and" | "or" | "not"))
-        && words.next().is_some_and(|before| !before.ends_with(['=', '<', '>']));
+        && words
+            .next()
+            .is_some_and(|before| !before.ends_with(['=', '<', '>']));
     connective || statement.ends_with([',', '=', '+', '-', '−', '*', '/', '^', '<', '>', ':'])
 }
 

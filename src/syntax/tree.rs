@@ -48,7 +48,11 @@ pub enum Command {
     Anova,
     ExplainAnova,
     ExplainTest(Test),
-    Reduction { restricted: bool, added: Vec<Term>, after: Vec<Term> },
+    Reduction {
+        restricted: bool,
+        added: Vec<Term>,
+        after: Vec<Term>,
+    },
     Means(Term),
     Compare(Term),
     Effects,
@@ -56,7 +60,11 @@ pub enum Command {
     Diagnose,
     Show(Show),
     Plot(Plot),
-    Expect { target: Word, comparator: Comparator, value: Word },
+    Expect {
+        target: Word,
+        comparator: Comparator,
+        value: Word,
+    },
 }
 
 #[derive(Clone, Debug)]

@@ -11,9 +11,14 @@ use crate::workflow::anv;
 
 fn blocks(page: &Path) -> Vec<(String, String)> {
     let text = std::fs::read_to_string(page).unwrap();
-    let fenced =
-        text.split("\n```").skip(1).step_by(2).map(|block| block.split_once('\n').unwrap_or((block, "")));
-    fenced.map(|(kind, body)| (kind.to_owned(), format!("{body}\n"))).collect()
+    let fenced = text
+        .split("\n```")
+        .skip(1)
+        .step_by(2)
+        .map(|block| block.split_once('\n').unwrap_or((block, "")));
+    fenced
+        .map(|(kind, body)| (kind.to_owned(), format!("{body}\n")))
+        .collect()
 }
 
 fn pages() -> Vec<std::path::PathBuf> {
@@ -36,10 +41,20 @@ fn every_script_runs_and_prints_what_is_shown() {
     let mut scripts = 0;
     for blocks in pages().iter().map(|page| blocks(page)) {
         for (at, (_, script)) in blocks.iter().enumerate().filter(|block| block.1.0 == "anv") {
-            let output = anv(&project("scripts")).write_stdin(script.as_str()).output().unwrap();
+            let output = anv(&project("scripts"))
+                .write_stdin(script.as_str())
+                .output()
+                .unwrap();
             let printed = String::from_utf8([output.stdout, output.stderr].concat()).unwrap();
-            let shown = blocks.get(at + 1).filter(|next| next.0 == "output").map_or("", |next| &next.1);
-            assert_eq!(output.status.success(), !shown.contains("error["), "{script}\n{printed}");
+            let shown = blocks
+                .get(at + 1)
+                .filter(|next| next.0 == "output")
+                .map_or("", |next| &next.1);
+            assert_eq!(
+                output.status.success(),
+                !shown.contains("error["),
+                "{script}\n{printed}"
+            );
             assert_prints(&printed, shown);
             scripts += 1;
         }
@@ -49,8 +64,9 @@ fn every_script_runs_and_prints_what_is_shown() {
 
 /// Runs one line of the tutorial's shell, which has only these forms.
 fn shell(folder: &Path, line: &str) -> String {
-    let (command, file) =
-        line.split_once(" > ").map_or((line, None), |(command, file)| (command, Some(file)));
+    let (command, file) = line
+        .split_once(" > ")
+        .map_or((line, None), |(command, file)| (command, Some(file)));
     let words: Vec<&str> = command.split(' ').collect();
     let printed = match words[0] {
         "anv" => anv(folder)
@@ -59,10 +75,13 @@ fn shell(folder: &Path, line: &str) -> String {
             .map(|output| [output.stdout, output.stderr].concat())
             .unwrap(),
         "cat" => std::fs::read(folder.join(words[1])).unwrap(),
-        "cp" => std::fs::copy(folder.join(words[1]), folder.join(words[2])).map(|_| Vec::new()).unwrap(),
+        "cp" => std::fs::copy(folder.join(words[1]), folder.join(words[2]))
+            .map(|_| Vec::new())
+            .unwrap(),
         other => panic!("{other} is not run by this test"),
     };
-    file.into_iter().for_each(|file| std::fs::write(folder.join(file), &printed).unwrap());
+    file.into_iter()
+        .for_each(|file| std::fs::write(folder.join(file), &printed).unwrap());
     String::from_utf8(printed).unwrap()
 }
 
@@ -98,8 +117,12 @@ fn every_link_leads_to_a_file() {
             .skip(1)
             .filter_map(|rest| rest.split([')', '#']).next())
             .filter(|target| !target.contains([':', ' ', '\n']));
-        targets
-            .for_each(|target| assert!(page.parent().unwrap().join(target).exists(), "{target} in {page:?}"));
+        targets.for_each(|target| {
+            assert!(
+                page.parent().unwrap().join(target).exists(),
+                "{target} in {page:?}"
+            )
+        });
     }
 }
 

@@ -30,7 +30,12 @@ pub struct Linear {
 }
 
 fn cancelling(entries: Sparse) -> Sparse {
-    let sizes = collect(entries.iter().map(|&(at, value)| (at, value.abs())).collect());
+    let sizes = collect(
+        entries
+            .iter()
+            .map(|&(at, value)| (at, value.abs()))
+            .collect(),
+    );
     collect(entries)
         .into_iter()
         .zip(sizes)
@@ -40,7 +45,13 @@ fn cancelling(entries: Sparse) -> Sparse {
 }
 
 impl Linear {
-    fn new(sample: &Sample, space: &Space, entries: Sparse, constant: &Rational, level: &Rational) -> Self {
+    fn new(
+        sample: &Sample,
+        space: &Space,
+        entries: Sparse,
+        constant: &Rational,
+        level: &Rational,
+    ) -> Self {
         let offset = |&reference: &crate::math::wide::Wide| match (
             constant.is_zero(),
             level.is_zero(),
@@ -50,9 +61,18 @@ impl Linear {
             (true, _, true) => reference.high,
             _ => to_f64(&(constant + level * from_wide(reference))),
         };
-        let shares = entries.iter().filter(|_| !space.aliases.is_empty()).filter_map(|(column, value)| {
-            Some(space.aliases.get(column)?.iter().map(move |(vector, entry)| (*vector, value * entry)))
-        });
+        let shares = entries
+            .iter()
+            .filter(|_| !space.aliases.is_empty())
+            .filter_map(|(column, value)| {
+                Some(
+                    space
+                        .aliases
+                        .get(column)?
+                        .iter()
+                        .map(move |(vector, entry)| (*vector, value * entry)),
+                )
+            });
         Self {
             alias: cancelling(shares.flatten().collect()),
             offsets: sample.references.iter().map(offset).collect(),
@@ -68,14 +88,25 @@ impl Linear {
                 .map(|entry| entry.1.clone())
         };
         let coefficients = row.iter().filter(|entry| entry.0 / BAND == 1);
-        let entries = coefficients.map(|(column, value)| (column - BAND, to_f64(value))).collect();
-        Self::new(sample, space, entries, &at(CONSTANT).unwrap_or_default(), &at(LEVEL).unwrap_or_default())
+        let entries = coefficients
+            .map(|(column, value)| (column - BAND, to_f64(value)))
+            .collect();
+        Self::new(
+            sample,
+            space,
+            entries,
+            &at(CONSTANT).unwrap_or_default(),
+            &at(LEVEL).unwrap_or_default(),
+        )
     }
 
     /// `self + scale * other`.
     pub fn plus(&self, scale: f64, other: &Self) -> Self {
         let joined = |own: &Sparse, other: &Sparse| {
-            own.iter().copied().chain(other.iter().map(|e| (e.0, scale * e.1))).collect()
+            own.iter()
+                .copied()
+                .chain(other.iter().map(|e| (e.0, scale * e.1)))
+                .collect()
         };
         Self {
             entries: collect(joined(&self.entries, &other.entries))
@@ -126,11 +157,25 @@ fn level(function: &Function) -> Rational {
 }
 
 fn exact_row(sample: &Sample, space: &Space, function: &Function) -> Result<Row> {
-    let mut entries = vec![(CONSTANT, function.constant.clone()), (LEVEL, level(function))];
+    let mut entries = vec![
+        (CONSTANT, function.constant.clone()),
+        (LEVEL, level(function)),
+    ];
     for (scale, piece) in space.pieces(sample, function)? {
-        let scaled = |value: &Rational| if scale.is_one() { value.clone() } else { value * &scale };
+        let scaled = |value: &Rational| {
+            if scale.is_one() {
+                value.clone()
+            } else {
+                value * &scale
+            }
+        };
         entries.extend(piece.defect.iter().map(|(at, value)| (*at, scaled(value))));
-        entries.extend(piece.exact.iter().map(|(at, value)| (BAND + at, scaled(value))));
+        entries.extend(
+            piece
+                .exact
+                .iter()
+                .map(|(at, value)| (BAND + at, scaled(value))),
+        );
     }
     Ok(row::collect(entries))
 }
@@ -144,11 +189,16 @@ impl Constraints {
         equations: &[Function],
         tagged: bool,
     ) -> Result<Testable> {
-        let mut testable = Testable { combinations: tagged.then(Vec::new), ..Testable::default() };
+        let mut testable = Testable {
+            combinations: tagged.then(Vec::new),
+            ..Testable::default()
+        };
         for (index, equation) in equations.iter().enumerate() {
             let mut row = exact_row(sample, space, equation)?;
             row.extend(tagged.then_some((FIRST_TAG + index, Rational::ONE)));
-            let Inserted::New { band, row } = self.exact.insert(row)? else { continue };
+            let Inserted::New { band, row } = self.exact.insert(row)? else {
+                continue;
+            };
             testable.independent.push(index);
             match band {
                 0 => continue,
@@ -168,12 +218,20 @@ impl Constraints {
             let linear = Linear::of_row(sample, space, row);
             let exact = linear.alias.is_empty();
             let linear = self.clear_aliases(linear);
-            match linear.alias.iter().copied().max_by(|a, b| a.1.abs().total_cmp(&b.1.abs())) {
+            match linear
+                .alias
+                .iter()
+                .copied()
+                .max_by(|a, b| a.1.abs().total_cmp(&b.1.abs()))
+            {
                 Some(pivot) => self.pivots.push((pivot, linear)),
                 None => {
                     testable.rows.push(linear);
                     testable.combinations.take_if(|_| !exact);
-                    testable.combinations.iter_mut().for_each(|combinations| combinations.push(tags.clone()));
+                    testable
+                        .combinations
+                        .iter_mut()
+                        .for_each(|combinations| combinations.push(tags.clone()));
                 }
             }
         }
@@ -181,16 +239,23 @@ impl Constraints {
     }
 
     fn clear_aliases(&self, linear: Linear) -> Linear {
-        self.pivots.iter().fold(linear, |linear, ((vector, size), pivot)| {
-            match linear.alias.iter().find(|entry| entry.0 == *vector) {
-                Some(entry) => linear.plus(-entry.1 / size, pivot),
-                None => linear,
-            }
-        })
+        self.pivots
+            .iter()
+            .fold(linear, |linear, ((vector, size), pivot)| {
+                match linear.alias.iter().find(|entry| entry.0 == *vector) {
+                    Some(entry) => linear.plus(-entry.1 / size, pivot),
+                    None => linear,
+                }
+            })
     }
 
     /// The function's defect and coefficients once the constraints are used. Both are linear in it.
-    pub fn reduce(&self, sample: &Sample, space: &Space, function: &Function) -> Result<(Row, Linear)> {
+    pub fn reduce(
+        &self,
+        sample: &Sample,
+        space: &Space,
+        function: &Function,
+    ) -> Result<(Row, Linear)> {
         if self.exact.rank() == 0 && function.summands.len() == 1 {
             // One piece for each block: no coefficient can cancel, so floats lose nothing.
             let mut pieces = space.pieces(sample, function)?;
@@ -198,11 +263,20 @@ impl Constraints {
             let defect = row::combine(pieces.iter().map(|(scale, piece)| (scale, &piece.defect)));
             let rounded = pieces.iter().flat_map(|(scale, piece)| {
                 let scale = to_f64(scale);
-                piece.rounded.iter().map(move |&(at, value)| (at, scale * value))
+                piece
+                    .rounded
+                    .iter()
+                    .map(move |&(at, value)| (at, scale * value))
             });
             return Ok((
                 defect,
-                Linear::new(sample, space, rounded.collect(), &function.constant, &level(function)),
+                Linear::new(
+                    sample,
+                    space,
+                    rounded.collect(),
+                    &function.constant,
+                    &level(function),
+                ),
             ));
         }
         let mut row = self.exact.reduce(exact_row(sample, space, function)?)?;

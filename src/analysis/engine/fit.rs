@@ -45,7 +45,11 @@ fn ill_conditioned() -> Diagnostic {
 }
 
 impl Fit {
-    pub fn new(sample: &Rc<Sample>, terms: Vec<Term>, equations: Rc<Vec<Function>>) -> Result<Self> {
+    pub fn new(
+        sample: &Rc<Sample>,
+        terms: Vec<Term>,
+        equations: Rc<Vec<Function>>,
+    ) -> Result<Self> {
         let space = sample.space(&terms)?;
         let mut constraints = Constraints::default();
         let binding = constraints.add(sample, &space, &equations, false)?.rows;
@@ -93,7 +97,9 @@ impl Fit {
         let mut found: Vec<(Linear, Vec<f64>)> = Vec::new();
         for row in rows {
             let (mut dense, mut offsets) = (vec![0.0; solver.width()], row.offsets.clone());
-            row.entries.iter().for_each(|&(at, value)| dense[at] = value);
+            row.entries
+                .iter()
+                .for_each(|&(at, value)| dense[at] = value);
             // Constraints are mostly short and unrelated, so the columns in use are listed while few.
             let mut used: Vec<usize> = row.entries.iter().map(|entry| entry.0).collect();
             for (earlier, covariances) in found.iter().chain(&found) {
@@ -111,10 +117,17 @@ impl Fit {
                     used.sort_unstable();
                     used.dedup();
                 }
-                earlier.entries.iter().for_each(|&(at, value)| dense[at] -= overlap * value);
+                earlier
+                    .entries
+                    .iter()
+                    .for_each(|&(at, value)| dense[at] -= overlap * value);
                 add_scaled(&mut offsets, -overlap, &earlier.offsets);
             }
-            let entries: Sparse = dense.into_iter().enumerate().filter(|entry| entry.1 != 0.0).collect();
+            let entries: Sparse = dense
+                .into_iter()
+                .enumerate()
+                .filter(|entry| entry.1 != 0.0)
+                .collect();
             let covariances = self.covariances_with(&entries)?;
             let variance = sparse_dot(&entries, &covariances);
             if variance <= 1e-22 * solver.variance(&row.entries)? {
@@ -122,9 +135,18 @@ impl Fit {
             }
             let scale = variance.sqrt().recip();
             let scaled = |values: Vec<f64>| values.into_iter().map(|value| value * scale).collect();
-            let entries = entries.into_iter().map(|(at, value)| (at, value * scale)).collect();
-            found
-                .push((Linear { entries, offsets: scaled(offsets), alias: Vec::new() }, scaled(covariances)));
+            let entries = entries
+                .into_iter()
+                .map(|(at, value)| (at, value * scale))
+                .collect();
+            found.push((
+                Linear {
+                    entries,
+                    offsets: scaled(offsets),
+                    alias: Vec::new(),
+                },
+                scaled(covariances),
+            ));
         }
         Ok(found)
     }
@@ -141,10 +163,14 @@ impl Fit {
             self.directions.push(direction);
         }
         let moved = |(free, step): (&Solution, &Vec<f64>)| {
-            let (mut coefficients, mut residuals) = (free.coefficients.clone(), free.residuals.clone());
+            let (mut coefficients, mut residuals) =
+                (free.coefficients.clone(), free.residuals.clone());
             add_scaled(&mut coefficients, 1.0, step);
             add_scaled(&mut residuals, -1.0, &solver.expand(step));
-            Solution { coefficients, residuals }
+            Solution {
+                coefficients,
+                residuals,
+            }
         };
         self.solutions = Rc::new(self.solutions.iter().zip(&steps).map(moved).collect());
         Ok(())
@@ -161,12 +187,22 @@ impl Fit {
     /// The df and the sums of squares and products of what a model with a mean for each cell, and
     /// slopes within each, would fit beyond this one.
     pub fn misfit(&self) -> (u64, DMatrix<f64>) {
-        let residuals: Vec<&Vec<f64>> = self.solutions.iter().map(|solution| &solution.residuals).collect();
+        let residuals: Vec<&Vec<f64>> = self
+            .solutions
+            .iter()
+            .map(|solution| &solution.residuals)
+            .collect();
         let df = (self.sample.weights.len() - self.rank()) as u64;
         (
             df,
             self.misfit
-                .get_or_init(|| if df == 0 { self.nothing().sscp } else { self.sample.products(&residuals) })
+                .get_or_init(|| {
+                    if df == 0 {
+                        self.nothing().sscp
+                    } else {
+                        self.sample.products(&residuals)
+                    }
+                })
                 .clone(),
         )
     }
@@ -174,21 +210,31 @@ impl Fit {
     /// The residual df, and its sums of squares and products if the data give them.
     pub fn residual(&self) -> (u64, Option<DMatrix<f64>>) {
         let (df, misfit) = self.misfit();
-        (df + self.sample.pure_df, self.sample.pure.as_ref().map(|pure| pure + misfit))
+        (
+            df + self.sample.pure_df,
+            self.sample.pure.as_ref().map(|pure| pure + misfit),
+        )
     }
 
     pub fn resolve(&self, function: &Function) -> Result<Resolved> {
-        let (defect, linear) = self.constraints.reduce(&self.sample, &self.space, function)?;
+        let (defect, linear) = self
+            .constraints
+            .reduce(&self.sample, &self.space, function)?;
         Ok(Resolved { defect, linear })
     }
 
     pub fn testable(&self, equations: &[Function], tagged: bool) -> Result<Testable> {
-        self.constraints.clone().add(&self.sample, &self.space, equations, tagged)
+        self.constraints
+            .clone()
+            .add(&self.sample, &self.space, equations, tagged)
     }
 
     /// How many of the functions are independent and estimable, whatever constants they equal.
     pub fn rank_of(&self, functions: &[Function]) -> Result<usize> {
-        let homogeneous = |function: &Function| Function { constant: Default::default(), ..function.clone() };
+        let homogeneous = |function: &Function| Function {
+            constant: Default::default(),
+            ..function.clone()
+        };
         let mut constraints = Constraints::default();
         constraints.add(
             &self.sample,
@@ -197,7 +243,12 @@ impl Fit {
             false,
         )?;
         Ok(constraints
-            .add(&self.sample, &self.space, &functions.iter().map(homogeneous).collect::<Vec<_>>(), false)?
+            .add(
+                &self.sample,
+                &self.space,
+                &functions.iter().map(homogeneous).collect::<Vec<_>>(),
+                false,
+            )?
             .rows
             .len())
     }
@@ -208,18 +259,25 @@ impl Fit {
     }
 
     pub fn value(&self, linear: &Linear, response: usize) -> f64 {
-        sparse_dot(&linear.entries, &self.solutions[response].coefficients) + linear.offsets[response]
+        sparse_dot(&linear.entries, &self.solutions[response].coefficients)
+            + linear.offsets[response]
     }
 
     /// In units of the error variance.
     pub fn variance(&self, entries: &Sparse) -> Result<f64> {
-        let taken: f64 = self.directions.iter().map(|direction| sparse_dot(entries, direction).powi(2)).sum();
+        let taken: f64 = self
+            .directions
+            .iter()
+            .map(|direction| sparse_dot(entries, direction).powi(2))
+            .sum();
         Ok((self.space.solver.variance(entries)? - taken).max(0.0))
     }
 
     pub fn covariance(&self, rows: &[&Linear]) -> Result<DMatrix<f64>> {
-        let mut matrix =
-            self.space.solver.covariance(&rows.iter().map(|row| &row.entries).collect::<Vec<_>>())?;
+        let mut matrix = self
+            .space
+            .solver
+            .covariance(&rows.iter().map(|row| &row.entries).collect::<Vec<_>>())?;
         if !self.directions.is_empty() {
             let taken = DMatrix::from_fn(rows.len(), self.directions.len(), |row, at| {
                 sparse_dot(&rows[row].entries, &self.directions[at])
@@ -230,7 +288,10 @@ impl Fit {
     }
 
     pub fn cell_mean(&self, cell: &[u32], slope: Option<usize>) -> Result<Resolved> {
-        self.resolve(&Function::of(Average::of_cell(cell, self.sample.design.all()), slope))
+        self.resolve(&Function::of(
+            Average::of_cell(cell, self.sample.design.all()),
+            slope,
+        ))
     }
 
     /// Whether every existing cell's mean is estimable, covariates aside.
@@ -253,7 +314,9 @@ impl Fit {
         }
         if design.is_regular() {
             let terms = self.terms.iter().filter(|term| term.covariate.is_none());
-            let missing = terms.map(|&term| design.nominal_df(term)).sum::<Result<f64>>()?
+            let missing = terms
+                .map(|&term| design.nominal_df(term))
+                .sum::<Result<f64>>()?
                 - self.space.indicator_rank as f64;
             if missing == 0.0 || missing > self.equations.len() as f64 {
                 return Ok(missing == 0.0);

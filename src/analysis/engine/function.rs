@@ -29,11 +29,21 @@ pub type Expanded = Vec<((Option<usize>, Cell), Rational)>;
 
 impl Function {
     pub fn of(average: Rc<Average>, slope: Option<usize>) -> Self {
-        Self { summands: vec![Summand { scale: Rational::ONE, average, slope }], constant: Rational::ZERO }
+        Self {
+            summands: vec![Summand {
+                scale: Rational::ONE,
+                average,
+                slope,
+            }],
+            constant: Rational::ZERO,
+        }
     }
 
     pub fn constant(constant: Rational) -> Self {
-        Self { summands: Vec::new(), constant }
+        Self {
+            summands: Vec::new(),
+            constant,
+        }
     }
 
     pub fn sum<'a>(terms: impl IntoIterator<Item = (Rational, &'a Self)>) -> Self {
@@ -42,19 +52,30 @@ impl Function {
         for (scale, function) in terms {
             constant += &scale * &function.constant;
             for summand in &function.summands {
-                let empty = || Summand { scale: Rational::ZERO, ..summand.clone() };
-                summands.entry((Rc::as_ptr(&summand.average), summand.slope)).or_insert_with(empty).scale +=
-                    &scale * &summand.scale;
+                let empty = || Summand {
+                    scale: Rational::ZERO,
+                    ..summand.clone()
+                };
+                summands
+                    .entry((Rc::as_ptr(&summand.average), summand.slope))
+                    .or_insert_with(empty)
+                    .scale += &scale * &summand.scale;
             }
         }
         Self {
-            summands: summands.into_values().filter(|summand| !summand.scale.is_zero()).collect(),
+            summands: summands
+                .into_values()
+                .filter(|summand| !summand.scale.is_zero())
+                .collect(),
             constant,
         }
     }
 
     pub fn combination(row: &Row, functions: &[Self]) -> Self {
-        Self::sum(row.iter().map(|(at, scale)| (scale.clone(), &functions[*at])))
+        Self::sum(
+            row.iter()
+                .map(|(at, scale)| (scale.clone(), &functions[*at])),
+        )
     }
 
     pub fn minus(&self, other: &Self) -> Self {
@@ -63,28 +84,42 @@ impl Function {
 
     /// The function with each mean moved along the covariates by these amounts.
     pub fn shifted(mut self, shifts: &[(usize, Rational)]) -> Self {
-        let means = self.summands.iter().filter(|summand| summand.slope.is_none());
+        let means = self
+            .summands
+            .iter()
+            .filter(|summand| summand.slope.is_none());
         let moved = |mean: &Summand, (covariate, shift): &(usize, Rational)| Summand {
             scale: &mean.scale * shift,
             average: mean.average.clone(),
             slope: Some(*covariate),
         };
-        let mut slopes = means.flat_map(|mean| shifts.iter().map(move |shift| moved(mean, shift))).collect();
+        let mut slopes = means
+            .flat_map(|mean| shifts.iter().map(move |shift| moved(mean, shift)))
+            .collect();
         self.summands.append(&mut slopes);
         self
     }
 
     /// How many cells the function names, counting repeats.
     pub fn size(&self) -> usize {
-        self.summands.iter().fold(0, |size, summand| size.saturating_add(summand.average.weights.size()))
+        self.summands.iter().fold(0, |size, summand| {
+            size.saturating_add(summand.average.weights.size())
+        })
     }
 
     pub fn expanded(&self, design: &Design) -> Result<Expanded> {
         limits::LISTED_CELLS.check(self.size())?;
         let mut entries = Vec::new();
-        for Summand { scale, average, slope } in &self.summands {
+        for Summand {
+            scale,
+            average,
+            slope,
+        } in &self.summands
+        {
             let cells = average.weights.cells(design.width()).enumerate();
-            entries.extend(cells.map(|(at, cell)| ((*slope, cell), scale * average.weights.weight(at))));
+            entries.extend(
+                cells.map(|(at, cell)| ((*slope, cell), scale * average.weights.weight(at))),
+            );
         }
         Ok(row::collect(entries))
     }
@@ -95,21 +130,33 @@ impl Function {
             average: Average::of_cell(&cell, design.all()),
             slope,
         };
-        Self { summands: entries.into_iter().map(summand).collect(), constant: Rational::ZERO }
+        Self {
+            summands: entries.into_iter().map(summand).collect(),
+            constant: Rational::ZERO,
+        }
     }
 
     /// The equation in single cells with whole coefficients: `mu[1,1] + mu[1,2] = 2 mu[2,1]`.
     pub fn in_cells(&self, design: &Design) -> Result<String> {
         let named = |((slope, cell), scale): ((_, Cell), _)| {
-            (design.mean_text(&Selection::of(&cell, design.all()), slope), scale)
+            (
+                design.mean_text(&Selection::of(&cell, design.all()), slope),
+                scale,
+            )
         };
-        Ok(equation(self.expanded(design)?.into_iter().map(named).collect(), &self.constant))
+        Ok(equation(
+            self.expanded(design)?.into_iter().map(named).collect(),
+            &self.constant,
+        ))
     }
 
     /// The equation in averages: `mu[1,.] = mu[2,.]`.
     pub fn in_averages(&self, design: &Design) -> String {
         let named = |summand: &Summand| {
-            (design.mean_text(&summand.average.selection, summand.slope), summand.scale.clone())
+            (
+                design.mean_text(&summand.average.selection, summand.slope),
+                summand.scale.clone(),
+            )
         };
         equation(self.summands.iter().map(named).collect(), &self.constant)
     }

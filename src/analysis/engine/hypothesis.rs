@@ -31,10 +31,14 @@ pub struct Sum {
 impl Fit {
     pub fn evaluate(&self, hypothesis: &Hypothesis) -> Result<Sum> {
         match hypothesis {
-            Hypothesis::Equations(equations) => self.quadratic_form(&self.testable(equations, false)?.rows),
+            Hypothesis::Equations(equations) => {
+                self.quadratic_form(&self.testable(equations, false)?.rows)
+            }
             Hypothesis::Addition { term, to } => {
-                let (larger, smaller) =
-                    (self.with_terms([to, &[*term][..]].concat())?, self.with_terms(to.clone())?);
+                let (larger, smaller) = (
+                    self.with_terms([to, &[*term][..]].concat())?,
+                    self.with_terms(to.clone())?,
+                );
                 larger.space.check_gain(&smaller.space, *term)?;
                 larger.gain_over(&smaller)
             }
@@ -49,7 +53,11 @@ impl Fit {
         let means = |values: &[f64], factors| -> Vec<f64> {
             let classes = design.filled.classes(factors);
             let (totals, size) = (classes.totals(values), (cells / classes.count()) as f64);
-            classes.index.iter().map(|&class| totals[class as usize] / size).collect()
+            classes
+                .index
+                .iter()
+                .map(|&class| totals[class as usize] / size)
+                .collect()
         };
         let effects = |response: &Vec<f64>| {
             let mut effects = means(response, term.factors);
@@ -65,13 +73,23 @@ impl Fit {
             0 => self.nothing(),
             df => Sum {
                 df,
-                sscp: self.sample.products(&self.sample.responses.iter().map(effects).collect::<Vec<_>>()),
+                sscp: self.sample.products(
+                    &self
+                        .sample
+                        .responses
+                        .iter()
+                        .map(effects)
+                        .collect::<Vec<_>>(),
+                ),
             },
         })
     }
 
     pub fn nothing(&self) -> Sum {
-        Sum { df: 0, sscp: DMatrix::zeros(self.solutions.len(), self.solutions.len()) }
+        Sum {
+            df: 0,
+            sscp: DMatrix::zeros(self.solutions.len(), self.solutions.len()),
+        }
     }
 
     /// (Hμ̂ - h)' V⁻¹ (Hμ̂ - h) for independent, estimable rows.
@@ -82,26 +100,50 @@ impl Fit {
         let covariance = self.covariance(&rows.iter().collect::<Vec<_>>())?;
         let variances = covariance.diagonal();
         let sound = |factor: &DMatrix<f64>| {
-            factor.diagonal().iter().zip(&variances).all(|(pivot, whole)| pivot * pivot > LEAST_PIVOT * whole)
+            factor
+                .diagonal()
+                .iter()
+                .zip(&variances)
+                .all(|(pivot, whole)| pivot * pivot > LEAST_PIVOT * whole)
         };
         let misses = |rows: &[Linear]| {
             DMatrix::from_fn(rows.len(), self.solutions.len(), |row, response| {
                 self.value(&rows[row], response)
             })
         };
-        let factor = covariance.cholesky().map(|factor| factor.unpack()).filter(sound);
-        let whitened = match factor.and_then(|factor| factor.solve_lower_triangular(&misses(rows))) {
+        let factor = covariance
+            .cholesky()
+            .map(|factor| factor.unpack())
+            .filter(sound);
+        let whitened = match factor.and_then(|factor| factor.solve_lower_triangular(&misses(rows)))
+        {
             Some(whitened) => whitened,
-            None => misses(&self.orthonormal(rows)?.into_iter().map(|found| found.0).collect::<Vec<_>>()),
+            None => misses(
+                &self
+                    .orthonormal(rows)?
+                    .into_iter()
+                    .map(|found| found.0)
+                    .collect::<Vec<_>>(),
+            ),
         };
-        Ok(Sum { df: rows.len() as u64, sscp: self.sample.without_noise(whitened.transpose() * whitened) })
+        Ok(Sum {
+            df: rows.len() as u64,
+            sscp: self.sample.without_noise(whitened.transpose() * whitened),
+        })
     }
 
     /// For each response, this fit's fitted values less those of a smaller one.
     pub(super) fn excess(&self, smaller: &Self) -> Vec<Vec<f64>> {
         let pairs = smaller.solutions.iter().zip(self.solutions.iter());
         pairs
-            .map(|(small, large)| small.residuals.iter().zip(&large.residuals).map(|(a, b)| a - b).collect())
+            .map(|(small, large)| {
+                small
+                    .residuals
+                    .iter()
+                    .zip(&large.residuals)
+                    .map(|(a, b)| a - b)
+                    .collect()
+            })
             .collect()
     }
 
@@ -109,7 +151,10 @@ impl Fit {
     pub fn gain_over(&self, smaller: &Self) -> Result<Sum> {
         Ok(match self.rank().saturating_sub(smaller.rank()) {
             0 => self.nothing(),
-            df => Sum { df: df as u64, sscp: self.sample.products(&self.excess(smaller)) },
+            df => Sum {
+                df: df as u64,
+                sscp: self.sample.products(&self.excess(smaller)),
+            },
         })
     }
 }

@@ -20,15 +20,29 @@ struct Damper {
 }
 
 fn dampers(containing: &Columns, ones: &[f64]) -> Vec<Damper> {
-    let alone = |block: &Block| Columns { blocks: vec![block.clone()], leading: containing.leading };
-    let size = |columns: &Columns| columns.squares(ones).iter().sum::<f64>() / columns.width() as f64;
+    let alone = |block: &Block| Columns {
+        blocks: vec![block.clone()],
+        leading: containing.leading,
+    };
+    let size =
+        |columns: &Columns| columns.squares(ones).iter().sum::<f64>() / columns.width() as f64;
     let terms = || containing.blocks.iter().map(alone);
-    let least = terms().map(|columns| size(&columns)).fold(1e9, f64::min).max(1.0);
+    let least = terms()
+        .map(|columns| size(&columns))
+        .fold(1e9, f64::min)
+        .max(1.0);
     let damper = |columns: Columns| Damper {
-        shares: columns.squares(ones).iter().map(|square| (3.0 * least + square).recip()).collect(),
+        shares: columns
+            .squares(ones)
+            .iter()
+            .map(|square| (3.0 * least + square).recip())
+            .collect(),
         columns,
     };
-    terms().filter(|columns| size(columns) > 5.0 * least).map(damper).collect()
+    terms()
+        .filter(|columns| size(columns) > 5.0 * least)
+        .map(damper)
+        .collect()
 }
 
 /// The map W^½ (I - P₀) X₂X₂' P_N, whose range is to be projected out.
@@ -44,47 +58,76 @@ struct Map<'a> {
 impl Map<'_> {
     fn kernel(&self, rows: &[f64]) -> Vec<f64> {
         let mut image = vec![0.0; rows.len()];
-        self.containing.expand(&self.containing.gather(&self.with_term.weights, rows), 1.0, &mut image);
+        self.containing.expand(
+            &self.containing.gather(&self.with_term.weights, rows),
+            1.0,
+            &mut image,
+        );
         image
     }
 
     fn weighted(&self, mut rows: Vec<f64>) -> Vec<f64> {
-        rows.iter_mut().zip(&self.roots).for_each(|(row, root)| *row *= root);
+        rows.iter_mut()
+            .zip(&self.roots)
+            .for_each(|(row, root)| *row *= root);
         rows
     }
 
     fn unweighted(&self, rows: &[f64]) -> Vec<f64> {
-        rows.iter().zip(&self.roots).map(|(row, root)| row / root).collect()
+        rows.iter()
+            .zip(&self.roots)
+            .map(|(row, root)| row / root)
+            .collect()
     }
 
     fn damped(&self, mut rows: Vec<f64>, damper: &Damper) -> Vec<f64> {
         let mut sums = damper.columns.gather(&self.with_term.weights, &rows);
-        sums.iter_mut().zip(&damper.shares).for_each(|(sum, share)| *sum *= share);
+        sums.iter_mut()
+            .zip(&damper.shares)
+            .for_each(|(sum, share)| *sum *= share);
         damper.columns.expand(&sums, -1.0, &mut rows);
         rows
     }
 
     fn apply(&self, rows: &[f64]) -> Result<Vec<f64>> {
-        let rows = self.dampers.iter().fold(rows.to_vec(), |rows, damper| self.damped(rows, damper));
-        Ok(self.weighted(self.base.residuals(self.kernel(&self.with_term.residuals(rows)?))?))
+        let rows = self
+            .dampers
+            .iter()
+            .fold(rows.to_vec(), |rows, damper| self.damped(rows, damper));
+        Ok(self.weighted(
+            self.base
+                .residuals(self.kernel(&self.with_term.residuals(rows)?))?,
+        ))
     }
 
     fn transposed(&self, rows: &[f64]) -> Result<Vec<f64>> {
         let adjusted = self.weighted(self.weighted(self.base.residuals(self.unweighted(rows))?));
         let rows = self.with_term.residuals(self.kernel(&adjusted))?;
-        Ok(self.dampers.iter().rfold(rows, |rows, damper| self.damped(rows, damper)))
+        Ok(self
+            .dampers
+            .iter()
+            .rfold(rows, |rows, damper| self.damped(rows, damper)))
     }
 
     /// What is left of fitted values that are already adjusted for X₀.
     fn remainder(&self, fitted: Vec<f64>) -> Result<Vec<f64>> {
         let greatest = |values: &[f64]| values.iter().copied().fold(0.0, f64::max);
         let squares = self.containing.squares(&self.with_term.weights);
-        let blocks =
-            self.containing.placed().map(|(start, block)| greatest(&squares[start..start + block.width]));
-        let (norm, target) = (greatest(&self.roots) * blocks.sum::<f64>(), self.weighted(fitted));
+        let blocks = self
+            .containing
+            .placed()
+            .map(|(start, block)| greatest(&squares[start..start + block.width]));
+        let (norm, target) = (
+            greatest(&self.roots) * blocks.sum::<f64>(),
+            self.weighted(fitted),
+        );
         let whole = dot(&target, &target);
-        let mut rest =
-            residual_from_range(|rows| self.apply(rows), |rows| self.transposed(rows), norm, target)?;
+        let mut rest = residual_from_range(
+            |rows| self.apply(rows),
+            |rows| self.transposed(rows),
+            norm,
+            target,
+        )?;
         // The iteration cannot tell less than this from nothing.
         if dot(&rest, &rest) <= 1e-20 * whole {
             rest.fill(0.0);
@@ -98,9 +141,16 @@ impl Fit {
         let sample = &self.sample;
         let (containing, others): (Vec<Term>, Vec<Term>) =
             self.terms.iter().partition(|other| other.covers(term));
-        let (base, ones) = (self.with_terms(others.clone())?, Rc::new(vec![1.0; sample.weights.len()]));
-        let with_term =
-            Space::new(sample, &Term::maximal(&[&others, &[term][..]].concat()), ones, Default::default())?;
+        let (base, ones) = (
+            self.with_terms(others.clone())?,
+            Rc::new(vec![1.0; sample.weights.len()]),
+        );
+        let with_term = Space::new(
+            sample,
+            &Term::maximal(&[&others, &[term][..]].concat()),
+            ones,
+            Default::default(),
+        )?;
         with_term.check_gain(&base.space, term)?;
         let df = with_term.solver.rank().saturating_sub(base.rank());
         if df == 0 {
@@ -109,10 +159,17 @@ impl Fit {
         if self.rank() == base.rank() + df {
             return self.gain_over(&base);
         }
-        [&base.space.solver, &with_term.solver].into_iter().try_for_each(LeastSquares::expect_many)?;
-        let blocks =
-            containing.iter().filter(|other| **other != term).map(|&other| block(sample, other, false));
-        let containing = Columns { blocks: blocks.collect(), leading: sample.cells() };
+        [&base.space.solver, &with_term.solver]
+            .into_iter()
+            .try_for_each(LeastSquares::expect_many)?;
+        let blocks = containing
+            .iter()
+            .filter(|other| **other != term)
+            .map(|&other| block(sample, other, false));
+        let containing = Columns {
+            blocks: blocks.collect(),
+            leading: sample.cells(),
+        };
         let map = Map {
             dampers: dampers(&containing, &with_term.solver.weights),
             base: &base.space.solver,
@@ -120,8 +177,14 @@ impl Fit {
             containing,
             roots: sample.weights.iter().map(|weight| weight.sqrt()).collect(),
         };
-        let left =
-            self.excess(&base).into_iter().map(|fitted| map.remainder(fitted)).collect::<Result<Vec<_>>>()?;
-        Ok(Sum { df: df as u64, sscp: sample.products(&left) })
+        let left = self
+            .excess(&base)
+            .into_iter()
+            .map(|fitted| map.remainder(fitted))
+            .collect::<Result<Vec<_>>>()?;
+        Ok(Sum {
+            df: df as u64,
+            sscp: sample.products(&left),
+        })
     }
 }

@@ -60,7 +60,10 @@ pub struct Sample {
 fn grand_mean(summary: &Summary, variable: usize, variables: usize, observations: f64) -> Wide {
     let means = || summary.means.iter().skip(variable).step_by(variables);
     let first = means().next().copied().unwrap_or_default();
-    let shift: f64 = means().zip(&summary.counts).map(|(mean, count)| mean.minus(first) * count).sum();
+    let shift: f64 = means()
+        .zip(&summary.counts)
+        .map(|(mean, count)| mean.minus(first) * count)
+        .sum();
     first + Wide::from(shift / observations)
 }
 
@@ -75,33 +78,60 @@ impl Sample {
         let (covariates, responses) = (design.covariates.len(), design.responses.len());
         let variables = covariates + responses;
         let observations: f64 = summary.counts.iter().sum();
-        let mut means: Vec<Wide> =
-            (0..variables).map(|at| grand_mean(&summary, at, variables, observations)).collect();
+        let mut means: Vec<Wide> = (0..variables)
+            .map(|at| grand_mean(&summary, at, variables, observations))
+            .collect();
         means[..covariates]
             .iter_mut()
             .zip(centres.unwrap_or_default())
             .for_each(|(mean, centre)| *mean = *centre);
         let centred = |at: usize| {
-            summary.means.iter().skip(at).step_by(variables).map(|mean| mean.minus(means[at])).collect()
+            summary
+                .means
+                .iter()
+                .skip(at)
+                .step_by(variables)
+                .map(|mean| mean.minus(means[at]))
+                .collect()
         };
         let mut columns: Vec<Vec<f64>> = (0..variables).map(centred).collect();
-        let Swept { cells: extra_cells, pure, df: pure_df, doubts, left } =
-            Swept::new(&summary, covariates, &mut columns, within)?;
-        let weights: Vec<f64> =
-            summary.counts.iter().copied().chain(extra_cells.iter().map(|_| 1.0)).collect();
+        let Swept {
+            cells: extra_cells,
+            pure,
+            df: pure_df,
+            doubts,
+            left,
+        } = Swept::new(&summary, covariates, &mut columns, within)?;
+        let weights: Vec<f64> = summary
+            .counts
+            .iter()
+            .copied()
+            .chain(extra_cells.iter().map(|_| 1.0))
+            .collect();
         let square = |column: &Vec<f64>| {
-            column.iter().zip(&weights).map(|(value, weight)| weight * value * value).sum()
+            column
+                .iter()
+                .zip(&weights)
+                .map(|(value, weight)| weight * value * value)
+                .sum()
         };
         let mut squares: Vec<f64> = columns.iter().map(square).collect();
         let names = || design.covariates.iter().chain(&design.responses);
         for (at, name) in names().enumerate() {
-            let pure = at.checked_sub(covariates).zip(pure.as_ref()).map_or(0.0, |(at, pure)| pure[(at, at)]);
+            let pure = at
+                .checked_sub(covariates)
+                .zip(pure.as_ref())
+                .map_or(0.0, |(at, pure)| pure[(at, at)]);
             check_range(name, squares[at] + pure, &columns[at])?;
         }
         let responses = columns.split_off(covariates);
         let covariate = |(at, values): (usize, Vec<f64>)| {
             let deviation = (squares[at] / observations).sqrt();
-            let scale = if deviation > 0.0 { deviation.log2().round().exp2() } else { 1.0 };
+            let scale = if deviation > 0.0 {
+                deviation.log2().round().exp2()
+            } else {
+                1.0
+            };
             Covariate {
                 centre: means[at],
                 scale,
@@ -113,7 +143,9 @@ impl Sample {
             references: means.split_off(covariates),
             squares: squares.split_off(covariates),
             observations: observations as u64,
-            blurred: (0..covariates).filter(|&at| left[at] > 0.0 && doubts[at] > FELT * left[at]).collect(),
+            blurred: (0..covariates)
+                .filter(|&at| left[at] > 0.0 && doubts[at] > FELT * left[at])
+                .collect(),
             doubts: doubts[covariates..].to_vec(),
             pure_df,
             pure,
@@ -137,8 +169,15 @@ impl Sample {
     /// The number of observations that agree with `cell` on `factors`.
     pub fn count(&self, cell: &[u32], factors: crate::design::Set) -> u64 {
         let classes = self.design.filled.classes(factors);
-        let members = self.design.filled.find(&classes, cell).map_or(&[][..], |class| classes.members(class));
-        members.iter().map(|&member| self.summary.counts[member as usize] as u64).sum()
+        let members = self
+            .design
+            .filled
+            .find(&classes, cell)
+            .map_or(&[][..], |class| classes.members(class));
+        members
+            .iter()
+            .map(|&member| self.summary.counts[member as usize] as u64)
+            .sum()
     }
 
     /// The span of the terms' columns. The latest few are kept, since tables share them.
@@ -148,7 +187,12 @@ impl Sample {
         let found = self.spaces.borrow().iter().position(|entry| entry.0 == key);
         let space = match found {
             Some(at) => self.spaces.borrow_mut().remove(at).1,
-            None => Rc::new(Space::new(self, &key, self.weights.clone(), Default::default())?),
+            None => Rc::new(Space::new(
+                self,
+                &key,
+                self.weights.clone(),
+                Default::default(),
+            )?),
         };
         let mut kept = self.spaces.borrow_mut();
         kept.insert(0, (key, space.clone()));
@@ -160,10 +204,15 @@ impl Sample {
     pub fn products(&self, vectors: &[impl AsRef<[f64]>]) -> DMatrix<f64> {
         let mut sscp = DMatrix::zeros(vectors.len(), vectors.len());
         for (row, a) in vectors.iter().enumerate() {
-            let weighted: Vec<f64> =
-                a.as_ref().iter().zip(self.weights.iter()).map(|(a, weight)| a * weight).collect();
+            let weighted: Vec<f64> = a
+                .as_ref()
+                .iter()
+                .zip(self.weights.iter())
+                .map(|(a, weight)| a * weight)
+                .collect();
             (0..=row).for_each(|column| {
-                sscp[(row, column)] = crate::math::floating::dot(&weighted, vectors[column].as_ref())
+                sscp[(row, column)] =
+                    crate::math::floating::dot(&weighted, vectors[column].as_ref())
             });
         }
         sscp.fill_upper_triangle_with_lower_triangle();
@@ -191,8 +240,14 @@ impl Sample {
             "its cell means are billions of standard deviations apart",
             "analyse its logarithm, or the cells of like size with `where`",
         );
-        let reasons = [(self.doubts[response], sloped), (NOISE * self.squares[response] * df as f64, spread)];
-        reasons.into_iter().find(|reason| ss > 0.0 && reason.0 > FELT * ss).map(|reason| reason.1)
+        let reasons = [
+            (self.doubts[response], sloped),
+            (NOISE * self.squares[response] * df as f64, spread),
+        ];
+        reasons
+            .into_iter()
+            .find(|reason| ss > 0.0 && reason.0 > FELT * ss)
+            .map(|reason| reason.1)
     }
 
     /// The size below which an estimate of a contrast is rounding noise, per unit of its coefficients.
@@ -209,6 +264,9 @@ fn check_range(name: &str, square: f64, values: &[f64]) -> Result<()> {
         ..1.0 => "small",
         _ => "large",
     };
-    Err(Diagnostic::new(Code::Limit, format!("the values of {name} are too {size} to be squared"))
-        .with_help("give them in other units, so that their spread lies between 1e-140 and 1e140"))
+    Err(Diagnostic::new(
+        Code::Limit,
+        format!("the values of {name} are too {size} to be squared"),
+    )
+    .with_help("give them in other units, so that their spread lies between 1e-140 and 1e140"))
 }

@@ -19,7 +19,12 @@ pub enum Weighting {
 }
 
 impl Weighting {
-    pub const ALL: [Self; 4] = [Self::Equal, Self::Modified, Self::Weighted, Self::Proportional];
+    pub const ALL: [Self; 4] = [
+        Self::Equal,
+        Self::Modified,
+        Self::Weighted,
+        Self::Proportional,
+    ];
 
     pub fn name(self) -> &'static str {
         match self {
@@ -53,12 +58,22 @@ pub struct Averager {
 impl Averager {
     pub fn new(fit: &Rc<Fit>, weighting: Weighting) -> Self {
         let (made, shared, visited) = Default::default();
-        Self { fit: fit.clone(), design: fit.sample.design.clone(), weighting, made, shared, visited }
+        Self {
+            fit: fit.clone(),
+            design: fit.sample.design.clone(),
+            weighting,
+            made,
+            shared,
+            visited,
+        }
     }
 
     /// Equal weights over the whole crossing, absent cells too, as sum-to-zero restrictions have them.
     pub fn ignoring_absence(fit: &Rc<Fit>) -> Result<Self> {
-        Ok(Self { design: Rc::new(fit.sample.design.without_holes()?), ..Self::new(fit, Weighting::Equal) })
+        Ok(Self {
+            design: Rc::new(fit.sample.design.without_holes()?),
+            ..Self::new(fit, Weighting::Equal)
+        })
     }
 
     pub fn design(&self) -> &Design {
@@ -80,13 +95,17 @@ impl Averager {
             return Ok(made.clone());
         }
         let average = self.make(selection)?;
-        self.made.borrow_mut().insert(selection.clone(), average.clone());
+        self.made
+            .borrow_mut()
+            .insert(selection.clone(), average.clone());
         Ok(average)
     }
 
     fn make(&self, selection: &Selection) -> Result<Option<Rc<Average>>> {
         let (design, counts) = (&self.design, &self.fit.sample.summary.counts);
-        let Some(equal) = design.average(selection) else { return Ok(None) };
+        let Some(equal) = design.average(selection) else {
+            return Ok(None);
+        };
         if equal.weights.size() == 1 || self.is_equal()? {
             return Ok(Some(equal));
         }
@@ -98,32 +117,47 @@ impl Averager {
                 .map(|at| (design.filled.cell(at, design.all()), counts[at]))
         };
         let parts = match self.weighting {
-            Weighting::Weighted => Part::of_counts(design.all(), filled().collect()).map(|part| vec![part]),
+            Weighting::Weighted => {
+                Part::of_counts(design.all(), filled().collect()).map(|part| vec![part])
+            }
             Weighting::Proportional => self.proportional(selection, &equal),
             _ => {
                 let fit = &self.fit;
                 let saturated = fit.equations.is_empty()
                     && fit.space.aliased.is_empty()
                     && fit.has_term(Term::of(design.all()));
-                let cells =
-                    if saturated { filled().map(|entry| entry.0).collect() } else { self.estimable(&equal)? };
+                let cells = if saturated {
+                    filled().map(|entry| entry.0).collect()
+                } else {
+                    self.estimable(&equal)?
+                };
                 // With no estimable cell, the plain average stands in, so that its cells get the blame.
-                let Some(part) = design.equal_weights(design.all(), cells) else { return Ok(Some(equal)) };
+                let Some(part) = design.equal_weights(design.all(), cells) else {
+                    return Ok(Some(equal));
+                };
                 Some(vec![part])
             }
         };
-        Ok(parts.map(|parts| Rc::new(Average { selection: selection.clone(), weights: Product(parts) })))
+        Ok(parts.map(|parts| {
+            Rc::new(Average {
+                selection: selection.clone(),
+                weights: Product(parts),
+            })
+        }))
     }
 
     fn estimable(&self, equal: &Average) -> Result<Vec<Cell>> {
-        self.visited.set(self.visited.get().saturating_add(equal.weights.size()));
+        self.visited
+            .set(self.visited.get().saturating_add(equal.weights.size()));
         limits::LISTED_CELLS.check(self.visited.get())?;
         let mut cells = Vec::new();
         for cell in equal.weights.cells(self.fit.sample.design.width()) {
             checkpoint()?;
             let fit = &self.fit;
-            let lacking =
-                fit.equations.is_empty() && fit.space.lacks_cell(&fit.sample, &cell, Set::MAX, Term::MEAN);
+            let lacking = fit.equations.is_empty()
+                && fit
+                    .space
+                    .lacks_cell(&fit.sample, &cell, Set::MAX, Term::MEAN);
             if !lacking && fit.cell_mean(&cell, None)?.is_estimable() {
                 cells.push(cell);
             }
@@ -147,11 +181,29 @@ impl Averager {
             };
             Part::of_counts(
                 tied,
-                classes.first.iter().zip(classes.totals(counts)).filter_map(entry).collect(),
+                classes
+                    .first
+                    .iter()
+                    .zip(classes.totals(counts))
+                    .filter_map(entry)
+                    .collect(),
             )
         };
-        let part =
-            self.shared.borrow_mut().entry((averaged, selection.only(tied))).or_insert_with(make).clone()?;
-        Some(equal.weights.0.iter().filter(|part| part.factors & tied == 0).cloned().chain([part]).collect())
+        let part = self
+            .shared
+            .borrow_mut()
+            .entry((averaged, selection.only(tied)))
+            .or_insert_with(make)
+            .clone()?;
+        Some(
+            equal
+                .weights
+                .0
+                .iter()
+                .filter(|part| part.factors & tied == 0)
+                .cloned()
+                .chain([part])
+                .collect(),
+        )
     }
 }

@@ -60,11 +60,20 @@ impl Swept {
         within: Option<&Within>,
     ) -> Result<Self> {
         let (variables, responses) = (columns.len(), columns.len() - covariates);
-        let mut swept = Self { doubts: vec![0.0; variables], left: vec![0.0; covariates], ..Self::default() };
-        let (mut pure, mut matrix) =
-            (vec![Wide::default(); responses * responses], DMatrix::zeros(variables, variables));
+        let mut swept = Self {
+            doubts: vec![0.0; variables],
+            left: vec![0.0; covariates],
+            ..Self::default()
+        };
+        let (mut pure, mut matrix) = (
+            vec![Wide::default(); responses * responses],
+            DMatrix::zeros(variables, variables),
+        );
         let spread = summary.spread.as_ref().unwrap_or(&summary.spread_of_rows);
-        let triangles = spread.chunks_exact(variables * (variables + 1) / 2).zip(&summary.counts).enumerate();
+        let triangles = spread
+            .chunks_exact(variables * (variables + 1) / 2)
+            .zip(&summary.counts)
+            .enumerate();
         for (cell, (triangle, &count)) in triangles.filter(|entry| *entry.1.1 > 1.0) {
             for (row, column) in
                 (0..variables).flat_map(|row| (0..variables).map(move |column| (row, column)))
@@ -72,12 +81,21 @@ impl Swept {
                 matrix[(row, column)] =
                     triangle[row.max(column) * (row.max(column) + 1) / 2 + row.min(column)];
             }
-            for row in if covariates > 0 { swept.sweep(&mut matrix, count) } else { Vec::new() } {
-                columns.iter_mut().zip(row).for_each(|(column, value)| column.push(value));
+            for row in if covariates > 0 {
+                swept.sweep(&mut matrix, count)
+            } else {
+                Vec::new()
+            } {
+                columns
+                    .iter_mut()
+                    .zip(row)
+                    .for_each(|(column, value)| column.push(value));
                 swept.cells.push(cell as u32);
             }
             let left = matrix.view((covariates, covariates), (responses, responses));
-            pure.iter_mut().zip(left.iter()).for_each(|(sum, value)| *sum = *sum + Wide::from(*value));
+            pure.iter_mut()
+                .zip(left.iter())
+                .for_each(|(sum, value)| *sum = *sum + Wide::from(*value));
         }
         let pure = DMatrix::from_iterator(responses, responses, pure.iter().map(|sum| sum.high));
         (swept.df, swept.pure) = error(summary, swept.cells.len() as u64, pure, within)?;
@@ -92,10 +110,18 @@ fn error(
     shown: DMatrix<f64>,
     within: Option<&Within>,
 ) -> Result<(u64, Option<DMatrix<f64>>)> {
-    let (observations, cells) = (summary.counts.iter().sum::<f64>() as u64, summary.counts.len() as u64);
+    let (observations, cells) = (
+        summary.counts.iter().sum::<f64>() as u64,
+        summary.counts.len() as u64,
+    );
     let whole = (observations - cells).saturating_sub(added);
-    let Some(within) = within else { return Ok((whole, summary.spread.is_some().then_some(shown))) };
-    let (pooled, of_rows) = (summary.rows.saturating_sub(cells), observations.saturating_sub(summary.rows));
+    let Some(within) = within else {
+        return Ok((whole, summary.spread.is_some().then_some(shown)));
+    };
+    let (pooled, of_rows) = (
+        summary.rows.saturating_sub(cells),
+        observations.saturating_sub(summary.rows),
+    );
     // Where rows of one cell are pooled, only the df can say whether `within` has their differences.
     match within.df {
         df if pooled == 0 || df == whole && added == 0 => Ok((df, Some(within.sscp.clone()))),

@@ -5,7 +5,9 @@ use std::f64::consts::SQRT_2;
 use nalgebra::DMatrix;
 
 use crate::diagnostic::{Result, checkpoint};
-use crate::math::probability::{Dunnett, StudentizedRange, f_critical, f_tail, t_critical, t_two_sided};
+use crate::math::probability::{
+    Dunnett, StudentizedRange, f_critical, f_tail, t_critical, t_two_sided,
+};
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Adjustment {
@@ -36,11 +38,26 @@ pub struct Adjusted {
 }
 
 impl Adjustment {
-    pub const ALL: [Self; 7] =
-        [Self::Tukey, Self::Dunnett, Self::Scheffe, Self::Bonferroni, Self::Holm, Self::Sidak, Self::None];
+    pub const ALL: [Self; 7] = [
+        Self::Tukey,
+        Self::Dunnett,
+        Self::Scheffe,
+        Self::Bonferroni,
+        Self::Holm,
+        Self::Sidak,
+        Self::None,
+    ];
 
     pub fn name(self) -> &'static str {
-        ["tukey", "dunnett", "scheffe", "bonferroni", "holm", "sidak", "none"][self as usize]
+        [
+            "tukey",
+            "dunnett",
+            "scheffe",
+            "bonferroni",
+            "holm",
+            "sidak",
+            "none",
+        ][self as usize]
     }
 
     pub fn description(self) -> &'static str {
@@ -56,7 +73,13 @@ impl Adjustment {
     }
 
     /// Adjusts a family with at least one t statistic.
-    pub fn apply(self, family: &impl Family, statistics: &[f64], df: f64, alpha: f64) -> Result<Adjusted> {
+    pub fn apply(
+        self,
+        family: &impl Family,
+        statistics: &[f64],
+        df: f64,
+        alpha: f64,
+    ) -> Result<Adjusted> {
         let size = statistics.len() as f64;
         let plain = |t: f64| t_two_sided(t, df);
         let each = |tail: &dyn Fn(f64) -> f64, critical: f64| {
@@ -64,7 +87,11 @@ impl Adjustment {
                 .iter()
                 .map(|t| checkpoint().map(|()| tail(t.abs()).min(1.0)))
                 .collect::<Result<_>>()?;
-            Ok(Adjusted { p, critical: Some(critical), error: 0.0 })
+            Ok(Adjusted {
+                p,
+                critical: Some(critical),
+                error: 0.0,
+            })
         };
         match self {
             Self::None => each(&plain, t_critical(alpha, df)),
@@ -80,7 +107,10 @@ impl Adjustment {
             }),
             Self::Scheffe => {
                 let rank = family.rank()? as f64;
-                each(&|t| f_tail(t * t / rank, rank, df), (rank * f_critical(alpha, rank, df)).sqrt())
+                each(
+                    &|t| f_tail(t * t / rank, rank, df),
+                    (rank * f_critical(alpha, rank, df)).sqrt(),
+                )
             }
             Self::Tukey => {
                 let range = StudentizedRange::new(family.means(), df);

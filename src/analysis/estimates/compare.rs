@@ -40,33 +40,63 @@ struct Slice<'a> {
 
 impl<'a> Slice<'a> {
     fn new(inquiry: &'a Inquiry, margins: &'a [Margin], control: Option<usize>) -> Result<Self> {
-        let zero = || Linear { offsets: vec![0.0; inquiry.design().responses.len()], ..Linear::default() };
+        let zero = || Linear {
+            offsets: vec![0.0; inquiry.design().responses.len()],
+            ..Linear::default()
+        };
         let linears: Vec<Linear> = margins
             .iter()
-            .map(|margin| margin.resolved.as_ref().map_or_else(zero, |r| r.linear.clone()))
+            .map(|margin| {
+                margin
+                    .resolved
+                    .as_ref()
+                    .map_or_else(zero, |r| r.linear.clone())
+            })
             .collect();
-        let covariance = inquiry.fit().covariance(&linears.iter().collect::<Vec<_>>())?;
+        let covariance = inquiry
+            .fit()
+            .covariance(&linears.iter().collect::<Vec<_>>())?;
         let size = margins.len();
         let indices: Vec<(usize, usize)> = match control {
-            Some(control) => (0..size).filter(|&at| at != control).map(|at| (at, control)).collect(),
-            None => {
-                (0..size).flat_map(|first| (first + 1..size).map(move |second| (first, second))).collect()
-            }
+            Some(control) => (0..size)
+                .filter(|&at| at != control)
+                .map(|at| (at, control))
+                .collect(),
+            None => (0..size)
+                .flat_map(|first| (first + 1..size).map(move |second| (first, second)))
+                .collect(),
         };
-        let mut slice = Self { inquiry, margins, linears, covariance, pairs: Vec::new() };
+        let mut slice = Self {
+            inquiry,
+            margins,
+            linears,
+            covariance,
+            pairs: Vec::new(),
+        };
         slice.pairs = indices
             .into_iter()
-            .map(|(first, second)| Ok(Pair { first, second, variance: slice.variance(first, second)? }))
+            .map(|(first, second)| {
+                Ok(Pair {
+                    first,
+                    second,
+                    variance: slice.variance(first, second)?,
+                })
+            })
             .collect::<Result<_>>()?;
         Ok(slice)
     }
 
     fn variance(&self, first: usize, second: usize) -> Result<Option<f64>> {
-        let (Some(a), Some(b)) = (&self.margins[first].resolved, &self.margins[second].resolved) else {
+        let (Some(a), Some(b)) = (
+            &self.margins[first].resolved,
+            &self.margins[second].resolved,
+        ) else {
             return Ok(None);
         };
         let difference = || a.linear.plus(-1.0, &b.linear);
-        if a.defect != b.defect || (a.linear.alias != b.linear.alias && !difference().alias.is_empty()) {
+        if a.defect != b.defect
+            || (a.linear.alias != b.linear.alias && !difference().alias.is_empty())
+        {
             return Ok(None);
         }
         let both = self.covariance[(first, first)] + self.covariance[(second, second)];
@@ -81,7 +111,9 @@ impl<'a> Slice<'a> {
 
     /// The pairs that can be tested.
     fn free(&self) -> impl Iterator<Item = &Pair> {
-        self.pairs.iter().filter(|pair| pair.variance.is_some_and(|variance| variance > 0.0))
+        self.pairs
+            .iter()
+            .filter(|pair| pair.variance.is_some_and(|variance| variance > 0.0))
     }
 
     fn involved(&self) -> Vec<bool> {
@@ -109,10 +141,13 @@ impl<'a> Slice<'a> {
         labels: &[String],
         response: usize,
     ) -> Result<Vec<Estimate>> {
-        let (values, noise) = (self.values(response), 4.0 * self.inquiry.fit().sample.noise(response));
+        let (values, noise) = (
+            self.values(response),
+            4.0 * self.inquiry.fit().sample.noise(response),
+        );
         let row = |pair: &Pair| {
-            let offset =
-                self.linears[pair.first].offsets[response] - self.linears[pair.second].offsets[response];
+            let offset = self.linears[pair.first].offsets[response]
+                - self.linears[pair.second].offsets[response];
             let value = Some(values[pair.first] - values[pair.second] + offset)
                 .filter(|value| value.abs() > noise)
                 .unwrap_or(0.0);
@@ -121,7 +156,9 @@ impl<'a> Slice<'a> {
                 response,
                 pair.variance.map(|v| (value, v)),
             );
-            row.remark = row.remark.or_else(|| pair.variance.is_none().then(|| "not estimable".into()));
+            row.remark = row
+                .remark
+                .or_else(|| pair.variance.is_none().then(|| "not estimable".into()));
             row
         };
         let mut rows: Vec<Estimate> = self.pairs.iter().map(row).collect();
@@ -129,7 +166,12 @@ impl<'a> Slice<'a> {
         if statistics.is_empty() {
             return Ok(rows);
         }
-        let adjusted = adjustment.apply(self, &statistics, estimator.error.df as f64, self.inquiry.alpha)?;
+        let adjusted = adjustment.apply(
+            self,
+            &statistics,
+            estimator.error.df as f64,
+            self.inquiry.alpha,
+        )?;
         if adjusted.error > 1e-4 {
             let message = format!(
                 "Dunnett's p-values for this design are only accurate to about {:.0e}",
@@ -140,9 +182,16 @@ impl<'a> Slice<'a> {
                     .with_help("for a bound that is computed exactly, add: adjust sidak"),
             );
         }
-        for (row, p) in rows.iter_mut().filter(|row| row.t.is_some()).zip(adjusted.p) {
+        for (row, p) in rows
+            .iter_mut()
+            .filter(|row| row.t.is_some())
+            .zip(adjusted.p)
+        {
             row.p = Some(p);
-            adjusted.critical.into_iter().for_each(|critical| row.set_interval(critical));
+            adjusted
+                .critical
+                .into_iter()
+                .for_each(|critical| row.set_interval(critical));
         }
         Ok(rows)
     }
@@ -156,23 +205,43 @@ impl<'a> Slice<'a> {
         response: usize,
     ) -> Result<Vec<Group>> {
         let (size, involved, fit) = (self.margins.len(), self.involved(), self.inquiry.fit());
-        let values: Vec<f64> = self.linears.iter().map(|linear| fit.value(linear, response)).collect();
+        let values: Vec<f64> = self
+            .linears
+            .iter()
+            .map(|linear| fit.value(linear, response))
+            .collect();
         let mut ranked: Vec<usize> = (0..size).collect();
-        ranked.sort_by(|&a, &b| involved[b].cmp(&involved[a]).then(values[b].total_cmp(&values[a])));
+        ranked.sort_by(|&a, &b| {
+            involved[b]
+                .cmp(&involved[a])
+                .then(values[b].total_cmp(&values[a]))
+        });
         let alike = |a: usize, b: usize| {
             let (first, second) = (ranked[a].min(ranked[b]), ranked[a].max(ranked[b]));
             let row = &rows[first * (2 * size - first - 1) / 2 + second - first - 1];
-            row.p.map_or(row.estimate == Some(0.0), |p| p >= self.inquiry.alpha)
+            row.p
+                .map_or(row.estimate == Some(0.0), |p| p >= self.inquiry.alpha)
         };
         let tested = estimator.error.ms(response).is_some_and(|ms| ms > 0.0);
-        let mut letters =
-            letters(involved.iter().filter(|&&involved| involved && tested).count(), alike)?.into_iter();
+        let mut letters = letters(
+            involved
+                .iter()
+                .filter(|&&involved| involved && tested)
+                .count(),
+            alike,
+        )?
+        .into_iter();
         let group = |(rank, &at): (usize, &usize)| {
             let (margin, variance) = (&self.margins[at], self.covariance[(at, at)].max(0.0));
-            let mean =
-                estimator.bare(String::new(), response, margin.estimable().map(|_| (values[at], variance)));
-            let (levels, letters) =
-                (self.inquiry.design().levels(&margin.cell, order), letters.next().unwrap_or_default());
+            let mean = estimator.bare(
+                String::new(),
+                response,
+                margin.estimable().map(|_| (values[at], variance)),
+            );
+            let (levels, letters) = (
+                self.inquiry.design().levels(&margin.cell, order),
+                letters.next().unwrap_or_default(),
+            );
             (
                 at,
                 Group {
@@ -194,18 +263,26 @@ impl<'a> Slice<'a> {
 
 impl Family for Slice<'_> {
     fn means(&self) -> usize {
-        self.involved().into_iter().filter(|&involved| involved).count()
+        self.involved()
+            .into_iter()
+            .filter(|&involved| involved)
+            .count()
     }
 
     fn rank(&self) -> Result<usize> {
         // Joining each margin to one earlier margin that it can be compared with spans all the pairs.
         let mut joined = vec![false; self.margins.len()];
         let spanning = self.free().filter(|pair| {
-            self.pairs.len() < self.margins.len() || !std::mem::replace(&mut joined[pair.second], true)
+            self.pairs.len() < self.margins.len()
+                || !std::mem::replace(&mut joined[pair.second], true)
         });
-        let function = |at: usize| self.inquiry.placed(self.margins[at].function.clone().unwrap_or_default());
-        let differences: Vec<_> =
-            spanning.map(|pair| function(pair.first).minus(&function(pair.second))).collect();
+        let function = |at: usize| {
+            self.inquiry
+                .placed(self.margins[at].function.clone().unwrap_or_default())
+        };
+        let differences: Vec<_> = spanning
+            .map(|pair| function(pair.first).minus(&function(pair.second)))
+            .collect();
         Ok(self.inquiry.fit().rank_of(&differences)?.max(1))
     }
 
@@ -218,7 +295,8 @@ impl Family for Slice<'_> {
             if row == column {
                 1.0
             } else {
-                (shared / (a.variance.unwrap_or(1.0) * b.variance.unwrap_or(1.0)).sqrt()).clamp(-1.0, 1.0)
+                (shared / (a.variance.unwrap_or(1.0) * b.variance.unwrap_or(1.0)).sqrt())
+                    .clamp(-1.0, 1.0)
             }
         })
     }
@@ -226,8 +304,10 @@ impl Family for Slice<'_> {
 
 fn range(rows: &[Estimate]) -> Option<Range> {
     let errors: Vec<f64> = rows.iter().filter_map(|row| row.se).collect();
-    let (least, greatest) =
-        (errors.iter().copied().reduce(f64::min)?, errors.iter().copied().reduce(f64::max)?);
+    let (least, greatest) = (
+        errors.iter().copied().reduce(f64::min)?,
+        errors.iter().copied().reduce(f64::max)?,
+    );
     Some(Range {
         response: rows[0].response.clone(),
         average: errors.iter().sum::<f64>() / errors.len() as f64,
@@ -236,9 +316,20 @@ fn range(rows: &[Estimate]) -> Option<Range> {
     })
 }
 
-fn notes(inquiry: &Inquiry, comparison: &Comparison, order: &[usize], rows: &[Estimate]) -> Vec<String> {
-    let mut notes = averaging_notes(inquiry, set_of(order.iter().copied()), comparison.effect.term.covariate);
-    let within = comparison.by.map_or(String::new(), |by| format!(", within each level of {}", by.name));
+fn notes(
+    inquiry: &Inquiry,
+    comparison: &Comparison,
+    order: &[usize],
+    rows: &[Estimate],
+) -> Vec<String> {
+    let mut notes = averaging_notes(
+        inquiry,
+        set_of(order.iter().copied()),
+        comparison.effect.term.covariate,
+    );
+    let within = comparison.by.map_or(String::new(), |by| {
+        format!(", within each level of {}", by.name)
+    });
     let how = comparison.adjustment.description();
     notes.push(match comparison.adjustment {
         Adjustment::Holm => format!("The p-values are {how}{within}, which gives no intervals."),
@@ -256,7 +347,10 @@ fn notes(inquiry: &Inquiry, comparison: &Comparison, order: &[usize], rows: &[Es
         } else {
             ""
         };
-        notes.push(format!("{} cannot be estimated{letters}.{modified}", count(lost, "difference")));
+        notes.push(format!(
+            "{} cannot be estimated{letters}.{modified}",
+            count(lost, "difference")
+        ));
     }
     notes
 }
@@ -264,32 +358,70 @@ fn notes(inquiry: &Inquiry, comparison: &Comparison, order: &[usize], rows: &[Es
 pub fn compare(inquiry: &Inquiry, comparison: &Comparison) -> Result<Comparisons> {
     let (design, effect) = (inquiry.design(), comparison.effect);
     let by_order = comparison.by.map_or(&[][..], |by| &by.order);
-    let own: Vec<usize> = effect.order.iter().copied().filter(|factor| !by_order.contains(factor)).collect();
-    let (order, by, compared) =
-        ([by_order, &own].concat(), set_of(by_order.iter().copied()), set_of(own.iter().copied()));
-    let margins = marginal_means(inquiry, &order, Term { factors: compared, ..effect.term })?;
-    let families: Vec<&[Margin]> =
-        margins.chunk_by(|a, b| projected(&a.cell, by) == projected(&b.cell, by)).collect();
-    let pairs = |size: usize| if comparison.control.is_some() { size } else { size * (size - 1) / 2 };
-    limits::PAIRS
-        .check(families.iter().map(|family| pairs(family.len())).sum::<usize>() * inquiry.responses.len())?;
+    let own: Vec<usize> = effect
+        .order
+        .iter()
+        .copied()
+        .filter(|factor| !by_order.contains(factor))
+        .collect();
+    let (order, by, compared) = (
+        [by_order, &own].concat(),
+        set_of(by_order.iter().copied()),
+        set_of(own.iter().copied()),
+    );
+    let margins = marginal_means(
+        inquiry,
+        &order,
+        Term {
+            factors: compared,
+            ..effect.term
+        },
+    )?;
+    let families: Vec<&[Margin]> = margins
+        .chunk_by(|a, b| projected(&a.cell, by) == projected(&b.cell, by))
+        .collect();
+    let pairs = |size: usize| {
+        if comparison.control.is_some() {
+            size
+        } else {
+            size * (size - 1) / 2
+        }
+    };
+    limits::PAIRS.check(
+        families
+            .iter()
+            .map(|family| pairs(family.len()))
+            .sum::<usize>()
+            * inquiry.responses.len(),
+    )?;
     let estimator = Estimator::new(inquiry)?;
-    let (mut rows, mut groups) =
-        (vec![Vec::new(); inquiry.responses.len()], vec![Vec::new(); inquiry.responses.len()]);
+    let (mut rows, mut groups) = (
+        vec![Vec::new(); inquiry.responses.len()],
+        vec![Vec::new(); inquiry.responses.len()],
+    );
     let mut skipped = Vec::new();
     for family in families {
-        let control = comparison
-            .control
-            .as_ref()
-            .map(|control| family.iter().position(|margin| projected(&margin.cell, compared) == *control));
+        let control = comparison.control.as_ref().map(|control| {
+            family
+                .iter()
+                .position(|margin| projected(&margin.cell, compared) == *control)
+        });
         if control == Some(None) {
             skipped.push(design.named_text(&family[0].cell, by));
             continue;
         }
         let slice = Slice::new(inquiry, family, control.flatten())?;
-        let bracketed = |text: String| if own.len() > 1 { format!("[{text}]") } else { text };
-        let labels: Vec<String> =
-            family.iter().map(|margin| bracketed(design.labels_text(&margin.cell, &own))).collect();
+        let bracketed = |text: String| {
+            if own.len() > 1 {
+                format!("[{text}]")
+            } else {
+                text
+            }
+        };
+        let labels: Vec<String> = family
+            .iter()
+            .map(|margin| bracketed(design.labels_text(&margin.cell, &own)))
+            .collect();
         for (at, &response) in inquiry.responses.iter().enumerate() {
             let mut found = slice.rows(&estimator, comparison.adjustment, &labels, response)?;
             if control.is_none() {
@@ -304,20 +436,30 @@ pub fn compare(inquiry: &Inquiry, comparison: &Comparison) -> Result<Comparisons
     }
     let sed = rows.iter().filter_map(|rows| range(rows)).collect();
     let rows: Vec<Estimate> = rows.into_iter().flatten().collect();
-    let (responses, are_slopes) = (list(inquiry.response_names(), 6), effect.term.covariate.is_some());
+    let (responses, are_slopes) = (
+        list(inquiry.response_names(), 6),
+        effect.term.covariate.is_some(),
+    );
     let title = match effect.term.covariate.map(|at| &design.covariates[at]) {
         Some(covariate) => format!(
             "Differences in the slope of {responses} on {covariate} between levels of {}",
             design.name(Term::of(effect.term.factors))
         ),
-        None => format!("Differences in {responses} between levels of {}", effect.name),
+        None => format!(
+            "Differences in {responses} between levels of {}",
+            effect.name
+        ),
     };
     let mut notes = notes(inquiry, comparison, &order, &rows);
     notes.extend(
-        (!skipped.is_empty()).then(|| format!("The control does not exist at {}.", list(skipped, 8))),
+        (!skipped.is_empty())
+            .then(|| format!("The control does not exist at {}.", list(skipped, 8))),
     );
     Ok(Comparisons {
-        differences: Estimates { are_slopes, ..estimator.finish(title, rows, notes) },
+        differences: Estimates {
+            are_slopes,
+            ..estimator.finish(title, rows, notes)
+        },
         term: effect.name.clone(),
         adjust: comparison.adjustment.name(),
         by: by_order.len(),

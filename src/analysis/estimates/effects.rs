@@ -14,12 +14,20 @@ use crate::math::exact::Rational;
 fn function(averager: &Averager, term: Term, cell: &Cell) -> Result<Function> {
     let leaves = averager.design().leaves(term.factors);
     let mut means = Vec::new();
-    for dropped in std::iter::successors(Some(leaves), |&set| (set != 0).then(|| (set - 1) & leaves)) {
-        let sign = if dropped.count_ones() % 2 == 0 { Rational::ONE } else { Rational::NEG_ONE };
+    for dropped in
+        std::iter::successors(Some(leaves), |&set| (set != 0).then(|| (set - 1) & leaves))
+    {
+        let sign = if dropped.count_ones() % 2 == 0 {
+            Rational::ONE
+        } else {
+            Rational::NEG_ONE
+        };
         let average = averager.average(&Selection::of(cell, term.factors & !dropped))?;
         means.extend(average.map(|average| (sign, Function::of(average, term.covariate))));
     }
-    Ok(Function::sum(means.iter().map(|(sign, mean)| (sign.clone(), mean))))
+    Ok(Function::sum(
+        means.iter().map(|(sign, mean)| (sign.clone(), mean)),
+    ))
 }
 
 /// Whether no effect of the term can be estimated: in a full crossing, each has a share of every
@@ -27,21 +35,34 @@ fn function(averager: &Averager, term: Term, cell: &Cell) -> Result<Function> {
 fn is_hopeless(inquiry: &Inquiry, averager: &Averager, term: Term) -> bool {
     let (fit, whole) = (inquiry.fit(), averager.design());
     // Parents that lack a combination have no sum-to-zero effects, though those within them do.
-    if !whole.nests_everywhere() && (term.factors == 0 || whole.leaves(term.factors) & !whole.nested() != 0) {
+    if !whole.nests_everywhere()
+        && (term.factors == 0 || whole.leaves(term.factors) & !whole.nested() != 0)
+    {
         return true;
     }
-    let crossed = whole.nested() == 0 && (0..whole.width()).all(|factor| whole.count(1 << factor) > 1.0);
+    let crossed =
+        whole.nested() == 0 && (0..whole.width()).all(|factor| whole.count(1 << factor) > 1.0);
     crossed
         && fit.equations.is_empty()
-        && fit.space.terms().any(|other| other.covers(term) && whole.empty_count(other.factors) > 0.0)
+        && fit
+            .space
+            .terms()
+            .any(|other| other.covers(term) && whole.empty_count(other.factors) > 0.0)
 }
 
 pub fn effects(inquiry: &Inquiry) -> Result<Estimates> {
     let (design, fit, estimator) = (inquiry.design(), inquiry.fit(), Estimator::new(inquiry)?);
     let averager = Averager::ignoring_absence(fit)?;
-    let mean = Effect { term: Term::MEAN, name: "mean".into(), order: Vec::new() };
+    let mean = Effect {
+        term: Term::MEAN,
+        name: "mean".into(),
+        order: Vec::new(),
+    };
     let effects: Vec<&Effect> = [&mean].into_iter().chain(&inquiry.given.effects).collect();
-    let count = effects.iter().map(|effect| design.count(effect.term.factors)).sum::<f64>() as usize;
+    let count = effects
+        .iter()
+        .map(|effect| design.count(effect.term.factors))
+        .sum::<f64>() as usize;
     limits::EQUATIONS.check(count)?;
     fit.space.solver.prepare(count)?;
     let (mut by_response, mut steps) = (vec![Vec::new(); inquiry.responses.len()], 0);
@@ -52,13 +73,19 @@ pub fn effects(inquiry: &Inquiry) -> Result<Estimates> {
             let resolved = (!hopeless)
                 .then(|| fit.resolve(&inquiry.placed(function(&averager, effect.term, &cell)?)))
                 .transpose()?;
-            steps +=
-                resolved.as_ref().map_or(0, |resolved| resolved.defect.len() + resolved.linear.entries.len());
+            steps += resolved.as_ref().map_or(0, |resolved| {
+                resolved.defect.len() + resolved.linear.entries.len()
+            });
             limits::EXACT_STEPS.check(steps)?;
-            let linear: Option<&Linear> =
-                resolved.as_ref().filter(|resolved| resolved.is_estimable()).map(|resolved| &resolved.linear);
+            let linear: Option<&Linear> = resolved
+                .as_ref()
+                .filter(|resolved| resolved.is_estimable())
+                .map(|resolved| &resolved.linear);
             let found = linear
-                .map(|linear| fit.variance(&linear.entries).map(|variance| (linear, variance)))
+                .map(|linear| {
+                    fit.variance(&linear.entries)
+                        .map(|variance| (linear, variance))
+                })
                 .transpose()?;
             let label = if effect.order.is_empty() {
                 effect.name.clone()
@@ -67,7 +94,10 @@ pub fn effects(inquiry: &Inquiry) -> Result<Estimates> {
             };
             for (rows, &response) in by_response.iter_mut().zip(&inquiry.responses) {
                 let row = estimator.row(label.clone(), response, found);
-                let remark = row.remark.clone().or_else(|| found.is_none().then(|| "not estimable".into()));
+                let remark = row
+                    .remark
+                    .clone()
+                    .or_else(|| found.is_none().then(|| "not estimable".into()));
                 rows.push(Estimate {
                     source: Some(effect.name.clone()),
                     levels: Some(design.levels(&cell, &effect.order)),
@@ -84,5 +114,9 @@ pub fn effects(inquiry: &Inquiry) -> Result<Estimates> {
     if rows.iter().any(|row| !row.estimable) {
         notes.push("An effect is measured from an average over the whole layout, so a cell that the model cannot supply loses it. `means` and `compare` need fewer cells.".into());
     }
-    Ok(estimator.finish(format!("Effects on {}", list(inquiry.response_names(), 6)), rows, notes))
+    Ok(estimator.finish(
+        format!("Effects on {}", list(inquiry.response_names(), 6)),
+        rows,
+        notes,
+    ))
 }

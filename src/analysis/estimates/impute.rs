@@ -24,8 +24,16 @@ struct Plots {
 
 /// `None` for a plot in a cell declared absent, which was never there to lose.
 fn locate(design: &Design, lost: &LostPlot) -> Result<Option<Cell>> {
-    let place =
-        || format!("[{}]", lost.labels.iter().map(|label| label.written()).collect::<Vec<_>>().join(", "));
+    let place = || {
+        format!(
+            "[{}]",
+            lost.labels
+                .iter()
+                .map(|label| label.written())
+                .collect::<Vec<_>>()
+                .join(", ")
+        )
+    };
     let hopeless = |what: String| {
         Diagnostic::new(
             Code::NotEstimable,
@@ -36,14 +44,21 @@ fn locate(design: &Design, lost: &LostPlot) -> Result<Option<Cell>> {
         )
     };
     let level = |(factor, label)| {
-        design.level(factor, label).ok_or_else(|| hopeless(format!("{} {label}", design.factors[factor])))
+        design
+            .level(factor, label)
+            .ok_or_else(|| hopeless(format!("{} {label}", design.factors[factor])))
     };
-    let cell = lost.labels.iter().enumerate().map(level).collect::<Result<Cell>>()?;
-    if design
-        .absent
+    let cell = lost
+        .labels
         .iter()
-        .any(|absent| cell.iter().enumerate().all(|(factor, &level)| absent.holds(factor, level)))
-    {
+        .enumerate()
+        .map(level)
+        .collect::<Result<Cell>>()?;
+    if design.absent.iter().any(|absent| {
+        cell.iter()
+            .enumerate()
+            .all(|(factor, &level)| absent.holds(factor, level))
+    }) {
         return Ok(None);
     }
     let nested = design.nested() | design.ancestors(design.nested());
@@ -58,8 +73,11 @@ fn locate(design: &Design, lost: &LostPlot) -> Result<Option<Cell>> {
 fn missing(sample: &Sample) -> Result<(Vec<Plots>, bool)> {
     let (design, summary) = (&sample.design, &sample.summary);
     if summary.lost_overflow {
-        return Err(Diagnostic::new(Code::Limit, "too many rows lack a response to estimate each one")
-            .with_help("`anova` gives the exact table without them"));
+        return Err(Diagnostic::new(
+            Code::Limit,
+            "too many rows lack a response to estimate each one",
+        )
+        .with_help("`anova` gives the exact table without them"));
     }
     let mut plots = Vec::new();
     for lost in &summary.lost {
@@ -80,13 +98,27 @@ fn missing(sample: &Sample) -> Result<(Vec<Plots>, bool)> {
     }
     limits::EQUATIONS.check(design.count(design.all()) as usize)?;
     let fullest = summary.counts.iter().copied().fold(0.0, f64::max);
-    let centres = || sample.covariates.iter().map(|covariate| covariate.centre).collect();
+    let centres = || {
+        sample
+            .covariates
+            .iter()
+            .map(|covariate| covariate.centre)
+            .collect()
+    };
     let short = |cell: Cell| Plots {
         count: fullest - sample.count(&cell, design.all()) as f64,
         values: centres(),
         cell,
     };
-    Ok((design.existing_cells()?.into_iter().map(short).filter(|plots| plots.count > 0.0).collect(), false))
+    Ok((
+        design
+            .existing_cells()?
+            .into_iter()
+            .map(short)
+            .filter(|plots| plots.count > 0.0)
+            .collect(),
+        false,
+    ))
 }
 
 fn fill(inquiry: &Inquiry, plots: &mut Plots) -> Result<()> {
@@ -101,9 +133,12 @@ fn fill(inquiry: &Inquiry, plots: &mut Plots) -> Result<()> {
     let resolved = fit.resolve(&function)?;
     if !resolved.is_estimable() {
         let (cause, help) = blame::cause(fit, &function)?;
-        let message =
-            format!("the plot {} cannot be estimated: {cause}", design.cell_text(&plots.cell, design.all()));
-        let whole = (0..design.width()).find(|&factor| !design.filled.has(&plots.cell, 1 << factor));
+        let message = format!(
+            "the plot {} cannot be estimated: {cause}",
+            design.cell_text(&plots.cell, design.all())
+        );
+        let whole =
+            (0..design.width()).find(|&factor| !design.filled.has(&plots.cell, 1 << factor));
         let whole = whole.map(|factor| {
             format!(
                 "{} has no data at all; take that level out of `factor`, and its rows out with `where`",
@@ -115,9 +150,13 @@ fn fill(inquiry: &Inquiry, plots: &mut Plots) -> Result<()> {
     for (response, reference) in fit.sample.references.iter().enumerate() {
         let centred = fit.value(&resolved.linear, response) - resolved.linear.offsets[response];
         let offset = resolved.linear.offsets[response];
-        plots
-            .values
-            .push(if offset == reference.high { *reference } else { offset.into() } + Wide::from(centred));
+        plots.values.push(
+            if offset == reference.high {
+                *reference
+            } else {
+                offset.into()
+            } + Wide::from(centred),
+        );
     }
     Ok(())
 }
@@ -132,7 +171,9 @@ fn augmented(sample: &Sample, plots: &[Plots]) -> Result<Sample> {
         let spread = summary
             .spread
             .as_ref()
-            .map_or(vec![0.0; triangle], |spread| spread[at * triangle..][..triangle].to_vec());
+            .map_or(vec![0.0; triangle], |spread| {
+                spread[at * triangle..][..triangle].to_vec()
+            });
         cells.insert(
             design.filled.cell(at, design.all()),
             (count, summary.means[at * width..][..width].to_vec(), spread),
@@ -142,15 +183,22 @@ fn augmented(sample: &Sample, plots: &[Plots]) -> Result<Sample> {
         let (count, means, spread) = cells
             .entry(plots.cell.clone())
             .or_insert_with(|| (0.0, plots.values.clone(), vec![0.0; triangle]));
-        let gaps: Vec<f64> =
-            plots.values.iter().zip(means.iter()).map(|(value, mean)| value.minus(*mean)).collect();
+        let gaps: Vec<f64> = plots
+            .values
+            .iter()
+            .zip(means.iter())
+            .map(|(value, mean)| value.minus(*mean))
+            .collect();
         let share = plots.count / (*count + plots.count);
         let products = (0..width).flat_map(|row| (0..=row).map(move |column| (row, column)));
         spread
             .iter_mut()
             .zip(products)
             .for_each(|(sum, (row, column))| *sum += *count * share * gaps[row] * gaps[column]);
-        means.iter_mut().zip(&gaps).for_each(|(mean, gap)| *mean = *mean + Wide::from(share * gap));
+        means
+            .iter_mut()
+            .zip(&gaps)
+            .for_each(|(mean, gap)| *mean = *mean + Wide::from(share * gap));
         *count += plots.count;
     }
     let summary = Summary {
@@ -159,7 +207,11 @@ fn augmented(sample: &Sample, plots: &[Plots]) -> Result<Sample> {
         spread: Some(cells.values().flat_map(|cell| cell.2.clone()).collect()),
         ..Summary::default()
     };
-    let centres: Vec<Wide> = sample.covariates.iter().map(|covariate| covariate.centre).collect();
+    let centres: Vec<Wide> = sample
+        .covariates
+        .iter()
+        .map(|covariate| covariate.centre)
+        .collect();
     Sample::new(
         Rc::new(design.with_filled(cells.into_keys().collect())?),
         Rc::new(summary),
@@ -183,11 +235,22 @@ fn notes(inquiry: &Inquiry, result: &Imputation, listed: bool) -> Vec<String> {
         "Both F ratios use the residual of the observed data, on {} df. Report the exact test.",
         result.residual.df
     ));
-    let changed: Vec<&BiasedRow> = result.rows.iter().filter(|row| row.changes_conclusion).collect();
+    let changed: Vec<&BiasedRow> = result
+        .rows
+        .iter()
+        .filter(|row| row.changes_conclusion)
+        .collect();
     for row in changed {
-        let of = if result.responses.len() > 1 { format!(" on {}", row.response) } else { String::new() };
-        let (augmented, exact) =
-            if row.p < Some(inquiry.alpha) { ("not significant", "is") } else { ("significant", "is not") };
+        let of = if result.responses.len() > 1 {
+            format!(" on {}", row.response)
+        } else {
+            String::new()
+        };
+        let (augmented, exact) = if row.p < Some(inquiry.alpha) {
+            ("not significant", "is")
+        } else {
+            ("significant", "is not")
+        };
         notes.push(format!("The bias changes the conclusion for {}{of}: at alpha = {} it looks {augmented} in the augmented table, but in the exact test it {exact}.", row.source, inquiry.alpha));
     }
     notes
@@ -196,7 +259,9 @@ fn notes(inquiry: &Inquiry, result: &Imputation, listed: bool) -> Vec<String> {
 pub fn impute(inquiry: &Inquiry) -> Result<Imputation> {
     let (fit, design) = (inquiry.fit(), inquiry.design());
     let (mut plots, listed) = missing(&fit.sample)?;
-    plots.iter_mut().try_for_each(|plots| checkpoint().and_then(|()| fill(inquiry, plots)))?;
+    plots
+        .iter_mut()
+        .try_for_each(|plots| checkpoint().and_then(|()| fill(inquiry, plots)))?;
     let filled = fit.sample.cells();
     if !listed && design.empty_count(design.all()) > filled as f64 / 2.0 {
         let message = format!(
@@ -236,11 +301,18 @@ pub fn impute(inquiry: &Inquiry) -> Result<Imputation> {
             estimate: plots.values[design.covariates.len() + at].high,
         };
         result.plots.extend(plots.iter().map(inserted));
-        result.residuals.insert(response.clone(), error.spread(&[at]));
-        for (effect, (exact, biased)) in inquiry.given.effects.iter().zip(exact.iter().zip(&biased)) {
-            let (exact, biased) =
-                (f_test(&effect.name, exact, &error, at), f_test(&effect.name, biased, &error, at));
-            let bias = Some(biased.ss - exact.ss).filter(|bias| bias.abs() > 1e-13 * exact.ss).unwrap_or(0.0);
+        result
+            .residuals
+            .insert(response.clone(), error.spread(&[at]));
+        for (effect, (exact, biased)) in inquiry.given.effects.iter().zip(exact.iter().zip(&biased))
+        {
+            let (exact, biased) = (
+                f_test(&effect.name, exact, &error, at),
+                f_test(&effect.name, biased, &error, at),
+            );
+            let bias = Some(biased.ss - exact.ss)
+                .filter(|bias| bias.abs() > 1e-13 * exact.ss)
+                .unwrap_or(0.0);
             result.rows.push(BiasedRow {
                 changes_conclusion: exact
                     .p
@@ -261,7 +333,10 @@ pub fn impute(inquiry: &Inquiry) -> Result<Imputation> {
     }
     result.notes = notes(inquiry, &result, listed);
     if !listed && !design.covariates.is_empty() {
-        result.notes.push(format!("The inserted plots are at the mean of {}.", list(&design.covariates, 6)));
+        result.notes.push(format!(
+            "The inserted plots are at the mean of {}.",
+            list(&design.covariates, 6)
+        ));
     }
     Ok(result)
 }

@@ -6,7 +6,11 @@ use crate::math::clique_cover::clique_cover;
 /// One character for each group, so that a string of them needs no separator.
 fn symbols() -> impl Iterator<Item = char> {
     let greek = "βγδεζηθλξπσφψω".chars();
-    ('a'..='z').chain('A'..='Z').chain(greek).chain('\u{4e00}'..='\u{9fff}').chain('\u{20000}'..='\u{2a6df}')
+    ('a'..='z')
+        .chain('A'..='Z')
+        .chain(greek)
+        .chain('\u{4e00}'..='\u{9fff}')
+        .chain('\u{20000}'..='\u{2a6df}')
 }
 
 /// The letters of each of `count` levels, which are ranked so that the first gets `a`.

@@ -20,7 +20,9 @@ pub struct Margin {
 
 impl Margin {
     pub fn estimable(&self) -> Option<&Resolved> {
-        self.resolved.as_ref().filter(|resolved| resolved.is_estimable())
+        self.resolved
+            .as_ref()
+            .filter(|resolved| resolved.is_estimable())
     }
 }
 
@@ -32,24 +34,41 @@ pub fn marginal_means(inquiry: &Inquiry, order: &[usize], compared: Term) -> Res
     let margin = |cell: Cell| {
         checkpoint()?;
         let average = inquiry.averager.average(&Selection::of(&cell, factors))?;
-        let usable = average.as_ref().is_some_and(|average| !fit.rules_out(average, compared));
+        let usable = average
+            .as_ref()
+            .is_some_and(|average| !fit.rules_out(average, compared));
         let function = average.map(|average| Function::of(average, compared.covariate));
         let resolved = function
             .as_ref()
             .filter(|_| usable)
             .map(|function| fit.resolve(&inquiry.placed(function.clone())))
             .transpose()?;
-        Ok(Margin { count: fit.sample.count(&cell, factors), cell, function, resolved })
+        Ok(Margin {
+            count: fit.sample.count(&cell, factors),
+            cell,
+            function,
+            resolved,
+        })
     };
     crate::diagnostic::limits::EQUATIONS.check(inquiry.design().count(factors) as usize)?;
-    let margins =
-        inquiry.design().combinations(order)?.into_iter().map(margin).collect::<Result<Vec<_>>>()?;
+    let margins = inquiry
+        .design()
+        .combinations(order)?
+        .into_iter()
+        .map(margin)
+        .collect::<Result<Vec<_>>>()?;
     let summands = margins
         .iter()
         .filter_map(|margin| margin.function.as_ref())
         .flat_map(|function| function.summands.iter().cloned());
     if !inquiry.design().is_regular() {
-        tables::warn_if_uneven(inquiry, &[Function { summands: summands.collect(), ..Function::default() }]);
+        tables::warn_if_uneven(
+            inquiry,
+            &[Function {
+                summands: summands.collect(),
+                ..Function::default()
+            }],
+        );
     }
     Ok(margins)
 }
@@ -64,24 +83,41 @@ pub fn averaging_notes(inquiry: &Inquiry, factors: Set, covariate: Option<usize>
         Weighting::Weighted => "weighted by the cell counts",
         Weighting::Proportional => "weighted by their marginal counts",
     };
-    notes.extend(
-        (over != 0).then(|| format!("Averaged over the levels of {}, {how}.", list(design.names(over), 8))),
-    );
+    notes.extend((over != 0).then(|| {
+        format!(
+            "Averaged over the levels of {}, {how}.",
+            list(design.names(over), 8)
+        )
+    }));
     notes.extend(inquiry.place_note().filter(|_| covariate.is_none()));
-    let (term, left_out) = (Term { covariate, factors }, factors & !inquiry.given.factors());
+    let (term, left_out) = (
+        Term { covariate, factors },
+        factors & !inquiry.given.factors(),
+    );
     if left_out != 0 {
         let names = list(design.names(left_out), 8);
-        notes.push(format!("The model leaves out {names}, so those levels are equal by assumption."));
+        notes.push(format!(
+            "The model leaves out {names}, so those levels are equal by assumption."
+        ));
     } else if !inquiry.fit().has_term(term) {
-        notes.push(format!("The model has no {}, so these follow from its other terms.", design.name(term)));
+        notes.push(format!(
+            "The model has no {}, so these follow from its other terms.",
+            design.name(term)
+        ));
     }
     notes
 }
 
 /// A few words on why a margin cannot be estimated.
 fn lack(inquiry: &Inquiry, margin: &Margin, split: bool) -> Result<String> {
-    let Some(function) = &margin.function else { return Ok("no observations to weight".into()) };
-    if margin.resolved.as_ref().is_some_and(|resolved| resolved.defect.is_empty()) {
+    let Some(function) = &margin.function else {
+        return Ok("no observations to weight".into());
+    };
+    if margin
+        .resolved
+        .as_ref()
+        .is_some_and(|resolved| resolved.defect.is_empty())
+    {
         return Ok("confounded with a covariate".into());
     }
     if function.size() > 10_000 && margin.resolved.is_none() {
@@ -98,24 +134,45 @@ pub fn means(inquiry: &Inquiry, effect: &Effect, order: &[usize]) -> Result<Esti
     let (design, fit, watch) = (inquiry.design(), inquiry.fit(), Watch::current());
     let factors = set_of(order.iter().copied());
     // On its own, a mean is lost to any combination without data.
-    let margins = marginal_means(inquiry, order, Term { factors: 0, ..effect.term })?;
+    let margins = marginal_means(
+        inquiry,
+        order,
+        Term {
+            factors: 0,
+            ..effect.term
+        },
+    )?;
     let lost = margins.iter().any(|margin| margin.estimable().is_none());
     let (estimator, split) = (Estimator::new(inquiry)?, lost && groups(fit).len() > 1);
-    fit.space.solver.prepare(margins.iter().filter_map(Margin::estimable).count())?;
+    fit.space
+        .solver
+        .prepare(margins.iter().filter_map(Margin::estimable).count())?;
     let mut by_response = vec![Vec::new(); inquiry.responses.len()];
     for (at, margin) in margins.iter().enumerate() {
         checkpoint()?;
         watch.report(at as u64, margins.len() as u64);
         let found = margin
             .estimable()
-            .map(|r| fit.variance(&r.linear.entries).map(|variance| (&r.linear, variance)))
+            .map(|r| {
+                fit.variance(&r.linear.entries)
+                    .map(|variance| (&r.linear, variance))
+            })
             .transpose()?;
         let remark = match found {
-            None => Some(if at < 2_000 { lack(inquiry, margin, split)? } else { "not estimable".into() }),
-            Some(_) => (margin.count == 0).then(|| "no data: rests on the model's constraints".into()),
+            None => Some(if at < 2_000 {
+                lack(inquiry, margin, split)?
+            } else {
+                "not estimable".into()
+            }),
+            Some(_) => {
+                (margin.count == 0).then(|| "no data: rests on the model's constraints".into())
+            }
         };
-        let label =
-            if order.is_empty() { effect.name.clone() } else { design.labels_text(&margin.cell, order) };
+        let label = if order.is_empty() {
+            effect.name.clone()
+        } else {
+            design.labels_text(&margin.cell, order)
+        };
         for (rows, &response) in by_response.iter_mut().zip(&inquiry.responses) {
             let row = estimator.row(label.clone(), response, found);
             let levels = Some(design.levels(&margin.cell, order));
@@ -130,7 +187,9 @@ pub fn means(inquiry: &Inquiry, effect: &Effect, order: &[usize]) -> Result<Esti
     let mut notes = averaging_notes(inquiry, factors, effect.term.covariate);
     if lost
         && inquiry.averager.weighting != Weighting::Modified
-        && margins.iter().any(|m| m.estimable().is_none() && m.count > 0)
+        && margins
+            .iter()
+            .any(|m| m.estimable().is_none() && m.count > 0)
     {
         notes.push(format!(
             "Some means cannot be estimated. `means {} using modified` averages only the cells that can.",
@@ -138,12 +197,16 @@ pub fn means(inquiry: &Inquiry, effect: &Effect, order: &[usize]) -> Result<Esti
         ));
         notes.extend(nesting_note(design));
     }
-    let subject =
-        effect.term.covariate.map_or("Means".into(), |at| format!("Slopes on {}", design.covariates[at]));
+    let subject = effect.term.covariate.map_or("Means".into(), |at| {
+        format!("Slopes on {}", design.covariates[at])
+    });
     let by = if order.is_empty() {
         String::new()
     } else {
-        format!(" by {}", list(order.iter().map(|&at| &design.factors[at]), 8))
+        format!(
+            " by {}",
+            list(order.iter().map(|&at| &design.factors[at]), 8)
+        )
     };
     let title = format!("{subject} of {}{by}", list(inquiry.response_names(), 6));
     Ok(Estimates {

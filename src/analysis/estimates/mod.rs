@@ -29,11 +29,22 @@ pub struct Estimator<'a> {
 impl<'a> Estimator<'a> {
     fn new(inquiry: &'a Inquiry) -> Result<Self> {
         let error = inquiry.error_term()?;
-        Ok(Self { inquiry, critical: t_critical(inquiry.alpha, error.df as f64), error })
+        Ok(Self {
+            inquiry,
+            critical: t_critical(inquiry.alpha, error.df as f64),
+            error,
+        })
     }
 
     fn value(&self, linear: &Linear, response: usize) -> f64 {
-        let (fit, size) = (self.inquiry.fit(), linear.entries.iter().map(|entry| entry.1.abs()).sum::<f64>());
+        let (fit, size) = (
+            self.inquiry.fit(),
+            linear
+                .entries
+                .iter()
+                .map(|entry| entry.1.abs())
+                .sum::<f64>(),
+        );
         Some(fit.value(linear, response))
             .filter(|value| value.abs() > size * fit.sample.noise(response))
             .unwrap_or(0.0)
@@ -49,7 +60,9 @@ impl<'a> Estimator<'a> {
             estimate: found.map(|found| found.0),
             se,
             df: found.map(|_| self.error.df),
-            t: found.zip(se.filter(|&se| se > 0.0)).map(|(found, se)| found.0 / se),
+            t: found
+                .zip(se.filter(|&se| se > 0.0))
+                .map(|(found, se)| found.0 / se),
             remark: found
                 .filter(|found| found.1 == 0.0)
                 .map(|_| "fixed by the model or its constraints".into()),
@@ -107,13 +120,30 @@ pub fn estimate(inquiry: &Inquiry, name: &str, function: &Function) -> Result<Op
     }
     super::tables::warn_if_uneven(inquiry, std::slice::from_ref(function));
     super::strata::warn_of_functions(inquiry, std::slice::from_ref(function));
-    let (estimator, variance) = (Estimator::new(inquiry)?, inquiry.fit().variance(&resolved.linear.entries)?);
-    let rows = inquiry
-        .responses
-        .iter()
-        .map(|&response| estimator.row(name.to_owned(), response, Some((&resolved.linear, variance))));
-    let notes =
-        inquiry.place_note().filter(|_| function.summands.iter().any(|summand| summand.slope.is_none()));
-    let estimates = estimator.finish(format!("estimate {name}"), rows.collect(), notes.into_iter().collect());
-    Ok(Some(Estimates { name: Some(name.to_owned()), ..estimates }))
+    let (estimator, variance) = (
+        Estimator::new(inquiry)?,
+        inquiry.fit().variance(&resolved.linear.entries)?,
+    );
+    let rows = inquiry.responses.iter().map(|&response| {
+        estimator.row(
+            name.to_owned(),
+            response,
+            Some((&resolved.linear, variance)),
+        )
+    });
+    let notes = inquiry.place_note().filter(|_| {
+        function
+            .summands
+            .iter()
+            .any(|summand| summand.slope.is_none())
+    });
+    let estimates = estimator.finish(
+        format!("estimate {name}"),
+        rows.collect(),
+        notes.into_iter().collect(),
+    );
+    Ok(Some(Estimates {
+        name: Some(name.to_owned()),
+        ..estimates
+    }))
 }

@@ -18,7 +18,10 @@ const MOST_STEPS: usize = 2_000_000_000;
 const NO_ROWS: &str = "This needs the rows, and the data is a summary.";
 
 fn undefined(meaning: &str) -> Ratio {
-    Ratio { meaning: meaning.to_owned(), ..Ratio::default() }
+    Ratio {
+        meaning: meaning.to_owned(),
+        ..Ratio::default()
+    }
 }
 
 /// `meanings` are for a small p and for a large one.
@@ -51,7 +54,9 @@ fn brown_forsythe(residuals: &Residuals, cells: usize, alpha: f64) -> Ratio {
     for group in &mut groups {
         group.sort_by(f64::total_cmp);
         let median = (group[group.len() / 2] + group[(group.len() - 1) / 2]) / 2.0;
-        group.iter_mut().for_each(|value| *value = (*value - median).abs());
+        group
+            .iter_mut()
+            .for_each(|value| *value = (*value - median).abs());
     }
     let rows = residuals.values.len();
     let grand = groups.iter().flatten().sum::<f64>() / rows as f64;
@@ -59,7 +64,10 @@ fn brown_forsythe(residuals: &Residuals, cells: usize, alpha: f64) -> Ratio {
     for group in &groups {
         let mean = group.iter().sum::<f64>() / group.len() as f64;
         between += group.len() as f64 * (mean - grand).powi(2);
-        within += group.iter().map(|value| (value - mean).powi(2)).sum::<f64>();
+        within += group
+            .iter()
+            .map(|value| (value - mean).powi(2))
+            .sum::<f64>();
     }
     if within <= 1e-24 * grand * grand * rows as f64 {
         return undefined(
@@ -73,12 +81,18 @@ fn brown_forsythe(residuals: &Residuals, cells: usize, alpha: f64) -> Ratio {
         within,
         (rows - cells) as u64,
         alpha,
-        [unequal, "There is no sign that the spread differs between cells."],
+        [
+            unequal,
+            "There is no sign that the spread differs between cells.",
+        ],
     )
 }
 
 fn normality(residuals: &Residuals, alpha: f64) -> Normality {
-    let without = |meaning: &str| Normality { meaning: meaning.to_owned(), ..Normality::default() };
+    let without = |meaning: &str| Normality {
+        meaning: meaning.to_owned(),
+        ..Normality::default()
+    };
     if residuals.values.len() > 5_000 {
         return without(
             "The test is not defined for more than 5,000 rows; `plot residuals` shows their shape.",
@@ -86,14 +100,20 @@ fn normality(residuals: &Residuals, alpha: f64) -> Normality {
     }
     let mut sorted = residuals.values.clone();
     sorted.sort_by(f64::total_cmp);
-    let Some((w, p)) = shapiro_wilk(&sorted) else { return without("The test needs at least 3 rows.") };
+    let Some((w, p)) = shapiro_wilk(&sorted) else {
+        return without("The test needs at least 3 rows.");
+    };
     let meaning = match p < alpha {
         true => {
             "The residuals do not look normal. `plot residuals` shows whether a few rows or a skew is the cause."
         }
         false => "There is no sign that the residuals are not normal.",
     };
-    Normality { w: Some(w), p: Some(p), meaning: meaning.into() }
+    Normality {
+        w: Some(w),
+        p: Some(p),
+        meaning: meaning.into(),
+    }
 }
 
 /// Tukey's one degree of freedom: the squared fitted values as one more covariate.
@@ -101,7 +121,10 @@ fn non_additivity(inquiry: &Inquiry, response: usize, ss: f64, df: u64) -> Resul
     let fit = inquiry.fit();
     let sample = &fit.sample;
     let additive = fit.terms.len() > 2
-        && fit.terms.iter().all(|term| term.covariate.is_none() && term.factors.count_ones() <= 1);
+        && fit
+            .terms
+            .iter()
+            .all(|term| term.covariate.is_none() && term.factors.count_ones() <= 1);
     if !additive || !fit.equations.is_empty() || sample.observations != sample.cells() as u64 {
         return Ok(None);
     }
@@ -111,26 +134,48 @@ fn non_additivity(inquiry: &Inquiry, response: usize, ss: f64, df: u64) -> Resul
         .zip(residuals)
         .map(|(y, residual)| ((y - residual) / ss.sqrt()).powi(2))
         .collect();
-    let (new, dot) = (fit.space.solver.solve(&squares)?.residuals, crate::math::floating::dot);
+    let (new, dot) = (
+        fit.space.solver.solve(&squares)?.residuals,
+        crate::math::floating::dot,
+    );
     if df < 2 || dot(&new, &new) <= 1e-20 * dot(&squares, &squares) {
         return Ok(Some(undefined(
             "The test needs 2 residual df, and two factors that both have some effect.",
         )));
     }
     let slope = dot(&new, residuals) / dot(&new, &new);
-    let left: f64 = residuals.iter().zip(&new).map(|(residual, new)| (residual - slope * new).powi(2)).sum();
+    let left: f64 = residuals
+        .iter()
+        .zip(&new)
+        .map(|(residual, new)| (residual - slope * new).powi(2))
+        .sum();
     let meanings = [
         "The effects seem to multiply rather than add. A log of the response may make them additive.",
         "There is no sign that the effects multiply rather than add.",
     ];
-    Ok(Some(ratio(slope * slope * dot(&new, &new), 1, left.max(1e-30 * ss), df - 1, inquiry.alpha, meanings)))
+    Ok(Some(ratio(
+        slope * slope * dot(&new, &new),
+        1,
+        left.max(1e-30 * ss),
+        df - 1,
+        inquiry.alpha,
+        meanings,
+    )))
 }
 
 fn studentizes_all(inquiry: &Inquiry, rows: &Rows) -> Result<bool> {
     let fit = inquiry.fit();
-    let distinct = if fit.sample.covariates.is_empty() { fit.sample.cells() } else { rows.cells.len() };
+    let distinct = if fit.sample.covariates.is_empty() {
+        fit.sample.cells()
+    } else {
+        rows.cells.len()
+    };
     fit.space.solver.expect_many()?;
-    Ok(fit.space.solver.variance_steps().is_some_and(|steps| steps.saturating_mul(distinct) <= MOST_STEPS))
+    Ok(fit
+        .space
+        .solver
+        .variance_steps()
+        .is_some_and(|steps| steps.saturating_mul(distinct) <= MOST_STEPS))
 }
 
 /// The rows with the largest externally studentized residuals.
@@ -139,33 +184,57 @@ fn outliers(inquiry: &Inquiry, residuals: &Residuals, ss: f64, df: u64) -> Resul
     let mut candidates: Vec<usize> = (0..rows.cells.len()).collect();
     if candidates.len() > 20 && !studentizes_all(inquiry, rows)? {
         candidates.select_nth_unstable_by(20, |&a, &b| {
-            residuals.values[b].abs().total_cmp(&residuals.values[a].abs()).then(a.cmp(&b))
+            residuals.values[b]
+                .abs()
+                .total_cmp(&residuals.values[a].abs())
+                .then(a.cmp(&b))
         });
         candidates.truncate(20);
     }
     let (mut by_cell, mut scored) = (HashMap::<u32, f64>::default(), Vec::new());
     for row in candidates {
         checkpoint()?;
-        let known = by_cell.get(&rows.cells[row]).copied().filter(|_| design.covariates.is_empty());
+        let known = by_cell
+            .get(&rows.cells[row])
+            .copied()
+            .filter(|_| design.covariates.is_empty());
         let leverage = known.map_or_else(|| fit.variance(&residuals.coefficients(row)), Ok)?;
         by_cell.insert(rows.cells[row], leverage);
-        scored
-            .extend((leverage < 1.0 - 1e-9).then(|| (residuals.values[row].powi(2) / (1.0 - leverage), row)));
+        scored.extend(
+            (leverage < 1.0 - 1e-9)
+                .then(|| (residuals.values[row].powi(2) / (1.0 - leverage), row)),
+        );
     }
     // Rounding to single precision lets equal residuals keep the order of their rows.
-    scored.sort_by(|a, b| ((b.0 / ss) as f32).total_cmp(&((a.0 / ss) as f32)).then(a.1.cmp(&b.1)));
+    scored.sort_by(|a, b| {
+        ((b.0 / ss) as f32)
+            .total_cmp(&((a.0 / ss) as f32))
+            .then(a.1.cmp(&b.1))
+    });
     let order: Vec<usize> = (0..design.width()).collect();
     let outlier = |&(own, row): &(f64, usize)| {
-        let studentized = (ss - own > 1e-12 * ss)
-            .then(|| (own * (df - 1) as f64 / (ss - own)).sqrt().copysign(residuals.values[row]));
+        let studentized = (ss - own > 1e-12 * ss).then(|| {
+            (own * (df - 1) as f64 / (ss - own))
+                .sqrt()
+                .copysign(residuals.values[row])
+        });
         Outlier {
-            file: fit.sample.summary.inputs.get(rows.places[row].0 as usize).map(|input| input.shown.clone()),
+            file: fit
+                .sample
+                .summary
+                .inputs
+                .get(rows.places[row].0 as usize)
+                .map(|input| input.shown.clone()),
             line: rows.places[row].1,
-            levels: design.levels(&design.filled.cell(rows.cells[row] as usize, design.all()), &order),
+            levels: design.levels(
+                &design.filled.cell(rows.cells[row] as usize, design.all()),
+                &order,
+            ),
             value: residuals.observed(row),
             residual: residuals.values[row],
-            p: studentized
-                .map_or(0.0, |t| (rows.cells.len() as f64 * t_two_sided(t, (df - 1) as f64)).min(1.0)),
+            p: studentized.map_or(0.0, |t| {
+                (rows.cells.len() as f64 * t_two_sided(t, (df - 1) as f64)).min(1.0)
+            }),
             studentized,
         }
     };
@@ -177,7 +246,10 @@ fn checks(inquiry: &Inquiry, rows: Option<&Rows>, response: usize) -> Result<Che
     let (df, sscp) = fit.residual();
     let ss = sscp.map_or(0.0, |sscp| sscp[(response, response)]);
     let none = |why: &str| {
-        let shapiro_wilk = Normality { meaning: why.into(), ..Normality::default() };
+        let shapiro_wilk = Normality {
+            meaning: why.into(),
+            ..Normality::default()
+        };
         Checks {
             response: name.clone(),
             brown_forsythe: undefined(why),
@@ -186,23 +258,35 @@ fn checks(inquiry: &Inquiry, rows: Option<&Rows>, response: usize) -> Result<Che
             ..Checks::default()
         }
     };
-    let Some(rows) = rows else { return Ok(none(NO_ROWS)) };
+    let Some(rows) = rows else {
+        return Ok(none(NO_ROWS));
+    };
     if df == 0 || ss == 0.0 {
-        return Ok(none("The model fits every row exactly, so there are no residuals to check."));
+        return Ok(none(
+            "The model fits every row exactly, so there are no residuals to check.",
+        ));
     }
     let residuals = Residuals::new(fit, rows, response);
-    let outliers = if df > 1 { outliers(inquiry, &residuals, ss, df)? } else { Vec::new() };
-    let mut outliers_meaning: String =
-        match outliers.iter().filter(|outlier| outlier.p < inquiry.alpha).count() {
-            _ if df < 2 => "Residuals cannot be studentized with 1 residual df.".into(),
-            0 => "No residual is larger than chance would give among this many rows.".into(),
-            some => format!(
-                "{} farther out than chance would give. Check the records before leaving any out.",
-                count(some, "row") + if some == 1 { " lies" } else { " lie" }
-            ),
-        };
+    let outliers = if df > 1 {
+        outliers(inquiry, &residuals, ss, df)?
+    } else {
+        Vec::new()
+    };
+    let mut outliers_meaning: String = match outliers
+        .iter()
+        .filter(|outlier| outlier.p < inquiry.alpha)
+        .count()
+    {
+        _ if df < 2 => "Residuals cannot be studentized with 1 residual df.".into(),
+        0 => "No residual is larger than chance would give among this many rows.".into(),
+        some => format!(
+            "{} farther out than chance would give. Check the records before leaving any out.",
+            count(some, "row") + if some == 1 { " lies" } else { " lie" }
+        ),
+    };
     if !studentizes_all(inquiry, rows)? {
-        outliers_meaning += " The design is so large that only the 20 greatest raw residuals were examined.";
+        outliers_meaning +=
+            " The design is so large that only the 20 greatest raw residuals were examined.";
     }
     Ok(Checks {
         brown_forsythe: brown_forsythe(&residuals, fit.sample.cells(), inquiry.alpha),
@@ -221,5 +305,8 @@ pub fn diagnose(inquiry: &Inquiry, rows: Option<&Rows>) -> Result<Diagnosis> {
         .iter()
         .map(|&response| checks(inquiry, rows, response))
         .collect::<Result<Vec<_>>>()?;
-    Ok(Diagnosis { first: others.remove(0), others })
+    Ok(Diagnosis {
+        first: others.remove(0),
+        others,
+    })
 }

@@ -15,12 +15,18 @@ use crate::design::Design;
 pub fn means_figures(design: &Design, order: &[usize], means: &Estimates) -> Vec<Figure> {
     let figure = |response: &String| {
         let whole = |at: usize| {
-            order
-                .get(at)
-                .map(|&factor| design.labels[factor].iter().map(|label| label.text().to_owned()).collect())
+            order.get(at).map(|&factor| {
+                design.labels[factor]
+                    .iter()
+                    .map(|label| label.text().to_owned())
+                    .collect()
+            })
         };
-        let mut axes: [IndexSet<String>; 3] =
-            [whole(0).unwrap_or_default(), whole(1).unwrap_or_default(), IndexSet::new()];
+        let mut axes: [IndexSet<String>; 3] = [
+            whole(0).unwrap_or_default(),
+            whole(1).unwrap_or_default(),
+            IndexSet::new(),
+        ];
         let mut points = Vec::new();
         for row in means.rows.iter().filter(|row| row.response == *response) {
             let labels: Vec<&str> = order
@@ -33,7 +39,10 @@ pub fn means_figures(design: &Design, order: &[usize], means: &Estimates) -> Vec
                 labels.get(1).unwrap_or(&"").to_string(),
                 labels.get(2..).unwrap_or_default().join(", "),
             ];
-            let mut places = axes.iter_mut().zip(parts).map(|(axis, label)| axis.insert_full(label).0);
+            let mut places = axes
+                .iter_mut()
+                .zip(parts)
+                .map(|(axis, label)| axis.insert_full(label).0);
             let [across, line, panel] = [(); 3].map(|()| places.next().unwrap_or(0));
             let point = |estimate| MeanPoint {
                 across,
@@ -45,14 +54,27 @@ pub fn means_figures(design: &Design, order: &[usize], means: &Estimates) -> Vec
             };
             points.extend(row.estimate.map(point));
         }
-        let titles = [order.get(..1), order.get(1..2), order.get(2..).filter(|rest| !rest.is_empty())];
+        let titles = [
+            order.get(..1),
+            order.get(1..2),
+            order.get(2..).filter(|rest| !rest.is_empty()),
+        ];
         let mut axes = axes.into_iter().zip(titles).map(|(labels, factors)| {
-            let title =
-                factors?.iter().map(|&factor| design.factors[factor].as_str()).collect::<Vec<_>>().join(", ");
-            Some(Axis { title, labels: labels.into_iter().collect() })
+            let title = factors?
+                .iter()
+                .map(|&factor| design.factors[factor].as_str())
+                .collect::<Vec<_>>()
+                .join(", ");
+            Some(Axis {
+                title,
+                labels: labels.into_iter().collect(),
+            })
         });
         let [across, lines, panels] = [(); 3].map(|()| axes.next().flatten());
-        let across = across.unwrap_or_else(|| Axis { title: String::new(), labels: vec!["all".into()] });
+        let across = across.unwrap_or_else(|| Axis {
+            title: String::new(),
+            labels: vec!["all".into()],
+        });
         Figure::Means(MeansFigure {
             response: response.clone(),
             confidence: means.confidence,
@@ -68,8 +90,12 @@ pub fn means_figures(design: &Design, order: &[usize], means: &Estimates) -> Vec
 pub fn differences_figures(comparisons: &Comparisons) -> Vec<Figure> {
     let differences = &comparisons.differences;
     let difference = |row: &Estimate| {
-        let family: Vec<String> =
-            row.levels.iter().flatten().map(|(factor, label)| format!("{factor}={label}")).collect();
+        let family: Vec<String> = row
+            .levels
+            .iter()
+            .flatten()
+            .map(|(factor, label)| format!("{factor}={label}"))
+            .collect();
         Difference {
             label: if family.is_empty() {
                 row.label.clone()
@@ -85,11 +111,19 @@ pub fn differences_figures(comparisons: &Comparisons) -> Vec<Figure> {
     let intervals = match comparisons.adjust {
         "holm" => "no intervals, Holm".to_owned(),
         "none" => format!("{level}% intervals, not adjusted"),
-        method => format!("{level}% intervals, {}{}", method[..1].to_uppercase(), &method[1..]),
+        method => format!(
+            "{level}% intervals, {}{}",
+            method[..1].to_uppercase(),
+            &method[1..]
+        ),
     };
     let figure = |response: &String| {
-        let differences =
-            differences.rows.iter().filter(|row| row.response == *response).map(difference).collect();
+        let differences = differences
+            .rows
+            .iter()
+            .filter(|row| row.response == *response)
+            .map(difference)
+            .collect();
         Figure::Differences(DifferencesFigure {
             response: response.clone(),
             term: comparisons.term.clone(),

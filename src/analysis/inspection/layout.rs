@@ -20,19 +20,27 @@ fn axis(design: &Design, factor: usize) -> Axis {
             title: design.factors[factor].clone(),
             labels: labels.iter().map(|label| label.text().to_owned()).collect(),
         },
-        None => Axis { title: String::new(), labels: vec!["n".into()] },
+        None => Axis {
+            title: String::new(),
+            labels: vec!["n".into()],
+        },
     }
 }
 
 /// The factors beyond the first two, if there are few enough combinations of them to draw.
 fn panel_factors(design: &Design) -> Set {
-    Some(design.all() & !3).filter(|&rest| design.count(rest) <= MOST_PANELS).unwrap_or(0)
+    Some(design.all() & !3)
+        .filter(|&rest| design.count(rest) <= MOST_PANELS)
+        .unwrap_or(0)
 }
 
 /// The first factor by the second, with a panel for each combination of the others.
 pub fn layout(sample: &Sample) -> Result<Layout> {
     let design = &sample.design;
-    let (rest, order) = (panel_factors(design), members(panel_factors(design)).collect::<Vec<_>>());
+    let (rest, order) = (
+        panel_factors(design),
+        members(panel_factors(design)).collect::<Vec<_>>(),
+    );
     let (shown, panels) = (design.all() & 3 | rest, design.combinations(&order)?);
     let numbers: HashMap<&Cell, usize> = panels.iter().zip(0..).collect();
     let level = |cell: &[u32], factor: usize| cell.get(factor).map_or(0, |&level| level as usize);
@@ -46,8 +54,12 @@ pub fn layout(sample: &Sample) -> Result<Layout> {
             count: Some(count),
         }
     };
-    let mut places: Vec<Place> =
-        classes.first.iter().zip(classes.totals(&sample.summary.counts)).map(place).collect();
+    let mut places: Vec<Place> = classes
+        .first
+        .iter()
+        .zip(classes.totals(&sample.summary.counts))
+        .map(place)
+        .collect();
     let (rows, columns) = (axis(design, 0), axis(design, 1));
     let size = rows.labels.len() * columns.labels.len() * panels.len();
     if design.count(shown) < size as f64 {
@@ -59,7 +71,9 @@ pub fn layout(sample: &Sample) -> Result<Layout> {
                 at / panels.len() / rows.labels.len(),
             );
             let mut cell = panels[panel].clone();
-            cell.iter_mut().zip([row, column]).for_each(|(level, at)| *level = at as u32);
+            cell.iter_mut()
+                .zip([row, column])
+                .for_each(|(level, at)| *level = at as u32);
             places.extend((!design.exists(&cell, shown)).then_some(Place {
                 row,
                 column,
@@ -68,16 +82,28 @@ pub fn layout(sample: &Sample) -> Result<Layout> {
             }));
         }
     }
-    let labels = panels.iter().map(|cell| design.labels_text(cell, &order)).collect();
-    let panels =
-        (rest != 0).then(|| Axis { title: design.names(rest).collect::<Vec<_>>().join(", "), labels });
-    Ok(Layout { rows, columns, panels, places })
+    let labels = panels
+        .iter()
+        .map(|cell| design.labels_text(cell, &order))
+        .collect();
+    let panels = (rest != 0).then(|| Axis {
+        title: design.names(rest).collect::<Vec<_>>().join(", "),
+        labels,
+    });
+    Ok(Layout {
+        rows,
+        columns,
+        panels,
+        places,
+    })
 }
 
 /// Whether each count is the product of its margins' shares, times the total.
 fn is_proportional(sample: &Sample) -> bool {
     let (design, counts) = (&sample.design, &sample.summary.counts);
-    let mut sets: Vec<Set> = (0..design.width()).map(|factor| design.tied(1 << factor)).collect();
+    let mut sets: Vec<Set> = (0..design.width())
+        .map(|factor| design.tied(1 << factor))
+        .collect();
     sets.sort_unstable();
     sets.dedup();
     let margins: Vec<_> = sets
@@ -87,12 +113,17 @@ fn is_proportional(sample: &Sample) -> bool {
         .collect();
     let total = Rational::from(sample.observations);
     let expected = |cell: usize| {
-        margins.iter().fold(total.clone(), |product, (totals, classes)| {
-            product * Rational::from(totals[classes.index[cell] as usize] as u64) / &total
-        })
+        margins
+            .iter()
+            .fold(total.clone(), |product, (totals, classes)| {
+                product * Rational::from(totals[classes.index[cell] as usize] as u64) / &total
+            })
     };
     sets.len() > 1
-        && counts.iter().enumerate().all(|(cell, &count)| expected(cell) == Rational::from(count as u64))
+        && counts
+            .iter()
+            .enumerate()
+            .all(|(cell, &count)| expected(cell) == Rational::from(count as u64))
 }
 
 fn extremes(counts: &[f64]) -> (u64, u64) {
@@ -116,13 +147,24 @@ pub fn describe(inquiry: &Inquiry) -> Result<Description> {
         FactorSummary {
             name: design.name(Term::of(set)),
             levels: design.count(set) as usize,
-            counts: (if design.empty_count(set) > 0.0 { 0 } else { least }, most),
+            counts: (
+                if design.empty_count(set) > 0.0 {
+                    0
+                } else {
+                    least
+                },
+                most,
+            ),
         }
     };
     let connected = fit.is_connected()?;
-    let groups = Some(if connected { Vec::new() } else { blame::groups(fit) })
-        .filter(|groups| groups.len() > 1)
-        .unwrap_or_default();
+    let groups = Some(if connected {
+        Vec::new()
+    } else {
+        blame::groups(fit)
+    })
+    .filter(|groups| groups.len() > 1)
+    .unwrap_or_default();
     let size = |factor: usize| design.labels.get(factor).map_or(1, |labels| labels.len());
     let small = design.width() > 0
         && size(0) <= 60
@@ -130,19 +172,21 @@ pub fn describe(inquiry: &Inquiry) -> Result<Description> {
         && (size(0) * size(1)) as f64 * design.count(panel_factors(design)) <= 1_500.0;
     let summed = design.all() & !3 & !panel_factors(design);
     let mut notes = Vec::new();
-    notes.extend(
-        (small && summed != 0)
-            .then(|| format!("The counts are summed over {}.", list(design.names(summed), 8))),
-    );
-    notes.extend(
-        (!small && design.width() > 0).then(|| {
-            "The layout is too large to print. `plot design to \"design.svg\"` draws it.".to_owned()
-        }),
-    );
+    notes.extend((small && summed != 0).then(|| {
+        format!(
+            "The counts are summed over {}.",
+            list(design.names(summed), 8)
+        )
+    }));
+    notes.extend((!small && design.width() > 0).then(|| {
+        "The layout is too large to print. `plot design to \"design.svg\"` draws it.".to_owned()
+    }));
     notes.extend(blame::nesting_note(design));
     Ok(Description {
         observations: sample.observations,
-        cells: serde_json::Number::from_f64(cells).filter(|_| cells > 1e15).unwrap_or((cells as u64).into()),
+        cells: serde_json::Number::from_f64(cells)
+            .filter(|_| cells > 1e15)
+            .unwrap_or((cells as u64).into()),
         filled: sample.cells(),
         factors: (0..design.width()).map(factor).collect(),
         model: inquiry.given.formula(),

@@ -30,12 +30,18 @@ pub fn cell_summaries(inquiry: &Inquiry) -> Result<Matrix> {
     let cells = if all_listed {
         design.existing_cells()?
     } else {
-        (0..sample.cells()).map(|at| design.filled.cell(at, design.all())).collect()
+        (0..sample.cells())
+            .map(|at| design.filled.cell(at, design.all()))
+            .collect()
     };
     let mut columns = vec!["n".to_owned()];
     for name in inquiry.response_names() {
         columns.extend(["mean", "sd"].map(|what| {
-            if inquiry.responses.len() > 1 { format!("{name} {what}") } else { what.to_owned() }
+            if inquiry.responses.len() > 1 {
+                format!("{name} {what}")
+            } else {
+                what.to_owned()
+            }
         }));
     }
     columns.extend(design.covariates.iter().map(|name| format!("{name} mean")));
@@ -44,28 +50,38 @@ pub fn cell_summaries(inquiry: &Inquiry) -> Result<Matrix> {
         let at = design.filled.find(&classes, cell);
         let mean = |variable: usize| at.map(|at| summary.means[at * width + variable].high);
         let deviation = |variable: usize| {
-            let (at, spread) = at.filter(|&at| summary.counts[at] > 1.0).zip(summary.spread.as_ref())?;
+            let (at, spread) = at
+                .filter(|&at| summary.counts[at] > 1.0)
+                .zip(summary.spread.as_ref())?;
             Some(
                 (spread[at * width * (width + 1) / 2 + variable * (variable + 3) / 2]
                     / (summary.counts[at] - 1.0))
                     .sqrt(),
             )
         };
-        let responses = inquiry
-            .responses
-            .iter()
-            .flat_map(|&response| [mean(covariates + response), deviation(covariates + response)]);
+        let responses = inquiry.responses.iter().flat_map(|&response| {
+            [
+                mean(covariates + response),
+                deviation(covariates + response),
+            ]
+        });
         [Some(at.map_or(0.0, |at| summary.counts[at]))]
             .into_iter()
             .chain(responses)
             .chain((0..covariates).map(mean))
             .collect()
     };
-    let order = format!("A cell is named by its levels of {}.", list(&design.factors, 12));
+    let order = format!(
+        "A cell is named by its levels of {}.",
+        list(&design.factors, 12)
+    );
     Ok(Matrix {
         name: "cells".into(),
         title: format!("Cells of {}", list(inquiry.response_names(), 6)),
-        row_labels: cells.iter().map(|cell| design.cell_text(cell, design.all())).collect(),
+        row_labels: cells
+            .iter()
+            .map(|cell| design.cell_text(cell, design.all()))
+            .collect(),
         rows: cells.iter().map(row).collect(),
         notes: (design.width() > 0)
             .then_some(order)
@@ -91,8 +107,15 @@ pub fn incidence_matrix(inquiry: &Inquiry) -> Result<Matrix> {
     };
     for (at, cell) in cells.iter().enumerate() {
         for replicate in 1..=sample.count(cell, design.all()) {
-            matrix.row_labels.push(format!("{} #{replicate}", design.cell_text(cell, design.all())));
-            matrix.rows.push((0..cells.len()).map(|column| Some(f64::from(column == at))).collect());
+            matrix.row_labels.push(format!(
+                "{} #{replicate}",
+                design.cell_text(cell, design.all())
+            ));
+            matrix.rows.push(
+                (0..cells.len())
+                    .map(|column| Some(f64::from(column == at)))
+                    .collect(),
+            );
         }
     }
     Ok(matrix)
@@ -105,13 +128,19 @@ pub fn equation_matrix(
     title: String,
     equations: &[(String, Function)],
 ) -> Result<Matrix> {
-    let mut keys: IndexSet<(Option<usize>, Cell)> =
-        columns(design, equations.len() as f64)?.into_iter().map(|cell| (None, cell)).collect();
-    let expanded =
-        equations.iter().map(|equation| equation.1.expanded(design)).collect::<Result<Vec<_>>>()?;
+    let mut keys: IndexSet<(Option<usize>, Cell)> = columns(design, equations.len() as f64)?
+        .into_iter()
+        .map(|cell| (None, cell))
+        .collect();
+    let expanded = equations
+        .iter()
+        .map(|equation| equation.1.expanded(design))
+        .collect::<Result<Vec<_>>>()?;
     keys.extend(expanded.iter().flatten().map(|entry| entry.0.clone()));
     keys.sort();
-    let sides = equations.iter().any(|equation| !equation.1.constant.is_zero());
+    let sides = equations
+        .iter()
+        .any(|equation| !equation.1.constant.is_zero());
     let mut rows = vec![vec![Rational::ZERO; keys.len()]; equations.len()];
     for ((row, entries), (_, equation)) in rows.iter_mut().zip(expanded).zip(equations) {
         entries
@@ -128,9 +157,19 @@ pub fn equation_matrix(
             .map(|(slope, cell)| mean_name(design, cell, *slope))
             .chain(sides.then(|| "=".to_owned()))
             .collect(),
-        row_labels: equations.iter().map(|equation| equation.0.clone()).collect(),
-        rows: rows.iter().map(|row| row.iter().map(|value| Some(to_f64(value))).collect()).collect(),
-        exact: Some(rows.iter().map(|row| row.iter().map(Rational::to_string).collect()).collect()),
+        row_labels: equations
+            .iter()
+            .map(|equation| equation.0.clone())
+            .collect(),
+        rows: rows
+            .iter()
+            .map(|row| row.iter().map(|value| Some(to_f64(value))).collect())
+            .collect(),
+        exact: Some(
+            rows.iter()
+                .map(|row| row.iter().map(Rational::to_string).collect())
+                .collect(),
+        ),
         ..Matrix::default()
     })
 }
@@ -138,8 +177,12 @@ pub fn equation_matrix(
 /// G: the rows that the model's terms imply, then the declared equations, each with its name.
 pub fn constraint_matrix(inquiry: &Inquiry) -> Result<Matrix> {
     let (design, fit) = (inquiry.design(), inquiry.fit());
-    let sets: Vec<Set> =
-        fit.space.terms().filter(|term| term.covariate.is_none()).map(|term| term.factors).collect();
+    let sets: Vec<Set> = fit
+        .space
+        .terms()
+        .filter(|term| term.covariate.is_none())
+        .map(|term| term.factors)
+        .collect();
     let implied = if fit.has_term(Term::of(design.all())) {
         0.0
     } else {
@@ -148,44 +191,94 @@ pub fn constraint_matrix(inquiry: &Inquiry) -> Result<Matrix> {
     let cells = columns(design, implied + fit.equations.len() as f64)?;
     let function = |row: crate::math::exact::Row| {
         Function::from_expanded(
-            row.into_iter().map(|(at, value)| ((None, cells[at].clone()), value)).collect(),
+            row.into_iter()
+                .map(|(at, value)| ((None, cells[at].clone()), value))
+                .collect(),
             design,
         )
     };
-    let mut equations: Vec<(String, Function)> =
-        contrasts(&cells, &sets)?.into_iter().map(|row| ("model".to_owned(), function(row))).collect();
+    let mut equations: Vec<(String, Function)> = contrasts(&cells, &sets)?
+        .into_iter()
+        .map(|row| ("model".to_owned(), function(row)))
+        .collect();
     let mut notes = vec![match equations.len() {
-        0 => format!("The model {} leaves every cell mean free.", inquiry.given.formula()),
-        rows => format!("The model {} gives {}.", inquiry.given.formula(), count(rows, "row")),
+        0 => format!(
+            "The model {} leaves every cell mean free.",
+            inquiry.given.formula()
+        ),
+        rows => format!(
+            "The model {} gives {}.",
+            inquiry.given.formula(),
+            count(rows, "row")
+        ),
     }];
     notes.extend(
-        (!design.covariates.is_empty()).then(|| "What the model says of the slopes is not shown.".to_owned()),
+        (!design.covariates.is_empty())
+            .then(|| "What the model says of the slopes is not shown.".to_owned()),
     );
-    equations.extend(inquiry.given.equation_names.iter().cloned().zip(fit.equations.iter().cloned()));
-    Ok(Matrix { notes, ..equation_matrix(design, "G", "G, in Gμ = g".into(), &equations)? })
+    equations.extend(
+        inquiry
+            .given
+            .equation_names
+            .iter()
+            .cloned()
+            .zip(fit.equations.iter().cloned()),
+    );
+    Ok(Matrix {
+        notes,
+        ..equation_matrix(design, "G", "G, in Gμ = g".into(), &equations)?
+    })
 }
 
 pub fn covariance_matrix(inquiry: &Inquiry, effect: &Effect) -> Result<Matrix> {
     let design = inquiry.design();
     let &[response] = inquiry.responses.as_slice() else {
-        return Err(Diagnostic::new(Code::Invalid, "`show cov` takes one response")
-            .with_help(format!("choose it by adding: on {}", design.responses[0])));
+        return Err(
+            Diagnostic::new(Code::Invalid, "`show cov` takes one response")
+                .with_help(format!("choose it by adding: on {}", design.responses[0])),
+        );
     };
     limits::MATRIX_ENTRIES.check(design.count(effect.term.factors).powi(2) as usize)?;
-    let margins = marginal_means(inquiry, &effect.order, Term { factors: 0, ..effect.term })?;
-    let estimable: Vec<_> =
-        margins.iter().filter_map(|margin| margin.estimable()).map(|resolved| &resolved.linear).collect();
-    let (covariance, variance) = (inquiry.fit().covariance(&estimable)?, inquiry.error_term()?.ms(response));
+    let margins = marginal_means(
+        inquiry,
+        &effect.order,
+        Term {
+            factors: 0,
+            ..effect.term
+        },
+    )?;
+    let estimable: Vec<_> = margins
+        .iter()
+        .filter_map(|margin| margin.estimable())
+        .map(|resolved| &resolved.linear)
+        .collect();
+    let (covariance, variance) = (
+        inquiry.fit().covariance(&estimable)?,
+        inquiry.error_term()?.ms(response),
+    );
     let mut next = 0..;
-    let places: Vec<Option<usize>> =
-        margins.iter().map(|margin| margin.estimable().and_then(|_| next.next())).collect();
+    let places: Vec<Option<usize>> = margins
+        .iter()
+        .map(|margin| margin.estimable().and_then(|_| next.next()))
+        .collect();
     let entry = |row: Option<usize>, column: Option<usize>| {
-        let (value, scale) =
-            (covariance[(row?, column?)], (covariance[(row?, row?)] * covariance[(column?, column?)]).sqrt());
-        Some(variance? * if value.abs() > 1e-14 * scale { value } else { 0.0 })
+        let (value, scale) = (
+            covariance[(row?, column?)],
+            (covariance[(row?, row?)] * covariance[(column?, column?)]).sqrt(),
+        );
+        Some(
+            variance?
+                * if value.abs() > 1e-14 * scale {
+                    value
+                } else {
+                    0.0
+                },
+        )
     };
-    let labels: Vec<String> =
-        margins.iter().map(|margin| design.labels_text(&margin.cell, &effect.order)).collect();
+    let labels: Vec<String> = margins
+        .iter()
+        .map(|margin| design.labels_text(&margin.cell, &effect.order))
+        .collect();
     Ok(Matrix {
         name: "cov".into(),
         title: format!(
@@ -194,12 +287,20 @@ pub fn covariance_matrix(inquiry: &Inquiry, effect: &Effect) -> Result<Matrix> {
             design.responses[response],
             effect.name
         ),
-        rows: places.iter().map(|&row| places.iter().map(|&column| entry(row, column)).collect()).collect(),
+        rows: places
+            .iter()
+            .map(|&row| places.iter().map(|&column| entry(row, column)).collect())
+            .collect(),
         columns: labels.clone(),
         row_labels: labels,
         notes: places
             .contains(&None)
-            .then(|| format!("Some means cannot be estimated; `means {}` says why.", effect.name))
+            .then(|| {
+                format!(
+                    "Some means cannot be estimated; `means {}` says why.",
+                    effect.name
+                )
+            })
             .into_iter()
             .collect(),
         ..Matrix::default()

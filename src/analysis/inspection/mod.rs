@@ -9,4 +9,6 @@ mod residuals;
 pub use diagnose::diagnose;
 pub use figures::{differences_figures, means_figures, residual_figures};
 pub use layout::{describe, layout};
-pub use matrices::{cell_summaries, constraint_matrix, covariance_matrix, equation_matrix, incidence_matrix};
+pub use matrices::{
+    cell_summaries, constraint_matrix, covariance_matrix, equation_matrix, incidence_matrix,
+};

@@ -13,12 +13,20 @@ pub struct Residuals<'a> {
 
 impl<'a> Residuals<'a> {
     pub fn new(fit: &'a Fit, rows: &'a Rows, response: usize) -> Self {
-        let mut residuals = Self { fit, rows, response, values: Vec::new() };
+        let mut residuals = Self {
+            fit,
+            rows,
+            response,
+            values: Vec::new(),
+        };
         let solution = &fit.solutions[response];
         let residual = |row: usize| match fit.sample.covariates.is_empty() {
-            true => residuals.deviations(row)[response] + solution.residuals[rows.cells[row] as usize],
+            true => {
+                residuals.deviations(row)[response] + solution.residuals[rows.cells[row] as usize]
+            }
             false => {
-                residuals.centred(row) - sparse_dot(&residuals.coefficients(row), &solution.coefficients)
+                residuals.centred(row)
+                    - sparse_dot(&residuals.coefficients(row), &solution.coefficients)
             }
         };
         residuals.values = (0..rows.cells.len()).map(residual).collect();

@@ -33,12 +33,19 @@ pub enum Kind {
 
 impl Kind {
     pub fn title(self, inquiry: &Inquiry) -> String {
-        let subject = if inquiry.responses.len() > 1 { "dispersion" } else { "variance" };
+        let subject = if inquiry.responses.len() > 1 {
+            "dispersion"
+        } else {
+            "variance"
+        };
         let of = list(inquiry.response_names(), 6);
         match ["I", "II", "III", "IV"].get(self as usize) {
             Some(numeral) => format!("Type {numeral} analysis of {subject} of {of}"),
             None => {
-                format!("Analysis of {subject} of {of} on {} means", inquiry.averager.weighting.adjective())
+                format!(
+                    "Analysis of {subject} of {of} on {} means",
+                    inquiry.averager.weighting.adjective()
+                )
             }
         }
     }
@@ -46,8 +53,18 @@ impl Kind {
     /// The terms for which Type I or Type II adjusts a term.
     pub fn adjusted_for(self, fit: &Fit, term: Term) -> Vec<Term> {
         match self {
-            Self::One => fit.terms.iter().copied().take_while(|other| *other != term).collect(),
-            _ => fit.terms.iter().copied().filter(|other| !other.contains(term)).collect(),
+            Self::One => fit
+                .terms
+                .iter()
+                .copied()
+                .take_while(|other| *other != term)
+                .collect(),
+            _ => fit
+                .terms
+                .iter()
+                .copied()
+                .filter(|other| !other.contains(term))
+                .collect(),
         }
     }
 
@@ -64,18 +81,29 @@ impl Kind {
 pub fn interacting(fit: &Fit, term: Term) -> Vec<usize> {
     let with = |at: &usize| {
         term.covariate.is_none()
-            && fit.terms.iter().any(|other| other.covariate == Some(*at) && other.factors != 0)
+            && fit
+                .terms
+                .iter()
+                .any(|other| other.covariate == Some(*at) && other.factors != 0)
     };
     (0..fit.sample.covariates.len()).filter(with).collect()
 }
 
 pub fn at_zero(fit: &Fit, term: Term, equations: Vec<Function>) -> Vec<Function> {
-    let shifts: Vec<_> = interacting(fit, term).into_iter().map(|at| (at, -fit.sample.centre(at))).collect();
-    equations.into_iter().map(|equation| equation.shifted(&shifts)).collect()
+    let shifts: Vec<_> = interacting(fit, term)
+        .into_iter()
+        .map(|at| (at, -fit.sample.centre(at)))
+        .collect();
+    equations
+        .into_iter()
+        .map(|equation| equation.shifted(&shifts))
+        .collect()
 }
 
 fn containing(fit: &Fit, term: Term) -> impl Iterator<Item = Term> {
-    fit.space.terms().filter(move |other| *other != term && other.covers(term))
+    fit.space
+        .terms()
+        .filter(move |other| *other != term && other.covers(term))
 }
 
 /// Whether the term's Type III hypothesis is known to be its usual one.
@@ -86,24 +114,50 @@ fn is_complete(fit: &Fit, term: Term) -> Result<bool> {
     Ok(crossed
         && design.is_regular()
         && fit.space.aliased.is_empty()
-        && if fit.equations.is_empty() { fit.is_connected()? } else { free()?.is_connected()? })
+        && if fit.equations.is_empty() {
+            fit.is_connected()?
+        } else {
+            free()?.is_connected()?
+        })
 }
 
 fn usual_equal(fit: &Rc<Fit>, term: Term) -> Result<Vec<Function>> {
     let cells = margins(&fit.sample.design, term.factors)?;
-    Ok(usual(fit, &Averager::new(fit, Weighting::Equal), term, &cells, term.factors, false)?.equations)
+    Ok(usual(
+        fit,
+        &Averager::new(fit, Weighting::Equal),
+        term,
+        &cells,
+        term.factors,
+        false,
+    )?
+    .equations)
 }
 
 pub fn type_three(fit: &Rc<Fit>, term: Term) -> Result<Hypothesis> {
-    let others = || fit.terms.iter().copied().filter(|other| *other != term).collect();
+    let others = || {
+        fit.terms
+            .iter()
+            .copied()
+            .filter(|other| *other != term)
+            .collect()
+    };
     let free = fit.equations.is_empty();
     if containing(fit, term).next().is_none()
-        && (free || !fit.terms.iter().any(|other| *other != term && other.contains(term)))
+        && (free
+            || !fit
+                .terms
+                .iter()
+                .any(|other| *other != term && other.contains(term)))
     {
         return Ok(Hypothesis::Addition { term, to: others() });
     }
     if (!free || fit.sample.design.count(term.factors) <= MOST_MARGINS) && is_complete(fit, term)? {
-        return Ok(Hypothesis::Equations(at_zero(fit, term, usual_equal(fit, term)?)));
+        return Ok(Hypothesis::Equations(at_zero(
+            fit,
+            term,
+            usual_equal(fit, term)?,
+        )));
     }
     let counts = || fit.sample.summary.counts.iter().copied();
     if free && counts().fold(0.0, f64::max) <= MOST_UNEQUAL * counts().fold(f64::MAX, f64::min) {
@@ -117,14 +171,23 @@ pub fn type_three(fit: &Rc<Fit>, term: Term) -> Result<Hypothesis> {
         .with_help("use `anova type 2`, or take that covariate out of the model"));
     }
     limits::DENSE_ORDER.check(fit.sample.cells())?;
-    Ok(Hypothesis::Equations(at_zero(fit, term, CellRows::new(fit, term).type_three(&fit.terms)?)))
+    Ok(Hypothesis::Equations(at_zero(
+        fit,
+        term,
+        CellRows::new(fit, term).type_three(&fit.terms)?,
+    )))
 }
 
 /// Whether a term that contains this one has a combination that is empty or absent.
 pub fn needs_type_four(fit: &Fit, term: Term) -> Result<bool> {
     let design = &fit.sample.design;
-    let whole = if design.absent.is_empty() { None } else { Some(design.without_holes()?) };
-    Ok(containing(fit, term).any(|other| whole.as_ref().unwrap_or(design).empty_count(other.factors) > 0.0))
+    let whole = if design.absent.is_empty() {
+        None
+    } else {
+        Some(design.without_holes()?)
+    };
+    Ok(containing(fit, term)
+        .any(|other| whole.as_ref().unwrap_or(design).empty_count(other.factors) > 0.0))
 }
 
 /// With equal counts in a full layout the types agree, and need no further fit.
@@ -145,26 +208,36 @@ pub fn row(inquiry: &Inquiry, kind: Kind, effect: &Effect) -> Result<Tested> {
     let hypothesis = match kind {
         Kind::Usual => return Ok(test_term(inquiry, effect, None)?.swap_remove(0)),
         _ if is_balanced(fit) => Hypothesis::Balanced(term),
-        Kind::One | Kind::Two => Hypothesis::Addition { term, to: kind.adjusted_for(fit, term) },
+        Kind::One | Kind::Two => Hypothesis::Addition {
+            term,
+            to: kind.adjusted_for(fit, term),
+        },
         Kind::Four if needs_type_four(fit, term)? => {
             let four = type_four(fit, term)?;
             let testable = fit.testable(&at_zero(fit, term, four.equations.clone()), false)?;
             let mut tested = Tested::new(&effect.name, fit.quadratic_form(&testable.rows)?);
             tested.equations = four.equations;
-            tested.remarks.extend(four.left_out.then(|| NOT_UNIQUE.to_owned()));
+            tested
+                .remarks
+                .extend(four.left_out.then(|| NOT_UNIQUE.to_owned()));
             return Ok(tested);
         }
         Kind::Three | Kind::Four => type_three(fit, term)?,
     };
-    let clash = |error: Diagnostic| match error.is(Code::Inconsistent) {
+    let clash = |error: Diagnostic| {
+        match error.is(Code::Inconsistent) {
         true => Diagnostic::new(
             Code::Inconsistent,
             format!("the row for {} has no test: its hypothesis contradicts the constraints", effect.name),
         )
         .with_help("test the other terms one by one with `test`, or remove the equations:\ndrop constraints"),
         false => error,
+    }
     };
-    Ok(Tested::new(&effect.name, fit.evaluate(&hypothesis).map_err(clash)?))
+    Ok(Tested::new(
+        &effect.name,
+        fit.evaluate(&hypothesis).map_err(clash)?,
+    ))
 }
 
 const NOT_UNIQUE: &str = "some cells are left out";
@@ -175,7 +248,10 @@ pub fn without_df(inquiry: &Inquiry, term: Term) -> Result<String> {
     let single = crate::design::members(design.leaves(term.factors))
         .find(|&factor| design.filled.classes(1 << factor).count() == 1);
     Ok(if let Some(factor) = single {
-        format!("no df: {} has data at one level only", design.factors[factor])
+        format!(
+            "no df: {} has data at one level only",
+            design.factors[factor]
+        )
     } else if let Some(covariate) = term.covariate.filter(|at| fit.space.aliased.contains(at)) {
         format!("no df: {}", blame::aliasing(fit, covariate)?.0)
     } else if design.nominal_df(term)? == 0.0 {
@@ -223,24 +299,51 @@ pub fn tested_rows(inquiry: &Inquiry, kind: Kind) -> Result<Vec<Tested>> {
 
 fn warn_of_empty_cells(inquiry: &Inquiry, kind: Kind) {
     let design = inquiry.design();
-    let Some(term) = inquiry.fit().space.terms().find(|term| design.empty_count(term.factors) > 0.0) else {
+    let Some(term) = inquiry
+        .fit()
+        .space
+        .terms()
+        .find(|term| design.empty_count(term.factors) > 0.0)
+    else {
         return;
     };
-    let (crossing, empty) = (design.crossing(term.factors), design.empty_count(term.factors));
-    let cells = crossing.cells(design.width()).filter(|cell| !design.filled.has(cell, term.factors));
-    let gaps: Vec<Gap> = cells.take(6).map(|cell| Gap { cell, factors: term.factors }).collect();
+    let (crossing, empty) = (
+        design.crossing(term.factors),
+        design.empty_count(term.factors),
+    );
+    let cells = crossing
+        .cells(design.width())
+        .filter(|cell| !design.filled.has(cell, term.factors));
+    let gaps: Vec<Gap> = cells
+        .take(6)
+        .map(|cell| Gap {
+            cell,
+            factors: term.factors,
+        })
+        .collect();
     let name = inquiry.given.name(Term::of(term.factors));
     let which = match gaps.len() {
         1 => format!("cell {} of {name} is", gap_list(design, &gaps, 6)),
         few if few as f64 == empty => format!("cells {} of {name} are", gap_list(design, &gaps, 6)),
-        _ => format!("{} of the {} cells of {name} are", grouped(empty), grouped(design.count(term.factors))),
+        _ => format!(
+            "{} of the {} cells of {name} are",
+            grouped(empty),
+            grouped(design.count(term.factors))
+        ),
     };
     let warning = Diagnostic::new(
         Code::EmptyCells,
         format!("{which} empty, so the rows may not test what their names suggest"),
     );
-    let help = format!("see the hypothesis behind each row:\nexplain anova {}", kind.words(inquiry));
-    inquiry.warn(warning.with_help(help).with_helps(blame::nesting_help(design)));
+    let help = format!(
+        "see the hypothesis behind each row:\nexplain anova {}",
+        kind.words(inquiry)
+    );
+    inquiry.warn(
+        warning
+            .with_help(help)
+            .with_helps(blame::nesting_help(design)),
+    );
 }
 
 /// Absent cells change what a numbered type tests just as empty ones do.
@@ -250,8 +353,11 @@ fn absence_note(inquiry: &Inquiry, kind: Kind) -> Result<Option<String>> {
         return Ok(None);
     }
     let whole = design.without_holes()?;
-    let holed =
-        inquiry.fit().space.terms().any(|term| design.count(term.factors) < whole.count(term.factors));
+    let holed = inquiry
+        .fit()
+        .space
+        .terms()
+        .any(|term| design.count(term.factors) < whole.count(term.factors));
     Ok(holed.then(|| {
         format!(
             "Some cells do not exist, so a row may not compare simple averages; see `explain anova {}`.",
@@ -261,15 +367,20 @@ fn absence_note(inquiry: &Inquiry, kind: Kind) -> Result<Option<String>> {
 }
 
 pub fn zero_note(inquiry: &Inquiry, kind: Kind) -> Option<String> {
-    let terms = || inquiry.fit().space.terms().filter(|term| term.covariate.is_some() && term.factors != 0);
+    let terms = || {
+        inquiry
+            .fit()
+            .space
+            .terms()
+            .filter(|term| term.covariate.is_some() && term.factors != 0)
+    };
     let zeros: Vec<String> = interacting(inquiry.fit(), Term::MEAN)
         .iter()
         .map(|&at| format!("{} = 0", inquiry.design().covariates[at]))
         .collect();
-    let first =
-        inquiry.given.effects.iter().find(|effect| {
-            effect.term.covariate.is_none() && terms().any(|term| term.contains(effect.term))
-        })?;
+    let first = inquiry.given.effects.iter().find(|effect| {
+        effect.term.covariate.is_none() && terms().any(|term| term.contains(effect.term))
+    })?;
     let (name, zeros) = (&first.name, list(zeros, 6));
     matches!(kind, Kind::Three | Kind::Four).then(|| {
         format!(
@@ -291,21 +402,35 @@ pub fn anova(inquiry: &Inquiry, kind: Kind) -> Result<Table> {
             (row.sum.df > 0 && (row.sum.df as f64) < whole)
                 .then(|| format!("{} of {} df", grouped(row.sum.df), grouped(whole))),
         );
-        let units = inquiry.against.as_ref().filter(|_| strata::varying(inquiry, effect.term.factors) != 0);
-        row.remarks.extend(units.map(|units| format!("varies within {}", units.name)));
+        let units = inquiry
+            .against
+            .as_ref()
+            .filter(|_| strata::varying(inquiry, effect.term.factors) != 0);
+        row.remarks
+            .extend(units.map(|units| format!("varies within {}", units.name)));
     }
     strata::warn_of_factors(inquiry, inquiry.given.factors());
-    let own_error = inquiry
-        .against
-        .as_ref()
-        .and_then(|against| inquiry.given.effects.iter().position(|effect| effect.term == against.term));
+    let own_error = inquiry.against.as_ref().and_then(|against| {
+        inquiry
+            .given
+            .effects
+            .iter()
+            .position(|effect| effect.term == against.term)
+    });
     let mut table = rows::table(inquiry, &tested, own_error)?;
     table.lack_of_fit = rows::lack_of_fit(inquiry)?;
     table.notes.extend(absence_note(inquiry, kind)?);
     table.notes.extend(zero_note(inquiry, kind));
-    table.notes.extend(inquiry.place_note().filter(|_| kind == Kind::Usual));
+    table
+        .notes
+        .extend(inquiry.place_note().filter(|_| kind == Kind::Usual));
     if kind != Kind::Usual && !inquiry.fit().equations.is_empty() {
-        table.notes.push("Every row is tested under the constraints.".into());
+        table
+            .notes
+            .push("Every row is tested under the constraints.".into());
     }
-    Ok(Table { title: kind.title(inquiry), ..table })
+    Ok(Table {
+        title: kind.title(inquiry),
+        ..table
+    })
 }

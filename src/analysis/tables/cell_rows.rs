@@ -18,7 +18,9 @@ impl<'a> CellRows<'a> {
         Self {
             design,
             term,
-            cells: (0..design.filled.count()).map(|at| design.filled.cell(at, design.all())).collect(),
+            cells: (0..design.filled.count())
+                .map(|at| design.filled.cell(at, design.all()))
+                .collect(),
         }
     }
 
@@ -30,7 +32,14 @@ impl<'a> CellRows<'a> {
             .map(|term| term.factors)
             .collect();
         let rows = incidence(&self.cells, &sets);
-        row::transpose(&rows, rows.iter().flatten().map(|entry| entry.0 + 1).max().unwrap_or(0))
+        row::transpose(
+            &rows,
+            rows.iter()
+                .flatten()
+                .map(|entry| entry.0 + 1)
+                .max()
+                .unwrap_or(0),
+        )
     }
 
     /// A basis of the combinations of cells that are orthogonal to all these columns.
@@ -39,9 +48,16 @@ impl<'a> CellRows<'a> {
     }
 
     fn functions(&self, rows: &[Row]) -> Vec<Function> {
-        let mean = |cell: &Cell| Function::of(Average::of_cell(cell, self.design.all()), self.term.covariate);
+        let mean = |cell: &Cell| {
+            Function::of(
+                Average::of_cell(cell, self.design.all()),
+                self.term.covariate,
+            )
+        };
         let means: Vec<Function> = self.cells.iter().map(mean).collect();
-        rows.iter().map(|row| Function::combination(row, &means)).collect()
+        rows.iter()
+            .map(|row| Function::combination(row, &means))
+            .collect()
     }
 
     /// Equations which say that these terms alone describe the filled cells.
@@ -54,13 +70,20 @@ impl<'a> CellRows<'a> {
     pub fn added_to(&self, terms: &[Term], counts: &[f64]) -> Result<Vec<Function>> {
         let smaller = self.columns(&Term::maximal(terms));
         let weighted = |column: &Row| -> Row {
-            column.iter().map(|&(cell, _)| (cell, Rational::from(counts[cell] as u64))).collect()
+            column
+                .iter()
+                .map(|&(cell, _)| (cell, Rational::from(counts[cell] as u64)))
+                .collect()
         };
-        let candidates: Vec<Row> = smaller.iter().chain(&self.columns(&[self.term])).map(weighted).collect();
-        let by_cell = row::transpose(&smaller, self.cells.len());
-        let products = candidates
+        let candidates: Vec<Row> = smaller
             .iter()
-            .map(|column| row::combine(column.iter().map(|(cell, count)| (count, &by_cell[*cell]))));
+            .chain(&self.columns(&[self.term]))
+            .map(weighted)
+            .collect();
+        let by_cell = row::transpose(&smaller, self.cells.len());
+        let products = candidates.iter().map(|column| {
+            row::combine(column.iter().map(|(cell, count)| (count, &by_cell[*cell])))
+        });
         let rows = dependencies(products)?
             .into_iter()
             .map(|mix| row::combine(mix.iter().map(|(at, scale)| (scale, &candidates[*at]))));
@@ -73,12 +96,15 @@ impl<'a> CellRows<'a> {
             terms.iter().partition(|other| other.covers(self.term));
         containing.retain(|other| *other != self.term);
         let mut null_model = self.columns(&Term::maximal(&others));
-        let outside = self.orthogonal_to(&[&null_model[..], &self.columns(&[self.term])].concat())?;
+        let outside =
+            self.orthogonal_to(&[&null_model[..], &self.columns(&[self.term])].concat())?;
         let containing = self.columns(&containing);
         let by_cell = row::transpose(&containing, self.cells.len());
         for vector in outside {
             let sums = row::combine(vector.iter().map(|(cell, value)| (value, &by_cell[*cell])));
-            null_model.push(row::combine(sums.iter().map(|(column, sum)| (sum, &containing[*column]))));
+            null_model.push(row::combine(
+                sums.iter().map(|(column, sum)| (sum, &containing[*column])),
+            ));
         }
         Ok(self.functions(&self.orthogonal_to(&null_model)?))
     }

@@ -26,12 +26,32 @@ fn plain(inquiry: &Inquiry, added: &[Term], after: &[Term]) -> Result<Sum> {
         let raw: Vec<f64> = values
             .iter()
             .enumerate()
-            .map(|(row, value)| value + if row < sample.cells() { reference.high } else { 0.0 })
+            .map(|(row, value)| {
+                value
+                    + if row < sample.cells() {
+                        reference.high
+                    } else {
+                        0.0
+                    }
+            })
             .collect();
-        let (small, large) = (smaller.space.solver.solve(&raw)?, larger.space.solver.solve(&raw)?);
-        gains.push(small.residuals.iter().zip(&large.residuals).map(|(a, b)| a - b).collect::<Vec<f64>>());
+        let (small, large) = (
+            smaller.space.solver.solve(&raw)?,
+            larger.space.solver.solve(&raw)?,
+        );
+        gains.push(
+            small
+                .residuals
+                .iter()
+                .zip(&large.residuals)
+                .map(|(a, b)| a - b)
+                .collect::<Vec<f64>>(),
+        );
     }
-    Ok(Sum { df: (larger.rank() - smaller.rank()) as u64, sscp: sample.products(&gains) })
+    Ok(Sum {
+        df: (larger.rank() - smaller.rank()) as u64,
+        sscp: sample.products(&gains),
+    })
 }
 
 fn require_filled(inquiry: &Inquiry, terms: &[Term]) -> Result<()> {
@@ -43,10 +63,23 @@ fn require_filled(inquiry: &Inquiry, terms: &[Term]) -> Result<()> {
         );
         return Err(error.with_help("see what can be tested:\nexplain anova"));
     }
-    let Some(term) = terms.iter().find(|term| design.empty_count(term.factors) > 0.0) else { return Ok(()) };
+    let Some(term) = terms
+        .iter()
+        .find(|term| design.empty_count(term.factors) > 0.0)
+    else {
+        return Ok(());
+    };
     let crossing = design.crossing(term.factors);
-    let empty = crossing.cells(design.width()).filter(|cell| !design.filled.has(cell, term.factors));
-    let gaps: Vec<Gap> = empty.take(1_000).map(|cell| Gap { cell, factors: term.factors }).collect();
+    let empty = crossing
+        .cells(design.width())
+        .filter(|cell| !design.filled.has(cell, term.factors));
+    let gaps: Vec<Gap> = empty
+        .take(1_000)
+        .map(|cell| Gap {
+            cell,
+            factors: term.factors,
+        })
+        .collect();
     let message = format!(
         "R* needs every cell of {} filled, and there is no data in {}",
         design.name(*term),
@@ -60,9 +93,11 @@ fn restricted(inquiry: &Inquiry, added: &[Term], after: &[Term]) -> Result<Sum> 
     let (sample, named) = (&inquiry.fit().sample, [after, added].concat());
     require_filled(inquiry, &named)?;
     let mut closure = Vec::new();
-    named
-        .iter()
-        .try_for_each(|&term| sample.design.add_with_margins(&sample.design.variables(term), &mut closure))?;
+    named.iter().try_for_each(|&term| {
+        sample
+            .design
+            .add_with_margins(&sample.design.variables(term), &mut closure)
+    })?;
     let full = Model::new(sample, closure, Vec::new())?.fit;
     let averager = Averager::ignoring_absence(&full)?;
     let vanishing = |terms: Vec<Term>| -> Result<Vec<Function>> {
@@ -77,8 +112,20 @@ fn restricted(inquiry: &Inquiry, added: &[Term], after: &[Term]) -> Result<Sum> 
         }
         Ok(equations)
     };
-    let omitted = vanishing(full.terms.iter().copied().filter(|term| !named.contains(term)).collect())?;
-    let tested = vanishing(added.iter().copied().filter(|term| !after.contains(term)).collect())?;
+    let omitted = vanishing(
+        full.terms
+            .iter()
+            .copied()
+            .filter(|term| !named.contains(term))
+            .collect(),
+    )?;
+    let tested = vanishing(
+        added
+            .iter()
+            .copied()
+            .filter(|term| !after.contains(term))
+            .collect(),
+    )?;
     Fit::new(sample, full.terms.clone(), Rc::new(omitted))?.evaluate(&Hypothesis::Equations(tested))
 }
 
@@ -87,20 +134,41 @@ fn at_zero_all(fit: &Fit, term: Term, equations: Vec<Function>) -> Vec<Function>
     if term != Term::MEAN {
         return at_zero(fit, term, equations);
     }
-    let shifts: Vec<_> = (0..fit.sample.covariates.len()).map(|at| (at, -fit.sample.centre(at))).collect();
-    equations.into_iter().map(|equation| equation.shifted(&shifts)).collect()
+    let shifts: Vec<_> = (0..fit.sample.covariates.len())
+        .map(|at| (at, -fit.sample.centre(at)))
+        .collect();
+    equations
+        .into_iter()
+        .map(|equation| equation.shifted(&shifts))
+        .collect()
 }
 
-pub fn reduction(inquiry: &Inquiry, star: bool, added: &[Effect], after: &[Effect]) -> Result<Reduction> {
+pub fn reduction(
+    inquiry: &Inquiry,
+    star: bool,
+    added: &[Effect],
+    after: &[Effect],
+) -> Result<Reduction> {
     let terms = |effects: &[Effect]| effects.iter().map(|effect| effect.term).collect::<Vec<_>>();
-    let names =
-        |effects: &[Effect]| effects.iter().map(|effect| effect.name.as_str()).collect::<Vec<_>>().join(", ");
-    let inside = if after.is_empty() { names(added) } else { format!("{} | {}", names(added), names(after)) };
+    let names = |effects: &[Effect]| {
+        effects
+            .iter()
+            .map(|effect| effect.name.as_str())
+            .collect::<Vec<_>>()
+            .join(", ")
+    };
+    let inside = if after.is_empty() {
+        names(added)
+    } else {
+        format!("{} | {}", names(added), names(after))
+    };
     let sum = if star { restricted } else { plain }(inquiry, &terms(added), &terms(after))?;
     let mut notes = Vec::new();
-    let covering = added
-        .iter()
-        .map(|effect| after.iter().find(|other| other.term != effect.term && other.term.covers(effect.term)));
+    let covering = added.iter().map(|effect| {
+        after
+            .iter()
+            .find(|other| other.term != effect.term && other.term.covers(effect.term))
+    });
     match covering.collect::<Option<Vec<_>>>().filter(|_| !star) {
         Some(covering) => notes.push(format!(
             "This is exactly 0: the columns of {} already span those of {}. `R*({inside})` imposes sum-to-zero restrictions first, which gives Yates' weighted squares of means.",
@@ -110,7 +178,9 @@ pub fn reduction(inquiry: &Inquiry, star: bool, added: &[Effect], after: &[Effec
         None => {}
     }
     if !inquiry.fit().equations.is_empty() {
-        notes.push("A reduction depends only on the terms that it names, not on the constraints.".into());
+        notes.push(
+            "A reduction depends only on the terms that it names, not on the constraints.".into(),
+        );
     }
     let (ss, sscp) = match *inquiry.responses {
         [only] => (Some(sum.sscp[(only, only)]), None),

@@ -12,7 +12,9 @@ use crate::math::probability::f_tail;
 pub fn f_test(source: &str, sum: &Sum, error: &ErrorTerm, response: usize) -> FTest {
     let (ss, error_ms) = (sum.sscp[(response, response)], error.ms(response));
     let ms = (sum.df > 0).then(|| ss / sum.df as f64);
-    let f = ms.zip(error_ms.filter(|&error_ms| error_ms > 0.0)).map(|(ms, error_ms)| ms / error_ms);
+    let f = ms
+        .zip(error_ms.filter(|&error_ms| error_ms > 0.0))
+        .map(|(ms, error_ms)| ms / error_ms);
     FTest {
         source: source.to_owned(),
         df: sum.df,
@@ -22,7 +24,9 @@ pub fn f_test(source: &str, sum: &Sum, error: &ErrorTerm, response: usize) -> FT
         p: f.map(|f| f_tail(f, sum.df as f64, error.df as f64)),
         error_df: error.df,
         error_ms,
-        partial_eta2: f.and(error.ss(response)).map(|error_ss| ss / (ss + error_ss)),
+        partial_eta2: f
+            .and(error.ss(response))
+            .map(|error_ss| ss / (ss + error_ss)),
     }
 }
 
@@ -32,17 +36,30 @@ pub fn table(inquiry: &Inquiry, tested: &[Tested], own_error: Option<usize>) -> 
     let (error, residual) = (inquiry.error_term()?, ErrorTerm::residual(fit));
     let sample = &fit.sample;
     // The responses are centred, so their squares are the corrected total.
-    let sscp = sample.pure.as_ref().map(|pure| pure + sample.products(&sample.responses));
-    let total =
-        ErrorTerm { name: "Total".into(), df: sample.pure_df + sample.weights.len() as u64 - 1, sscp };
+    let sscp = sample
+        .pure
+        .as_ref()
+        .map(|pure| pure + sample.products(&sample.responses));
+    let total = ErrorTerm {
+        name: "Total".into(),
+        df: sample.pure_df + sample.weights.len() as u64 - 1,
+        sscp,
+    };
     let mut rows = Vec::new();
     for (at, row) in tested.iter().enumerate() {
-        let error = if own_error == Some(at) { &residual } else { &error };
+        let error = if own_error == Some(at) {
+            &residual
+        } else {
+            &error
+        };
         let test = match *inquiry.responses {
             [only] => Test::Single(f_test(&row.source, &row.sum, error, only)),
-            _ => {
-                Test::Joint(Box::new(joint_test(&row.source, &row.sum, error, &inquiry.design().responses)?))
-            }
+            _ => Test::Joint(Box::new(joint_test(
+                &row.source,
+                &row.sum,
+                error,
+                &inquiry.design().responses,
+            )?)),
         };
         let remark = (own_error == Some(at)).then(|| "tested against the residual".to_owned());
         rows.push(TableRow {
@@ -51,12 +68,21 @@ pub fn table(inquiry: &Inquiry, tested: &[Tested], own_error: Option<usize>) -> 
             remarks: row.remarks.iter().cloned().chain(remark).collect(),
         });
     }
-    let (residual, total) = (residual.spread(&inquiry.responses), total.spread(&inquiry.responses));
+    let (residual, total) = (
+        residual.spread(&inquiry.responses),
+        total.spread(&inquiry.responses),
+    );
     Ok(Table {
         responses: inquiry.response_names(),
         rows,
-        error: inquiry.against.is_some().then(|| error.spread(&inquiry.responses)),
-        r_squared: residual.ss.zip(total.ss.filter(|&ss| ss > 0.0)).map(|(left, all)| 1.0 - left / all),
+        error: inquiry
+            .against
+            .is_some()
+            .then(|| error.spread(&inquiry.responses)),
+        r_squared: residual
+            .ss
+            .zip(total.ss.filter(|&ss| ss > 0.0))
+            .map(|(left, all)| 1.0 - left / all),
         root_mse: residual.ms.map(f64::sqrt),
         residual,
         total,
@@ -67,7 +93,9 @@ pub fn table(inquiry: &Inquiry, tested: &[Tested], own_error: Option<usize>) -> 
 
 /// The model against one with a mean for every cell, where replicates allow the test.
 pub fn lack_of_fit(inquiry: &Inquiry) -> Result<Option<LackOfFit>> {
-    let (fit, &[response]) = (&inquiry.model.fit, inquiry.responses.as_slice()) else { return Ok(None) };
+    let (fit, &[response]) = (&inquiry.model.fit, inquiry.responses.as_slice()) else {
+        return Ok(None);
+    };
     let sample = &fit.sample;
     if sample.pure.is_none() || sample.pure_df + sample.extra_cells.len() as u64 == 0 {
         return Ok(None);
@@ -81,7 +109,11 @@ pub fn lack_of_fit(inquiry: &Inquiry) -> Result<Option<LackOfFit>> {
         let (df, sscp) = saturated.residual();
         (saturated.gain_over(fit)?, df, sscp)
     };
-    let pure = ErrorTerm { name: "Pure error".into(), df, sscp };
+    let pure = ErrorTerm {
+        name: "Pure error".into(),
+        df,
+        sscp,
+    };
     Ok((sum.df > 0 && pure.df > 0).then(|| LackOfFit {
         test: f_test("Lack of fit", &sum, &pure, response),
         pure_error: pure.spread(&[response]),

@@ -29,23 +29,41 @@ pub struct Tested {
 
 impl Tested {
     pub fn new(source: &str, sum: Sum) -> Self {
-        Self { source: source.to_owned(), asked: sum.df, sum, equations: Vec::new(), remarks: Vec::new() }
+        Self {
+            source: source.to_owned(),
+            asked: sum.df,
+            sum,
+            equations: Vec::new(),
+            remarks: Vec::new(),
+        }
     }
 }
 
 /// Tests the testable part of the equations.
 pub fn test_equations(inquiry: &Inquiry, source: &str, equations: &[Function]) -> Result<Tested> {
     let fit = inquiry.fit();
-    let placed: Vec<Function> = equations.iter().map(|equation| inquiry.placed(equation.clone())).collect();
+    let placed: Vec<Function> = equations
+        .iter()
+        .map(|equation| inquiry.placed(equation.clone()))
+        .collect();
     let testable = fit.testable(&placed, false)?;
     let mut tested = Tested::new(source, fit.quadratic_form(&testable.rows)?);
     tested.asked = testable.independent.len() as u64;
     if testable.is_whole() {
-        tested.equations = testable.independent.iter().map(|&at| equations[at].clone()).collect();
+        tested.equations = testable
+            .independent
+            .iter()
+            .map(|&at| equations[at].clone())
+            .collect();
     } else if fits_in_cells(equations) {
-        let combinations = fit.testable(&placed, true)?.combinations.unwrap_or_default();
-        let part: Vec<Function> =
-            combinations.iter().map(|row| Function::combination(row, equations)).collect();
+        let combinations = fit
+            .testable(&placed, true)?
+            .combinations
+            .unwrap_or_default();
+        let part: Vec<Function> = combinations
+            .iter()
+            .map(|row| Function::combination(row, equations))
+            .collect();
         tested.equations = readable(inquiry.design(), &part)?;
     }
     Ok(tested)
@@ -54,11 +72,22 @@ pub fn test_equations(inquiry: &Inquiry, source: &str, equations: &[Function]) -
 /// Whether the term's usual hypothesis just says that the term can be left out of the model.
 fn is_omission(inquiry: &Inquiry, term: Term) -> Result<bool> {
     let design = inquiry.design();
-    let contained = inquiry.fit().terms.iter().any(|other| *other != term && other.contains(term));
-    Ok(!contained && (term.factors == design.all() || design.is_regular() && inquiry.averager.is_equal()?))
+    let contained = inquiry
+        .fit()
+        .terms
+        .iter()
+        .any(|other| *other != term && other.contains(term));
+    Ok(!contained
+        && (term.factors == design.all() || design.is_regular() && inquiry.averager.is_equal()?))
 }
 
-fn test_slice(inquiry: &Inquiry, source: &str, term: Term, cells: &[Cell], factors: Set) -> Result<Tested> {
+fn test_slice(
+    inquiry: &Inquiry,
+    source: &str,
+    term: Term,
+    cells: &[Cell],
+    factors: Set,
+) -> Result<Tested> {
     let hypothesis = usual(inquiry.fit(), &inquiry.averager, term, cells, factors, true)?;
     warn_if_uneven(inquiry, &hypothesis.equations);
     let mut tested = test_equations(inquiry, source, &hypothesis.equations)?;
@@ -84,8 +113,16 @@ pub fn test_term(inquiry: &Inquiry, effect: &Effect, by: Option<&Effect>) -> Res
         if !fit.has_term(term) {
             return Ok(vec![Tested::new(&effect.name, fit.nothing())]);
         }
-        let to = fit.terms.iter().copied().filter(|other| *other != term).collect();
-        let mut tested = Tested::new(&effect.name, fit.evaluate(&Hypothesis::Addition { term, to })?);
+        let to = fit
+            .terms
+            .iter()
+            .copied()
+            .filter(|other| *other != term)
+            .collect();
+        let mut tested = Tested::new(
+            &effect.name,
+            fit.evaluate(&Hypothesis::Addition { term, to })?,
+        );
         if fit.equations.is_empty() || !fit.is_connected()? {
             tested.asked = design.nominal_df(term)? as u64;
         }
@@ -95,38 +132,72 @@ pub fn test_term(inquiry: &Inquiry, effect: &Effect, by: Option<&Effect>) -> Res
     let row = |(slice, cells): (&Cell, &Vec<Cell>)| {
         test_slice(
             inquiry,
-            &format!("{} at {}", effect.name, design.named_text(slice, by.term.factors)),
+            &format!(
+                "{} at {}",
+                effect.name,
+                design.named_text(slice, by.term.factors)
+            ),
             term,
             cells,
             factors,
         )
     };
-    slices(design, factors, &by.order)?.iter().map(row).collect()
+    slices(design, factors, &by.order)?
+        .iter()
+        .map(row)
+        .collect()
 }
 
 /// The combinations of `factors`, by their levels of those in `by`.
 fn slices(design: &Design, factors: Set, by: &[usize]) -> Result<IndexMap<Cell, Vec<Cell>>> {
     limits::EQUATIONS.check(design.count(factors) as usize)?;
-    let mut slices: IndexMap<Cell, Vec<Cell>> =
-        design.combinations(by)?.into_iter().map(|cell| (cell, Vec::new())).collect();
+    let mut slices: IndexMap<Cell, Vec<Cell>> = design
+        .combinations(by)?
+        .into_iter()
+        .map(|cell| (cell, Vec::new()))
+        .collect();
     for cell in margins(design, factors)? {
-        slices.entry(projected(&cell, set_of(by.iter().copied()))).or_default().push(cell);
+        slices
+            .entry(projected(&cell, set_of(by.iter().copied())))
+            .or_default()
+            .push(cell);
     }
     Ok(slices)
 }
 
 /// All the equations of a term's usual hypothesis, estimable or not.
-pub fn whole_hypothesis(inquiry: &Inquiry, term: Term, by: Option<&Effect>) -> Result<Vec<Function>> {
-    let (factors, mut equations) = (term.factors | by.map_or(0, |by| by.term.factors), Vec::new());
+pub fn whole_hypothesis(
+    inquiry: &Inquiry,
+    term: Term,
+    by: Option<&Effect>,
+) -> Result<Vec<Function>> {
+    let (factors, mut equations) = (
+        term.factors | by.map_or(0, |by| by.term.factors),
+        Vec::new(),
+    );
     for cells in slices(inquiry.design(), factors, by.map_or(&[], |by| &by.order))?.values() {
-        equations.extend(usual(inquiry.fit(), &inquiry.averager, term, cells, factors, false)?.equations);
+        equations.extend(
+            usual(
+                inquiry.fit(),
+                &inquiry.averager,
+                term,
+                cells,
+                factors,
+                false,
+            )?
+            .equations,
+        );
     }
     Ok(equations)
 }
 
 /// Whether the equations hold for any means at all.
 pub fn is_identity(design: &Design, equations: &[Function]) -> bool {
-    equations.iter().all(|equation| equation.expanded(design).is_ok_and(|cells| cells.is_empty()))
+    equations.iter().all(|equation| {
+        equation
+            .expanded(design)
+            .is_ok_and(|cells| cells.is_empty())
+    })
 }
 
 /// Marks the rows that test less than was asked, and warns of them.
@@ -135,23 +206,40 @@ pub fn warn_if_reduced(inquiry: &Inquiry, rows: &mut [Tested]) {
     for row in rows.iter_mut().filter(|row| row.sum.df < row.asked) {
         row.remarks.push(format!(
             "{} of {} df can be tested",
-            if row.sum.df == 0 { "none".into() } else { row.sum.df.to_string() },
+            if row.sum.df == 0 {
+                "none".into()
+            } else {
+                row.sum.df.to_string()
+            },
             row.asked
         ));
         reduced.push(&*row);
     }
     let message = match reduced.as_slice() {
         [] => return,
-        [row] => format!("only {} of the {} df of {} can be tested", row.sum.df, row.asked, row.source),
-        rows => format!("{} are tested on fewer df than they have in full", count(rows.len(), "row")),
+        [row] => format!(
+            "only {} of the {} df of {} can be tested",
+            row.sum.df, row.asked, row.source
+        ),
+        rows => format!(
+            "{} are tested on fewer df than they have in full",
+            count(rows.len(), "row")
+        ),
     };
     let groups = blame::groups(inquiry.fit());
     let split = (groups.len() > 1).then(|| {
-        format!("the design falls into groups that share no level: {}", blame::some_groups(&groups))
+        format!(
+            "the design falls into groups that share no level: {}",
+            blame::some_groups(&groups)
+        )
     });
     let warning = Diagnostic::new(Code::ReducedDf, message)
         .with_help("the rest is not estimable; `show design` shows the empty cells");
-    inquiry.warn(warning.with_helps(split).with_helps(blame::nesting_help(inquiry.design())));
+    inquiry.warn(
+        warning
+            .with_helps(split)
+            .with_helps(blame::nesting_help(inquiry.design())),
+    );
 }
 
 /// The result of a `test`, but for its name.
@@ -159,8 +247,11 @@ pub fn table_of(inquiry: &Inquiry, mut tested: Vec<Tested>) -> Result<Table> {
     warn_if_reduced(inquiry, &mut tested);
     let mut table = rows::table(inquiry, &tested, None)?;
     for (row, tested) in table.rows.iter_mut().zip(&tested) {
-        row.hypothesis =
-            written(inquiry.design(), &tested.equations, inquiry.averager.weighting == Weighting::Equal)?;
+        row.hypothesis = written(
+            inquiry.design(),
+            &tested.equations,
+            inquiry.averager.weighting == Weighting::Equal,
+        )?;
         if tested.asked == 0 {
             row.remarks.push("nothing to test here".into());
         }
@@ -170,12 +261,21 @@ pub fn table_of(inquiry: &Inquiry, mut tested: Vec<Tested>) -> Result<Table> {
         .flat_map(|row| &row.equations)
         .flat_map(|equation| &equation.summands)
         .any(|s| s.slope.is_none());
-    table.notes.extend(inquiry.place_note().filter(|_| averaged));
-    if tested.iter().zip(&table.rows).any(|(tested, row)| tested.sum.df > 0 && row.hypothesis.is_empty()) {
+    table
+        .notes
+        .extend(inquiry.place_note().filter(|_| averaged));
+    if tested
+        .iter()
+        .zip(&table.rows)
+        .any(|(tested, row)| tested.sum.df > 0 && row.hypothesis.is_empty())
+    {
         table.notes.push("The hypothesis is not written out: it is too long, or rests on a covariate that is confounded with the factors.".into());
     }
     if inquiry.averager.weighting != Weighting::Equal {
-        table.notes.push(format!("Averages are {} means.", inquiry.averager.weighting.adjective()));
+        table.notes.push(format!(
+            "Averages are {} means.",
+            inquiry.averager.weighting.adjective()
+        ));
     }
     Ok(table)
 }

@@ -40,21 +40,27 @@ impl Builder<'_> {
         self.steps.set(self.steps.get() + 1);
         limits::EXACT_STEPS.check(self.steps.get())?;
         let fit = self.fit;
-        let lacking = fit.equations.is_empty() && fit.space.lacks_cell(&fit.sample, cell, known, self.term);
+        let lacking =
+            fit.equations.is_empty() && fit.space.lacks_cell(&fit.sample, cell, known, self.term);
         Ok(!lacking && fit.sample.design.exists(cell, known))
     }
 
     /// The product of the differences between `cell` and `reference` in each factor, if estimable.
     fn contrast(&self, cell: &[u32], reference: &[u32]) -> Result<Option<Function>> {
-        let subsets =
-            std::iter::successors(Some(self.leaves), |&set| (set != 0).then(|| (set - 1) & self.leaves));
+        let subsets = std::iter::successors(Some(self.leaves), |&set| {
+            (set != 0).then(|| (set - 1) & self.leaves)
+        });
         let mut corners = Vec::new();
         for subset in subsets {
             let corner = mixed(cell, reference, subset);
             if !self.is_possible(&corner, self.known)? {
                 return Ok(None);
             }
-            let sign = if subset.count_ones() % 2 == 0 { Rational::ONE } else { Rational::NEG_ONE };
+            let sign = if subset.count_ones() % 2 == 0 {
+                Rational::ONE
+            } else {
+                Rational::NEG_ONE
+            };
             corners.push((sign, corner));
         }
         let mut means = Vec::new();
@@ -65,7 +71,12 @@ impl Builder<'_> {
             means.push((sign.clone(), mean));
         }
         let contrast = Function::sum(means.iter().map(|(sign, mean)| (sign.clone(), mean)));
-        Ok(self.fit.resolve(&contrast)?.defect.is_empty().then_some(contrast))
+        Ok(self
+            .fit
+            .resolve(&contrast)?
+            .defect
+            .is_empty()
+            .then_some(contrast))
     }
 
     /// A corner's mean. Of the levels nested in it, only those count that every corner with the same
@@ -86,8 +97,11 @@ impl Builder<'_> {
             return mean(corner);
         }
         let parents = design.ancestors(self.children) & self.known;
-        let siblings = corners.filter(|other| projected(other, parents) == projected(corner, parents));
-        let Some(all) = design.average(&Selection::of(corner, self.known)) else { return Ok(None) };
+        let siblings =
+            corners.filter(|other| projected(other, parents) == projected(corner, parents));
+        let Some(all) = design.average(&Selection::of(corner, self.known)) else {
+            return Ok(None);
+        };
         let mut kept = Vec::new();
         for inner in all.weights.margin(self.children).cells(design.width()) {
             let shared = siblings.clone().try_fold(true, |all, other| {
@@ -95,12 +109,19 @@ impl Builder<'_> {
             })?;
             kept.extend(shared.then_some(inner));
         }
-        let Some(part) = design.equal_weights(self.children, kept) else { return Ok(None) };
+        let Some(part) = design.equal_weights(self.children, kept) else {
+            return Ok(None);
+        };
         let weighted = |(inner, weight): &(Cell, Rational)| {
             Ok(mean(&mixed(corner, inner, self.children))?.map(|mean| (weight.clone(), mean)))
         };
-        let means = part.weights.iter().map(weighted).collect::<Result<Option<Vec<_>>>>()?;
-        Ok(means.map(|means| Function::sum(means.iter().map(|(weight, mean)| (weight.clone(), mean)))))
+        let means = part
+            .weights
+            .iter()
+            .map(weighted)
+            .collect::<Result<Option<Vec<_>>>>()?;
+        Ok(means
+            .map(|means| Function::sum(means.iter().map(|(weight, mean)| (weight.clone(), mean)))))
     }
 
     /// The level's contrast with the latest reference that allows one, and how many cells it averages.
@@ -117,7 +138,11 @@ impl Builder<'_> {
                 .collect::<Result<Vec<_>>>()?;
             if !found.is_empty() {
                 return Ok(Some((
-                    Function::sum(found.iter().map(|contrast| (ratio(1, found.len()), contrast))),
+                    Function::sum(
+                        found
+                            .iter()
+                            .map(|contrast| (ratio(1, found.len()), contrast)),
+                    ),
                     found.len(),
                 )));
             }
@@ -129,10 +154,15 @@ impl Builder<'_> {
 pub fn type_four(fit: &Rc<Fit>, term: Term) -> Result<TypeFour> {
     let design = &fit.sample.design;
     let leaves = design.leaves(term.factors);
-    let extra = fit.terms.iter().filter(|other| other.covers(term)).fold(0, |set, other| set | other.factors)
+    let extra = fit
+        .terms
+        .iter()
+        .filter(|other| other.covers(term))
+        .fold(0, |set, other| set | other.factors)
         & !term.factors;
-    let children =
-        crate::design::set_of(members(extra).filter(|&factor| design.parents[factor] & leaves != 0));
+    let children = crate::design::set_of(
+        members(extra).filter(|&factor| design.parents[factor] & leaves != 0),
+    );
     let builder = Builder {
         fit,
         term,
@@ -143,11 +173,23 @@ pub fn type_four(fit: &Rc<Fit>, term: Term) -> Result<TypeFour> {
         steps: Default::default(),
     };
     let levels = margins(design, term.factors)?;
-    let others = margins(design, extra & !children | design.ancestors(extra & !children))?;
-    let agree = |a: &Cell, b: &Cell, factors: Set| members(factors).all(|factor| a[factor] == b[factor]);
-    let mut result = TypeFour { equations: Vec::new(), left_out: children != 0 };
+    let others = margins(
+        design,
+        extra & !children | design.ancestors(extra & !children),
+    )?;
+    let agree =
+        |a: &Cell, b: &Cell, factors: Set| members(factors).all(|factor| a[factor] == b[factor]);
+    let mut result = TypeFour {
+        equations: Vec::new(),
+        left_out: children != 0,
+    };
     for level in &levels {
-        let family = || levels.iter().rev().filter(|other| agree(level, other, term.factors & !leaves));
+        let family = || {
+            levels
+                .iter()
+                .rev()
+                .filter(|other| agree(level, other, term.factors & !leaves))
+        };
         let differs = |other: &&Cell| members(leaves).all(|leaf| level[leaf] != other[leaf]);
         if members(leaves).any(|leaf| family().all(|other| other[leaf] <= level[leaf])) {
             continue;
@@ -160,10 +202,18 @@ pub fn type_four(fit: &Rc<Fit>, term: Term) -> Result<TypeFour> {
             .collect();
         let mut cells = Vec::new();
         for cell in &all {
-            cells.extend(builder.is_possible(cell, builder.known)?.then(|| cell.clone()));
+            cells.extend(
+                builder
+                    .is_possible(cell, builder.known)?
+                    .then(|| cell.clone()),
+            );
         }
-        let found = builder
-            .averaged(&cells, family().filter(differs).take(if cells.is_empty() { 0 } else { usize::MAX }))?;
+        let found = builder.averaged(
+            &cells,
+            family()
+                .filter(differs)
+                .take(if cells.is_empty() { 0 } else { usize::MAX }),
+        )?;
         result.left_out |= found.as_ref().is_none_or(|found| found.1 < all.len());
         result.equations.extend(found.map(|found| found.0));
     }

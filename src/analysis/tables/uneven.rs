@@ -13,19 +13,33 @@ const NEIGHBOURS: usize = 16;
 fn uneven(design: &Design, a: &Average, b: &Average) -> Option<Set> {
     let (own, other) = (&a.selection, &b.selection);
     let compared = set_of((0..design.width()).filter(|&factor| own.0[factor] != other.0[factor]));
-    let inner = set_of((0..design.width()).filter(|&factor| design.parents[factor] & compared != 0));
-    let over = design.tied(compared) & !(compared | inner | design.ancestors(compared) | own.fixed());
-    let covered =
-        |average: &Average| average.weights.margin(over).cells(design.width()).collect::<Vec<Cell>>();
+    let inner =
+        set_of((0..design.width()).filter(|&factor| design.parents[factor] & compared != 0));
+    let over =
+        design.tied(compared) & !(compared | inner | design.ancestors(compared) | own.fixed());
+    let covered = |average: &Average| {
+        average
+            .weights
+            .margin(over)
+            .cells(design.width())
+            .collect::<Vec<Cell>>()
+    };
     (own.named() == other.named() && over != 0 && covered(a) != covered(b)).then_some(over)
 }
 
 pub fn warn_if_uneven(inquiry: &Inquiry, equations: &[Function]) {
     let design = inquiry.design();
-    let by_data = matches!(inquiry.averager.weighting, Weighting::Modified | Weighting::Weighted);
+    let by_data = matches!(
+        inquiry.averager.weighting,
+        Weighting::Modified | Weighting::Weighted
+    );
     if by_data
         || design.is_regular()
-        || inquiry.warnings.borrow().iter().any(|warning| warning.is(Code::UnevenMargins))
+        || inquiry
+            .warnings
+            .borrow()
+            .iter()
+            .any(|warning| warning.is(Code::UnevenMargins))
     {
         return;
     }
@@ -42,8 +56,9 @@ pub fn warn_if_uneven(inquiry: &Inquiry, equations: &[Function]) {
                 [a, b].map(|side| design.mean_text(&side.average.selection, side.slope)),
                 list(design.names(over), 6),
             );
-            let message =
-                format!("{a} and {b} average different levels of {over}, since some cells do not exist");
+            let message = format!(
+                "{a} and {b} average different levels of {over}, since some cells do not exist"
+            );
             let help = format!(
                 "their difference includes some effect of {over}; to avoid that, list in braces only levels that exist on both sides"
             );

@@ -39,7 +39,10 @@ pub fn usual(
     }
     let contrasts = contrasts(&kept, &fit.sample.design.lower(term.factors))?;
     Ok(Usual {
-        equations: contrasts.iter().map(|row| Function::combination(row, &means)).collect(),
+        equations: contrasts
+            .iter()
+            .map(|row| Function::combination(row, &means))
+            .collect(),
         is_cut: kept.len() < cells.len(),
     })
 }

@@ -26,7 +26,9 @@ impl Program {
             }
             Formula::Chain(first, steps) => {
                 let first = Box::new(Self::new(first, operand)?);
-                let steps = steps.iter().map(|(operator, step)| Ok((*operator, Self::new(step, operand)?)));
+                let steps = steps
+                    .iter()
+                    .map(|(operator, step)| Ok((*operator, Self::new(step, operand)?)));
                 Self::Chain(first, steps.collect::<Result<_>>()?)
             }
         })
@@ -38,9 +40,11 @@ impl Program {
             Self::Operand(operand) => vec![*operand],
             Self::Number(_) => Vec::new(),
             Self::Call(_, argument) => argument.operands(),
-            Self::Chain(first, steps) => {
-                steps.iter().flat_map(|(_, step)| step.operands()).chain(first.operands()).collect()
-            }
+            Self::Chain(first, steps) => steps
+                .iter()
+                .flat_map(|(_, step)| step.operands())
+                .chain(first.operands())
+                .collect(),
         };
         operands.sort_unstable();
         operands.dedup();
@@ -53,11 +57,11 @@ impl Program {
             Self::Operand(operand) => Ok(operands[*operand]),
             Self::Number(value) => Ok(*value),
             Self::Call(function, argument) => call(*function, argument.run(operands)?),
-            Self::Chain(first, steps) => {
-                steps.iter().try_fold(first.run(operands)?, |left, (operator, step)| {
+            Self::Chain(first, steps) => steps
+                .iter()
+                .try_fold(first.run(operands)?, |left, (operator, step)| {
                     apply(*operator, left, step.run(operands)?)
-                })
-            }
+                }),
         }
     }
 }
@@ -73,7 +77,13 @@ fn apply(operator: Operator, left: Wide, right: Wide) -> Outcome {
         Operator::Divide => (left / right, '/'),
         Operator::Power => (power(left, right), '^'),
     };
-    finite(value).ok_or_else(|| format!("{} {sign} {} has no finite value", brief(left), brief(right)))
+    finite(value).ok_or_else(|| {
+        format!(
+            "{} {sign} {} has no finite value",
+            brief(left),
+            brief(right)
+        )
+    })
 }
 
 fn power(base: Wide, exponent: Wide) -> Wide {
@@ -93,15 +103,27 @@ fn call(function: Function, argument: Wide) -> Outcome {
     let log = || x.ln() + argument.low / x;
     let (value, domain) = match function {
         Function::Log => (log(), "above 0"),
-        Function::Log10 => (x.log10() + argument.low / x / std::f64::consts::LN_10, "above 0"),
+        Function::Log10 => (
+            x.log10() + argument.low / x / std::f64::consts::LN_10,
+            "above 0",
+        ),
         Function::Sqrt => (x.sqrt(), "of 0 or more"),
         Function::Exp => (x.exp(), "below 709"),
         Function::Asin => (x.asin(), "from -1 to 1"),
-        Function::Logit => (log() - Wide::from(1.0).minus(argument).ln(), "between 0 and 1"),
+        Function::Logit => (
+            log() - Wide::from(1.0).minus(argument).ln(),
+            "between 0 and 1",
+        ),
     };
     finite(Wide::from(value)).ok_or_else(|| {
-        let name = Function::NAMED.iter().find(|(_, named)| *named == function).map_or("", |(name, _)| name);
-        format!("{name} needs a value {domain}, but is given {}", brief(argument))
+        let name = Function::NAMED
+            .iter()
+            .find(|(_, named)| *named == function)
+            .map_or("", |(name, _)| name);
+        format!(
+            "{name} needs a value {domain}, but is given {}",
+            brief(argument)
+        )
     })
 }
 
@@ -111,5 +133,9 @@ fn finite(value: Wide) -> Option<Wide> {
 
 fn brief(value: Wide) -> String {
     let plain = value.high.to_string();
-    if plain.len() > 24 { format!("{:e}", value.high) } else { plain }
+    if plain.len() > 24 {
+        format!("{:e}", value.high)
+    } else {
+        plain
+    }
 }

@@ -15,7 +15,11 @@ impl Plan<'_> {
         let mut body_names = Vec::new();
         for response in &self.request.responses {
             self.add_program(&response.formula, |name| {
-                let column = if name == response.name { None } else { headings.find(name)? };
+                let column = if name == response.name {
+                    None
+                } else {
+                    headings.find(name)?
+                };
                 if column.is_none() && !body_names.contains(&folded(name)) {
                     body_names.push(folded(name));
                 }
@@ -29,7 +33,10 @@ impl Plan<'_> {
                 "call them by the response's own name, as in: response y = log(y)",
             ),
             _ => (
-                format!("wide data holds one response, but the script reads {}", list(&body_names, 6)),
+                format!(
+                    "wide data holds one response, but the script reads {}",
+                    list(&body_names, 6)
+                ),
                 "give each response a column, with a row for each observation, and remove `wide`",
             ),
         };
@@ -40,14 +47,17 @@ impl Plan<'_> {
         let responses = &self.request.responses;
         for Variable { name, formula } in responses {
             let Formula::Column(heading) = formula else {
-                let fact =
-                    format!("`{name}` is computed, which needs the observations and not their summary");
+                let fact = format!(
+                    "`{name}` is computed, which needs the observations and not their summary"
+                );
                 let help = "transform the observations first, and then take their means";
                 return Err(Diagnostic::new(Code::Data, fact).with_help(help));
             };
             let column = match headings.find_unused(heading)? {
                 Some(column) => column,
-                None if responses.len() > 1 => headings.require(heading, &format!("response {name}"))?,
+                None if responses.len() > 1 => {
+                    headings.require(heading, &format!("response {name}"))?
+                }
                 None => required(headings, "mean")?,
             };
             self.add_program(formula, |_| Ok(Source::Column(column)))?;
@@ -67,8 +77,11 @@ impl Plan<'_> {
 }
 
 fn required(headings: &mut Headings, name: &str) -> Result<usize> {
-    let help = "besides the factors, summary data has the columns n and mean, and perhaps sd or var";
-    headings.find_unused(name)?.ok_or_else(|| headings.missing(name).with_help(help))
+    let help =
+        "besides the factors, summary data has the columns n and mean, and perhaps sd or var";
+    headings
+        .find_unused(name)?
+        .ok_or_else(|| headings.missing(name).with_help(help))
 }
 
 /// Claims the columns that nothing else reads, as the levels of `factor`.
@@ -84,13 +97,21 @@ pub fn level_columns(factor: &FactorColumn, headings: &mut Headings) -> Result<V
     let name = shown(&factor.name);
     let fault = match columns.as_slice() {
         [] => Fault::new(format!("no column is left to be a level of {name}")),
-        _ if seen.keys().any(|heading| folded(heading.text()) == folded(&factor.heading)) => {
-            Fault::new(format!("{name} has a column of its own, so the data is not wide"))
+        _ if seen
+            .keys()
+            .any(|heading| folded(heading.text()) == folded(&factor.heading)) =>
+        {
+            Fault::new(format!(
+                "{name} has a column of its own, so the data is not wide"
+            ))
         }
         _ => {
-            columns.iter().for_each(|&column| headings.used[column] = true);
+            columns
+                .iter()
+                .for_each(|&column| headings.used[column] = true);
             return Ok(columns);
         }
     };
-    Err(headings.report(fault.with_help("if each row is one observation, remove `wide` and its factor")))
+    Err(headings
+        .report(fault.with_help("if each row is one observation, remove `wide` and its factor")))
 }

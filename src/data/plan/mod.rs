@@ -72,9 +72,9 @@ impl<'a> Plan<'a> {
         for (at, factor) in request.factors.iter().enumerate() {
             plan.factors.push(match request.layout == Layout::Wide(at) {
                 true => Source::Heading,
-                false => {
-                    Source::Column(headings.require(&factor.heading, &format!("factor {}", factor.name))?)
-                }
+                false => Source::Column(
+                    headings.require(&factor.heading, &format!("factor {}", factor.name))?,
+                ),
             });
         }
         plan.add_variables(&request.covariates, "covariate", &mut headings)?;
@@ -93,31 +93,47 @@ impl<'a> Plan<'a> {
         Ok(plan)
     }
 
-    fn add_variables(&mut self, variables: &[Variable], kind: &str, headings: &mut Headings) -> Result<()> {
+    fn add_variables(
+        &mut self,
+        variables: &[Variable],
+        kind: &str,
+        headings: &mut Headings,
+    ) -> Result<()> {
         for Variable { name, formula } in variables {
             let declaration = format!("{kind} {name}");
-            self.add_program(formula, |column| Ok(Source::Column(headings.require(column, &declaration)?)))?;
+            self.add_program(formula, |column| {
+                Ok(Source::Column(headings.require(column, &declaration)?))
+            })?;
         }
         Ok(())
     }
 
-    fn add_program(&mut self, formula: &Formula, mut find: impl FnMut(&str) -> Result<Source>) -> Result<()> {
+    fn add_program(
+        &mut self,
+        formula: &Formula,
+        mut find: impl FnMut(&str) -> Result<Source>,
+    ) -> Result<()> {
         let program = Program::new(formula, &mut |name| Ok(self.operand(find(name)?, name)))?;
         self.programs.push(program);
         Ok(())
     }
 
     fn operand(&mut self, source: Source, name: &str) -> usize {
-        self.operands.iter().position(|operand| operand.source == source).unwrap_or_else(|| {
-            self.operands.push(Operand { source, name: name.to_owned() });
-            self.operands.len() - 1
-        })
+        self.operands
+            .iter()
+            .position(|operand| operand.source == source)
+            .unwrap_or_else(|| {
+                self.operands.push(Operand {
+                    source,
+                    name: name.to_owned(),
+                });
+                self.operands.len() - 1
+            })
     }
 
     /// Whether the operands are the variables themselves.
     pub fn is_direct(&self) -> bool {
-        let in_place =
-            |(at, program): (usize, &Program)| matches!(program, Program::Operand(operand) if *operand == at);
+        let in_place = |(at, program): (usize, &Program)| matches!(program, Program::Operand(operand) if *operand == at);
         self.programs.len() == self.operands.len() && self.programs.iter().enumerate().all(in_place)
     }
 }

@@ -26,7 +26,13 @@ pub struct Batch {
 
 impl Batch {
     pub fn new(cells: Cells) -> Self {
-        Self { entries: Vec::new(), operands: Vec::new(), shorts: Vec::new(), cells, fault: None }
+        Self {
+            entries: Vec::new(),
+            operands: Vec::new(),
+            shorts: Vec::new(),
+            cells,
+            fault: None,
+        }
     }
 
     #[cold]
@@ -38,8 +44,15 @@ impl Batch {
     /// Returns the count of rows.
     #[inline(never)]
     pub(super) fn list_entries(&mut self, view: View) -> u64 {
-        let View { plan, text, records, bounds } = view;
-        self.fault = records.unclosed.then(|| (shape::unclosed_quote(), records.line(records.len())));
+        let View {
+            plan,
+            text,
+            records,
+            bounds,
+        } = view;
+        self.fault = records
+            .unclosed
+            .then(|| (shape::unclosed_quote(), records.line(records.len())));
         let entry = |(record, ends): (usize, &[u32])| Entry {
             record: record as u32,
             column: 0,
@@ -47,19 +60,27 @@ impl Batch {
             width: ends[1] - ends[0],
         };
         self.entries.clear();
-        self.entries.extend(records.firsts.windows(2).enumerate().map(entry));
+        self.entries
+            .extend(records.firsts.windows(2).enumerate().map(entry));
         let width = shape::plain_width(plan);
         let is_plain = |entry: &Entry| {
             Some(entry.width as usize) == width
                 && starts_filled(&text[bounds[entry.first as usize] as usize..])
         };
         if !self.entries.iter().all(is_plain) {
-            self.entries
-                .retain(|entry| is_plain(entry) || !records.get(text, entry.record as usize).is_blank());
-            let odd =
-                self.entries.iter().enumerate().filter(|(_, entry)| Some(entry.width as usize) != width);
+            self.entries.retain(|entry| {
+                is_plain(entry) || !records.get(text, entry.record as usize).is_blank()
+            });
+            let odd = self
+                .entries
+                .iter()
+                .enumerate()
+                .filter(|(_, entry)| Some(entry.width as usize) != width);
             let mut faults = odd.filter_map(|(at, entry)| {
-                Some((at, shape::check(plan, records.get(text, entry.record as usize)).err()?))
+                Some((
+                    at,
+                    shape::check(plan, records.get(text, entry.record as usize)).err()?,
+                ))
             });
             if let Some((at, fault)) = faults.next() {
                 self.stop(view, at, fault);
@@ -69,8 +90,12 @@ impl Batch {
         if let Err(exceeded) = WIDE_VALUES.check(rows * plan.wide.len()) {
             self.stop(view, 0, Fault::limit(&exceeded));
         } else if !plan.wide.is_empty() {
-            let across =
-                |&row: &Entry| plan.wide.iter().map(move |&column| Entry { column: column as u32, ..row });
+            let across = |&row: &Entry| {
+                plan.wide.iter().map(move |&column| Entry {
+                    column: column as u32,
+                    ..row
+                })
+            };
             self.entries = self.entries.iter().flat_map(across).collect();
         }
         rows as u64
@@ -89,17 +114,30 @@ impl Batch {
             let (source, mut at) = (view.plan.factors[factor], 0);
             while at < self.entries.len() {
                 let levels = &mut self.cells.levels[at * factors + factor..];
-                at += view.fill(source, &self.entries[at..], (levels, factors), memo.finder());
-                let Some(&entry) = self.entries.get(at) else { break };
+                at += view.fill(
+                    source,
+                    &self.entries[at..],
+                    (levels, factors),
+                    memo.finder(),
+                );
+                let Some(&entry) = self.entries.get(at) else {
+                    break;
+                };
                 let field = view.field(entry, source);
-                match dictionary.level(field).inspect(|&level| memo.insert(field, level)) {
+                match dictionary
+                    .level(field)
+                    .inspect(|&level| memo.insert(field, level))
+                {
                     Ok(level) => self.cells.levels[at * factors + factor] = level,
                     Err(fault) => self.stop(view, at, fault.in_column(view.heading(entry, source))),
                 }
                 at += 1;
             }
         }
-        self.cells.levels.iter().fold(false, |gaps, &level| gaps | (level == MISSING))
+        self.cells
+            .levels
+            .iter()
+            .fold(false, |gaps, &level| gaps | (level == MISSING))
     }
 
     pub(super) fn read_operands(&mut self, view: View, mark: Mark, notes: &mut Notes) {
@@ -109,9 +147,14 @@ impl Batch {
         for (index, Operand { source, name }) in view.plan.operands.iter().enumerate() {
             let (mut numbers, mut at) = (Numbers::new(mark), 0);
             while at < self.entries.len() {
-                let (entries, values) = (&self.entries[at..], &mut self.operands[at * width + index..]);
+                let (entries, values) = (
+                    &self.entries[at..],
+                    &mut self.operands[at * width + index..],
+                );
                 at += numbers.read_run(view, *source, entries, &mut self.shorts, (values, width));
-                let Some(&entry) = self.entries.get(at) else { break };
+                let Some(&entry) = self.entries.get(at) else {
+                    break;
+                };
                 match numbers.read(view, entry, *source) {
                     Ok(value) => self.operands[at * width + index] = value,
                     Err(fault) => self.stop(view, at, fault),
@@ -125,7 +168,12 @@ impl Batch {
     /// Fills in the variables, and returns whether any is missing.
     pub(super) fn compute(&mut self, view: View) -> bool {
         let plan = view.plan;
-        let name = |variable: usize| plan.request.variables().nth(variable).map_or("", |found| &found.name);
+        let name = |variable: usize| {
+            plan.request
+                .variables()
+                .nth(variable)
+                .map_or("", |found| &found.name)
+        };
         if plan.is_direct() {
             std::mem::swap(&mut self.cells.means, &mut self.operands);
         } else {
@@ -150,8 +198,11 @@ impl Batch {
             return false;
         }
         if let Some(at) = means.iter().position(|value| value.high.abs() > MAGNITUDE) {
-            let fact =
-                format!("`{}` is {:e}, which is too large to analyse", name(at % variables), means[at].high);
+            let fact = format!(
+                "`{}` is {:e}, which is too large to analyse",
+                name(at % variables),
+                means[at].high
+            );
             self.stop(
                 view,
                 at / variables,

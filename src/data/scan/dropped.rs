@@ -43,11 +43,15 @@ impl Dropped {
     pub fn absorb(&mut self, mut later: Self, place: impl Fn(u64) -> (usize, u64)) {
         self.count += later.count;
         later.lines.sort_unstable();
-        self.lines.extend(later.lines.iter().map(|&(_, line)| place(line)));
+        self.lines
+            .extend(later.lines.iter().map(|&(_, line)| place(line)));
         self.lines.dedup();
         self.unlisted |= self.lines.len() > NAMED_LINES;
         self.lines.truncate(NAMED_LINES);
-        later.lacking.into_iter().for_each(|(name, count)| *self.lacking.entry(name).or_default() += count);
+        later
+            .lacking
+            .into_iter()
+            .for_each(|(name, count)| *self.lacking.entry(name).or_default() += count);
         self.marks.extend(later.marks);
         self.lost.extend(later.lost);
         self.lost.truncate(LOST_PLOTS + 1);
@@ -56,8 +60,11 @@ impl Dropped {
 
 impl Batch {
     pub(super) fn drop_incomplete(&mut self, view: View, dropped: &mut Dropped) {
-        let (factors, variables, triangle) =
-            (self.cells.factors, self.cells.variables, self.cells.triangle());
+        let (factors, variables, triangle) = (
+            self.cells.factors,
+            self.cells.variables,
+            self.cells.triangle(),
+        );
         let mut gaps = Vec::new();
         for at in 0..self.entries.len() {
             if self.cells.levels_of(at).contains(&MISSING)
@@ -79,13 +86,25 @@ impl Batch {
         let (levels, values) = (self.cells.levels_of(at), self.cells.means_of(at));
         let unlabelled = || (0..levels.len()).filter(|&factor| levels[factor] == MISSING);
         let factors = unlabelled().map(|factor| request.factors[factor].name.as_str());
-        let variables = request.variables().zip(values).filter(|(_, value)| value.is_nan());
-        dropped.note(view.line(entry), factors.chain(variables.map(|(variable, _)| variable.name.as_str())));
+        let variables = request
+            .variables()
+            .zip(values)
+            .filter(|(_, value)| value.is_nan());
+        dropped.note(
+            view.line(entry),
+            factors.chain(variables.map(|(variable, _)| variable.name.as_str())),
+        );
         for factor in unlabelled() {
-            dropped.marks.insert((factor, view.field(entry, view.plan.factors[factor]).value().into_owned()));
+            dropped.marks.insert((
+                factor,
+                view.field(entry, view.plan.factors[factor])
+                    .value()
+                    .into_owned(),
+            ));
         }
         let covariates = &values[..request.covariates.len()];
-        let placed = unlabelled().next().is_none() && !covariates.iter().any(|value| value.is_nan());
+        let placed =
+            unlabelled().next().is_none() && !covariates.iter().any(|value| value.is_nan());
         if placed && view.plan.grouping.is_none() && dropped.lost.len() <= LOST_PLOTS {
             dropped.lost.push((levels.to_vec(), covariates.to_vec()));
         }
@@ -98,7 +117,9 @@ fn remove<T: Copy>(table: &mut Vec<T>, width: usize, gaps: &[usize]) {
         return;
     }
     for (before, &gap) in gaps.iter().enumerate() {
-        let end = gaps.get(before + 1).map_or(table.len(), |next| next * width);
+        let end = gaps
+            .get(before + 1)
+            .map_or(table.len(), |next| next * width);
         table.copy_within((gap + 1) * width..end, (gap - before) * width);
     }
     table.truncate(table.len() - gaps.len() * width);

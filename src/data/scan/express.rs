@@ -41,10 +41,21 @@ pub struct Express {
 
 impl Express {
     pub fn new(plan: &Plan) -> Option<Self> {
-        let column = |source: &Source| if let Source::Column(column) = *source { Some(column) } else { None };
+        let column = |source: &Source| {
+            if let Source::Column(column) = *source {
+                Some(column)
+            } else {
+                None
+            }
+        };
         let columns = || plan.factors.iter().filter_map(column);
-        let [response] = &plan.operands[..] else { return None };
-        if plan.request.layout != Layout::Long || plan.filter.is_some() || plan.in_sheet || !plan.is_direct()
+        let [response] = &plan.operands[..] else {
+            return None;
+        };
+        if plan.request.layout != Layout::Long
+            || plan.filter.is_some()
+            || plan.in_sheet
+            || !plan.is_direct()
         {
             return None;
         }
@@ -60,8 +71,9 @@ impl Express {
     /// Leaves the chunk's groups in `cells`, or declines.
     pub(super) fn scan(&mut self, view: View, shared: &Shared, cells: &mut Cells) -> Option<Notes> {
         let records = view.records;
-        let regular =
-            records.firsts.windows(2).fold(true, |all, ends| all & (ends[1] - ends[0] == self.width as u32));
+        let regular = records.firsts.windows(2).fold(true, |all, ends| {
+            all & (ends[1] - ends[0] == self.width as u32)
+        });
         if !regular || records.unclosed {
             return None;
         }
@@ -74,21 +86,49 @@ impl Express {
             }
         }
         let (means, spread) = self.groups.iter().map(Group::moments).unzip();
-        let counts = self.groups.iter().map(|group| f64::from(group.count)).collect();
-        *cells = Cells { levels, means, counts, spread, ..*cells };
+        let counts = self
+            .groups
+            .iter()
+            .map(|group| f64::from(group.count))
+            .collect();
+        *cells = Cells {
+            levels,
+            means,
+            counts,
+            spread,
+            ..*cells
+        };
         let rows = records.len() as u64;
         let evidence = vec![(view.plan.operands[0].name.clone(), evidence)];
-        Some(Notes { lines: records.line(records.len()), rows, selected: rows, evidence, ..Notes::default() })
+        Some(Notes {
+            lines: records.line(records.len()),
+            rows,
+            selected: rows,
+            evidence,
+            ..Notes::default()
+        })
     }
 
     fn entry(&self, record: u32) -> Entry {
-        Entry { record, column: 0, first: record * self.width as u32, width: self.width as u32 }
+        Entry {
+            record,
+            column: 0,
+            first: record * self.width as u32,
+            width: self.width as u32,
+        }
     }
 
     #[inline(never)]
     fn sum(&mut self, view: View, mark: Mark) -> Option<Evidence> {
-        let (View { text, bounds, .. }, mut evidence, mut first_doubt) = (view, Evidence::default(), None);
-        let Self { labels: (from, to), response, width, ref mut slots, ref mut groups } = *self;
+        let (View { text, bounds, .. }, mut evidence, mut first_doubt) =
+            (view, Evidence::default(), None);
+        let Self {
+            labels: (from, to),
+            response,
+            width,
+            ref mut slots,
+            ref mut groups,
+        } = *self;
         slots.fill(u16::MAX);
         groups.clear();
         for (record, ends) in bounds.windows(width + 1).step_by(width).enumerate() {
@@ -97,7 +137,10 @@ impl Express {
                 first_doubt = Some(record as u32);
             }
             let units = number.units()?;
-            let key = key(&text[ends[from] as usize..], (ends[to] - ends[from] - 1) as usize)?;
+            let key = key(
+                &text[ends[from] as usize..],
+                (ends[to] - ends[from] - 1) as usize,
+            )?;
             let mut slot = home(key);
             let group = loop {
                 let count = groups.len();
@@ -107,7 +150,13 @@ impl Express {
                     None if count == MOST_CELLS => return None,
                     None => {
                         slots[slot] = count as u16;
-                        groups.push(Group { key, first_record: record as u32, count: 0, sum: 0, squares: 0 });
+                        groups.push(Group {
+                            key,
+                            first_record: record as u32,
+                            count: 0,
+                            sum: 0,
+                            squares: 0,
+                        });
                     }
                 }
             };
@@ -129,7 +178,8 @@ impl Group {
         let (whole, rest) = (self.sum / count, self.sum % count);
         let squares = self.squares - whole * (self.sum + rest) - rest * rest / count;
         let squares = squares as f64 - (rest * rest % count) as f64 / count as f64;
-        let mean = from_units(whole as i64) + Wide::from(rest as f64) / Wide::from(count as f64 * UNIT);
+        let mean =
+            from_units(whole as i64) + Wide::from(rest as f64) / Wide::from(count as f64 * UNIT);
         (mean, squares / (UNIT * UNIT))
     }
 }
@@ -167,6 +217,9 @@ fn same(a: Key, b: Key) -> bool {
 
 #[inline(always)]
 fn home(key: Key) -> usize {
-    let folded = [key[0] ^ key[2].rotate_left(29), key[1] ^ key[3].rotate_left(29)];
+    let folded = [
+        key[0] ^ key[2].rotate_left(29),
+        key[1] ^ key[3].rotate_left(29),
+    ];
     super::memo::home(folded, 64 - SLOT_BITS)
 }

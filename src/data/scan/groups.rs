@@ -15,7 +15,9 @@ impl Batch {
             notes.lacks_spread |= count > 1.0 && grouping.spread.is_none();
             self.cells.counts.push(count);
             // The one response comes last; a covariate is constant within a row.
-            self.cells.spread.extend(std::iter::repeat_n(0.0, self.cells.triangle() - 1).chain([squares]));
+            self.cells
+                .spread
+                .extend(std::iter::repeat_n(0.0, self.cells.triangle() - 1).chain([squares]));
         }
     }
 
@@ -33,7 +35,9 @@ impl Batch {
                     shown(&view.field(entry, source).value())
                 ),
             };
-            Err(Fault::new(fact).in_column(view.heading(entry, source)).with_help(help))
+            Err(Fault::new(fact)
+                .in_column(view.heading(entry, source))
+                .with_help(help))
         };
         let count = value(grouping.count);
         let lacks_mean = self.cells.means_of(at).iter().any(|mean| mean.is_nan());
@@ -41,7 +45,8 @@ impl Batch {
             return Ok((0.0, 0.0));
         }
         if count.fract() != 0.0 || !(1.0..=GROUP_SIZE).contains(&count) {
-            let help = "n counts the observations behind the row's mean: a whole number from 1 to 1e15";
+            let help =
+                "n counts the observations behind the row's mean: a whole number from 1 to 1e15";
             return refuse(grouping.count, "is not a count", help);
         }
         let Some((operand, squared)) = grouping.spread.filter(|_| !lacks_mean) else {
@@ -52,11 +57,23 @@ impl Batch {
         if spread.is_nan() && count == 1.0 {
             Ok((count, 0.0))
         } else if spread.is_nan() {
-            refuse(operand, "", "only a row with n = 1 may lack it; or remove the column and give `within`")
+            refuse(
+                operand,
+                "",
+                "only a row with n = 1 may lack it; or remove the column and give `within`",
+            )
         } else if spread < 0.0 {
-            refuse(operand, "is negative", "a standard deviation or a variance is 0 or more")
+            refuse(
+                operand,
+                "is negative",
+                "a standard deviation or a variance is 0 or more",
+            )
         } else if variance > MAGNITUDE * MAGNITUDE {
-            refuse(operand, "is too large to analyse", "correct the value, or use a larger unit")
+            refuse(
+                operand,
+                "is too large to analyse",
+                "correct the value, or use a larger unit",
+            )
         } else {
             Ok((count, variance * (count - 1.0)))
         }

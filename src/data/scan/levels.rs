@@ -16,15 +16,23 @@ pub const MISSING: u32 = u32::MAX;
 
 /// Mixed case is left alone: `Na` is sodium.
 pub fn is_missing_label(text: &str) -> bool {
-    matches!(text, "" | "." | "*" | "-" | "NA" | "N/A" | "n/a" | "#N/A" | "NaN" | "nan" | "null" | "NULL")
+    matches!(
+        text,
+        "" | "." | "*" | "-" | "NA" | "N/A" | "n/a" | "#N/A" | "NaN" | "nan" | "null" | "NULL"
+    )
 }
 
 /// The label that text stands for in a table with this decimal mark.
 pub fn label_in(text: &str, mark: Mark) -> Label {
     let label = Label::new(text);
-    let is_decimal =
-        mark == Mark::Comma && text.contains(',') && Short::parse(label.text().as_bytes(), mark).is_some();
-    if is_decimal { Label::new(&text.replace(',', ".")) } else { label }
+    let is_decimal = mark == Mark::Comma
+        && text.contains(',')
+        && Short::parse(label.text().as_bytes(), mark).is_some();
+    if is_decimal {
+        Label::new(&text.replace(',', "."))
+    } else {
+        label
+    }
 }
 
 /// A label may have a decimal comma though no response shows one, but `1,000` is then not 1.
@@ -51,14 +59,24 @@ pub struct Found {
 
 impl Dictionary {
     pub fn new(factor: &FactorColumn, mark: Mark) -> Self {
-        let declared = factor.levels.as_ref().map(|levels| (levels.clone(), LevelIndex::new(levels)));
-        Self { name: factor.name.clone(), mark, declared, found: Mutex::default() }
+        let declared = factor
+            .levels
+            .as_ref()
+            .map(|levels| (levels.clone(), LevelIndex::new(levels)));
+        Self {
+            name: factor.name.clone(),
+            mark,
+            declared,
+            found: Mutex::default(),
+        }
     }
 
     /// Numbers these labels first, in their order.
     pub fn seed(&self, labels: &[Label]) {
         let mut found = locked(&self.found);
-        labels.iter().for_each(|label| _ = found.level(label.clone()));
+        labels
+            .iter()
+            .for_each(|label| _ = found.level(label.clone()));
     }
 
     /// The count of undeclared labels so far.
@@ -72,7 +90,9 @@ impl Dictionary {
 
     pub fn level(&self, field: Field) -> Result<u32, Fault> {
         let text = field.value();
-        LABEL_BYTES.check(text.len()).map_err(|exceeded| Fault::limit(&exceeded))?;
+        LABEL_BYTES
+            .check(text.len())
+            .map_err(|exceeded| Fault::limit(&exceeded))?;
         if let Some(level) = self.declared_level(&text) {
             return Ok(level);
         }
@@ -90,21 +110,25 @@ impl Dictionary {
         if is_missing_label(label.text()) {
             return index.find_exactly(&label);
         }
-        index.find(&label).or_else(|| index.find(&as_decimal(text, self.mark)))
+        index
+            .find(&label)
+            .or_else(|| index.find(&as_decimal(text, self.mark)))
     }
 
     /// Whether some undeclared label would be a number under the other mark.
     pub fn has_decimal_commas(&self) -> bool {
         let found = locked(&self.found);
-        found
-            .labels
-            .iter()
-            .any(|label| label.text().contains(',') && as_decimal(label.text(), self.mark) != *label)
+        found.labels.iter().any(|label| {
+            label.text().contains(',') && as_decimal(label.text(), self.mark) != *label
+        })
     }
 
     pub fn undeclared(&self, text: &str) -> Fault {
-        let levels: Vec<&str> =
-            self.declared.iter().flat_map(|(levels, _)| levels.iter().map(Label::text)).collect();
+        let levels: Vec<&str> = self
+            .declared
+            .iter()
+            .flat_map(|(levels, _)| levels.iter().map(Label::text))
+            .collect();
         let name = &self.name;
         Fault::new(format!("{} is not a level of `{name}`", shown(text)))
             .with_code(Code::UnknownLevel)
@@ -119,8 +143,18 @@ impl Found {
     fn level(&mut self, label: Label) -> u32 {
         let key = label.key().as_bytes();
         let mut padded = [0; 16];
-        padded.iter_mut().zip(key).for_each(|(slot, &byte)| *slot = byte);
-        let key = if key.len() < 16 { Field { onward: &padded, len: key.len() } } else { Field::new(key) };
+        padded
+            .iter_mut()
+            .zip(key)
+            .for_each(|(slot, &byte)| *slot = byte);
+        let key = if key.len() < 16 {
+            Field {
+                onward: &padded,
+                len: key.len(),
+            }
+        } else {
+            Field::new(key)
+        };
         let Some(level) = self.levels.get(key) else {
             self.levels.insert(key, self.labels.len() as u32);
             self.labels.push(label);
@@ -128,8 +162,11 @@ impl Found {
         };
         let known = &mut self.labels[level as usize];
         if known.text() != label.text() {
-            let spellings = [&*known, &label].into_iter().filter(|label| label.is_number());
-            self.spellings.extend(spellings.map(|label| (level, label.text().to_owned())));
+            let spellings = [&*known, &label]
+                .into_iter()
+                .filter(|label| label.is_number());
+            self.spellings
+                .extend(spellings.map(|label| (level, label.text().to_owned())));
             // The shortest is shown, whichever thread came first.
             if (label.text().len(), label.text()) < (known.text().len(), known.text()) {
                 *known = label;

@@ -22,7 +22,12 @@ pub struct Memo<T> {
 
 impl<T: Copy + Default> Default for Memo<T> {
     fn default() -> Self {
-        Self { slots: vec![(VACANT, T::default()); 256], shift: 56, filled: 0, long: HashMap::default() }
+        Self {
+            slots: vec![(VACANT, T::default()); 256],
+            shift: 56,
+            filled: 0,
+            long: HashMap::default(),
+        }
     }
 }
 
@@ -42,11 +47,15 @@ impl<T: Copy + Default> Memo<T> {
         let (slots, shift) = (&self.slots[..], self.shift);
         #[inline(always)]
         move |field| {
-            let Some(key) = key(field) else { return self.get_long(field.raw()) };
+            let Some(key) = key(field) else {
+                return self.get_long(field.raw());
+            };
             let mut slot = home(key, shift);
             loop {
                 match slots[slot] {
-                    ([first, second], value) if first == key[0] && second == key[1] => return Some(value),
+                    ([first, second], value) if first == key[0] && second == key[1] => {
+                        return Some(value);
+                    }
                     ([_, 0], _) => return None,
                     _ => slot = (slot + 1) & (slots.len() - 1),
                 }
@@ -92,8 +101,9 @@ impl<T: Copy + Default> Memo<T> {
 /// Where the search for a key starts. A product's top bits depend on all the others.
 #[inline(always)]
 pub fn home(key: Key, shift: u32) -> usize {
-    let mixed =
-        key[0].wrapping_mul(0x9e37_79b9_7f4a_7c15).wrapping_add(key[1].wrapping_mul(0xc2b2_ae3d_27d4_eb4f));
+    let mixed = key[0]
+        .wrapping_mul(0x9e37_79b9_7f4a_7c15)
+        .wrapping_add(key[1].wrapping_mul(0xc2b2_ae3d_27d4_eb4f));
     (mixed >> shift) as usize
 }
 
@@ -112,5 +122,8 @@ const MASKS: [Key; 16] = {
 fn key(field: Field) -> Option<Key> {
     let mask = MASKS.get(field.len)?;
     let bytes = u128::from_le_bytes(*field.onward.first_chunk()?);
-    Some([bytes as u64 & mask[0], (bytes >> 64) as u64 & mask[1] | (field.len as u64 + 1) << 56])
+    Some([
+        bytes as u64 & mask[0],
+        (bytes >> 64) as u64 & mask[1] | (field.len as u64 + 1) << 56,
+    ])
 }

@@ -76,16 +76,34 @@ impl<'a> Scanner<'a> {
 
     /// Leaves the chunk's complete observations in `batch`, or gives its first fault and that line.
     pub fn scan(&mut self, text: &[u8]) -> Result<Notes, (Fault, u64)> {
-        let Self { plan, shared, records, memos, selector, express, batch } = self;
+        let Self {
+            plan,
+            shared,
+            records,
+            memos,
+            selector,
+            express,
+            batch,
+        } = self;
         records.split(text, plan.header.separator);
-        let view = View { plan, text, records, bounds: &records.bounds };
-        if let Some(notes) = express.as_mut().and_then(|express| express.scan(view, shared, &mut batch.cells))
+        let view = View {
+            plan,
+            text,
+            records,
+            bounds: &records.bounds,
+        };
+        if let Some(notes) = express
+            .as_mut()
+            .and_then(|express| express.scan(view, shared, &mut batch.cells))
         {
             return Ok(notes);
         }
         batch.cells.counts.clear();
         batch.cells.spread.clear();
-        let mut notes = Notes { lines: records.line(records.len()), ..Notes::default() };
+        let mut notes = Notes {
+            lines: records.line(records.len()),
+            ..Notes::default()
+        };
         notes.rows = batch.list_entries(view);
         if let Some(filter) = &plan.filter {
             selector.select(filter, view, batch, &mut notes);
@@ -108,6 +126,9 @@ impl<'a> Scanner<'a> {
 
     /// The line of each observation in `batch`.
     pub fn lines(&self) -> impl Iterator<Item = u64> {
-        self.batch.entries.iter().map(|entry| self.records.line(entry.record as usize))
+        self.batch
+            .entries
+            .iter()
+            .map(|entry| self.records.line(entry.record as usize))
     }
 }

@@ -7,7 +7,9 @@ use crate::data::table::{Fault, Field, shown};
 use crate::math::wide::Wide;
 
 pub fn is_missing_number(text: &str) -> bool {
-    const MARKS: [&str; 13] = ["", ".", "*", "-", "NA", "N/A", "NaN", "null", "#N/A", "<NA>", "−", "–", "—"];
+    const MARKS: [&str; 13] = [
+        "", ".", "*", "-", "NA", "N/A", "NaN", "null", "#N/A", "<NA>", "−", "–", "—",
+    ];
     MARKS.iter().any(|mark| mark.eq_ignore_ascii_case(text))
 }
 
@@ -48,7 +50,11 @@ impl Evidence {
 impl Doubt {
     pub(super) fn new(view: View, entry: Entry, source: Source) -> Self {
         let text = view.field(entry, source).value().into_owned();
-        Self { text, heading: view.heading(entry, source).to_owned(), line: view.line(entry) }
+        Self {
+            text,
+            heading: view.heading(entry, source).to_owned(),
+            line: view.line(entry),
+        }
     }
 }
 
@@ -59,7 +65,10 @@ pub struct Numbers {
 
 impl Numbers {
     pub fn new(mark: Mark) -> Self {
-        Self { mark, evidence: Evidence::default() }
+        Self {
+            mark,
+            evidence: Evidence::default(),
+        }
     }
 
     /// Reads into every `stride`-th value for as long as the fields are short numbers, and returns
@@ -100,7 +109,9 @@ impl Numbers {
 
     /// A missing value is NaN.
     pub(super) fn read(&mut self, view: View, entry: Entry, source: Source) -> Result<Wide, Fault> {
-        let (field, doubt) = (view.field(entry, source), || Doubt::new(view, entry, source));
+        let (field, doubt) = (view.field(entry, source), || {
+            Doubt::new(view, entry, source)
+        });
         // A sheet's number cells are spelled by us.
         if view.plan.in_sheet
             && !field.is_quoted()
@@ -109,7 +120,10 @@ impl Numbers {
             return Ok(value);
         }
         let padded = field.raw().trim_ascii();
-        let bare = padded.strip_prefix(b"\"").and_then(|rest| rest.strip_suffix(b"\"")).unwrap_or(padded);
+        let bare = padded
+            .strip_prefix(b"\"")
+            .and_then(|rest| rest.strip_suffix(b"\""))
+            .unwrap_or(padded);
         let Some(short) = Short::parse(bare, self.mark) else {
             return self
                 .read_text(&field.value(), doubt)
@@ -127,7 +141,11 @@ impl Numbers {
         }
         let under = |mark: Mark| parse_unbounded(&plain_spelling(text, mark)?);
         // Most long numbers need no respelling, and can be read in one way only.
-        let plain = if self.mark == Mark::Point && text.len() > 8 { parse_unbounded(text) } else { None };
+        let plain = if self.mark == Mark::Point && text.len() > 8 {
+            parse_unbounded(text)
+        } else {
+            None
+        };
         let (value, other) = match plain {
             Some(value) => (Some(value), Some(value).filter(|_| !text.contains('.'))),
             None => (under(self.mark), under(self.mark.other())),
@@ -163,8 +181,12 @@ fn not_a_number(text: &str) -> Fault {
     let help = match text.chars().next() {
         Some('#') => "the spreadsheet could not compute this cell; correct it, or empty it",
         Some('<' | '>') => "a value beyond a limit of detection needs a number in its place, or NA",
-        _ if text.contains(|c: char| c.is_ascii_digit()) => "write the number alone, with no unit or remark",
-        _ => "write NA or nothing for a missing value; a column of labels is declared with `factor`",
+        _ if text.contains(|c: char| c.is_ascii_digit()) => {
+            "write the number alone, with no unit or remark"
+        }
+        _ => {
+            "write NA or nothing for a missing value; a column of labels is declared with `factor`"
+        }
     };
     Fault::new(format!("{} is not a number", shown(text))).with_help(help)
 }
@@ -175,7 +197,11 @@ fn infinite(text: &str) -> Fault {
 }
 
 fn other_mark(text: &str, mark: Mark) -> Fault {
-    Fault::new(format!("{} is not a number where the decimal mark is a {}", shown(text), mark.name()))
-        .with_help("write all the numbers with the same decimal mark")
-        .of_mark()
+    Fault::new(format!(
+        "{} is not a number where the decimal mark is a {}",
+        shown(text),
+        mark.name()
+    ))
+    .with_help("write all the numbers with the same decimal mark")
+    .of_mark()
 }

@@ -32,7 +32,9 @@ pub struct Sighting {
 
 impl Sightings {
     pub fn take(&self) -> Vec<Sighting> {
-        std::mem::take(&mut *locked(&self.0)).into_values().collect()
+        std::mem::take(&mut *locked(&self.0))
+            .into_values()
+            .collect()
     }
 
     fn note(
@@ -43,7 +45,11 @@ impl Sightings {
         matches: impl Fn(&Label) -> bool,
     ) {
         let mut all = locked(&self.0);
-        let new = || Sighting { name: name.to_owned(), unmatched: labels.to_vec(), seen: BTreeSet::new() };
+        let new = || Sighting {
+            name: name.to_owned(),
+            unmatched: labels.to_vec(),
+            seen: BTreeSet::new(),
+        };
         let sighting = all.entry(test).or_insert_with(new);
         sighting.unmatched.retain(|label| !matches(label));
         if !sighting.unmatched.is_empty() && !met.text().is_empty() {
@@ -74,11 +80,23 @@ pub struct Selector<'a> {
 
 impl<'a> Selector<'a> {
     pub fn new(shared: &'a Shared) -> Self {
-        Self { shared, memos: Vec::new(), readers: BTreeMap::new(), operands: Vec::new() }
+        Self {
+            shared,
+            memos: Vec::new(),
+            readers: BTreeMap::new(),
+            operands: Vec::new(),
+        }
     }
 
-    pub(super) fn select(&mut self, filter: &Filter, view: View, batch: &mut Batch, notes: &mut Notes) {
-        self.operands.resize(view.plan.operands.len() + 1, Wide::NAN);
+    pub(super) fn select(
+        &mut self,
+        filter: &Filter,
+        view: View,
+        batch: &mut Batch,
+        notes: &mut Notes,
+    ) {
+        self.operands
+            .resize(view.plan.operands.len() + 1, Wide::NAN);
         let mut kept = 0;
         for at in 0..batch.entries.len() {
             let entry = batch.entries[at];
@@ -87,7 +105,9 @@ impl<'a> Selector<'a> {
                     batch.entries[kept] = entry;
                     kept += usize::from(keep);
                 }
-                Verdict::Unknown(name) => notes.dropped.note(view.line(entry), std::iter::once(name)),
+                Verdict::Unknown(name) => {
+                    notes.dropped.note(view.line(entry), std::iter::once(name))
+                }
                 Verdict::Faulty(fault) => {
                     batch.stop(view, at, fault);
                     break;
@@ -96,8 +116,13 @@ impl<'a> Selector<'a> {
         }
         batch.entries.truncate(kept);
         let readers = std::mem::take(&mut self.readers).into_values();
-        notes.evidence.extend(readers.map(|(name, numbers)| (name, numbers.evidence)));
-        self.memos.iter_mut().filter(|memo| memo.len() > REMEMBERED).for_each(|memo| *memo = Memo::default());
+        notes
+            .evidence
+            .extend(readers.map(|(name, numbers)| (name, numbers.evidence)));
+        self.memos
+            .iter_mut()
+            .filter(|memo| memo.len() > REMEMBERED)
+            .for_each(|memo| *memo = Memo::default());
     }
 
     fn judge<'f>(&mut self, filter: &'f Filter, view: View, entry: Entry) -> Verdict<'f> {
@@ -106,7 +131,11 @@ impl<'a> Selector<'a> {
             Filter::Any(parts) => (parts, true),
             Filter::Not(inner) => {
                 let verdict = self.judge(inner, view, entry);
-                return if let Verdict::Known(truth) = verdict { Verdict::Known(!truth) } else { verdict };
+                return if let Verdict::Known(truth) = verdict {
+                    Verdict::Known(!truth)
+                } else {
+                    verdict
+                };
             }
             Filter::Test(test, name, check) => {
                 return match self.test((*test, name), check, view, entry) {
@@ -122,8 +151,13 @@ impl<'a> Selector<'a> {
             Verdict::Unknown(_) => 1,
         };
         let verdicts = parts.iter().map(|part| self.judge(part, view, entry));
-        verdicts
-            .fold(Verdict::Known(!decisive), |best, next| if rank(&next) > rank(&best) { next } else { best })
+        verdicts.fold(Verdict::Known(!decisive), |best, next| {
+            if rank(&next) > rank(&best) {
+                next
+            } else {
+                best
+            }
+        })
     }
 
     fn test(
@@ -135,34 +169,52 @@ impl<'a> Selector<'a> {
     ) -> Result<Option<bool>, Fault> {
         let shared = self.shared;
         match check {
-            Check::Labels { source, factor, order, labels } => {
+            Check::Labels {
+                source,
+                factor,
+                order,
+                labels,
+            } => {
                 if self.memos.len() <= test.0 {
                     self.memos.resize_with(test.0 + 1, Memo::default);
                 }
                 let field = view.field(entry, *source);
-                let column = Column { dictionary: factor.map(|factor| &shared.dictionaries[factor]), shared };
+                let column = Column {
+                    dictionary: factor.map(|factor| &shared.dictionaries[factor]),
+                    shared,
+                };
                 if let Some(verdict) = self.memos[test.0].get(field) {
                     return Ok(verdict);
                 }
                 let verdict = match order {
                     None => Ok(Some(column.is_among(field, labels, test))),
-                    Some(order) => {
-                        column.compare(field, &labels[0]).map(|found| Some(order.contains(&found?)))
-                    }
+                    Some(order) => column
+                        .compare(field, &labels[0])
+                        .map(|found| Some(order.contains(&found?))),
                 };
                 let verdict = verdict.inspect(|&verdict| self.memos[test.0].insert(field, verdict));
                 verdict.map_err(|fault| fault.in_column(view.heading(entry, *source)))
             }
-            Check::Numbers { operands, program, order, values } => {
+            Check::Numbers {
+                operands,
+                program,
+                order,
+                values,
+            } => {
                 let new = || (test.1.to_owned(), Numbers::new(shared.mark));
                 let (_, numbers) = self.readers.entry(test.0).or_insert_with(new);
                 for (at, operand) in operands {
                     self.operands[*at] = numbers.read(view, entry, operand.source)?;
                 }
-                let value = program.run(&self.operands).map_err(|reason| undefined(test.1, &reason))?.high;
+                let value = program
+                    .run(&self.operands)
+                    .map_err(|reason| undefined(test.1, &reason))?
+                    .high;
                 Ok(match order {
                     None => Some(values.contains(&value)),
-                    Some(order) => value.partial_cmp(&values[0]).map(|found| order.contains(&found)),
+                    Some(order) => value
+                        .partial_cmp(&values[0])
+                        .map(|found| order.contains(&found)),
                 })
             }
         }
@@ -185,7 +237,9 @@ impl Column<'_> {
         let (met, level) = (as_decimal(&text, self.shared.mark), self.level(&text));
         let as_written = Label::new(&text);
         let matches = |label: &Label| {
-            *label == met || *label == as_written || level.is_some() && self.level(label.text()) == level
+            *label == met
+                || *label == as_written
+                || level.is_some() && self.level(label.text()) == level
         };
         self.shared.sightings.note(test, labels, &met, matches);
         labels.iter().any(matches)
@@ -195,7 +249,10 @@ impl Column<'_> {
     fn compare(&self, field: Field, bound: &Label) -> Result<Option<Ordering>, Fault> {
         let text = field.value();
         let level = self.level(&text);
-        let declared = self.dictionary.and_then(|dictionary| dictionary.declared.as_ref()).zip(level);
+        let declared = self
+            .dictionary
+            .and_then(|dictionary| dictionary.declared.as_ref())
+            .zip(level);
         let met = declared.map_or_else(
             || label_in(&text, self.shared.mark),
             |((labels, _), at)| labels[at as usize].clone(),
@@ -218,11 +275,13 @@ impl Column<'_> {
                 .with_help(
                     "compare numbers with a number and levels with a level, or list what to keep with `in`",
                 );
-                Err(if label_in(&text, Mark::Comma).is_number() && !met.is_number() {
-                    fault.of_mark()
-                } else {
-                    fault
-                })
+                Err(
+                    if label_in(&text, Mark::Comma).is_number() && !met.is_number() {
+                        fault.of_mark()
+                    } else {
+                        fault
+                    },
+                )
             }
         }
     }

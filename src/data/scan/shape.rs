@@ -14,23 +14,35 @@ pub fn plain_width(plan: &Plan) -> Option<usize> {
 pub fn check(plan: &Plan, record: Record) -> Result<(), Fault> {
     let header = plan.header;
     let width = header.headings.len();
-    let named =
-        header.headings.iter().rposition(|heading| !heading.text().is_empty()).map_or(0, |last| last + 1);
+    let named = header
+        .headings
+        .iter()
+        .rposition(|heading| !heading.text().is_empty())
+        .map_or(0, |last| last + 1);
     if !plan.in_sheet {
         if record.len() < named {
             return Err(too_few(plan, record, named));
         }
         // A comma inside a value can push an empty last field out of the table.
-        let odd = header.separator == Separator::COMMA && record.len() > width.max(header.usual_width);
-        let shifted = odd && (plan.used.last() == Some(&false) || split_number(plan, record).is_some());
+        let odd =
+            header.separator == Separator::COMMA && record.len() > width.max(header.usual_width);
+        let shifted =
+            odd && (plan.used.last() == Some(&false) || split_number(plan, record).is_some());
         if shifted || !record.fields().skip(width).all(Field::is_blank) {
             return Err(too_many(plan, record));
         }
     }
-    let unnamed =
-        |&column: &usize| header.headings.get(column).is_none_or(|heading| heading.text().is_empty());
+    let unnamed = |&column: &usize| {
+        header
+            .headings
+            .get(column)
+            .is_none_or(|heading| heading.text().is_empty())
+    };
     let among_levels = plan.wide.first().map_or(0..0, |&first| first..record.len());
-    match among_levels.filter(unnamed).find(|&column| !record.field(column).is_blank()) {
+    match among_levels
+        .filter(unnamed)
+        .find(|&column| !record.field(column).is_blank())
+    {
         None => Ok(()),
         Some(column) => {
             let fact = format!(
@@ -38,19 +50,23 @@ pub fn check(plan: &Plan, record: Record) -> Result<(), Fault> {
                 shown(&record.field(column).value()),
                 column + 1
             );
-            Err(Fault::new(fact).with_help("in wide data, each column needs its level as a heading"))
+            Err(Fault::new(fact)
+                .with_help("in wide data, each column needs its level as a heading"))
         }
     }
 }
 
 fn miscount(record: Record, headings: usize) -> Fault {
     let row = shown(&record.text());
-    Fault::new(format!("the row {row} has {}, but the header has {headings}", count(record.len(), "field")))
+    Fault::new(format!(
+        "the row {row} has {}, but the header has {headings}",
+        count(record.len(), "field")
+    ))
 }
 
 fn too_few(plan: &Plan, record: Record, named: usize) -> Fault {
-    let fault =
-        miscount(record, named).with_help("give every column a value, with NA for one that is missing");
+    let fault = miscount(record, named)
+        .with_help("give every column a value, with NA for one that is missing");
     let is_note = record.len() == 1 || !plan.header.separator.is_byte();
     let spaces = "if single spaces also separate values, add to `data`:\nseparator \"space\"";
     fault
@@ -73,10 +89,13 @@ fn too_many(plan: &Plan, record: Record) -> Fault {
 
 /// The two sides of a comma that may stand inside a number.
 fn split_number(plan: &Plan, record: Record) -> Option<(String, String)> {
-    let columns = plan.operands.iter().filter_map(|operand| match operand.source {
-        Source::Column(column) => Some(column),
-        _ => None,
-    });
+    let columns = plan
+        .operands
+        .iter()
+        .filter_map(|operand| match operand.source {
+            Source::Column(column) => Some(column),
+            _ => None,
+        });
     let pairs = columns
         .chain(plan.wide.iter().copied())
         .map(|at| (record.field(at).value(), record.field(at + 1).value()));

@@ -56,7 +56,9 @@ impl<'t> View<'t> {
                 #[inline(always)]
                 |entry| convert(self.field(entry, Source::Column(column))),
             ),
-            _ => fill(entries, slots, stride, |entry| convert(self.field(entry, source))),
+            _ => fill(entries, slots, stride, |entry| {
+                convert(self.field(entry, source))
+            }),
         }
     }
 
@@ -65,7 +67,11 @@ impl<'t> View<'t> {
     }
 
     pub fn heading(self, entry: Entry, source: Source) -> &'t str {
-        let column = if let Source::Column(column) = source { column } else { entry.column as usize };
+        let column = if let Source::Column(column) = source {
+            column
+        } else {
+            entry.column as usize
+        };
         self.plan.header.headings[column].text()
     }
 }
@@ -78,7 +84,9 @@ fn fill<T>(
     mut convert: impl FnMut(Entry) -> Option<T>,
 ) -> usize {
     for (at, &entry) in entries.iter().enumerate() {
-        let Some(value) = convert(entry) else { return at };
+        let Some(value) = convert(entry) else {
+            return at;
+        };
         slots[at * stride] = value;
     }
     entries.len()

@@ -14,7 +14,9 @@ pub fn split(text: &[u8], separator: Separator, most: usize, records: &mut Recor
     records.unclosed = false;
     let mut at = 0;
     while at < text.len() && records.len() < most {
-        let Some(next) = field(text, at, separator, records) else { break };
+        let Some(next) = field(text, at, separator, records) else {
+            break;
+        };
         at = next;
         records.bounds.push(at as u32);
         if matches!(text[at - 1], b'\n' | b'\r') {
@@ -29,7 +31,8 @@ pub fn split(text: &[u8], separator: Separator, most: usize, records: &mut Recor
 /// The offset past the terminator of the field that starts at `at`.
 fn field(text: &[u8], mut at: usize, separator: Separator, records: &mut Records) -> Option<usize> {
     let skip_padding = |at: usize| {
-        let is_padding = |&&byte: &&u8| matches!(byte, b' ' | b'\t') && separator != Separator::Byte(byte);
+        let is_padding =
+            |&&byte: &&u8| matches!(byte, b' ' | b'\t') && separator != Separator::Byte(byte);
         at + text[at..].iter().take_while(is_padding).count()
     };
     at = skip_padding(at);
@@ -38,7 +41,9 @@ fn field(text: &[u8], mut at: usize, separator: Separator, records: &mut Records
         records.unclosed = true;
         at = past_quote(text, at + 1, records)?;
         // Text straight after a quote that spans lines means that it was another field's opening.
-        if records.breaks.len() > breaks && !text[at..end(text, at, separator)?].trim_ascii().is_empty() {
+        if records.breaks.len() > breaks
+            && !text[at..end(text, at, separator)?].trim_ascii().is_empty()
+        {
             return None;
         }
         records.unclosed = false;
@@ -50,7 +55,13 @@ fn field(text: &[u8], mut at: usize, separator: Separator, records: &mut Records
             at = after;
         }
     }
-    Some(at + if text[at..].starts_with(b"\r\n") { 2 } else { 1 })
+    Some(
+        at + if text[at..].starts_with(b"\r\n") {
+            2
+        } else {
+            1
+        },
+    )
 }
 
 /// The offset of the next terminator.

@@ -26,7 +26,10 @@ pub struct Pace {
 impl Default for Pace {
     /// A chunk and what is made of it fit a core's own cache.
     fn default() -> Self {
-        Self { chunk_bytes: 256 << 10, threads: None }
+        Self {
+            chunk_bytes: 256 << 10,
+            threads: None,
+        }
     }
 }
 
@@ -109,7 +112,8 @@ impl<'f> Chunks<'f> {
         // A final CR may be half of a CRLF.
         let text = text.strip_suffix(b"\r").unwrap_or(text);
         let lines = &text[..=memchr::memrchr2(b'\n', b'\r', text)?];
-        let plain = || matches!(self.separator, Separator::Byte(byte) if quick::is_plain(lines, byte));
+        let plain =
+            || matches!(self.separator, Separator::Byte(byte) if quick::is_plain(lines, byte));
         if memchr::memchr(b'"', lines).is_none() || plain() {
             return Some(lines.len());
         }
@@ -129,7 +133,8 @@ impl<'f> Chunks<'f> {
         // The first chunk is done here: most tables have no second.
         while let Some(chunk) = self.next(&mut buffer, pace.chunk_bytes) {
             take(chunk.map(&mut worker))?;
-            let cores = || std::thread::available_parallelism().map_or(1, |cores| cores.get().min(16));
+            let cores =
+                || std::thread::available_parallelism().map_or(1, |cores| cores.get().min(16));
             if !self.ended && *threads.get_or_insert_with(cores) > 1 {
                 drop((worker, buffer));
                 return self.share(threads.unwrap_or(1), pace.chunk_bytes, new_worker, take);
@@ -156,14 +161,21 @@ impl<'f> Chunks<'f> {
                     loop {
                         let (result, slot) = sync_channel(1);
                         let mut chunks = locked(chunks);
-                        let Some(chunk) = chunks.next(&mut buffer, size) else { return };
+                        let Some(chunk) = chunks.next(&mut buffer, size) else {
+                            return;
+                        };
                         let Ok(()) = queue.send(slot) else { return };
                         drop(chunks);
-                        let Ok(()) = result.send(chunk.map(&mut worker)) else { return };
+                        let Ok(()) = result.send(chunk.map(&mut worker)) else {
+                            return;
+                        };
                     }
                 });
             }
-            slots.into_iter().map_while(|slot| slot.recv().ok()).try_for_each(take)
+            slots
+                .into_iter()
+                .map_while(|slot| slot.recv().ok())
+                .try_for_each(take)
         })
     }
 }

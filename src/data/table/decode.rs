@@ -40,30 +40,51 @@ pub fn recognise<'f>(
 ) -> io::Result<Content<'f>> {
     let (mut start, mut rest) = peek(stream)?;
     if start.starts_with(b"\x1f\x8b") {
-        (start, rest) = peek(Box::new(MultiGzDecoder::new(Cursor::new(start).chain(rest))))?;
+        (start, rest) = peek(Box::new(MultiGzDecoder::new(
+            Cursor::new(start).chain(rest),
+        )))?;
     }
     if start.starts_with(b"PK\x03\x04") || start.starts_with(b"\xd0\xcf\x11\xe0") {
         return Ok(Content::Workbook(Box::new(Cursor::new(start).chain(rest))));
     }
     let marked = start.starts_with(UTF_8_MARK);
-    let encoding = if marked { None } else { utf_16(&start).or(named) };
-    let foreign = FOREIGN.iter().find(|(magic, _)| start.starts_with(magic)).map(|&(_, kind)| kind);
-    if let Some(kind) = foreign.or((encoding.is_none() && is_binary(&start)).then_some("not text")) {
+    let encoding = if marked {
+        None
+    } else {
+        utf_16(&start).or(named)
+    };
+    let foreign = FOREIGN
+        .iter()
+        .find(|(magic, _)| start.starts_with(magic))
+        .map(|&(_, kind)| kind);
+    if let Some(kind) = foreign.or((encoding.is_none() && is_binary(&start)).then_some("not text"))
+    {
         let error = Diagnostic::new(Code::Data, format!("cannot read {shown}: it is {kind}"));
-        return Err(io::Error::other(error.with_help("save the table as CSV in UTF-8, or as xlsx")));
+        return Err(io::Error::other(
+            error.with_help("save the table as CSV in UTF-8, or as xlsx"),
+        ));
     }
     start.drain(..if marked { UTF_8_MARK.len() } else { 0 });
     let whole = Cursor::new(start).chain(rest);
     Ok(Content::Text(match encoding {
         None => Box::new(whole),
-        Some(_) => Box::new(DecodeReaderBytesBuilder::new().encoding(encoding).strip_bom(true).build(whole)),
+        Some(_) => Box::new(
+            DecodeReaderBytesBuilder::new()
+                .encoding(encoding)
+                .strip_bom(true)
+                .build(whole),
+        ),
     }))
 }
 
 /// One NUL may be padding that an export left behind.
 fn is_binary(start: &[u8]) -> bool {
     start.contains(&0)
-        && start.iter().filter(|byte| byte.is_ascii_control() && !byte.is_ascii_whitespace()).count() > 3
+        && start
+            .iter()
+            .filter(|byte| byte.is_ascii_control() && !byte.is_ascii_whitespace())
+            .count()
+            > 3
 }
 
 fn peek(mut stream: Stream) -> io::Result<(Vec<u8>, Stream)> {
@@ -88,7 +109,10 @@ fn utf_16(bytes: &[u8]) -> Option<&'static Encoding> {
 
 /// UTF-8 if it is valid, and else Windows-1252.
 pub fn decode_value(bytes: &[u8]) -> Cow<'_, str> {
-    str::from_utf8(bytes).map_or_else(|_| WINDOWS_1252.decode_without_bom_handling(bytes).0, Cow::Borrowed)
+    str::from_utf8(bytes).map_or_else(
+        |_| WINDOWS_1252.decode_without_bom_handling(bytes).0,
+        Cow::Borrowed,
+    )
 }
 
 /// A script as an editor saved it: in UTF-16, in UTF-8 with or without a mark, or in Windows-1252.

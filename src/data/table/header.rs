@@ -43,20 +43,30 @@ pub struct Header {
 impl Header {
     /// The columns that have a heading.
     pub fn named(&self) -> impl Iterator<Item = (usize, &Label)> {
-        self.headings.iter().enumerate().filter(|(_, heading)| !heading.text().is_empty())
+        self.headings
+            .iter()
+            .enumerate()
+            .filter(|(_, heading)| !heading.text().is_empty())
     }
 }
 
 /// What a heading is compared by when the exact spelling is not there.
 pub fn folded(heading: &str) -> String {
     let label = Label::new(heading);
-    label.key().split_whitespace().collect::<Vec<_>>().join(" ").to_lowercase()
+    label
+        .key()
+        .split_whitespace()
+        .collect::<Vec<_>>()
+        .join(" ")
+        .to_lowercase()
 }
 
 /// The likeliest header, which may lack some headings; `None` if the text is blank.
 pub fn find(head: &[u8], given: Option<Separator>, needs: &Needs) -> Option<Header> {
-    let needs: Vec<Vec<String>> =
-        needs.iter().map(|names| names.iter().map(|name| folded(name)).collect()).collect();
+    let needs: Vec<Vec<String>> = needs
+        .iter()
+        .map(|names| names.iter().map(|name| folded(name)).collect())
+        .collect();
     let (announced, skipped) = separator_line(head).unzip();
     let candidates = match given.or(announced) {
         Some(Separator::Spaces) => vec![Separator::Spaces, Separator::Gaps],
@@ -65,14 +75,21 @@ pub fn find(head: &[u8], given: Option<Separator>, needs: &Needs) -> Option<Head
     };
     let mut best: Option<Reading> = None;
     for (at, &separator) in candidates.iter().enumerate() {
-        if at > 0 && matches!(separator, Separator::Byte(byte) if memchr::memchr(byte, head).is_none()) {
+        if at > 0
+            && matches!(separator, Separator::Byte(byte) if memchr::memchr(byte, head).is_none())
+        {
             continue;
         }
-        let Some(reading) = Reading::new(head, separator, skipped.unwrap_or(0), &needs) else { continue };
+        let Some(reading) = Reading::new(head, separator, skipped.unwrap_or(0), &needs) else {
+            continue;
+        };
         if best.as_ref().is_none_or(|best| reading.merit > best.merit) {
             best = Some(reading);
         }
-        if best.as_ref().is_some_and(|best| needs.len() > 1 && best.merit == (needs.len(), true, 100)) {
+        if best
+            .as_ref()
+            .is_some_and(|best| needs.len() > 1 && best.merit == (needs.len(), true, 100))
+        {
             break;
         }
     }
@@ -83,7 +100,9 @@ pub fn find(head: &[u8], given: Option<Separator>, needs: &Needs) -> Option<Head
 fn separator_line(head: &[u8]) -> Option<(Separator, usize)> {
     let line = head.split(|byte| matches!(byte, b'\n' | b'\r')).next()?;
     let line = line.strip_prefix(b"\"").unwrap_or(line);
-    let sign = line.get(4..5).filter(|_| line[..4].eq_ignore_ascii_case(b"sep="))?;
+    let sign = line
+        .get(4..5)
+        .filter(|_| line[..4].eq_ignore_ascii_case(b"sep="))?;
     Some((settings::separator(str::from_utf8(sign).ok()?)?, 1))
 }
 
@@ -98,10 +117,19 @@ struct Reading<'t> {
 }
 
 impl<'t> Reading<'t> {
-    fn new(text: &'t [u8], separator: Separator, skipped: usize, needs: &[Vec<String>]) -> Option<Self> {
+    fn new(
+        text: &'t [u8],
+        separator: Separator,
+        skipped: usize,
+        needs: &[Vec<String>],
+    ) -> Option<Self> {
         let mut records = Records::default();
         careful::split(text, separator, HEAD_RECORDS, &mut records);
-        let filled = records.iter(text).enumerate().skip(skipped).filter(|(_, record)| !record.is_blank());
+        let filled = records
+            .iter(text)
+            .enumerate()
+            .skip(skipped)
+            .filter(|(_, record)| !record.is_blank());
         let filled: Vec<(usize, Record)> = filled.collect();
         let (mut found, mut at) = (0, None);
         for (position, &(_, record)) in filled.iter().enumerate() {
@@ -115,22 +143,50 @@ impl<'t> Reading<'t> {
         }
         let at = at.or_else(|| first_full(&filled))?;
         let (header, headings) = filled[at];
-        let rows: Vec<Record> =
-            filled[at + 1..].iter().map(|&(_, row)| row).filter(|&row| !is_rule(row)).collect();
+        let rows: Vec<Record> = filled[at + 1..]
+            .iter()
+            .map(|&(_, row)| row)
+            .filter(|&row| !is_rule(row))
+            .collect();
         let width = headings.len() + usize::from(has_row_names(headings, &rows, separator));
-        let fits = |row: &&Record| row.len() >= width && row.fields().skip(width).all(Field::is_blank);
-        let share = (100 * rows.iter().filter(fits).count()).checked_div(rows.len()).unwrap_or(100);
+        let fits =
+            |row: &&Record| row.len() >= width && row.fields().skip(width).all(Field::is_blank);
+        let share = (100 * rows.iter().filter(fits).count())
+            .checked_div(rows.len())
+            .unwrap_or(100);
         // Spaces also split a single column's heading, and every line of prose.
         let several = width > 1 && (share > 50 || found > 1 || separator.is_byte());
-        Some(Self { text, separator, header, merit: (found, several, share), records })
+        Some(Self {
+            text,
+            separator,
+            header,
+            merit: (found, several, share),
+            records,
+        })
     }
 
     fn header(self, needed: usize) -> Header {
-        let Self { text, separator, records, header, merit } = self;
+        let Self {
+            text,
+            separator,
+            records,
+            header,
+            merit,
+        } = self;
         let headings = records.get(text, header);
-        let first =
-            header + 1 + records.iter(text).skip(header + 1).take(1).filter(|&row| is_rule(row)).count();
-        let rows: Vec<Record> = records.iter(text).skip(first).filter(|row| !row.is_blank()).collect();
+        let first = header
+            + 1
+            + records
+                .iter(text)
+                .skip(header + 1)
+                .take(1)
+                .filter(|&row| is_rule(row))
+                .count();
+        let rows: Vec<Record> = records
+            .iter(text)
+            .skip(first)
+            .filter(|row| !row.is_blank())
+            .collect();
         let unnamed = has_row_names(headings, &rows, separator).then_some(Field::new(b""));
         let fields = || unnamed.into_iter().chain(headings.fields());
         Header {
@@ -146,28 +202,43 @@ impl<'t> Reading<'t> {
 }
 
 fn count_found(record: Record, needs: &[Vec<String>]) -> usize {
-    let headings: Vec<String> =
-        record.fields().filter(|field| !field.is_blank()).map(|field| folded(&field.value())).collect();
-    needs.iter().filter(|names| names.iter().any(|name| headings.contains(name))).count()
+    let headings: Vec<String> = record
+        .fields()
+        .filter(|field| !field.is_blank())
+        .map(|field| folded(&field.value()))
+        .collect();
+    needs
+        .iter()
+        .filter(|names| names.iter().any(|name| headings.contains(name)))
+        .count()
 }
 
 /// With no headings to go by, the header is the first record that is as full as the rows are.
 fn first_full(records: &[(usize, Record)]) -> Option<usize> {
     let count = |record: Record| record.fields().filter(|field| !field.is_blank()).count();
-    let usual = commonest(records.iter().map(|&(_, record)| count(record)), |count| count)?;
+    let usual = commonest(records.iter().map(|&(_, record)| count(record)), |count| {
+        count
+    })?;
     (0..records.len()).find(|&at| {
         let record = records[at].1;
         let next = records.get(at + 1).map(|&(_, next)| next);
-        let numbered = next.is_some_and(|next| next.len() == record.len() + 1 && row_number(next).is_some());
+        let numbered =
+            next.is_some_and(|next| next.len() == record.len() + 1 && row_number(next).is_some());
         let corner = record.field(0).is_blank() || numbered;
         !record.raw().starts_with(b"# ") && count(record) + usize::from(corner) >= usual
     })
 }
 
-fn commonest<K: Ord>(values: impl Iterator<Item = usize>, tie_break: fn(usize) -> K) -> Option<usize> {
+fn commonest<K: Ord>(
+    values: impl Iterator<Item = usize>,
+    tie_break: fn(usize) -> K,
+) -> Option<usize> {
     let mut counts = BTreeMap::new();
     values.for_each(|value| *counts.entry(value).or_insert(0) += 1);
-    counts.into_iter().max_by_key(|&(value, count)| (count, tie_break(value))).map(|(value, _)| value)
+    counts
+        .into_iter()
+        .max_by_key(|&(value, count)| (count, tie_break(value)))
+        .map(|(value, _)| value)
 }
 
 /// A line such as `-----+----` under the header.
@@ -194,13 +265,16 @@ fn has_row_names(headings: Record, rows: &[Record], separator: Separator) -> boo
     let mut names: Vec<&[u8]> = rows.iter().map(|row| row.field(0).raw()).collect();
     names.sort_unstable();
     let distinct = names.windows(2).all(|pair| pair[0] != pair[1]);
-    let quoted = headings.fields().all(Field::is_quoted) && rows.iter().all(|row| row.field(0).is_quoted());
+    let quoted =
+        headings.fields().all(Field::is_quoted) && rows.iter().all(|row| row.field(0).is_quoted());
     let numbers: Option<Vec<u64>> = rows.iter().map(|&row| row_number(row)).collect();
     distinct
         && match (separator, numbers) {
             (Separator::COMMA, numbers) => quoted && numbers.is_some(),
             (_, None) => quoted,
-            (Separator::Byte(_), Some(numbers)) => quoted || numbers.into_iter().eq(1..=rows.len() as u64),
+            (Separator::Byte(_), Some(numbers)) => {
+                quoted || numbers.into_iter().eq(1..=rows.len() as u64)
+            }
             (_, Some(numbers)) => quoted || numbers.is_sorted(),
         }
 }

@@ -44,16 +44,32 @@ pub struct Part {
 }
 
 pub fn parts(path: &Path, shown: &str, files: &dyn Files) -> Result<Vec<Part>> {
-    let paths = files.parts(path).map_err(|error| unreadable(shown, &error))?;
+    let paths = files
+        .parts(path)
+        .map_err(|error| unreadable(shown, &error))?;
     // A part is shown from the same starting folder as the path that was written.
-    let written = Path::new(shown).components().filter(|step| step.as_os_str() != ".").count();
+    let written = Path::new(shown)
+        .components()
+        .filter(|step| step.as_os_str() != ".")
+        .count();
     let unwritten = path.components().count().saturating_sub(written);
     let show = |part: &Path| match part == path {
         true if shown == "-" => "standard input".to_owned(),
         true => shown.to_owned(),
-        false => part.components().skip(unwritten).collect::<PathBuf>().to_string_lossy().into_owned(),
+        false => part
+            .components()
+            .skip(unwritten)
+            .collect::<PathBuf>()
+            .to_string_lossy()
+            .into_owned(),
     };
-    Ok(paths.into_iter().map(|path| Part { shown: show(&path), path }).collect())
+    Ok(paths
+        .into_iter()
+        .map(|path| Part {
+            shown: show(&path),
+            path,
+        })
+        .collect())
 }
 
 /// What opening a table depends on.
@@ -70,14 +86,20 @@ impl<'a> Opener<'a> {
     pub fn file(&self, part: &Part) -> Result<Option<Table<'a>>> {
         let shown = &part.shown;
         let content = self.files.open(&part.path).and_then(|stream| {
-            decode::recognise(Box::new(Counted(stream, self.progress)), self.settings.encoding, shown)
+            decode::recognise(
+                Box::new(Counted(stream, self.progress)),
+                self.settings.encoding,
+                shown,
+            )
         });
         match content.map_err(|error| unreadable(shown, &error))? {
             Content::Workbook(stream) => self.workbook(Workbook::open(stream, shown)?, shown),
             Content::Text(_) if self.settings.sheet.is_some() => Err(no_sheets(shown)),
-            Content::Text(stream) => {
-                self.table(stream, Place::File(shown.to_owned()), self.settings.separator)
-            }
+            Content::Text(stream) => self.table(
+                stream,
+                Place::File(shown.to_owned()),
+                self.settings.separator,
+            ),
         }
     }
 
@@ -97,7 +119,11 @@ impl<'a> Opener<'a> {
             }
             text.push(b'\n');
         }
-        self.table(Box::new(io::Cursor::new(text)), Place::Inline(rows.clone()), Some(Separator::COMMA))
+        self.table(
+            Box::new(io::Cursor::new(text)),
+            Place::Inline(rows.clone()),
+            Some(Separator::COMMA),
+        )
     }
 
     fn table(
@@ -106,7 +132,8 @@ impl<'a> Opener<'a> {
         place: Place,
         given: Option<Separator>,
     ) -> Result<Option<Table<'a>>> {
-        let (mut head, ended) = read_head(&mut stream).map_err(|error| unreadable(&place.name(), &error))?;
+        let (mut head, ended) =
+            read_head(&mut stream).map_err(|error| unreadable(&place.name(), &error))?;
         let Some(header) = header::find(&head, given, self.needs) else {
             if head.len() > LINE_BYTES.most {
                 return Err(place.report(Fault::limit(&LINE_BYTES.exceeded()), 1));
@@ -114,11 +141,19 @@ impl<'a> Opener<'a> {
             let blank = ended && head.iter().all(|byte| !byte.is_ascii_alphanumeric());
             let fact = format!("{} does not start with a header", place.name());
             let help = "remove the blank lines at its start, and close any quote in its first line";
-            return if blank { Ok(None) } else { Err(Diagnostic::new(Code::Data, fact).with_help(help)) };
+            return if blank {
+                Ok(None)
+            } else {
+                Err(Diagnostic::new(Code::Data, fact).with_help(help))
+            };
         };
         head.drain(..header.body.0);
         let rest: Stream = if ended { Box::new(io::empty()) } else { stream };
-        Ok(Some(Table { body: Chunks::new(head, rest, header.separator), place, header }))
+        Ok(Some(Table {
+            body: Chunks::new(head, rest, header.separator),
+            place,
+            header,
+        }))
     }
 
     fn workbook(&self, mut book: Workbook, file: &str) -> Result<Option<Table<'a>>> {
@@ -129,8 +164,13 @@ impl<'a> Opener<'a> {
         let (mut chosen, mut filled, mut complete) = (None, Vec::new(), Vec::new());
         for sheet in names {
             let text = Box::new(io::Cursor::new(book.text(&sheet)?));
-            let place = Place::Sheet { file: file.to_owned(), sheet: sheet.clone() };
-            let Some(table) = self.table(text, place, Some(Separator::COMMA))? else { continue };
+            let place = Place::Sheet {
+                file: file.to_owned(),
+                sheet: sheet.clone(),
+            };
+            let Some(table) = self.table(text, place, Some(Separator::COMMA))? else {
+                continue;
+            };
             complete.extend(table.header.complete.then(|| sheet.clone()));
             filled.push(sheet);
             if chosen.is_none() || table.header.complete && complete.len() == 1 {
@@ -140,27 +180,46 @@ impl<'a> Opener<'a> {
         let (fact, sheets) = match complete.len() {
             0 if filled.len() > 1 => {
                 let needs = list(self.needs.iter().map(|names| shown(&names[0])), 8);
-                (format!("no sheet of {file} has all of the columns {needs}"), filled)
+                (
+                    format!("no sheet of {file} has all of the columns {needs}"),
+                    filled,
+                )
             }
             0 | 1 => return Ok(chosen),
-            _ => (format!("several sheets of {file} could hold the data"), complete),
+            _ => (
+                format!("several sheets of {file} could hold the data"),
+                complete,
+            ),
         };
         Err(Diagnostic::new(Code::Data, fact)
-            .with_help(format!("choose from {}", list(sheets.iter().map(|sheet| shown(sheet)), 12)))
-            .with_help(format!("name the sheet after the file:\nsheet {}", quoted(&sheets[0]))))
+            .with_help(format!(
+                "choose from {}",
+                list(sheets.iter().map(|sheet| shown(sheet)), 12)
+            ))
+            .with_help(format!(
+                "name the sheet after the file:\nsheet {}",
+                quoted(&sheets[0])
+            )))
     }
 
     /// The sheet with the most digits, if the file is a workbook with several sheets.
     pub fn likeliest_sheet(&self, part: &Part) -> Result<Option<String>> {
-        let content =
-            self.files.open(&part.path).and_then(|stream| decode::recognise(stream, None, &part.shown));
-        let Content::Workbook(stream) = content.map_err(|error| unreadable(&part.shown, &error))? else {
+        let content = self
+            .files
+            .open(&part.path)
+            .and_then(|stream| decode::recognise(stream, None, &part.shown));
+        let Content::Workbook(stream) = content.map_err(|error| unreadable(&part.shown, &error))?
+        else {
             return Ok(None);
         };
         let mut book = Workbook::open(stream, &part.shown)?;
         let mut sheets = Vec::new();
         for sheet in book.names() {
-            let digits = book.text(&sheet)?.iter().filter(|byte| byte.is_ascii_digit()).count();
+            let digits = book
+                .text(&sheet)?
+                .iter()
+                .filter(|byte| byte.is_ascii_digit())
+                .count();
             sheets.push((sheet, digits));
         }
         let several = sheets.len() > 1;
@@ -175,19 +234,20 @@ impl<'a> Opener<'a> {
 fn named_sheet(wanted: &str, names: &[String], file: &str) -> Result<String> {
     let labels: Vec<Label> = names.iter().map(|name| Label::new(name)).collect();
     let exact = names.iter().position(|name| name == wanted);
-    let found = exact.or_else(|| Some(LevelIndex::new(&labels).find(&Label::new(wanted))? as usize));
+    let found =
+        exact.or_else(|| Some(LevelIndex::new(&labels).find(&Label::new(wanted))? as usize));
     found.map(|at| names[at].clone()).ok_or_else(|| {
-        Diagnostic::new(Code::Data, format!("{file} has no sheet {}", shown(wanted))).with_helps(suggestions(
-            wanted,
-            "its sheets are",
-            names,
-        ))
+        Diagnostic::new(Code::Data, format!("{file} has no sheet {}", shown(wanted)))
+            .with_helps(suggestions(wanted, "its sheets are", names))
     })
 }
 
 fn no_sheets(name: &str) -> Diagnostic {
-    Diagnostic::new(Code::Data, format!("{name} is not a workbook, so it has no sheets"))
-        .with_help("remove `sheet`")
+    Diagnostic::new(
+        Code::Data,
+        format!("{name} is not a workbook, so it has no sheets"),
+    )
+    .with_help("remove `sheet`")
 }
 
 /// Enough text to find the header in, and whether that is all of it.
@@ -201,7 +261,9 @@ fn read_head(stream: &mut Stream) -> io::Result<(Vec<u8>, bool)> {
             head.extend(head.last().filter(|&&last| last != b'\n').map(|_| b'\n'));
             return Ok((head, true));
         }
-        let lines = memchr::memchr_iter(b'\n', &head).count().max(memchr::memchr_iter(b'\r', &head).count());
+        let lines = memchr::memchr_iter(b'\n', &head)
+            .count()
+            .max(memchr::memchr_iter(b'\r', &head).count());
         if lines > header::HEAD_RECORDS || filled > LINE_BYTES.most {
             return Ok((head, false));
         }

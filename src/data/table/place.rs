@@ -22,8 +22,11 @@ impl Place {
     }
 
     fn span(&self, line: u64) -> Option<&Span> {
-        let Self::Inline(rows) = self else { return None };
-        rows.get((line as usize).checked_sub(1)?).map(|(span, _)| span)
+        let Self::Inline(rows) = self else {
+            return None;
+        };
+        rows.get((line as usize).checked_sub(1)?)
+            .map(|(span, _)| span)
     }
 
     /// The number that the user knows a line of the table by: in a script, the script's line.
@@ -33,7 +36,10 @@ impl Place {
 
     /// `trial.csv, lines 4 and 9`.
     pub fn lines(&self, numbers: Vec<String>) -> String {
-        let (plural, numbers) = (if numbers.len() > 1 { "s" } else { "" }, joined(numbers, "and"));
+        let (plural, numbers) = (
+            if numbers.len() > 1 { "s" } else { "" },
+            joined(numbers, "and"),
+        );
         match self {
             Self::File(_) => format!("{}, line{plural} {numbers}", self.name()),
             Self::Sheet { .. } => format!("{}, row{plural} {numbers}", self.name()),
@@ -43,11 +49,22 @@ impl Place {
 
     /// Completes a fault with its place.
     pub fn report(&self, fault: Fault, line: u64) -> Diagnostic {
-        let Facts { code, fact, column, help, .. } = *fault.0;
-        let column = column.map(|heading| format!(", column {}", shown(&heading))).unwrap_or_default();
+        let Facts {
+            code,
+            fact,
+            column,
+            help,
+            ..
+        } = *fault.0;
+        let column = column
+            .map(|heading| format!(", column {}", shown(&heading)))
+            .unwrap_or_default();
         let error = Diagnostic::new(
             code,
-            format!("{fact} ({}{column})", self.lines(vec![self.number(line).to_string()])),
+            format!(
+                "{fact} ({}{column})",
+                self.lines(vec![self.number(line).to_string()])
+            ),
         )
         .with_helps(help);
         match self.span(line) {
@@ -82,7 +99,9 @@ impl Fault {
     }
 
     pub fn limit(exceeded: &Diagnostic) -> Self {
-        Self::new(exceeded.message()).with_code(Code::Limit).with_helps(exceeded.help().to_vec())
+        Self::new(exceeded.message())
+            .with_code(Code::Limit)
+            .with_helps(exceeded.help().to_vec())
     }
 
     pub fn with_code(mut self, code: Code) -> Self {

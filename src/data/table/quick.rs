@@ -9,7 +9,12 @@ use super::records::Records;
 
 /// Finds the records of text that ends with a line break, or returns `false` if it is not plain.
 pub fn split(text: &[u8], separator: u8, records: &mut Records) -> bool {
-    let Records { bounds, firsts, breaks, unclosed } = records;
+    let Records {
+        bounds,
+        firsts,
+        breaks,
+        unclosed,
+    } = records;
     breaks.clear();
     *unclosed = false;
     let (mut fields, mut lines) = (0, 0);
@@ -80,7 +85,11 @@ fn each_block(text: &[u8], separator: u8, mut take: impl FnMut(u32, u64, u64)) -
 fn bits(block: &[u8; 64], byte: u8) -> u64 {
     let (lanes, _) = block.as_chunks::<16>();
     let lane = |at: usize| {
-        u64::from(u8x16::from_array(lanes[at]).simd_eq(u8x16::splat(byte)).to_bitmask()) << (16 * at)
+        u64::from(
+            u8x16::from_array(lanes[at])
+                .simd_eq(u8x16::splat(byte))
+                .to_bitmask(),
+        ) << (16 * at)
     };
     lane(0) | lane(1) | lane(2) | lane(3)
 }
@@ -88,7 +97,9 @@ fn bits(block: &[u8; 64], byte: u8) -> u64 {
 /// Each bit becomes the parity of the bits up to it.
 #[inline(always)]
 fn running_parity(bits: u64) -> u64 {
-    [1, 2, 4, 8, 16, 32].iter().fold(bits, |bits, shift| bits ^ bits << shift)
+    [1, 2, 4, 8, 16, 32]
+        .iter()
+        .fold(bits, |bits, shift| bits ^ bits << shift)
 }
 
 #[cfg(test)]
@@ -98,18 +109,38 @@ mod tests {
 
     #[test]
     fn whatever_is_accepted_is_split_as_the_careful_tokenizer_does() {
-        let usual =
-            ["a,", "12.5,", ",", "\n", "b\r\n", "\"x,y\",", "\"\"\"\",", "\"\"\n", "\"z\"\r\n", "5 m,"];
+        let usual = [
+            "a,",
+            "12.5,",
+            ",",
+            "\n",
+            "b\r\n",
+            "\"x,y\",",
+            "\"\"\"\",",
+            "\"\"\n",
+            "\"z\"\r\n",
+            "5 m,",
+        ];
         let odd = ["\"", "\r", " ", "\"p\nq\",", "c"];
         let (mut random, mut accepted) = (fastrand::Rng::with_seed(2), 0);
         let (mut quickly, mut carefully) = (Records::default(), Records::default());
         for _ in 0..10_000 {
             let pieces = 0..random.usize(..90);
-            let piece =
-                |_| if random.u8(..40) == 0 { odd[random.usize(..5)] } else { usual[random.usize(..10)] };
+            let piece = |_| {
+                if random.u8(..40) == 0 {
+                    odd[random.usize(..5)]
+                } else {
+                    usual[random.usize(..10)]
+                }
+            };
             let text = pieces.map(piece).collect::<String>() + "\n";
             if split(text.as_bytes(), b',', &mut quickly) {
-                careful::split(text.as_bytes(), Separator::COMMA, usize::MAX, &mut carefully);
+                careful::split(
+                    text.as_bytes(),
+                    Separator::COMMA,
+                    usize::MAX,
+                    &mut carefully,
+                );
                 assert_eq!(quickly, carefully, "{text:?}");
                 accepted += 1;
             }

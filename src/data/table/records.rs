@@ -55,18 +55,25 @@ impl Records {
 
     /// The count of lines before a record.
     pub fn line(&self, index: usize) -> u64 {
-        (index + self.breaks.partition_point(|&record| (record as usize) < index)) as u64
+        (index
+            + self
+                .breaks
+                .partition_point(|&record| (record as usize) < index)) as u64
     }
 
     #[inline(always)]
     pub fn get<'t>(&'t self, text: &'t [u8], index: usize) -> Record<'t> {
-        Record { text, bounds: &self.bounds[self.firsts[index] as usize..=self.firsts[index + 1] as usize] }
+        Record {
+            text,
+            bounds: &self.bounds[self.firsts[index] as usize..=self.firsts[index + 1] as usize],
+        }
     }
 
     pub fn iter<'t>(&'t self, text: &'t [u8]) -> impl Iterator<Item = Record<'t>> {
-        self.firsts
-            .windows(2)
-            .map(move |pair| Record { text, bounds: &self.bounds[pair[0] as usize..=pair[1] as usize] })
+        self.firsts.windows(2).map(move |pair| Record {
+            text,
+            bounds: &self.bounds[pair[0] as usize..=pair[1] as usize],
+        })
     }
 }
 
@@ -85,7 +92,11 @@ impl<'t> Record<'t> {
     /// Past the record's end, fields are empty.
     #[inline(always)]
     pub fn field(self, column: usize) -> Field<'t> {
-        if column < self.len() { Field::at(self.text, self.bounds, column) } else { Field::new(b"") }
+        if column < self.len() {
+            Field::at(self.text, self.bounds, column)
+        } else {
+            Field::new(b"")
+        }
     }
 
     pub fn fields(self) -> impl Iterator<Item = Field<'t>> {
@@ -134,13 +145,19 @@ pub struct Field<'t> {
 
 impl<'t> Field<'t> {
     pub fn new(raw: &'t [u8]) -> Self {
-        Self { onward: raw, len: raw.len() }
+        Self {
+            onward: raw,
+            len: raw.len(),
+        }
     }
 
     #[inline(always)]
     pub fn at(text: &'t [u8], bounds: &[u32], index: usize) -> Self {
         let (next, start) = (bounds[index + 1], bounds[index]);
-        Self { onward: &text[start as usize..], len: (next - start - 1) as usize }
+        Self {
+            onward: &text[start as usize..],
+            len: (next - start - 1) as usize,
+        }
     }
 
     #[inline(always)]
@@ -161,12 +178,15 @@ impl<'t> Field<'t> {
         let raw = self.raw().trim_ascii();
         let text = match raw.strip_prefix(b"\"") {
             None => decode_value(raw),
-            Some(rest) => {
-                Cow::Owned(decode_value(&unquote(rest)).replace("\r\n", " ").replace(['\r', '\n'], " "))
-            }
+            Some(rest) => Cow::Owned(
+                decode_value(&unquote(rest))
+                    .replace("\r\n", " ")
+                    .replace(['\r', '\n'], " "),
+            ),
         };
         // Also a stray byte-order mark, a zero-width space, the end-of-file mark of DOS and NUL.
-        let padding = |c: char| c.is_whitespace() || matches!(c, '\u{feff}' | '\u{200b}' | '\u{1a}' | '\0');
+        let padding =
+            |c: char| c.is_whitespace() || matches!(c, '\u{feff}' | '\u{200b}' | '\u{1a}' | '\0');
         match text {
             Cow::Borrowed(text) => Cow::Borrowed(text.trim_matches(padding)),
             Cow::Owned(text) => Cow::Owned(text.trim_matches(padding).to_owned()),
@@ -192,6 +212,12 @@ fn unquote(mut rest: &[u8]) -> Vec<u8> {
 /// Appends a value as a quoted field that stays on one line.
 pub fn push_quoted(text: &mut Vec<u8>, value: &str) {
     text.push(b'"');
-    text.extend(value.replace('"', "\"\"").replace("\r\n", " ").replace(['\r', '\n'], " ").bytes());
+    text.extend(
+        value
+            .replace('"', "\"\"")
+            .replace("\r\n", " ")
+            .replace(['\r', '\n'], " ")
+            .bytes(),
+    );
     text.push(b'"');
 }

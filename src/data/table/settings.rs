@@ -19,7 +19,12 @@ impl Settings {
     pub fn new(options: &Options) -> Result<Self> {
         Ok(Self {
             sheet: options.sheet.clone(),
-            mark: option(&options.decimal, mark, "a decimal mark", r#"decimal "." or decimal ",""#)?,
+            mark: option(
+                &options.decimal,
+                mark,
+                "a decimal mark",
+                r#"decimal "." or decimal ",""#,
+            )?,
             separator: option(
                 &options.separator,
                 separator,
@@ -43,9 +48,13 @@ fn option<T>(
     right: &str,
 ) -> Result<Option<T>> {
     let wrong = |text: &str| {
-        Diagnostic::new(Code::Data, format!("`{text}` is not {what}")).with_help(format!("write {right}"))
+        Diagnostic::new(Code::Data, format!("`{text}` is not {what}"))
+            .with_help(format!("write {right}"))
     };
-    written.as_deref().map(|text| read(&text.to_lowercase()).ok_or_else(|| wrong(text))).transpose()
+    written
+        .as_deref()
+        .map(|text| read(&text.to_lowercase()).ok_or_else(|| wrong(text)))
+        .transpose()
 }
 
 fn mark(text: &str) -> Option<Mark> {
@@ -62,7 +71,9 @@ pub fn separator(text: &str) -> Option<Separator> {
         b"space" | b" " => Some(Separator::Spaces),
         b"comma" => Some(Separator::COMMA),
         b"semicolon" => Some(Separator::SEMICOLON),
-        &[byte] if byte.is_ascii_punctuation() && !b"\".-+".contains(&byte) => Some(Separator::Byte(byte)),
+        &[byte] if byte.is_ascii_punctuation() && !b"\".-+".contains(&byte) => {
+            Some(Separator::Byte(byte))
+        }
         _ => None,
     }
 }

@@ -24,7 +24,9 @@ pub struct Workbook {
 impl Workbook {
     pub fn open(stream: Stream, shown: &str) -> Result<Self> {
         let mut bytes = Vec::new();
-        let read = stream.take(WORKBOOK_BYTES.most as u64 + 1).read_to_end(&mut bytes);
+        let read = stream
+            .take(WORKBOOK_BYTES.most as u64 + 1)
+            .read_to_end(&mut bytes);
         WORKBOOK_BYTES.check(read.map_err(|error| unreadable(shown, &error))?)?;
         let sheets = guarded(shown, || {
             let sheets = if !bytes.starts_with(b"PK") {
@@ -36,11 +38,18 @@ impl Workbook {
             };
             sheets.ok_or_else(|| damaged(shown))
         })?;
-        Ok(Self { sheets, shown: shown.to_owned() })
+        Ok(Self {
+            sheets,
+            shown: shown.to_owned(),
+        })
     }
 
     pub fn names(&self) -> Vec<String> {
-        let tables = self.sheets.sheets_metadata().iter().filter(|sheet| sheet.typ == SheetType::WorkSheet);
+        let tables = self
+            .sheets
+            .sheets_metadata()
+            .iter()
+            .filter(|sheet| sheet.typ == SheetType::WorkSheet);
         tables.map(|sheet| sheet.name.clone()).collect()
     }
 
@@ -50,10 +59,16 @@ impl Workbook {
             let mut lines = Lines::default();
             if let Sheets::Xlsx(book) = sheets {
                 // Cell by cell, a stray value in a far corner costs nothing.
-                let mut cells = book.worksheet_cells_reader(name).map_err(|_| damaged(shown))?;
+                let mut cells = book
+                    .worksheet_cells_reader(name)
+                    .map_err(|_| damaged(shown))?;
                 while let Some(cell) = cells.next_cell().map_err(|_| damaged(shown))? {
                     let (row, column) = cell.get_position();
-                    lines.push((row as usize, column as usize), &cell.get_value().clone().into(), shown)?;
+                    lines.push(
+                        (row as usize, column as usize),
+                        &cell.get_value().clone().into(),
+                        shown,
+                    )?;
                 }
             } else {
                 let range = sheets.worksheet_range(name).map_err(|_| damaged(shown))?;
@@ -74,15 +89,24 @@ fn guarded<T>(shown: &str, work: impl FnOnce() -> Result<T>) -> Result<T> {
 }
 
 fn damaged(shown: &str) -> Diagnostic {
-    Diagnostic::new(Code::Data, format!("cannot read {shown} as an xlsx, xls or ods workbook"))
-        .with_help("if it is damaged, has a password or is of another kind, save the sheet as CSV")
-        .with_help("if it is a zip archive, unpack it first")
+    Diagnostic::new(
+        Code::Data,
+        format!("cannot read {shown} as an xlsx, xls or ods workbook"),
+    )
+    .with_help("if it is damaged, has a password or is of another kind, save the sheet as CSV")
+    .with_help("if it is a zip archive, unpack it first")
 }
 
 /// Checks the limits on a zipped workbook, and tells whether it is in OpenDocument form.
 fn is_checked_ods(bytes: &[u8], shown: &str) -> Result<bool> {
     let mut archive = ZipArchive::new(Cursor::new(bytes)).map_err(|_| damaged(shown))?;
-    WORKBOOK_BYTES.check(archive.decompressed_size().unwrap_or(0).try_into().unwrap_or(usize::MAX))?;
+    WORKBOOK_BYTES.check(
+        archive
+            .decompressed_size()
+            .unwrap_or(0)
+            .try_into()
+            .unwrap_or(usize::MAX),
+    )?;
     // The stated sizes may be false; unpacking to nowhere also verifies the checksums.
     let mut size = 0;
     for index in 0..archive.len() {
@@ -92,7 +116,9 @@ fn is_checked_ods(bytes: &[u8], shown: &str) -> Result<bool> {
         size += io::copy(&mut entry, &mut io::sink()).map_err(|_| damaged(shown))? as usize;
         WORKBOOK_BYTES.check(size)?;
     }
-    let Ok(content) = archive.by_name("content.xml") else { return Ok(false) };
+    let Ok(content) = archive.by_name("content.xml") else {
+        return Ok(false);
+    };
     SHEET_CELLS.check(used_cells(content).ok_or_else(|| damaged(shown))?)?;
     Ok(true)
 }
@@ -100,12 +126,20 @@ fn is_checked_ods(bytes: &[u8], shown: &str) -> Result<bool> {
 /// The area that ods sheets take in memory, where a few bytes can repeat a cell a billion times.
 fn used_cells(content: impl Read) -> Option<usize> {
     let attribute = |tag: &BytesStart, name: &str| {
-        tag.try_get_attribute(name).ok().flatten().map(|found| found.value.to_string())
+        tag.try_get_attribute(name)
+            .ok()
+            .flatten()
+            .map(|found| found.value.to_string())
     };
     let repeats = |tag: &BytesStart, name: &str| {
-        attribute(tag, name).and_then(|count| count.parse().ok()).unwrap_or(1_usize)
+        attribute(tag, name)
+            .and_then(|count| count.parse().ok())
+            .unwrap_or(1_usize)
     };
-    let (mut reader, mut buffer) = (quick_xml::Reader::from_reader(BufReader::new(content)), Vec::new());
+    let (mut reader, mut buffer) = (
+        quick_xml::Reader::from_reader(BufReader::new(content)),
+        Vec::new(),
+    );
     let [mut earlier, mut rows, mut columns, mut height, mut width] = [0_usize; 5];
     loop {
         buffer.clear();
@@ -118,12 +152,19 @@ fn used_cells(content: impl Read) -> Option<usize> {
         match tag.name().as_ref() {
             "table:table" => [earlier, rows, height, width] = [area, 0, 0, 0],
             "table:table-row" => {
-                (rows, columns) = (rows.saturating_add(repeats(&tag, "table:number-rows-repeated")), 0)
+                (rows, columns) = (
+                    rows.saturating_add(repeats(&tag, "table:number-rows-repeated")),
+                    0,
+                )
             }
             "table:table-cell" | "table:covered-table-cell" => {
                 columns = columns.saturating_add(repeats(&tag, "table:number-columns-repeated"));
                 let holds = |name: &str| name.contains("value") || name.ends_with(":formula");
-                if tag.attributes().flatten().any(|found| holds(found.key.as_ref())) {
+                if tag
+                    .attributes()
+                    .flatten()
+                    .any(|found| holds(found.key.as_ref()))
+                {
                     (height, width) = (rows, width.max(columns));
                 }
             }
@@ -148,16 +189,22 @@ impl Lines {
             return Err(damaged(shown));
         }
         let (last_row, last_column) = self.latest.replace((row, column)).unwrap_or_default();
-        let (lines, commas) =
-            if row > last_row { (row - last_row, column) } else { (0, column - last_column) };
+        let (lines, commas) = if row > last_row {
+            (row - last_row, column)
+        } else {
+            (0, column - last_column)
+        };
         SHEET_BYTES.check(self.text.len() + lines + commas)?;
-        self.text.extend(std::iter::repeat_n(b'\n', lines).chain(std::iter::repeat_n(b',', commas)));
+        self.text
+            .extend(std::iter::repeat_n(b'\n', lines).chain(std::iter::repeat_n(b',', commas)));
         match value {
             Data::Float(number) => self.text.extend(as_shown(*number).to_string().bytes()),
             Data::Int(_) => write!(self.text, "{value}").map_err(|_| damaged(shown))?,
             Data::Bool(truth) => push_quoted(&mut self.text, if *truth { "TRUE" } else { "FALSE" }),
             Data::DateTime(moment) => push_quoted(&mut self.text, &iso(moment)),
-            Data::DateTimeIso(moment) => push_quoted(&mut self.text, moment.trim_end_matches("T00:00:00")),
+            Data::DateTimeIso(moment) => {
+                push_quoted(&mut self.text, moment.trim_end_matches("T00:00:00"))
+            }
             Data::DurationIso(time) => push_quoted(&mut self.text, &clock(time)),
             _ => push_quoted(&mut self.text, &value.to_string()),
         }
@@ -175,8 +222,13 @@ fn as_shown(number: f64) -> f64 {
 
 /// An ods time, `PT08H30M00S`, as the other workbooks give it: `08:30:00`.
 fn clock(time: &str) -> String {
-    let inner = time.strip_prefix("PT").and_then(|time| time.strip_suffix('S'));
-    match inner.map(|inner| inner.split(['H', 'M']).collect::<Vec<_>>()).as_deref() {
+    let inner = time
+        .strip_prefix("PT")
+        .and_then(|time| time.strip_suffix('S'));
+    match inner
+        .map(|inner| inner.split(['H', 'M']).collect::<Vec<_>>())
+        .as_deref()
+    {
         Some([hours, minutes, seconds]) => format!("{hours:0>2}:{minutes:0>2}:{seconds:0>2}"),
         _ => time.to_owned(),
     }
@@ -189,7 +241,12 @@ fn iso(moment: &ExcelDateTime) -> String {
     }
     if moment.is_duration() || days < 1.0 {
         let seconds = (days * 86_400.0).round() as u64;
-        return format!("{:02}:{:02}:{:02}", seconds / 3600, seconds / 60 % 60, seconds % 60);
+        return format!(
+            "{:02}:{:02}:{:02}",
+            seconds / 3600,
+            seconds / 60 % 60,
+            seconds % 60
+        );
     }
     let (year, month, day, hour, minute, second, milli) = moment.to_ymd_hms_milli();
     let date = format!("{year:04}-{month:02}-{day:02}");

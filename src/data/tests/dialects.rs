@@ -8,10 +8,26 @@ use super::*;
 use crate::data::read::read_at;
 use crate::data::table::Pace;
 
-const LEVELS: [&str; 8] =
-    ["a", "B2", "Crème", "very high", "7", "x,y", "5\" pipe", "a label of more than 16 bytes"];
-const NOTES: [&str; 8] =
-    ["", "ok", "wet, lodged", "two\nlines", "\"so\"\r\n\"so\"", "a;b|c\td", "1,234", "y"];
+const LEVELS: [&str; 8] = [
+    "a",
+    "B2",
+    "Crème",
+    "very high",
+    "7",
+    "x,y",
+    "5\" pipe",
+    "a label of more than 16 bytes",
+];
+const NOTES: [&str; 8] = [
+    "",
+    "ok",
+    "wet, lodged",
+    "two\nlines",
+    "\"so\"\r\n\"so\"",
+    "a;b|c\td",
+    "1,234",
+    "y",
+];
 
 fn pick<T: Copy>(random: &mut Rng, items: &[T]) -> T {
     items[random.usize(..items.len())]
@@ -25,7 +41,12 @@ fn table(random: &mut Rng) -> Vec<[String; 4]> {
             (_, 0) => pick(random, &["", "NA", "."]).to_owned(),
             _ => format!("{:.*}", random.usize(..5), random.f64() * 200.0 - 50.0),
         };
-        [pick(random, &LEVELS).to_owned(), random.u8(1..4).to_string(), pick(random, &NOTES).to_owned(), y]
+        [
+            pick(random, &LEVELS).to_owned(),
+            random.u8(1..4).to_string(),
+            pick(random, &NOTES).to_owned(),
+            y,
+        ]
     };
     let rows = 0..60;
     let mut rows: Vec<_> = rows.map(row).collect();
@@ -75,20 +96,36 @@ impl Dialect {
         let spaced = self.separator.starts_with(' ');
         let field = |value: String| {
             let special = value.contains(['"', '\n']) || value.contains(&self.separator[..1]);
-            let quote = self.quote_all || special || spaced && (value.is_empty() || value.contains('\t'));
+            let quote =
+                self.quote_all || special || spaced && (value.is_empty() || value.contains('\t'));
             self.padding.to_owned() + &if quote { quoted(&value) } else { value }
         };
-        values.map(field).join(self.separator) + &self.separator.repeat(self.trailing) + self.line_end
+        values.map(field).join(self.separator)
+            + &self.separator.repeat(self.trailing)
+            + self.line_end
     }
 
     fn write(&self, rows: &[[String; 4]]) -> String {
-        let title =
-            if self.title { format!("Simulated trial, 2020{0}{0}", self.line_end) } else { String::new() };
-        let row = |[a, b, note, y]: [String; 4]| {
-            [a, b, note, if self.comma && y != "." { y.replace('.', ",") } else { y }]
+        let title = if self.title {
+            format!("Simulated trial, 2020{0}{0}", self.line_end)
+        } else {
+            String::new()
         };
-        let lines =
-            [["A", "B", "note", "y"].map(String::from)].into_iter().chain(rows.iter().cloned().map(row));
+        let row = |[a, b, note, y]: [String; 4]| {
+            [
+                a,
+                b,
+                note,
+                if self.comma && y != "." {
+                    y.replace('.', ",")
+                } else {
+                    y
+                },
+            ]
+        };
+        let lines = [["A", "B", "note", "y"].map(String::from)]
+            .into_iter()
+            .chain(rows.iter().cloned().map(row));
         title + &lines.map(|values| self.line(values)).collect::<String>()
     }
 }
@@ -111,7 +148,10 @@ fn stored(text: &str, random: &mut Rng) -> Vec<u8> {
 }
 
 fn small_chunks(random: &mut Rng) -> Pace {
-    Pace { chunk_bytes: random.usize(1..300), threads: Some(random.usize(1..4)) }
+    Pace {
+        chunk_bytes: random.usize(1..300),
+        threads: Some(random.usize(1..4)),
+    }
 }
 
 #[test]
@@ -120,17 +160,34 @@ fn a_table_reads_the_same_in_every_dialect_and_at_every_chunk_size() {
         let random = &mut Rng::with_seed(seed);
         let (rows, dialect) = (table(random), Dialect::random(random));
         let wanted = by("A B").of(PLAIN.write(&rows)).unwrap();
-        let present = rows.iter().filter(|row| row[3].parse::<f64>().is_ok()).count();
+        let present = rows
+            .iter()
+            .filter(|row| row[3].parse::<f64>().is_ok())
+            .count();
         assert_eq!(wanted.counts.iter().sum::<f64>(), present as f64);
         let text = dialect.write(&rows);
-        let found = read_at(&by("A B"), &Memory(&stored(&text, random)), small_chunks(random));
+        let found = read_at(
+            &by("A B"),
+            &Memory(&stored(&text, random)),
+            small_chunks(random),
+        );
         let found = found.unwrap_or_else(|error| panic!("{error} in {dialect:?}:\n{text}"));
         assert_eq!(
             (&found.labels, &found.levels, &found.counts),
             (&wanted.labels, &wanted.levels, &wanted.counts)
         );
-        assert!(found.means.iter().zip(&wanted.means).all(|(a, &b)| a.minus(b).abs() < 1e-25), "{text}");
-        assert_eq!((found.lost.len(), found.inputs[0].rows), (rows.len() - present, rows.len() as u64));
+        assert!(
+            found
+                .means
+                .iter()
+                .zip(&wanted.means)
+                .all(|(a, &b)| a.minus(b).abs() < 1e-25),
+            "{text}"
+        );
+        assert_eq!(
+            (found.lost.len(), found.inputs[0].rows),
+            (rows.len() - present, rows.len() as u64)
+        );
     }
 }
 
@@ -138,7 +195,11 @@ pub(super) fn damage(bytes: &mut Vec<u8>, random: &mut Rng) {
     for _ in 0..random.usize(1..5) {
         let at = random.usize(..=bytes.len());
         let end = (at + pick(random, &[0, 1, 1, 9, usize::MAX / 2])).min(bytes.len());
-        let byte = if random.bool() { pick(random, b"\"\n\r,;\t .-e9") } else { random.u8(..) };
+        let byte = if random.bool() {
+            pick(random, b"\"\n\r,;\t .-e9")
+        } else {
+            random.u8(..)
+        };
         bytes.splice(at..end, std::iter::repeat_n(byte, random.usize(..3)));
     }
 }
@@ -149,16 +210,31 @@ fn a_damaged_file_gives_the_same_rows_or_the_same_error_at_every_chunk_size() {
         let random = &mut Rng::with_seed(seed);
         let mut bytes = stored(&Dialect::random(random).write(&table(random)), random);
         damage(&mut bytes, random);
-        let request =
-            Request { layout: pick(random, &[Layout::Long, Layout::Long, Layout::Wide(1)]), ..by("A C") };
-        let request = if request.layout == Layout::Long { by("A B") } else { request };
+        let request = Request {
+            layout: pick(random, &[Layout::Long, Layout::Long, Layout::Wide(1)]),
+            ..by("A C")
+        };
+        let request = if request.layout == Layout::Long {
+            by("A B")
+        } else {
+            request
+        };
         let outcome = |pace: Pace| {
             let found = read_at(&request, &Memory(&bytes), pace)?;
             Ok::<_, Diagnostic>((found.labels, found.levels, found.counts, found.warnings))
         };
-        assert_eq!(outcome(Pace::default()), outcome(small_chunks(random)), "seed {seed}");
+        assert_eq!(
+            outcome(Pace::default()),
+            outcome(small_chunks(random)),
+            "seed {seed}"
+        );
         if let Ok(found) = preview(Path::new("t.csv"), "t.csv", &Memory(&bytes)) {
-            assert!(found.columns.iter().all(|column| column.present <= found.rows));
+            assert!(
+                found
+                    .columns
+                    .iter()
+                    .all(|column| column.present <= found.rows)
+            );
         }
     }
 }

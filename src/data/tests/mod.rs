@@ -34,18 +34,28 @@ fn column(name: &str) -> Formula {
 }
 
 fn variable(name: &str) -> Variable {
-    Variable { name: name.to_owned(), formula: column(name) }
+    Variable {
+        name: name.to_owned(),
+        formula: column(name),
+    }
 }
 
 /// The response `y` by these factors, from `t.csv`.
 fn by(factors: &str) -> Request {
-    let factor = |name: &str| FactorColumn { name: name.to_owned(), heading: name.to_owned(), levels: None };
+    let factor = |name: &str| FactorColumn {
+        name: name.to_owned(),
+        heading: name.to_owned(),
+        levels: None,
+    };
     Request {
         factors: factors.split_whitespace().map(factor).collect(),
         covariates: Vec::new(),
         responses: vec![variable("y")],
         layout: Layout::Long,
-        origin: Origin::File { path: "t.csv".into(), shown: "t.csv".to_owned() },
+        origin: Origin::File {
+            path: "t.csv".into(),
+            shown: "t.csv".to_owned(),
+        },
         options: Options::default(),
         filter: None,
     }
@@ -74,24 +84,45 @@ impl Request {
 
     #[track_caller]
     fn warnings(&self, bytes: impl AsRef<[u8]>) -> String {
-        self.of(bytes).unwrap().warnings.iter().map(told).collect::<Vec<_>>().join("\n")
+        self.of(bytes)
+            .unwrap()
+            .warnings
+            .iter()
+            .map(told)
+            .collect::<Vec<_>>()
+            .join("\n")
     }
 }
 
 /// Each cell as `levels: count x means`.
 fn described(summary: &Summary) -> String {
-    let (factors, variables) = (summary.labels.len(), summary.means.len() / summary.counts.len());
+    let (factors, variables) = (
+        summary.labels.len(),
+        summary.means.len() / summary.counts.len(),
+    );
     let cell = |(cell, count): (usize, &f64)| {
-        let label = |at: usize| summary.labels[at][summary.levels[cell * factors + at] as usize].text();
-        let means = summary.means[cell * variables..][..variables].iter().map(|mean| mean.high.to_string());
-        let (levels, means): (Vec<_>, Vec<_>) = ((0..factors).map(label).collect(), means.collect());
+        let label =
+            |at: usize| summary.labels[at][summary.levels[cell * factors + at] as usize].text();
+        let means = summary.means[cell * variables..][..variables]
+            .iter()
+            .map(|mean| mean.high.to_string());
+        let (levels, means): (Vec<_>, Vec<_>) =
+            ((0..factors).map(label).collect(), means.collect());
         format!("{}: {count} x {}", levels.join(" "), means.join(" "))
     };
-    summary.counts.iter().enumerate().map(cell).collect::<Vec<_>>().join("; ")
+    summary
+        .counts
+        .iter()
+        .enumerate()
+        .map(cell)
+        .collect::<Vec<_>>()
+        .join("; ")
 }
 
 fn told(diagnostic: &Diagnostic) -> String {
-    [&[diagnostic.to_string()], diagnostic.help()].concat().join("\n")
+    [&[diagnostic.to_string()], diagnostic.help()]
+        .concat()
+        .join("\n")
 }
 
 #[track_caller]
@@ -103,5 +134,8 @@ fn assert_mentions(text: &str, parts: &[&str]) {
 
 #[track_caller]
 fn assert_close(found: f64, wanted: f64, tolerance: f64) {
-    assert!((found - wanted).abs() <= tolerance * wanted.abs(), "{found} is not {wanted}");
+    assert!(
+        (found - wanted).abs() <= tolerance * wanted.abs(),
+        "{found} is not {wanted}"
+    );
 }

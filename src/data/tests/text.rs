@@ -36,7 +36,10 @@ fn aligned_columns_that_close_up_late_can_be_read_with_an_option() {
 
 #[test]
 fn accents_are_one_label_in_any_encoding() {
-    assert_eq!(by("A").cells("A,y\nAn\u{303}o,1\nAño,\u{2212}3\n"), "Año: 2 x -1");
+    assert_eq!(
+        by("A").cells("A,y\nAn\u{303}o,1\nAño,\u{2212}3\n"),
+        "Año: 2 x -1"
+    );
     assert_eq!(by("A").cells(b"A,y\nA\xf1o,1\n"), "Año: 1 x 1");
     let mut request = by("A");
     request.options.encoding = Some("windows-1250".to_owned());
@@ -45,7 +48,10 @@ fn accents_are_one_label_in_any_encoding() {
 
 #[test]
 fn scripts_are_decoded_as_editors_save_them() {
-    let wide: Vec<u8> = "\u{feff}factor é".encode_utf16().flat_map(u16::to_le_bytes).collect();
+    let wide: Vec<u8> = "\u{feff}factor é"
+        .encode_utf16()
+        .flat_map(u16::to_le_bytes)
+        .collect();
     for bytes in [&wide[..], b"\xef\xbb\xbffactor \xc3\xa9", b"factor \xe9"] {
         assert_eq!(decode_text(bytes), "factor é");
     }
@@ -69,13 +75,19 @@ fn thousands_are_read_where_other_numbers_settle_the_mark() {
 #[test]
 fn an_ambiguous_number_is_an_error_until_the_mark_is_named() {
     let text = "A;y\na;2\na;1,234\n";
-    assert_mentions(&by("A").error(text), &["`1,234`", "line 3", "is 1.234", "is 1234", "decimal \",\""]);
+    assert_mentions(
+        &by("A").error(text),
+        &["`1,234`", "line 3", "is 1.234", "is 1234", "decimal \",\""],
+    );
     let mut request = by("A");
     for (mark, cells) in [(",", "a: 2 x 1.617"), (".", "a: 2 x 618")] {
         request.options.decimal = Some(mark.to_owned());
         assert_eq!(request.cells(text), cells);
     }
-    assert_mentions(&by("A").error("A\ty\na\t987\na\t1.234\n"), &["`1.234`", "line 3"]);
+    assert_mentions(
+        &by("A").error("A\ty\na\t987\na\t1.234\n"),
+        &["`1.234`", "line 3"],
+    );
 }
 
 #[test]
@@ -92,37 +104,62 @@ fn mixed_marks_are_blamed_on_the_later_number() {
 
 #[test]
 fn labels_may_have_decimal_commas() {
-    assert_eq!(by("A").cells("A;y\n10;1,5\n0,5;2\n"), "0.5: 1 x 2; 10: 1 x 1.5");
+    assert_eq!(
+        by("A").cells("A;y\n10;1,5\n0,5;2\n"),
+        "0.5: 1 x 2; 10: 1 x 1.5"
+    );
     assert_eq!(by("A").cells("A;y\n10;1\n0,5;2\n"), "0.5: 1 x 2; 10: 1 x 1");
-    assert_eq!(by("A").levels("0.5 10").cells("A;y\n10;1\n0,5;2\n"), "0.5: 1 x 2; 10: 1 x 1");
+    assert_eq!(
+        by("A").levels("0.5 10").cells("A;y\n10;1\n0,5;2\n"),
+        "0.5: 1 x 2; 10: 1 x 1"
+    );
 }
 
 #[test]
 fn labels_are_in_natural_order_and_numbers_match_by_value() {
-    let summary =
-        by("A").of("A,y\nB10,1\nb2,1\n10,1\n1.0,1\n-2,1\n1,1\n9.5,1\n12E3,1\nÉ,1\n-10,1\n").unwrap();
+    let summary = by("A")
+        .of("A,y\nB10,1\nb2,1\n10,1\n1.0,1\n-2,1\n1,1\n9.5,1\n12E3,1\nÉ,1\n-10,1\n")
+        .unwrap();
     let order: Vec<&str> = summary.labels[0].iter().map(Label::text).collect();
-    assert_eq!(order, ["-10", "-2", "1", "9.5", "10", "12E3", "b2", "B10", "É"]);
+    assert_eq!(
+        order,
+        ["-10", "-2", "1", "9.5", "10", "12E3", "b2", "B10", "É"]
+    );
 }
 
 #[test]
 fn declared_levels_ignore_case_only_where_that_is_unique() {
-    assert_eq!(by("A").levels("low AA Aa").cells("A,y\nAa,1\nLOW,2\n"), "low: 1 x 2; Aa: 1 x 1");
-    assert_mentions(&by("A").levels("AA Aa").error("A,y\naa,1\n"), &["unknown-level", "`aa`"]);
+    assert_eq!(
+        by("A").levels("low AA Aa").cells("A,y\nAa,1\nLOW,2\n"),
+        "low: 1 x 2; Aa: 1 x 1"
+    );
+    assert_mentions(
+        &by("A").levels("AA Aa").error("A,y\naa,1\n"),
+        &["unknown-level", "`aa`"],
+    );
 }
 
 #[test]
 fn a_missing_mark_is_a_level_only_if_it_is_declared_exactly() {
-    assert_eq!(by("A").levels("NA EU").cells("A,y\nNA,1\nEU,2\n"), "NA: 1 x 1; EU: 1 x 2");
-    assert_eq!(by("A").levels("Na K").cells("A,y\nNA,1\nNa,2\n"), "Na: 1 x 2");
+    assert_eq!(
+        by("A").levels("NA EU").cells("A,y\nNA,1\nEU,2\n"),
+        "NA: 1 x 1; EU: 1 x 2"
+    );
+    assert_eq!(
+        by("A").levels("Na K").cells("A,y\nNA,1\nNa,2\n"),
+        "Na: 1 x 2"
+    );
 }
 
 #[test]
 fn a_preview_describes_each_column() {
     let text = "Trial;;\nsite;dose;y\nb;0,5;1,5\na;10;NA\nb;0,5;3\n";
     let found = preview(Path::new("t.csv"), "t.csv", &Memory(text.as_bytes())).unwrap();
-    let columns: Vec<_> =
-        found.columns.iter().map(|c| (&*c.heading, c.labels.clone(), c.present, c.numeric)).collect();
+    let columns: Vec<_> = found
+        .columns
+        .iter()
+        .map(|c| (&*c.heading, c.labels.clone(), c.present, c.numeric))
+        .collect();
     let wanted = [
         ("site", labels("a b"), 3, false),
         ("dose", labels("0.5 10"), 3, true),

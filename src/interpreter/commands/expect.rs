@@ -15,8 +15,11 @@ use crate::syntax::tree::{Comparator, Word};
 
 /// A name without its spaces and quotes, and with the factors of a term in any order.
 fn plain(name: &str) -> Vec<String> {
-    let mut parts: Vec<String> =
-        name.replace([' ', '"', '[', ']'], "").split('*').map(str::to_owned).collect();
+    let mut parts: Vec<String> = name
+        .replace([' ', '"', '[', ']'], "")
+        .split('*')
+        .map(str::to_owned)
+        .collect();
     parts.sort();
     parts
 }
@@ -30,9 +33,16 @@ fn row_names(row: &Json) -> Vec<String> {
         .flatten()
         .filter_map(|(factor, label)| Some((factor, label.as_str()?)))
         .collect();
-    let named =
-        levels.iter().map(|(factor, label)| format!("{factor}={label}")).collect::<Vec<_>>().join(", ");
-    let bare = levels.iter().map(|level| level.1).collect::<Vec<_>>().join(", ");
+    let named = levels
+        .iter()
+        .map(|(factor, label)| format!("{factor}={label}"))
+        .collect::<Vec<_>>()
+        .join(", ");
+    let bare = levels
+        .iter()
+        .map(|level| level.1)
+        .collect::<Vec<_>>()
+        .join(", ");
     match (text("source"), text("label")) {
         (Some(source), Some(_)) => vec![if named.is_empty() { source } else { named }],
         (Some(source), None) => vec![
@@ -48,25 +58,40 @@ fn row_names(row: &Json) -> Vec<String> {
 }
 
 fn row<'a>(result: &'a Json, name: &str) -> Result<&'a Json> {
-    let rows = || ["rows", "plots"].into_iter().filter_map(|list| result[list].as_array()).flatten();
-    let found: Vec<&Json> =
-        rows().filter(|row| row_names(row).iter().any(|own| plain(own) == plain(name))).collect();
-    match (found.as_slice(), result.get(name.trim().to_lowercase().replace(' ', "_"))) {
+    let rows = || {
+        ["rows", "plots"]
+            .into_iter()
+            .filter_map(|list| result[list].as_array())
+            .flatten()
+    };
+    let found: Vec<&Json> = rows()
+        .filter(|row| row_names(row).iter().any(|own| plain(own) == plain(name)))
+        .collect();
+    match (
+        found.as_slice(),
+        result.get(name.trim().to_lowercase().replace(' ', "_")),
+    ) {
         ([only], _) => Ok(only),
         ([], Some(footer)) if footer.is_object() => Ok(footer),
         ([], _) => {
             let names: Vec<String> = rows().map(|row| row_names(row).swap_remove(0)).collect();
-            Err(Diagnostic::new(Code::UnknownName, format!("the result has no row `{name}`"))
-                .with_helps(suggestions(name, "its rows are", &names)))
+            Err(
+                Diagnostic::new(Code::UnknownName, format!("the result has no row `{name}`"))
+                    .with_helps(suggestions(name, "its rows are", &names)),
+            )
         }
-        _ => Err(Diagnostic::new(Code::Invalid, format!("several rows are called `{name}`"))
-            .with_help("with several responses, run the command on one, by adding `on NAME`")),
+        _ => Err(
+            Diagnostic::new(Code::Invalid, format!("several rows are called `{name}`"))
+                .with_help("with several responses, run the command on one, by adding `on NAME`"),
+        ),
     }
 }
 
 fn field<'a>(object: &'a Json, name: &str) -> Option<&'a Json> {
-    let single =
-        object["rows"].as_array().filter(|rows| rows.len() == 1).and_then(|rows| field(&rows[0], name));
+    let single = object["rows"]
+        .as_array()
+        .filter(|rows| rows.len() == 1)
+        .and_then(|rows| field(&rows[0], name));
     single
         .or(object.get(name))
         .or(object["responses"].get(name))
@@ -83,24 +108,28 @@ fn no_field(object: &Json, name: &str) -> Diagnostic {
         .filter(|field| !field.1.is_string() && !field.1.is_array())
         .map(|field| field.0)
         .collect();
-    let pick = rows
-        .get(1)
-        .map(|_| format!("pick a row first, in square brackets, as in [{}]", row_names(&rows[0])[0]));
+    let pick = rows.get(1).map(|_| {
+        format!(
+            "pick a row first, in square brackets, as in [{}]",
+            row_names(&rows[0])[0]
+        )
+    });
     let message = if name.is_empty() {
         "this names a result, not one of its numbers".into()
     } else {
         format!("there is no number `{name}` here")
     };
-    Diagnostic::new(Code::UnknownName, message).with_helps(pick).with_helps(suggestions(
-        name,
-        "the fields are",
-        &fields,
-    ))
+    Diagnostic::new(Code::UnknownName, message)
+        .with_helps(pick)
+        .with_helps(suggestions(name, "the fields are", &fields))
 }
 
 /// The number that `[row].field.field` leads to; `None` if it is undefined.
 fn number(result: &Json, path: &str) -> Result<Option<f64>> {
-    let (mut place, fields) = match path.strip_prefix('[').and_then(|path| path.rsplit_once(']')) {
+    let (mut place, fields) = match path
+        .strip_prefix('[')
+        .and_then(|path| path.rsplit_once(']'))
+    {
         Some((name, fields)) => (row(result, name)?, fields),
         None => (result, path),
     };
@@ -119,13 +148,18 @@ fn number(result: &Json, path: &str) -> Result<Option<f64>> {
 /// Equality holds to half a unit of the last digit written.
 fn holds(actual: f64, comparator: Comparator, written: &str) -> Result<bool> {
     let (wanted, unit) = from_literal(written)?;
-    let equal = magnitude(&(from_f64(actual) - &wanted)) <= unit * ratio(500_000_001, 1_000_000_000);
+    let equal =
+        magnitude(&(from_f64(actual) - &wanted)) <= unit * ratio(500_000_001, 1_000_000_000);
     Ok(match comparator {
         [Ordering::Equal] => equal,
         [Ordering::Less, Ordering::Greater] => !equal,
         // A value that is the bound but for rounding error is the bound.
-        ways if (actual - to_f64(&wanted)).abs() <= 1e-13 * actual.abs() => ways.contains(&Ordering::Equal),
-        ways => actual.partial_cmp(&to_f64(&wanted)).is_some_and(|way| ways.contains(&way)),
+        ways if (actual - to_f64(&wanted)).abs() <= 1e-13 * actual.abs() => {
+            ways.contains(&Ordering::Equal)
+        }
+        ways => actual
+            .partial_cmp(&to_f64(&wanted))
+            .is_some_and(|way| ways.contains(&way)),
     })
 }
 
@@ -138,11 +172,17 @@ impl Session {
                 .latest
                 .iter()
                 .map(|(kind, value)| (*kind, value))
-                .chain(state.results.iter().map(|(name, value)| (name.as_str(), value)))
+                .chain(
+                    state
+                        .results
+                        .iter()
+                        .map(|(name, value)| (name.as_str(), value)),
+                )
         };
         let rest = |name: &str| {
-            let rest =
-                target.strip_prefix(name).or_else(|| target.strip_prefix(&crate::data::quoted(name)))?;
+            let rest = target
+                .strip_prefix(name)
+                .or_else(|| target.strip_prefix(&crate::data::quoted(name)))?;
             (rest.is_empty() || rest.starts_with(['.', '['])).then_some(rest)
         };
         let found = all()
@@ -153,10 +193,15 @@ impl Session {
                 target.split(['.', '[']).next().unwrap_or_default(),
                 all().map(|entry| entry.0).collect::<Vec<_>>(),
             );
-            let none = names.is_empty().then(|| "`expect` goes below the command that it checks".to_owned());
-            Diagnostic::new(Code::UnknownName, format!("no result above is called `{name}`"))
-                .with_helps(suggestions(name, "there are", &names))
-                .with_helps(none)
+            let none = names
+                .is_empty()
+                .then(|| "`expect` goes below the command that it checks".to_owned());
+            Diagnostic::new(
+                Code::UnknownName,
+                format!("no result above is called `{name}`"),
+            )
+            .with_helps(suggestions(name, "there are", &names))
+            .with_helps(none)
         })
     }
 
@@ -172,25 +217,37 @@ impl Session {
         number(&serde_json::to_value(&**result).unwrap_or_default(), path)
     }
 
-    pub(super) fn expect(&self, target: &Word, comparator: Comparator, value: &Word, step: &mut Step) {
+    pub(super) fn expect(
+        &self,
+        target: &Word,
+        comparator: Comparator,
+        value: &Word,
+        step: &mut Step,
+    ) {
         if self.mode == Mode::Record {
             return;
         }
         let span = target.span.to(&value.span);
-        let checked = self.actual(&target.text).map_err(|error| error.at(&target.span)).and_then(|actual| {
-            Ok((
-                actual,
-                actual
-                    .map_or(Ok(false), |actual| holds(actual, comparator, &value.text))
-                    .map_err(|error| error.at(&value.span))?,
-            ))
-        });
+        let checked = self
+            .actual(&target.text)
+            .map_err(|error| error.at(&target.span))
+            .and_then(|actual| {
+                Ok((
+                    actual,
+                    actual
+                        .map_or(Ok(false), |actual| holds(actual, comparator, &value.text))
+                        .map_err(|error| error.at(&value.span))?,
+                ))
+            });
         match checked {
             Err(error) => step.diagnostics.push(error),
             Ok(_) if self.mode == Mode::Check => step.value = None,
             Ok((actual, passed)) => {
-                step.value =
-                    Some(Rc::new(Value::Expect(Expectation { passed, expected: span.one_line(), actual })));
+                step.value = Some(Rc::new(Value::Expect(Expectation {
+                    passed,
+                    expected: span.one_line(),
+                    actual,
+                })));
                 let found = actual.map_or("undefined".into(), |actual| {
                     significant(actual, 12.max(value.text.len()).min(17))
                 });

@@ -34,7 +34,11 @@ impl Session {
         let mut run = Run::new("", &self.files);
         trial.source(
             &Source::new("", lines),
-            &Frame { folder: call.folder, open: &[], dialect: Dialect::Interactive },
+            &Frame {
+                folder: call.folder,
+                open: &[],
+                dialect: Dialect::Interactive,
+            },
             &mut run,
         );
         !run.diagnostics().any(Diagnostic::is_error)
@@ -42,8 +46,11 @@ impl Session {
 
     /// The fewest interactions to give up, as `no A*B`, for the statement to work.
     fn removal(&self, call: &Call) -> Option<Vec<String>> {
-        let (design, model, statement) =
-            (call.inquiry.design(), &call.inquiry.given, call.statement.span.text());
+        let (design, model, statement) = (
+            call.inquiry.design(),
+            &call.inquiry.given,
+            call.statement.span.text(),
+        );
         let order = |term: Term| design.leaves(term.factors).count_ones();
         let interactions: Vec<&Effect> = model
             .effects
@@ -56,9 +63,15 @@ impl Session {
             .filter(|effect| design.empty_count(effect.term.factors) > 0.0)
             .collect();
         let least = gapped.iter().filter(|effect| {
-            !gapped.iter().any(|other| other.term != effect.term && effect.term.contains(other.term))
+            !gapped
+                .iter()
+                .any(|other| other.term != effect.term && effect.term.contains(other.term))
         });
-        let singles = interactions.iter().rev().take(8).map(|effect| vec![effect.name.clone()]);
+        let singles = interactions
+            .iter()
+            .rev()
+            .take(8)
+            .map(|effect| vec![effect.name.clone()]);
         let all = interactions
             .iter()
             .filter(|effect| order(effect.term) == 2)
@@ -67,25 +80,36 @@ impl Session {
         let mut candidates = singles
             .chain([least.map(|effect| effect.name.clone()).collect(), all])
             .filter(|names: &Vec<String>| (1..=10).contains(&names.len()));
-        candidates
-            .find(|names| self.works(&format!("constraint no {}\n{statement}", names.join(", no ")), call))
+        candidates.find(|names| {
+            self.works(
+                &format!("constraint no {}\n{statement}", names.join(", no ")),
+                call,
+            )
+        })
     }
 
     /// Adds to a not-estimable error each fix that works. `empty` are the cells that it needs.
     pub(super) fn with_fixes(&self, error: Diagnostic, empty: &[Gap], call: &Call) -> Diagnostic {
         let (design, statement) = (call.inquiry.design(), &call.statement.span);
-        if self.mode == Mode::Trial || !error.is(Code::NotEstimable) || design.filled.count() > MOST_FILLED {
+        if self.mode == Mode::Trial
+            || !error.is(Code::NotEstimable)
+            || design.filled.count() > MOST_FILLED
+        {
             return error;
         }
         let (mut helps, text) = (Vec::new(), statement.text());
         let mut offer = |condition: &str, before: &str, after: &str, shown: &str| {
             let shown = if shown.len() > 400 && shown.contains(text) {
-                format!("... {}", shown.rsplit(text).next().unwrap_or_default().trim())
+                format!(
+                    "... {}",
+                    shown.rsplit(text).next().unwrap_or_default().trim()
+                )
             } else {
                 shown.to_owned()
             };
             helps.extend(
-                self.works(&format!("{before}\n{after}"), call).then(|| format!("{condition}:\n{shown}")),
+                self.works(&format!("{before}\n{after}"), call)
+                    .then(|| format!("{condition}:\n{shown}")),
             );
         };
         let that = if empty.len() == 1 {
@@ -93,11 +117,22 @@ impl Session {
         } else {
             ["those combinations exist but were", "they"]
         };
-        if call.options.weighting.is_none_or(|weighting| weighting == Weighting::Equal) && !empty.is_empty() {
-            let using = call.options.all.iter().find(|modifier| modifier.keyword.text == "using");
+        if call
+            .options
+            .weighting
+            .is_none_or(|weighting| weighting == Weighting::Equal)
+            && !empty.is_empty()
+        {
+            let using = call
+                .options
+                .all
+                .iter()
+                .find(|modifier| modifier.keyword.text == "using");
             let modified = format!(
                 "{} using modified",
-                using.map_or(text.to_owned(), |using| text.replace(using.span.text(), "")).trim_end()
+                using
+                    .map_or(text.to_owned(), |using| text.replace(using.span.text(), ""))
+                    .trim_end()
             );
             offer(
                 &format!("if {} not observed, average the observed cells", that[0]),
@@ -115,7 +150,12 @@ impl Session {
                     .collect::<Vec<_>>()
                     .join(", ")
             );
-            offer(&format!("if {} cannot exist, say so", that[1]), &absent, text, &absent);
+            offer(
+                &format!("if {} cannot exist, say so", that[1]),
+                &absent,
+                text,
+                &absent,
+            );
         }
         if let Some(names) = self.removal(call) {
             let condition = match names.as_slice() {
@@ -130,15 +170,25 @@ impl Session {
             let constraint = format!("constraint no {}", names.join(", no "));
             offer(&condition, &constraint, text, &constraint);
         }
-        if matches!(call.statement.kind, Kind::Command(Command::Test(_) | Command::ExplainTest(_), _))
-            && !call.options.partial
+        if matches!(
+            call.statement.kind,
+            Kind::Command(Command::Test(_) | Command::ExplainTest(_), _)
+        ) && !call.options.partial
         {
             let partial = format!("{text} partial");
-            offer("or test the part that the data can speak to", "", &partial, &partial);
+            offer(
+                "or test the part that the data can speak to",
+                "",
+                &partial,
+                &partial,
+            );
         }
         let fallback = (helps.is_empty() && error.help().is_empty())
             .then(|| "`show design` shows which cells have data".to_owned());
-        error.with_helps(blame::nesting_help(design)).with_helps(helps).with_helps(fallback)
+        error
+            .with_helps(blame::nesting_help(design))
+            .with_helps(helps)
+            .with_helps(fallback)
     }
 
     /// The error for `subject`, which is one of the functions that cannot be estimated, or a side of one.
@@ -150,7 +200,9 @@ impl Session {
         call: &Call,
     ) -> Result<Diagnostic> {
         let text = clipped(&span.one_line(), 60);
-        let error = self.not_estimable(&format!("{text} cannot be estimated"), subject, all, call)?.at(span);
+        let error = self
+            .not_estimable(&format!("{text} cannot be estimated"), subject, all, call)?
+            .at(span);
         let design = call.inquiry.design();
         Ok(match subject.summands.as_slice() {
             [only] if (2..=1_000).contains(&subject.size()) => {
@@ -184,11 +236,18 @@ impl Session {
         gaps.sort();
         gaps.dedup();
         let first: foldhash::HashSet<&Gap> = named.iter().collect();
-        let others: Vec<Gap> = gaps.iter().filter(|gap| !first.contains(gap)).cloned().collect();
+        let others: Vec<Gap> = gaps
+            .iter()
+            .filter(|gap| !first.contains(gap))
+            .cloned()
+            .collect();
         let more = if others.is_empty() {
             String::new()
         } else {
-            format!("; the rest also needs {}", blame::gap_list(inquiry.design(), &others, 20))
+            format!(
+                "; the rest also needs {}",
+                blame::gap_list(inquiry.design(), &others, 20)
+            )
         };
         if gaps.is_empty() {
             gaps = all
@@ -207,20 +266,30 @@ impl Session {
         ))
     }
 
-    pub(super) fn blame_equations(&self, equations: &[Equation], call: &Call) -> Result<Diagnostic> {
+    pub(super) fn blame_equations(
+        &self,
+        equations: &[Equation],
+        call: &Call,
+    ) -> Result<Diagnostic> {
         let (inquiry, fit) = (call.inquiry, call.inquiry.fit());
         let mut lost = Vec::new();
         for equation in equations {
             if lost.len() < MOST_SEARCHED
-                && !fit.resolve(&inquiry.placed(equation.function.clone()))?.is_estimable()
+                && !fit
+                    .resolve(&inquiry.placed(equation.function.clone()))?
+                    .is_estimable()
             {
                 lost.push(equation);
             }
         }
         let first = lost.first().copied().unwrap_or(&equations[0]);
-        let all: Vec<Function> = lost.iter().map(|equation| equation.function.clone()).collect();
+        let all: Vec<Function> = lost
+            .iter()
+            .map(|equation| equation.function.clone())
+            .collect();
         // A side is named if it needs a cell that the whole equation needs.
-        let needed: foldhash::HashSet<Gap> = blame::gaps(fit, &first.function)?.into_iter().collect();
+        let needed: foldhash::HashSet<Gap> =
+            blame::gaps(fit, &first.function)?.into_iter().collect();
         for (span, side) in &first.sides {
             let own = blame::gaps(fit, side)?;
             if !own.is_empty() && own.iter().all(|gap| needed.contains(gap)) {
@@ -239,7 +308,10 @@ impl Session {
     }
 
     pub(super) fn blame_term(&self, own: &Effect, call: &Call) -> Result<Diagnostic> {
-        let (inquiry, fact) = (call.inquiry, format!("no part of {} can be tested", own.name));
+        let (inquiry, fact) = (
+            call.inquiry,
+            format!("no part of {} can be tested", own.name),
+        );
         let small = inquiry.design().count(inquiry.design().all()) <= 200_000.0;
         let equations = if small {
             tables::whole_hypothesis(inquiry, own.term, None).unwrap_or_default()

@@ -19,15 +19,23 @@ use crate::syntax::tree::{Expression, Group, Modifier, Subject, Test, Word};
 const UNNAMED: &str = "H";
 
 fn nothing_to_test(inquiry: &Inquiry, what: &str) -> Diagnostic {
-    let (model, error) =
-        (&inquiry.given, Diagnostic::new(Code::NothingToTest, format!("there is nothing to test: {what}")));
+    let (model, error) = (
+        &inquiry.given,
+        Diagnostic::new(
+            Code::NothingToTest,
+            format!("there is nothing to test: {what}"),
+        ),
+    );
     match model.constraints.as_slice() {
         [] => error.with_help(format!(
             "the model is {}; to test an effect, it must be in the model",
             model.formula()
         )),
         constraints => error
-            .with_help(format!("these are in force: {}", clipped(&constraints.join("; "), 200)))
+            .with_help(format!(
+                "these are in force: {}",
+                clipped(&constraints.join("; "), 200)
+            ))
             .with_help("to test a constraint, do so before it is declared, or `drop` it"),
     }
 }
@@ -37,7 +45,9 @@ impl Session {
     pub(super) fn remember(&mut self, test: &Test, modifiers: &[Modifier], inquiry: &Inquiry) {
         let name = match (&test.name, &test.subject) {
             (Some(name), _) => Some(name.text.clone()),
-            (None, Subject::Term(term)) => effect(inquiry.design(), term).ok().map(|effect| effect.name),
+            (None, Subject::Term(term)) => effect(inquiry.design(), term)
+                .ok()
+                .map(|effect| effect.name),
             _ => None,
         };
         let named = NamedTest {
@@ -45,7 +55,9 @@ impl Session {
             modifiers: modifiers.to_vec(),
             scope: self.state.scope(),
         };
-        self.state.tests.extend(name.map(|name| (name, Rc::new(named))));
+        self.state
+            .tests
+            .extend(name.map(|name| (name, Rc::new(named))));
     }
 
     /// All of a test's equations, estimable or not.
@@ -58,11 +70,16 @@ impl Session {
             Subject::Equations(groups) => {
                 let equations = Lowering::weighted(&inquiry.averager, &self.state.bindings)
                     .equations(groups, test.scope)?;
-                Ok(equations.into_iter().map(|equation| equation.function).collect())
+                Ok(equations
+                    .into_iter()
+                    .map(|equation| equation.function)
+                    .collect())
             }
             Subject::Term(term) => {
-                let by =
-                    Options::of(&test.modifiers)?.by.map(|by| effect(inquiry.design(), by)).transpose()?;
+                let by = Options::of(&test.modifiers)?
+                    .by
+                    .map(|by| effect(inquiry.design(), by))
+                    .transpose()?;
                 tables::whole_hypothesis(inquiry, effect(inquiry.design(), term)?.term, by.as_ref())
             }
         }
@@ -72,22 +89,28 @@ impl Session {
         let inquiry = call.inquiry;
         let equations = Lowering::weighted(&inquiry.averager, &self.state.bindings)
             .equations(groups, self.state.scope())?;
-        let functions: Vec<Function> = equations.iter().map(|equation| equation.function.clone()).collect();
+        let functions: Vec<Function> = equations
+            .iter()
+            .map(|equation| equation.function.clone())
+            .collect();
         let span = groups[0].span.to(&groups[groups.len() - 1].span);
-        let tested = tables::test_equations(inquiry, name, &functions).map_err(|error| {
-            match error.is(Code::Inconsistent) {
-                true if inquiry.given.constraints.is_empty() => error
-                    .with_help("under the model they contradict one another; check their constants")
-                    .at(&span),
-                true => error
-                    .with_help(format!(
-                        "they must also satisfy: {}",
-                        clipped(&inquiry.given.constraints.join("; "), 200)
-                    ))
-                    .at(&span),
-                false => error,
-            }
-        })?;
+        let tested =
+            tables::test_equations(inquiry, name, &functions).map_err(|error| {
+                match error.is(Code::Inconsistent) {
+                    true if inquiry.given.constraints.is_empty() => error
+                        .with_help(
+                            "under the model they contradict one another; check their constants",
+                        )
+                        .at(&span),
+                    true => error
+                        .with_help(format!(
+                            "they must also satisfy: {}",
+                            clipped(&inquiry.given.constraints.join("; "), 200)
+                        ))
+                        .at(&span),
+                    false => error,
+                }
+            })?;
         if tested.asked == 0 {
             let free = crate::analysis::tables::is_identity(inquiry.design(), &functions);
             let identity = || {
@@ -105,8 +128,10 @@ impl Session {
             .at(&span));
         }
         if tested.sum.df == 0 || tested.sum.df < tested.asked && !call.options.partial {
-            let vain =
-                call.options.partial.then(|| "`partial` finds no part of it that can be tested".to_owned());
+            let vain = call
+                .options
+                .partial
+                .then(|| "`partial` finds no part of it that can be tested".to_owned());
             return Err(self.blame_equations(&equations, call)?.with_helps(vain));
         }
         tables::warn_if_uneven(inquiry, &functions);
@@ -118,7 +143,10 @@ impl Session {
         let inquiry = call.inquiry;
         let by = by_effect(own, call)?;
         let rows = tables::test_term(inquiry, own, by.as_ref())?;
-        strata::warn_of_factors(inquiry, own.term.factors | by.map_or(0, |by| by.term.factors));
+        strata::warn_of_factors(
+            inquiry,
+            own.term.factors | by.map_or(0, |by| by.term.factors),
+        );
         if rows.iter().all(|row| row.asked == 0) {
             if inquiry.design().nominal_df(own.term)? == 0.0 {
                 return Err(Diagnostic::new(
@@ -132,7 +160,10 @@ impl Session {
             }
             return Err(nothing_to_test(
                 inquiry,
-                &format!("the model and its constraints already say that there is no {} effect", own.name),
+                &format!(
+                    "the model and its constraints already say that there is no {} effect",
+                    own.name
+                ),
             ));
         }
         if rows.iter().all(|row| row.sum.df == 0) {
@@ -142,29 +173,53 @@ impl Session {
     }
 
     /// The test's name, its term if it has one, and its rows.
-    fn rows_of(&self, test: &Test, call: &Call) -> Result<(Option<String>, Option<Effect>, Vec<Tested>)> {
+    fn rows_of(
+        &self,
+        test: &Test,
+        call: &Call,
+    ) -> Result<(Option<String>, Option<Effect>, Vec<Tested>)> {
         let name = test.name.as_ref().map(|name| name.text.clone());
         Ok(match &test.subject {
-            Subject::Equations(groups) => {
-                (name.clone(), None, self.equation_rows(groups, name.as_deref().unwrap_or(UNNAMED), call)?)
-            }
+            Subject::Equations(groups) => (
+                name.clone(),
+                None,
+                self.equation_rows(groups, name.as_deref().unwrap_or(UNNAMED), call)?,
+            ),
             Subject::Term(term) => {
                 let own = effect(call.inquiry.design(), term)?;
-                (name.or_else(|| Some(own.name.clone())), Some(own.clone()), self.term_rows(&own, call)?)
+                (
+                    name.or_else(|| Some(own.name.clone())),
+                    Some(own.clone()),
+                    self.term_rows(&own, call)?,
+                )
             }
         })
     }
 
     pub(super) fn test(&self, test: &Test, call: &Call) -> Result<Table> {
         let (name, _, rows) = self.rows_of(test, call)?;
-        let by = call.options.by.map_or(String::new(), |by| format!(" by {}", by.span.text()));
-        let title = name.as_ref().map_or("test".into(), |name| format!("test {name}{by}"));
-        Ok(Table { name, title, ..tables::table_of(call.inquiry, rows)? })
+        let by = call
+            .options
+            .by
+            .map_or(String::new(), |by| format!(" by {}", by.span.text()));
+        let title = name
+            .as_ref()
+            .map_or("test".into(), |name| format!("test {name}{by}"));
+        Ok(Table {
+            name,
+            title,
+            ..tables::table_of(call.inquiry, rows)?
+        })
     }
 
     pub(super) fn explain_test(&self, test: &Test, call: &Call) -> Result<Explanation> {
         let (name, own, rows) = self.rows_of(test, call)?;
-        let whole = call.statement.span.text().trim_start_matches("explain").trim_start();
+        let whole = call
+            .statement
+            .span
+            .text()
+            .trim_start_matches("explain")
+            .trim_start();
         tables::explain_tests(
             call.inquiry,
             name.as_deref().unwrap_or(UNNAMED),
@@ -184,13 +239,27 @@ impl Session {
         let inquiry = call.inquiry;
         let function = Lowering::weighted(&inquiry.averager, &self.state.bindings)
             .function(expression, self.state.scope())?;
-        let label = name.map_or_else(|| clipped(&expression.span.one_line(), 60), |name| name.text.clone());
+        let label = name.map_or_else(
+            || clipped(&expression.span.one_line(), 60),
+            |name| name.text.clone(),
+        );
         let Some(mut estimates) = estimates::estimate(inquiry, &label, &function)? else {
-            return Err(self.blame(&expression.span, &function, std::slice::from_ref(&function), call)?);
+            return Err(self.blame(
+                &expression.span,
+                &function,
+                std::slice::from_ref(&function),
+                call,
+            )?);
         };
         if inquiry.averager.weighting != Weighting::Equal {
-            estimates.notes.push(format!("Averages are {} means.", inquiry.averager.weighting.adjective()));
+            estimates.notes.push(format!(
+                "Averages are {} means.",
+                inquiry.averager.weighting.adjective()
+            ));
         }
-        Ok(Estimates { name: name.map(|name| name.text.clone()), ..estimates })
+        Ok(Estimates {
+            name: name.map(|name| name.text.clone()),
+            ..estimates
+        })
     }
 }

@@ -35,10 +35,14 @@ pub struct Call<'a> {
 /// The name under which `expect` finds a command's result, if it is written.
 fn title(command: &Command) -> Option<&str> {
     match command {
-        Command::Test(tree::Test { name: Some(name), .. }) | Command::Estimate(Some(name), _) => {
-            Some(&name.text)
-        }
-        Command::Test(tree::Test { subject: tree::Subject::Term(term), .. }) => Some(term.span.text()),
+        Command::Test(tree::Test {
+            name: Some(name), ..
+        })
+        | Command::Estimate(Some(name), _) => Some(&name.text),
+        Command::Test(tree::Test {
+            subject: tree::Subject::Term(term),
+            ..
+        }) => Some(term.span.text()),
         _ => None,
     }
 }
@@ -69,7 +73,12 @@ impl Session {
         folder: &Path,
         step: &mut Step,
     ) -> Result<bool> {
-        if let Command::Expect { target, comparator, value } = command {
+        if let Command::Expect {
+            target,
+            comparator,
+            value,
+        } = command
+        {
             self.expect(target, comparator, value, step);
             return Ok(true);
         }
@@ -78,7 +87,12 @@ impl Session {
         let model = model?;
         let outcome = Options::read(command, modifiers).and_then(|options| {
             let inquiry = self.inquiry(&model, &options)?;
-            let call = Call { statement, options: &options, inquiry: &inquiry, folder };
+            let call = Call {
+                statement,
+                options: &options,
+                inquiry: &inquiry,
+                folder,
+            };
             if let Command::Test(test) = command {
                 self.remember(test, modifiers, &inquiry);
             }
@@ -86,10 +100,19 @@ impl Session {
                 return self.record(command, &call).map(|()| Value::Error);
             }
             let value = self.evaluate(command, &call)?;
-            step.target = options.to.map(|word| folder.join(&word.text)).filter(|_| self.mode == Mode::Run);
-            let shown = |warning: &Diagnostic| self.mode != Mode::Check || !warning.is(Code::ZeroError);
+            step.target = options
+                .to
+                .map(|word| folder.join(&word.text))
+                .filter(|_| self.mode == Mode::Run);
+            let shown =
+                |warning: &Diagnostic| self.mode != Mode::Check || !warning.is(Code::ZeroError);
             step.diagnostics.extend(
-                inquiry.warnings.take().into_iter().filter(shown).map(|warning| warning.at(&statement.span)),
+                inquiry
+                    .warnings
+                    .take()
+                    .into_iter()
+                    .filter(shown)
+                    .map(|warning| warning.at(&statement.span)),
             );
             Ok(value)
         });
@@ -97,11 +120,20 @@ impl Session {
             step.diagnostics.push(error.at(&statement.span));
             Value::Error
         }));
-        let own = if let Value::Test(table) = &*value { table.name.as_deref() } else { None };
+        let own = if let Value::Test(table) = &*value {
+            table.name.as_deref()
+        } else {
+            None
+        };
+        self.state.results.extend(
+            title(command)
+                .into_iter()
+                .chain(own)
+                .map(|name| (name.to_owned(), value.clone())),
+        );
         self.state
-            .results
-            .extend(title(command).into_iter().chain(own).map(|name| (name.to_owned(), value.clone())));
-        self.state.latest.extend(latest_kind(command).map(|kind| (kind, value.clone())));
+            .latest
+            .extend(latest_kind(command).map(|kind| (kind, value.clone())));
         step.value = if self.mode == Mode::Check {
             plan::blind(&value, self.state.data.is_some()).map(Rc::new)
         } else {
@@ -119,10 +151,16 @@ impl Session {
                 Value::Estimate(self.estimate(name.as_ref(), expression, call)?)
             }
             Command::Anova => Value::Anova(tables::anova(inquiry, call.options.kind()?)?),
-            Command::ExplainAnova => {
-                Value::Explain(tables::explain_anova(inquiry, call.options.kind()?, &call.options.repeated)?)
-            }
-            Command::Reduction { restricted, added, after } => Value::Reduction(tables::reduction(
+            Command::ExplainAnova => Value::Explain(tables::explain_anova(
+                inquiry,
+                call.options.kind()?,
+                &call.options.repeated,
+            )?),
+            Command::Reduction {
+                restricted,
+                added,
+                after,
+            } => Value::Reduction(tables::reduction(
                 inquiry,
                 *restricted,
                 &literal(inquiry, added)?,
@@ -134,11 +172,15 @@ impl Session {
                 strata::warn_of_factors(inquiry, inquiry.given.factors());
                 Value::Effects(estimates::effects(inquiry)?)
             }
-            Command::Impute => {
-                Value::Impute(estimates::impute(inquiry).map_err(|error| self.with_fixes(error, &[], call))?)
-            }
+            Command::Impute => Value::Impute(
+                estimates::impute(inquiry).map_err(|error| self.with_fixes(error, &[], call))?,
+            ),
             Command::Diagnose => {
-                let rows = if self.mode == Mode::Run { self.rows()? } else { None };
+                let rows = if self.mode == Mode::Run {
+                    self.rows()?
+                } else {
+                    None
+                };
                 Value::Diagnose(inspection::diagnose(inquiry, rows.as_ref())?)
             }
             Command::Show(show) => self.show(show, call)?,
@@ -151,7 +193,11 @@ impl Session {
 /// The terms of a reduction, where `mu` is the general mean.
 fn literal(inquiry: &Inquiry, terms: &[tree::Term]) -> Result<Vec<Effect>> {
     let one = |term: &tree::Term| match term.span.text() {
-        "mu" | "μ" | "µ" => Ok(Effect { term: Term::MEAN, name: "mu".into(), order: Vec::new() }),
+        "mu" | "μ" | "µ" => Ok(Effect {
+            term: Term::MEAN,
+            name: "mu".into(),
+            order: Vec::new(),
+        }),
         _ => effect(inquiry.design(), term),
     };
     terms.iter().map(one).collect()
@@ -159,7 +205,9 @@ fn literal(inquiry: &Inquiry, terms: &[tree::Term]) -> Result<Vec<Effect>> {
 
 /// The term after `by`, which must leave something of the main term to vary.
 fn by_effect(own: &Effect, call: &Call) -> Result<Option<Effect>> {
-    let (design, Some(term)) = (call.inquiry.design(), call.options.by) else { return Ok(None) };
+    let (design, Some(term)) = (call.inquiry.design(), call.options.by) else {
+        return Ok(None);
+    };
     let by = effect(design, term)?;
     let fault = |message: String| Err(Diagnostic::new(Code::Invalid, message).at(&term.span));
     if let Some(covariate) = by.term.covariate {
@@ -169,7 +217,10 @@ fn by_effect(own: &Effect, call: &Call) -> Result<Option<Effect>> {
         ));
     }
     if design.leaves(own.term.factors) & by.term.factors != 0 {
-        return fault(format!("{} does not vary within a level of {}", own.name, by.name));
+        return fault(format!(
+            "{} does not vary within a level of {}",
+            own.name, by.name
+        ));
     }
     Ok(Some(by))
 }
@@ -177,8 +228,15 @@ fn by_effect(own: &Effect, call: &Call) -> Result<Option<Effect>> {
 /// The factors in the order of the rows, and the means.
 fn means(term: &tree::Term, call: &Call) -> Result<(Vec<usize>, Estimates)> {
     let own = effect(call.inquiry.design(), term)?;
-    let mut order = by_effect(&own, call)?.map(|by| by.order).unwrap_or_default();
-    order.extend(own.order.iter().filter(|factor| !order.contains(factor)).collect::<Vec<_>>());
+    let mut order = by_effect(&own, call)?
+        .map(|by| by.order)
+        .unwrap_or_default();
+    order.extend(
+        own.order
+            .iter()
+            .filter(|factor| !order.contains(factor))
+            .collect::<Vec<_>>(),
+    );
     estimates::means(call.inquiry, &own, &order).map(|means| (order, means))
 }
 
@@ -187,37 +245,76 @@ fn compare(term: &tree::Term, call: &Call) -> Result<Comparisons> {
     let own = effect(design, term)?;
     let by = by_effect(&own, call)?;
     if own.order.is_empty() {
-        return Err(Diagnostic::new(Code::Invalid, format!("{} has no levels to compare", own.name))
-            .at(&term.span)
-            .with_help(format!("for its slope:\nestimate slope({})", own.name)));
+        return Err(Diagnostic::new(
+            Code::Invalid,
+            format!("{} has no levels to compare", own.name),
+        )
+        .at(&term.span)
+        .with_help(format!("for its slope:\nestimate slope({})", own.name)));
     }
     let sliced = by.as_ref().map_or(0, |by| by.term.factors);
-    let compared: Vec<usize> =
-        own.order.iter().copied().filter(|&factor| !is_subset(1 << factor, sliced)).collect();
+    let compared: Vec<usize> = own
+        .order
+        .iter()
+        .copied()
+        .filter(|&factor| !is_subset(1 << factor, sliced))
+        .collect();
     let control = options
         .versus
         .map(|(words, span)| control(call, &compared, words).map_err(|error| error.at(span)))
         .transpose()?;
-    let adjustment =
-        options.adjustment.unwrap_or(if control.is_some() { Adjustment::Dunnett } else { Adjustment::Tukey });
+    let adjustment = options.adjustment.unwrap_or(if control.is_some() {
+        Adjustment::Dunnett
+    } else {
+        Adjustment::Tukey
+    });
     if adjustment == Adjustment::Dunnett && control.is_none() {
         let first = design.labels[compared[0]][0].written();
-        return Err(Diagnostic::new(Code::Invalid, "Dunnett's method compares each level with a control")
-            .with_help(format!("name the control, as in: vs {first}")));
+        return Err(Diagnostic::new(
+            Code::Invalid,
+            "Dunnett's method compares each level with a control",
+        )
+        .with_help(format!("name the control, as in: vs {first}")));
     }
-    estimates::compare(call.inquiry, &Comparison { effect: &own, by: by.as_ref(), control, adjustment })
+    estimates::compare(
+        call.inquiry,
+        &Comparison {
+            effect: &own,
+            by: by.as_ref(),
+            control,
+            adjustment,
+        },
+    )
 }
 
 /// The control's levels. A nested level with a label of its own needs no parents.
 fn control(call: &Call, compared: &[usize], words: &[tree::Word]) -> Result<Vec<u32>> {
-    let (design, all) = (call.inquiry.design(), crate::design::set_of(compared.iter().copied()));
-    let leaves: Vec<usize> =
-        compared.iter().copied().filter(|&factor| design.leaves(all) >> factor & 1 == 1).collect();
-    let named = if words.len() == leaves.len() { &leaves } else { compared };
+    let (design, all) = (
+        call.inquiry.design(),
+        crate::design::set_of(compared.iter().copied()),
+    );
+    let leaves: Vec<usize> = compared
+        .iter()
+        .copied()
+        .filter(|&factor| design.leaves(all) >> factor & 1 == 1)
+        .collect();
+    let named = if words.len() == leaves.len() {
+        &leaves
+    } else {
+        compared
+    };
     let miscounted = || {
-        let names = compared.iter().map(|&factor| design.factors[factor].as_str());
-        Diagnostic::new(Code::Subscript, format!("the control needs {}", count(compared.len(), "label")))
-            .with_help(format!("give its levels of {}, in square brackets", list(names, 8)))
+        let names = compared
+            .iter()
+            .map(|&factor| design.factors[factor].as_str());
+        Diagnostic::new(
+            Code::Subscript,
+            format!("the control needs {}", count(compared.len(), "label")),
+        )
+        .with_help(format!(
+            "give its levels of {}, in square brackets",
+            list(names, 8)
+        ))
     };
     if words.len() != named.len() {
         return Err(miscounted());
@@ -228,10 +325,17 @@ fn control(call: &Call, compared: &[usize], words: &[tree::Word]) -> Result<Vec<
         .map(|(&factor, word)| level(design, factor, &Label::new(&word.text), &word.span))
         .collect::<Result<Vec<_>>>()?;
     let mut cells = design.combinations(compared)?;
-    cells.retain(|cell| named.iter().zip(&levels).all(|(&factor, &level)| cell[factor] == level));
+    cells.retain(|cell| {
+        named
+            .iter()
+            .zip(&levels)
+            .all(|(&factor, &level)| cell[factor] == level)
+    });
     match cells.len() {
-        0 => Err(Diagnostic::new(Code::AbsentCell, "this control does not exist")
-            .with_help("choose a combination that is not absent")),
+        0 => Err(
+            Diagnostic::new(Code::AbsentCell, "this control does not exist")
+                .with_help("choose a combination that is not absent"),
+        ),
         1 => Ok(cells.swap_remove(0)),
         _ => Err(miscounted()),
     }

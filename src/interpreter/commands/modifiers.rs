@@ -34,10 +34,14 @@ pub struct Options<'a> {
 /// The command's name, and the modifiers that it takes.
 pub fn allowed(command: &Command) -> (&'static str, &'static str) {
     match command {
-        Command::Test(Test { subject: Subject::Term(_), .. })
-        | Command::ExplainTest(Test { subject: Subject::Term(_), .. }) => {
-            ("`test`", "by using partial given against at on")
-        }
+        Command::Test(Test {
+            subject: Subject::Term(_),
+            ..
+        })
+        | Command::ExplainTest(Test {
+            subject: Subject::Term(_),
+            ..
+        }) => ("`test`", "by using partial given against at on"),
         Command::Test(_) | Command::ExplainTest(_) => {
             ("a test of equations", "using partial given against at on")
         }
@@ -54,25 +58,40 @@ pub fn allowed(command: &Command) -> (&'static str, &'static str) {
         Command::Show(Show::Cells) => ("`show cells`", "on"),
         Command::Show(Show::H(_)) => ("`show H`", "using"),
         Command::Plot(Plot::Means(_)) => ("`plot means`", "to by using given against at on"),
-        Command::Plot(Plot::Compare(_)) => ("`plot compare`", "to by vs adjust using given against at on"),
+        Command::Plot(Plot::Compare(_)) => (
+            "`plot compare`",
+            "to by vs adjust using given against at on",
+        ),
         Command::Plot(Plot::Residuals) => ("`plot residuals`", "to on"),
         Command::Plot(Plot::Design) => ("`plot design`", "to"),
         Command::Show(Show::W) | Command::Expect { .. } => ("this command", ""),
     }
 }
 
-fn choice<T: Copy>(word: &Word, what: &str, choices: &[T], name: impl Fn(T) -> &'static str) -> Result<T> {
-    choices.iter().copied().find(|&choice| name(choice).eq_ignore_ascii_case(&word.text)).ok_or_else(|| {
-        let names: Vec<&str> = choices.iter().map(|&choice| name(choice)).collect();
-        let lsd = word
-            .text
-            .eq_ignore_ascii_case("lsd")
-            .then(|| "the least significant difference is: adjust none".to_owned());
-        Diagnostic::new(Code::UnknownName, format!("there is no {what} `{}`", word.text))
+fn choice<T: Copy>(
+    word: &Word,
+    what: &str,
+    choices: &[T],
+    name: impl Fn(T) -> &'static str,
+) -> Result<T> {
+    choices
+        .iter()
+        .copied()
+        .find(|&choice| name(choice).eq_ignore_ascii_case(&word.text))
+        .ok_or_else(|| {
+            let names: Vec<&str> = choices.iter().map(|&choice| name(choice)).collect();
+            let lsd = word
+                .text
+                .eq_ignore_ascii_case("lsd")
+                .then(|| "the least significant difference is: adjust none".to_owned());
+            Diagnostic::new(
+                Code::UnknownName,
+                format!("there is no {what} `{}`", word.text),
+            )
             .at(&word.span)
             .with_helps(lsd)
             .with_helps(suggestions(&word.text, "the choices are", &names))
-    })
+        })
 }
 
 fn numbered(word: &Word) -> Result<Kind> {
@@ -82,9 +101,12 @@ fn numbered(word: &Word) -> Result<Kind> {
         "3" | "III" => Kind::Three,
         "4" | "IV" => Kind::Four,
         _ => {
-            return Err(Diagnostic::new(Code::UnknownName, format!("there is no type {}", word.text))
-                .at(&word.span)
-                .with_help("the types are 1, 2, 3 and 4, or I to IV"));
+            return Err(Diagnostic::new(
+                Code::UnknownName,
+                format!("there is no type {}", word.text),
+            )
+            .at(&word.span)
+            .with_help("the types are 1, 2, 3 and 4, or I to IV"));
         }
     })
 }
@@ -97,8 +119,13 @@ impl<'a> Options<'a> {
                 Diagnostic::new(Code::Invalid, message).at(&modifier.span)
             });
             if !allowed.split(' ').any(|word| word == keyword) {
-                let takes =
-                    joined(allowed.split_whitespace().map(|word| format!("`{word}`")).collect(), "and");
+                let takes = joined(
+                    allowed
+                        .split_whitespace()
+                        .map(|word| format!("`{word}`"))
+                        .collect(),
+                    "and",
+                );
                 let help = if takes.is_empty() {
                     "it takes no modifiers".into()
                 } else {
@@ -107,20 +134,28 @@ impl<'a> Options<'a> {
                 return Err(fault(format!("`{keyword}` does not apply to {name}")).with_help(help));
             }
             if !["given", "at"].contains(&keyword)
-                && modifiers[..at].iter().any(|earlier| earlier.keyword.text == keyword)
+                && modifiers[..at]
+                    .iter()
+                    .any(|earlier| earlier.keyword.text == keyword)
             {
-                return Err(fault(format!("`{keyword}` is given twice")).with_help("keep one of them"));
+                return Err(
+                    fault(format!("`{keyword}` is given twice")).with_help("keep one of them")
+                );
             }
         }
         Self::of(modifiers)
     }
 
     pub fn of(modifiers: &'a [Modifier]) -> Result<Self> {
-        let mut options = Self { all: modifiers, ..Self::default() };
+        let mut options = Self {
+            all: modifiers,
+            ..Self::default()
+        };
         for modifier in modifiers {
             match &modifier.kind {
                 ModifierKind::Using(word) => {
-                    options.weighting = Some(choice(word, "weighting", &Weighting::ALL, Weighting::name)?)
+                    options.weighting =
+                        Some(choice(word, "weighting", &Weighting::ALL, Weighting::name)?)
                 }
                 ModifierKind::Partial => options.partial = true,
                 ModifierKind::Given(_) | ModifierKind::GivenName(_) => {}
@@ -130,7 +165,12 @@ impl<'a> Options<'a> {
                 ModifierKind::By(term) => options.by = Some(term),
                 ModifierKind::Versus(words) => options.versus = Some((words, &modifier.span)),
                 ModifierKind::Adjust(word) => {
-                    options.adjustment = Some(choice(word, "adjustment", &Adjustment::ALL, Adjustment::name)?)
+                    options.adjustment = Some(choice(
+                        word,
+                        "adjustment",
+                        &Adjustment::ALL,
+                        Adjustment::name,
+                    )?)
                 }
                 ModifierKind::Type(word) => options.numbered = Some(numbered(word)?),
                 ModifierKind::To(word) => options.to = Some(word),
@@ -145,10 +185,11 @@ impl<'a> Options<'a> {
     /// Which table `anova` means.
     pub fn kind(&self) -> Result<Kind> {
         match (self.numbered, self.weighting, self.at.first()) {
-            (Some(_), Some(_), _) => {
-                Err(Diagnostic::new(Code::Invalid, "a table has a type or a weighting, not both")
-                    .with_help("each type chooses its own weights; leave out `type` or `using`"))
-            }
+            (Some(_), Some(_), _) => Err(Diagnostic::new(
+                Code::Invalid,
+                "a table has a type or a weighting, not both",
+            )
+            .with_help("each type chooses its own weights; leave out `type` or `using`")),
             (_, None, Some(at)) => Err(Diagnostic::new(
                 Code::Invalid,
                 "the numbered types do not depend on where the means are taken",
@@ -165,17 +206,25 @@ impl<'a> Options<'a> {
 
 fn error_effect(model: &Model, term: &Term) -> Result<Effect> {
     let wanted = effect(&model.fit.sample.design, term)?;
-    model.effects.iter().find(|effect| effect.term == wanted.term).cloned().ok_or_else(|| {
-        let error = Diagnostic::new(
-            Code::Invalid,
-            format!("{} is not a term of the model, so it has no mean square", wanted.name),
-        );
-        error.at(&term.span).with_help(format!(
-            "add it, and drop any constraint that removes it:\nmodel {} + {}",
-            model.formula(),
-            wanted.name
-        ))
-    })
+    model
+        .effects
+        .iter()
+        .find(|effect| effect.term == wanted.term)
+        .cloned()
+        .ok_or_else(|| {
+            let error = Diagnostic::new(
+                Code::Invalid,
+                format!(
+                    "{} is not a term of the model, so it has no mean square",
+                    wanted.name
+                ),
+            );
+            error.at(&term.span).with_help(format!(
+                "add it, and drop any constraint that removes it:\nmodel {} + {}",
+                model.formula(),
+                wanted.name
+            ))
+        })
 }
 
 impl Session {
@@ -183,8 +232,14 @@ impl Session {
     fn given_name(&self, model: &Rc<Model>, word: &Word) -> Result<Lowered> {
         let state = &self.state;
         if let Some(test) = state.tests.get(&word.text) {
-            let inquiry =
-                self.inquiry(model, &Options { all: &[], against: None, ..Options::of(&test.modifiers)? })?;
+            let inquiry = self.inquiry(
+                model,
+                &Options {
+                    all: &[],
+                    against: None,
+                    ..Options::of(&test.modifiers)?
+                },
+            )?;
             let equations = self
                 .whole_hypothesis(test, &inquiry)?
                 .into_iter()
@@ -200,7 +255,11 @@ impl Session {
             });
         }
         let Some(constraint) = state.named_constraints.get(&word.text) else {
-            let names: Vec<&String> = state.tests.keys().chain(state.named_constraints.keys()).collect();
+            let names: Vec<&String> = state
+                .tests
+                .keys()
+                .chain(state.named_constraints.keys())
+                .collect();
             let error = Diagnostic::new(
                 Code::UnknownName,
                 format!("no test or constraint is called `{}`", word.text),
@@ -210,7 +269,9 @@ impl Session {
                 .factors
                 .contains_key(&word.text)
                 .then(|| format!("to leave the term out, write: given no {}", word.text));
-            return Err(error.with_helps(suggestions(&word.text, "the script has", &names)).with_helps(term));
+            return Err(error
+                .with_helps(suggestions(&word.text, "the script has", &names))
+                .with_helps(term));
         };
         Ok(Lowered {
             span: word.span.clone(),
@@ -229,8 +290,10 @@ impl Session {
                 ModifierKind::GivenName(word) => self.given_name(model, word)?,
                 _ => continue,
             };
-            restrictions
-                .push(Lowered { text: format!("{} (given here only)", restriction.text), ..restriction });
+            restrictions.push(Lowered {
+                text: format!("{} (given here only)", restriction.text),
+                ..restriction
+            });
         }
         if restrictions.is_empty() {
             return Ok(model.clone());
@@ -241,26 +304,47 @@ impl Session {
             model.fit.equations.to_vec(),
             &restrictions,
         )?;
-        given.constraints.splice(..0, model.constraints.iter().cloned());
-        given.equation_names.splice(..0, model.equation_names.iter().cloned());
+        given
+            .constraints
+            .splice(..0, model.constraints.iter().cloned());
+        given
+            .equation_names
+            .splice(..0, model.equation_names.iter().cloned());
         Ok(Rc::new(given))
     }
 
-    pub(in crate::interpreter) fn inquiry(&self, model: &Rc<Model>, options: &Options) -> Result<Inquiry> {
+    pub(in crate::interpreter) fn inquiry(
+        &self,
+        model: &Rc<Model>,
+        options: &Options,
+    ) -> Result<Inquiry> {
         let design = &model.fit.sample.design;
         let response = |word: &Word| {
             let error = || {
-                Diagnostic::new(Code::UnknownName, format!("there is no response `{}`", word.text))
-                    .at(&word.span)
+                Diagnostic::new(
+                    Code::UnknownName,
+                    format!("there is no response `{}`", word.text),
+                )
+                .at(&word.span)
             };
-            design.responses.iter().position(|name| *name == word.text).ok_or_else(|| {
-                error().with_helps(suggestions(&word.text, "the responses are", &design.responses))
-            })
+            design
+                .responses
+                .iter()
+                .position(|name| *name == word.text)
+                .ok_or_else(|| {
+                    error().with_helps(suggestions(
+                        &word.text,
+                        "the responses are",
+                        &design.responses,
+                    ))
+                })
         };
         let mut at = Vec::new();
         for (name, value) in &options.at {
             let covariate = Lowering::equal(design, &self.state.bindings).covariate(name)?;
-            let exact = from_literal(&value.text).map_err(|error| error.at(&value.span))?.0;
+            let exact = from_literal(&value.text)
+                .map_err(|error| error.at(&value.span))?
+                .0;
             if at.iter().any(|earlier: &(usize, _)| earlier.0 == covariate)
                 || crate::math::exact::rational::to_f64(&exact).abs() > 1e100
             {
@@ -275,7 +359,10 @@ impl Session {
         let given = self.given(model, options.all)?;
         Ok(Inquiry {
             model: model.clone(),
-            against: options.against.map(|term| error_effect(model, term)).transpose()?,
+            against: options
+                .against
+                .map(|term| error_effect(model, term))
+                .transpose()?,
             responses: options.on.map_or_else(
                 || Ok((0..design.responses.len()).collect()),
                 |word| response(word).map(|at| vec![at]),

@@ -4,15 +4,30 @@ use crate::analysis::results::{Estimates, Plan, Planned, Value};
 use crate::diagnostic::words::{count, list};
 
 fn of_estimates(estimates: &Estimates, noun: &str) -> Plan {
-    let rows: Vec<_> =
-        estimates.rows.iter().filter(|row| Some(&row.response) == estimates.responses.first()).collect();
-    let lost: Vec<&str> = rows.iter().filter(|row| !row.estimable).map(|row| row.label.as_str()).collect();
+    let rows: Vec<_> = estimates
+        .rows
+        .iter()
+        .filter(|row| Some(&row.response) == estimates.responses.first())
+        .collect();
+    let lost: Vec<&str> = rows
+        .iter()
+        .filter(|row| !row.estimable)
+        .map(|row| row.label.as_str())
+        .collect();
     let note = match (lost.len(), rows.len()) {
         (0, 1) => "It can be estimated.".to_owned(),
         (0, all) => format!("All {} can be estimated.", count(all, noun)),
-        (some, all) => format!("Of {}, {some} cannot be estimated: {}.", count(all, noun), list(lost, 8)),
+        (some, all) => format!(
+            "Of {}, {some} cannot be estimated: {}.",
+            count(all, noun),
+            list(lost, 8)
+        ),
     };
-    Plan { title: estimates.title.clone(), rows: Vec::new(), notes: vec![note] }
+    Plan {
+        title: estimates.title.clone(),
+        rows: Vec::new(),
+        notes: vec![note],
+    }
 }
 
 /// `None` for a command that has nothing to show but outcomes.
@@ -23,27 +38,42 @@ pub fn blind(value: &Value, has_data: bool) -> Option<Value> {
         error_df: error_df.filter(|_| has_data),
         remarks: remarks.to_vec(),
     };
-    let plan = |title: &str, rows| Plan { title: title.to_owned(), rows, notes: Vec::new() };
+    let plan = |title: &str, rows| Plan {
+        title: title.to_owned(),
+        rows,
+        notes: Vec::new(),
+    };
     Some(Value::Check(match value {
         Value::Test(table) | Value::Anova(table) => plan(
             &table.title,
             table
                 .rows
                 .iter()
-                .map(|own| row(own.test.source(), own.test.df().0, Some(own.test.df().1), &own.remarks))
+                .map(|own| {
+                    row(
+                        own.test.source(),
+                        own.test.df().0,
+                        Some(own.test.df().1),
+                        &own.remarks,
+                    )
+                })
                 .collect(),
         ),
-        Value::Reduction(reduction) => {
-            plan(&reduction.name, vec![row(&reduction.name, reduction.df, None, &[])])
-        }
+        Value::Reduction(reduction) => plan(
+            &reduction.name,
+            vec![row(&reduction.name, reduction.df, None, &[])],
+        ),
         Value::Estimate(estimates) => of_estimates(estimates, "function"),
         Value::Means(estimates) => of_estimates(estimates, "mean"),
         Value::Effects(estimates) => of_estimates(estimates, "effect"),
         Value::Compare(comparisons) => of_estimates(&comparisons.differences, "difference"),
-        Value::Impute(_) => {
-            Plan { notes: vec!["Every missing plot can be estimated.".into()], ..plan("impute", Vec::new()) }
+        Value::Impute(_) => Plan {
+            notes: vec!["Every missing plot can be estimated.".into()],
+            ..plan("impute", Vec::new())
+        },
+        Value::Matrix(matrix) if ["G", "H"].contains(&matrix.name.as_str()) => {
+            return Some(value.clone());
         }
-        Value::Matrix(matrix) if ["G", "H"].contains(&matrix.name.as_str()) => return Some(value.clone()),
         Value::Design(_) if has_data => return Some(value.clone()),
         Value::Explain(_) | Value::Error => return Some(value.clone()),
         _ => return None,

@@ -14,7 +14,11 @@ use crate::syntax::{Dialect, parse};
 
 /// The text as a term, if it is one.
 fn as_term(text: &str) -> Option<Term> {
-    match parse(&Source::new("", &format!("means {text}")), Dialect::Script).statements.pop()?.kind {
+    match parse(&Source::new("", &format!("means {text}")), Dialect::Script)
+        .statements
+        .pop()?
+        .kind
+    {
         Kind::Command(Command::Means(term), _) => Some(term),
         _ => None,
     }
@@ -38,15 +42,26 @@ impl Session {
     /// H of a named test, or else of a term's usual hypothesis.
     fn hypothesis_matrix(&self, word: &Word, call: &Call) -> Result<Matrix> {
         let (design, tests) = (call.inquiry.design(), &self.state.tests);
-        let term = as_term(&word.text).and_then(|term| Some((effect(design, &term).ok()?.name, term)));
-        let known = tests.get(&word.text).or_else(|| tests.get(&term.as_ref()?.0)).cloned();
+        let term =
+            as_term(&word.text).and_then(|term| Some((effect(design, &term).ok()?.name, term)));
+        let known = tests
+            .get(&word.text)
+            .or_else(|| tests.get(&term.as_ref()?.0))
+            .cloned();
         let usual = term.map(|(_, term)| {
-            NamedTest { subject: Subject::Term(term), modifiers: Vec::new(), scope: 0 }.into()
+            NamedTest {
+                subject: Subject::Term(term),
+                modifiers: Vec::new(),
+                scope: 0,
+            }
+            .into()
         });
         let Some(test) = known.or(usual) else {
-            let error =
-                Diagnostic::new(Code::UnknownName, format!("no test or term is called `{}`", word.text))
-                    .at(&word.span);
+            let error = Diagnostic::new(
+                Code::UnknownName,
+                format!("no test or term is called `{}`", word.text),
+            )
+            .at(&word.span);
             return Err(error.with_helps(suggestions(
                 &word.text,
                 "the script has",
@@ -61,15 +76,20 @@ impl Session {
         let mut options = Options::of(&test.modifiers)?;
         options.weighting = call.options.weighting.or(options.weighting);
         let inquiry = self.inquiry(&call.inquiry.model, &options)?;
-        let equations: Vec<_> =
-            (1..).map(|row: usize| row.to_string()).zip(self.whole_hypothesis(&test, &inquiry)?).collect();
+        let equations: Vec<_> = (1..)
+            .map(|row: usize| row.to_string())
+            .zip(self.whole_hypothesis(&test, &inquiry)?)
+            .collect();
         let matrix = inspection::equation_matrix(
             design,
             "H",
             format!("H of test {}, in Hμ = h", word.text),
             &equations,
         )?;
-        Ok(Matrix { notes: inquiry.place_note().into_iter().collect(), ..matrix })
+        Ok(Matrix {
+            notes: inquiry.place_note().into_iter().collect(),
+            ..matrix
+        })
     }
 
     pub(super) fn plot(&self, plot: &Plot, call: &Call) -> Result<Picture> {
@@ -78,8 +98,11 @@ impl Session {
             let fault = |message: &str| Diagnostic::new(Code::Invalid, message).at(&file.span);
             if !file.text.to_lowercase().ends_with(".svg") {
                 let svg = std::path::Path::new(&file.text).with_extension("svg");
-                return Err(fault("a picture is written as SVG, so its name must end in .svg")
-                    .with_help(format!("write: to {}", crate::data::quoted(&svg.to_string_lossy()))));
+                return Err(
+                    fault("a picture is written as SVG, so its name must end in .svg").with_help(
+                        format!("write: to {}", crate::data::quoted(&svg.to_string_lossy())),
+                    ),
+                );
             }
             if inquiry.responses.len() > 1 && !matches!(plot, Plot::Design) {
                 return Err(fault("a file holds the picture of one response")
@@ -91,10 +114,16 @@ impl Session {
                 let (mut order, means) = means(term, call)?;
                 let by = order.len() - effect(design, term)?.order.len().min(order.len());
                 order.rotate_left(by);
-                (format!("{}, plotted", means.title), means_figures(design, &order, &means))
+                (
+                    format!("{}, plotted", means.title),
+                    means_figures(design, &order, &means),
+                )
             }
             Plot::Compare(term) => compare(term, call).map(|found| {
-                (format!("{}, plotted", found.differences.title), differences_figures(&found))
+                (
+                    format!("{}, plotted", found.differences.title),
+                    differences_figures(&found),
+                )
             })?,
             Plot::Design => (
                 "Counts of the design".into(),
@@ -103,12 +132,22 @@ impl Session {
             Plot::Residuals if self.mode != Mode::Run => ("Residuals".into(), Vec::new()),
             Plot::Residuals => {
                 let summary = || {
-                    Diagnostic::new(Code::Invalid, "residuals need the rows, and the data is a summary")
-                        .with_help("`plot means` and `plot compare` work from a summary")
+                    Diagnostic::new(
+                        Code::Invalid,
+                        "residuals need the rows, and the data is a summary",
+                    )
+                    .with_help("`plot means` and `plot compare` work from a summary")
                 };
-                ("Residuals".into(), residual_figures(inquiry, &self.rows()?.ok_or_else(summary)?))
+                (
+                    "Residuals".into(),
+                    residual_figures(inquiry, &self.rows()?.ok_or_else(summary)?),
+                )
             }
         };
-        Ok(Picture { title, file: call.options.to.map(|file| file.text.clone()), figures })
+        Ok(Picture {
+            title,
+            file: call.options.to.map(|file| file.text.clone()),
+            figures,
+        })
     }
 }

@@ -21,22 +21,41 @@ pub struct Lowered {
 }
 
 impl Lowering<'_> {
-    pub fn restriction(&self, restriction: &Restriction, span: &Span, scope: usize) -> Result<Lowered> {
+    pub fn restriction(
+        &self,
+        restriction: &Restriction,
+        span: &Span,
+        scope: usize,
+    ) -> Result<Lowered> {
         let (mut removed, mut equations) = (Vec::new(), Vec::new());
         let texts: Vec<String> = match restriction {
             Restriction::Without(terms) => {
-                let effects =
-                    terms.iter().map(|term| effect(self.design, term)).collect::<Result<Vec<_>>>()?;
+                let effects = terms
+                    .iter()
+                    .map(|term| effect(self.design, term))
+                    .collect::<Result<Vec<_>>>()?;
                 removed.extend(effects.iter().map(|effect| effect.term));
-                effects.iter().map(|effect| format!("no {}", effect.name)).collect()
+                effects
+                    .iter()
+                    .map(|effect| format!("no {}", effect.name))
+                    .collect()
             }
             Restriction::Equations(groups) => {
-                equations
-                    .extend(self.equations(groups, scope)?.into_iter().map(|equation| equation.function));
+                equations.extend(
+                    self.equations(groups, scope)?
+                        .into_iter()
+                        .map(|equation| equation.function),
+                );
                 groups.iter().map(|group| group.span.one_line()).collect()
             }
         };
-        Ok(Lowered { name: None, span: span.clone(), text: texts.join(", "), removed, equations })
+        Ok(Lowered {
+            name: None,
+            span: span.clone(),
+            text: texts.join(", "),
+            removed,
+            equations,
+        })
     }
 
     pub fn constraint(&self, constraint: &Constraint) -> Result<Lowered> {
@@ -59,9 +78,16 @@ fn restricted(
             .flat_map(|restriction| &restriction.removed)
             .any(|gone| effect.term.contains(*gone))
     };
-    let equations =
-        equations.iter().chain(restrictions.iter().flat_map(|restriction| &restriction.equations));
-    Model::new(sample, effects.iter().filter(kept).cloned().collect(), equations.cloned().collect())
+    let equations = equations.iter().chain(
+        restrictions
+            .iter()
+            .flat_map(|restriction| &restriction.equations),
+    );
+    Model::new(
+        sample,
+        effects.iter().filter(kept).cloned().collect(),
+        equations.cloned().collect(),
+    )
 }
 
 /// The model with these terms and equations, under further restrictions.
@@ -89,8 +115,13 @@ pub fn constrained(
     };
     for restriction in restrictions {
         model.constraints.push(restriction.text.clone());
-        let name = restriction.name.clone().unwrap_or_else(|| format!("line {}", restriction.span.line()));
-        model.equation_names.extend(restriction.equations.iter().map(|_| name.clone()));
+        let name = restriction
+            .name
+            .clone()
+            .unwrap_or_else(|| format!("line {}", restriction.span.line()));
+        model
+            .equation_names
+            .extend(restriction.equations.iter().map(|_| name.clone()));
     }
     Ok(model)
 }

@@ -18,18 +18,30 @@ pub fn labels(levels: &[Level]) -> Result<Vec<(Label, Span)>> {
             Level::Label(word) => labels.push((Label::new(&word.text), word.span.clone())),
             Level::Range(first, last) => {
                 let span = first.span.to(&last.span);
-                let end =
-                    |word: &Word| word.text.parse::<i64>().map_err(|_| limits::LEVELS.exceeded().at(&span));
+                let end = |word: &Word| {
+                    word.text
+                        .parse::<i64>()
+                        .map_err(|_| limits::LEVELS.exceeded().at(&span))
+                };
                 let (first, last) = (end(first)?, end(last)?);
                 if first > last {
-                    return Err(Diagnostic::new(Code::Invalid, "a range must rise").at(&span).with_help(
-                        format!("write {last}..{first}, or list the levels in the order that you want"),
-                    ));
+                    return Err(Diagnostic::new(Code::Invalid, "a range must rise")
+                        .at(&span)
+                        .with_help(format!(
+                            "write {last}..{first}, or list the levels in the order that you want"
+                        )));
                 }
                 limits::LEVELS
-                    .check(labels.len().saturating_add(first.abs_diff(last) as usize).saturating_add(1))
+                    .check(
+                        labels
+                            .len()
+                            .saturating_add(first.abs_diff(last) as usize)
+                            .saturating_add(1),
+                    )
                     .map_err(|error| error.at(&span))?;
-                labels.extend((first..=last).map(|value| (Label::new(&value.to_string()), span.clone())));
+                labels.extend(
+                    (first..=last).map(|value| (Label::new(&value.to_string()), span.clone())),
+                );
             }
         }
     }
@@ -39,12 +51,17 @@ pub fn labels(levels: &[Level]) -> Result<Vec<(Label, Span)>> {
 
 pub fn level(design: &Design, factor: usize, label: &Label, span: &Span) -> Result<u32> {
     design.level(factor, label).ok_or_else(|| {
-        let (name, written): (_, Vec<String>) =
-            (&design.factors[factor], design.labels[factor].iter().map(Label::written).collect());
-        let error =
-            Diagnostic::new(Code::UnknownLevel, format!("{name} has no level {}", label.written())).at(span);
-        let elsewhere =
-            (0..design.width()).find(|&other| !label.is_number() && design.level(other, label).is_some());
+        let (name, written): (_, Vec<String>) = (
+            &design.factors[factor],
+            design.labels[factor].iter().map(Label::written).collect(),
+        );
+        let error = Diagnostic::new(
+            Code::UnknownLevel,
+            format!("{name} has no level {}", label.written()),
+        )
+        .at(span);
+        let elsewhere = (0..design.width())
+            .find(|&other| !label.is_number() && design.level(other, label).is_some());
         let order = elsewhere.map(|other| {
             format!(
                 "it is a level of {}; subscripts go in the order {}",
@@ -52,7 +69,9 @@ pub fn level(design: &Design, factor: usize, label: &Label, span: &Span) -> Resu
                 design.factors.join(", ")
             )
         });
-        error.with_helps(suggestions(&label.written(), "its levels are", &written)).with_helps(order)
+        error
+            .with_helps(suggestions(&label.written(), "its levels are", &written))
+            .with_helps(order)
     })
 }
 
@@ -69,15 +88,22 @@ fn miscounted(design: &Design, found: usize, span: &Span, example: &str) -> Diag
             list(&design.factors, 12)
         ),
     };
-    Diagnostic::new(Code::Subscript, message).at(span).with_help(help)
+    Diagnostic::new(Code::Subscript, message)
+        .at(span)
+        .with_help(help)
 }
 
 pub fn selection(design: &Design, subscripts: &Subscripts, bound: &Bound) -> Result<Selection> {
-    let (items, fault) =
-        (&subscripts.items, |message: String| Diagnostic::new(Code::Subscript, message).at(&subscripts.span));
+    let (items, fault) = (&subscripts.items, |message: String| {
+        Diagnostic::new(Code::Subscript, message).at(&subscripts.span)
+    });
     let named = items.iter().filter(|item| item.factor.is_some()).count();
     if named == 0 && items.len() != design.width() {
-        let first = design.labels.first().map(|labels| labels[0].written()).unwrap_or_default();
+        let first = design
+            .labels
+            .first()
+            .map(|labels| labels[0].written())
+            .unwrap_or_default();
         let example = format!(
             "[{first}{}]; or name them, as in [{}={first}]",
             ", .".repeat(design.width().saturating_sub(1)),
@@ -86,8 +112,10 @@ pub fn selection(design: &Design, subscripts: &Subscripts, bound: &Bound) -> Res
         return Err(miscounted(design, items.len(), &subscripts.span, &example));
     }
     if named != 0 && named != items.len() {
-        return Err(fault("some of these subscripts name their factor and some do not".into())
-            .with_help("name all of them, or none"));
+        return Err(
+            fault("some of these subscripts name their factor and some do not".into())
+                .with_help("name all of them, or none"),
+        );
     }
     let (mut selection, mut seen) = (Selection(vec![None; design.width()]), Vec::new());
     for (position, item) in items.iter().enumerate() {
@@ -107,9 +135,17 @@ pub fn selection(design: &Design, subscripts: &Subscripts, bound: &Bound) -> Res
         let Some(levels) = &item.levels else { continue };
         let find = |(label, span): &(Label, Span)| {
             let variable = bound.iter().rfind(|variable| variable.0 == span.text());
-            level(design, factor, variable.map_or(label, |variable| &variable.1), span)
+            level(
+                design,
+                factor,
+                variable.map_or(label, |variable| &variable.1),
+                span,
+            )
         };
-        let mut levels = labels(levels)?.iter().map(find).collect::<Result<Vec<_>>>()?;
+        let mut levels = labels(levels)?
+            .iter()
+            .map(find)
+            .collect::<Result<Vec<_>>>()?;
         levels.sort_unstable();
         levels.dedup();
         selection.0[factor] = Some(levels);
@@ -127,8 +163,13 @@ pub fn compact(design: &Design, characters: &str, span: &Span) -> Result<Selecti
         return Err(miscounted(design, characters.len(), span, &example));
     }
     let subscript = |(factor, character): (usize, char)| {
-        let (labels, Some(digit)) = (&design.labels[factor], character.to_digit(10)) else { return Ok(None) };
-        if labels.iter().any(|label| label.is_number() && label.key().len() == 1) {
+        let (labels, Some(digit)) = (&design.labels[factor], character.to_digit(10)) else {
+            return Ok(None);
+        };
+        if labels
+            .iter()
+            .any(|label| label.is_number() && label.key().len() == 1)
+        {
             return level(design, factor, &Label::new(&digit.to_string()), span)
                 .map(|level| Some(vec![level]));
         }
@@ -137,7 +178,10 @@ pub fn compact(design: &Design, characters: &str, span: &Span) -> Result<Selecti
         }
         let error = Diagnostic::new(
             Code::UnknownLevel,
-            format!("{} has no level at position {digit}", design.factors[factor]),
+            format!(
+                "{} has no level at position {digit}",
+                design.factors[factor]
+            ),
         )
         .at(span);
         Err(error.with_help(format!(
@@ -145,5 +189,10 @@ pub fn compact(design: &Design, characters: &str, span: &Span) -> Result<Selecti
             list(labels.iter().map(Label::written), 12)
         )))
     };
-    characters.chars().enumerate().map(subscript).collect::<Result<_>>().map(Selection)
+    characters
+        .chars()
+        .enumerate()
+        .map(subscript)
+        .collect::<Result<_>>()
+        .map(Selection)
 }

@@ -24,12 +24,16 @@ fn last_word(text: &str) -> &str {
 
 impl Session {
     fn levels_of(&mut self, factor: Option<usize>) -> Vec<String> {
-        let Some(factor) = factor.filter(|&at| at < self.state.factors.len()) else { return Vec::new() };
+        let Some(factor) = factor.filter(|&at| at < self.state.factors.len()) else {
+            return Vec::new();
+        };
         let labels = self.state.factors[factor]
             .levels
             .clone()
             .or_else(|| Some(self.early_design().ok()??.labels[factor].clone()));
-        labels.map_or_else(Vec::new, |labels| labels.iter().map(Label::written).collect())
+        labels.map_or_else(Vec::new, |labels| {
+            labels.iter().map(Label::written).collect()
+        })
     }
 
     /// Inside `[`, after `inside`: the levels of the factor that is named there, or is next in order.
@@ -47,29 +51,48 @@ impl Session {
         if let Some((name, _)) = inside[start..].split_once('=') {
             return self.levels_of(self.state.factors.get_index_of(name.trim()));
         }
-        let levels = if inside.contains('=') { Vec::new() } else { self.levels_of(Some(position)) };
+        let levels = if inside.contains('=') {
+            Vec::new()
+        } else {
+            self.levels_of(Some(position))
+        };
         let names = self.state.factors.keys().filter(|_| {
-            depth == 0 && (position == 0 || inside.contains('=')) && (levels.is_empty() || !word.is_empty())
+            depth == 0
+                && (position == 0 || inside.contains('='))
+                && (levels.is_empty() || !word.is_empty())
         });
-        levels.iter().cloned().chain(names.map(|name| format!("{name}="))).collect()
+        levels
+            .iter()
+            .cloned()
+            .chain(names.map(|name| format!("{name}=")))
+            .collect()
     }
 
     fn terms(&self, partly_typed: bool) -> Vec<String> {
         let state = &self.state;
-        let effects = self
-            .schema()
-            .and_then(|schema| model_effects(&schema, state.model.as_ref().map(|model| &model.1[..])));
+        let effects = self.schema().and_then(|schema| {
+            model_effects(&schema, state.model.as_ref().map(|model| &model.1[..]))
+        });
         let products = effects
             .unwrap_or_default()
             .into_iter()
             .map(|effect| effect.name)
             .filter(|name| name.contains('*') && !partly_typed);
-        state.factors.keys().chain(state.covariates.keys()).cloned().chain(products).collect()
+        state
+            .factors
+            .keys()
+            .chain(state.covariates.keys())
+            .cloned()
+            .chain(products)
+            .collect()
     }
 
     fn candidates(&mut self, before: &str, word: &str) -> Vec<String> {
         let first = before.split_whitespace().next().unwrap_or_default();
-        if let Some((_, inside)) = before.rsplit_once('[').filter(|(_, inside)| !inside.contains(']')) {
+        if let Some((_, inside)) = before
+            .rsplit_once('[')
+            .filter(|(_, inside)| !inside.contains(']'))
+        {
             return if first == "expect" {
                 self.terms(inside.ends_with('*'))
             } else {
@@ -78,24 +101,38 @@ impl Session {
         }
         let state = &self.state;
         let keys = |names: &mut dyn Iterator<Item = &String>| names.cloned().collect::<Vec<_>>();
-        match if before.trim_end().ends_with("slope(") { "at" } else { last_word(before) } {
+        match if before.trim_end().ends_with("slope(") {
+            "at"
+        } else {
+            last_word(before)
+        } {
             "using" => return owned(Weighting::ALL.map(Weighting::name)),
             "adjust" => return owned(Adjustment::ALL.map(Adjustment::name)),
             "type" if first != "factor" => return owned(["1", "2", "3", "4"]),
             "on" => return keys(&mut state.responses.keys()),
             "at" => return keys(&mut state.covariates.keys()),
             "given" => {
-                return [owned(["no"]), keys(&mut state.tests.keys().chain(state.named_constraints.keys()))]
-                    .concat();
+                return [
+                    owned(["no"]),
+                    keys(&mut state.tests.keys().chain(state.named_constraints.keys())),
+                ]
+                .concat();
             }
             "H" if first == "show" => return keys(&mut state.tests.keys()),
             "set" => return owned(["alpha", "digits"]),
             "expect" => {
-                return [keys(&mut state.results.keys()), owned(state.latest.keys().copied())].concat();
+                return [
+                    keys(&mut state.results.keys()),
+                    owned(state.latest.keys().copied()),
+                ]
+                .concat();
             }
             "vs" => {
-                return self
-                    .levels_of(before.split_whitespace().find_map(|name| state.factors.get_index_of(name)));
+                return self.levels_of(
+                    before
+                        .split_whitespace()
+                        .find_map(|name| state.factors.get_index_of(name)),
+                );
             }
             _ if first == "drop" => return owned(self.droppable()),
             _ => {}
@@ -113,7 +150,9 @@ impl Session {
         {
             words.extend(self.terms(before.ends_with('*')));
         }
-        let statement = parse(&Source::new("", before), Dialect::Interactive).statements.pop();
+        let statement = parse(&Source::new("", before), Dialect::Interactive)
+            .statements
+            .pop();
         if let Some(Kind::Command(command, _)) = statement.map(|statement| statement.kind) {
             let applies = |word: &str| allowed(&command).1.split(' ').any(|own| own == word);
             words.retain(|word| !MODIFIERS.contains(&word.as_str()) || applies(word));
@@ -126,18 +165,31 @@ impl Session {
     /// It may read the data, to learn the levels.
     pub fn completions(&mut self, text: &str) -> (usize, Vec<String>) {
         self.watch.start();
-        let open_quote = text.rfind('"').filter(|_| text.matches('"').count() % 2 == 1);
+        let open_quote = text
+            .rfind('"')
+            .filter(|_| text.matches('"').count() % 2 == 1);
         let word = open_quote.map_or_else(
-            || if text.ends_with(char::is_whitespace) { "" } else { last_word(text) },
+            || {
+                if text.ends_with(char::is_whitespace) {
+                    ""
+                } else {
+                    last_word(text)
+                }
+            },
             |at| &text[at..],
         );
         let before = &text[..text.len() - word.len()];
         let fits = |candidate: &String| {
             candidate.starts_with(word)
-                || candidate.strip_prefix('"').is_some_and(|inside| inside.starts_with(word))
+                || candidate
+                    .strip_prefix('"')
+                    .is_some_and(|inside| inside.starts_with(word))
         };
-        let found: indexmap::IndexSet<String> =
-            self.candidates(before, word).into_iter().filter(fits).collect();
+        let found: indexmap::IndexSet<String> = self
+            .candidates(before, word)
+            .into_iter()
+            .filter(fits)
+            .collect();
         (before.len(), found.into_iter().collect())
     }
 }

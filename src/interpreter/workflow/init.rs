@@ -3,7 +3,9 @@
 use std::path::Path;
 
 use crate::analysis::blame::looks_nested;
-use crate::data::{Disk, Label, PREVIEW_LABELS, Preview, PreviewColumn, is_serial, preview, quoted};
+use crate::data::{
+    Disk, Label, PREVIEW_LABELS, Preview, PreviewColumn, is_serial, preview, quoted,
+};
 use crate::diagnostic::words::{clipped, count, list};
 use crate::diagnostic::{Code, Diagnostic, Source};
 use crate::interpreter::{Session, Status};
@@ -55,8 +57,9 @@ impl Column<'_> {
     /// A comment on the few values that keep a column of measurements from being numbers.
     fn spoilt(&self) -> Option<String> {
         let labels = &self.facts.labels;
-        let is_word =
-            |label: &&Label| !label.is_number() && !Label::new(&label.text().replace(',', ".")).is_number();
+        let is_word = |label: &&Label| {
+            !label.is_number() && !Label::new(&label.text().replace(',', ".")).is_number()
+        };
         let words: Vec<&Label> = labels.iter().filter(is_word).collect();
         (!self.facts.numeric && (1..=labels.len() / 5).contains(&words.len())).then(|| {
             let shown =
@@ -71,14 +74,24 @@ impl Column<'_> {
     fn looks_like_factor(&self, rows: usize) -> bool {
         let (facts, levels) = (self.facts, self.facts.labels.len());
         let repeated = levels > 1 && 2 * levels <= facts.present && 10 * facts.present >= 9 * rows;
-        let whole = facts.labels.iter().all(|label| !label.key().contains(['.', ',']));
-        repeated && (!facts.numeric || self.is_called(&DESIGN_WORDS) || levels <= if whole { 12 } else { 4 })
+        let whole = facts
+            .labels
+            .iter()
+            .all(|label| !label.key().contains(['.', ',']));
+        repeated
+            && (!facts.numeric
+                || self.is_called(&DESIGN_WORDS)
+                || levels <= if whole { 12 } else { 4 })
     }
 }
 
 fn columns(preview: &Preview) -> Vec<Column<'_>> {
     let mut columns: Vec<Column> = Vec::new();
-    for facts in preview.columns.iter().filter(|facts| !facts.heading.contains('\n')) {
+    for facts in preview
+        .columns
+        .iter()
+        .filter(|facts| !facts.heading.contains('\n'))
+    {
         let words = facts
             .heading
             .split(|c: char| !(c.is_alphabetic() || c.is_ascii_digit() || c == '_'))
@@ -110,14 +123,23 @@ fn script(
     );
     for (at, factor) in factors.iter().enumerate() {
         let labels = &factor.facts.labels;
-        let levels =
-            if labels.len() < PREVIEW_LABELS { count(labels.len(), "level") } else { "many levels".into() };
+        let levels = if labels.len() < PREVIEW_LABELS {
+            count(labels.len(), "level")
+        } else {
+            "many levels".into()
+        };
         let shown = list(
-            labels.iter().map(Label::written).map(|label| clipped(&label, 20).replace(['\n', '\r'], " ")),
+            labels
+                .iter()
+                .map(Label::written)
+                .map(|label| clipped(&label, 20).replace(['\n', '\r'], " ")),
             5,
         );
         text += &format!("# Guess: a factor, with {levels}: {shown}.\n");
-        text += &match nesting.filter(|pair| pair.0 == at).map(|pair| &factors[pair.1].name) {
+        text += &match nesting
+            .filter(|pair| pair.0 == at)
+            .map(|pair| &factors[pair.1].name)
+        {
             Some(parent) => format!(
                 "# Guess: nested, since each level occurs with one {parent} only.\n{} in {parent}\n",
                 factor.declaration("factor")
@@ -131,11 +153,16 @@ fn script(
     );
     text.extend(others.iter().filter_map(|other| other.spoilt()));
     if !others.is_empty() {
-        text += "\n# Not used. Any of these could be a factor, a covariate or the response instead.\n";
+        text +=
+            "\n# Not used. Any of these could be a factor, a covariate or the response instead.\n";
         others.iter().take(20).for_each(|other| {
             text += &format!(
                 "# {}\n",
-                other.declaration(if other.facts.numeric { "covariate" } else { "factor" })
+                other.declaration(if other.facts.numeric {
+                    "covariate"
+                } else {
+                    "factor"
+                })
             )
         });
     }
@@ -144,7 +171,9 @@ fn script(
         text += "# and every other column, and read them with `data wide`.\n";
     }
     let crossed = (0..factors.len()).filter(|&at| nesting.is_none_or(|pair| pair.1 != at));
-    let cells = crossed.map(|at| factors[at].facts.labels.len() as f64).product::<f64>();
+    let cells = crossed
+        .map(|at| factors[at].facts.labels.len() as f64)
+        .product::<f64>();
     if factors.len() > 1 && 1.5 * cells > rows as f64 {
         let names: Vec<&str> = factors.iter().map(|factor| factor.name.as_str()).collect();
         text += &format!(
@@ -153,8 +182,12 @@ fn script(
         );
     }
     text += "\nshow design\nanova\n";
-    let wanted = factors.iter().rfind(|factor| !factor.is_called(&BLOCK_WORDS) && !is_serial(&factor.name));
-    text + &wanted.or(factors.last()).map_or(String::new(), |factor| format!("means {}\n", factor.name))
+    let wanted = factors
+        .iter()
+        .rfind(|factor| !factor.is_called(&BLOCK_WORDS) && !is_serial(&factor.name));
+    text + &wanted
+        .or(factors.last())
+        .map_or(String::new(), |factor| format!("means {}\n", factor.name))
 }
 
 /// A commented script for the table at `path`, which has been run once to see that it works.
@@ -165,26 +198,44 @@ pub fn init(path: &Path) -> Result<String, Diagnostic> {
     let (shown, files) = (path.to_string_lossy(), std::sync::Arc::new(Disk::default()));
     let preview = preview(path, &shown, &*files)?;
     let (columns, rows) = (columns(&preview), preview.rows);
-    let numeric = || columns.iter().filter(|column| column.facts.numeric && !is_serial(&column.name));
+    let numeric = || {
+        columns
+            .iter()
+            .filter(|column| column.facts.numeric && !is_serial(&column.name))
+    };
     let response = numeric()
         .rfind(|column| !column.looks_like_factor(rows))
         .or_else(|| numeric().next_back())
         .ok_or_else(|| {
-            let headings = list(columns.iter().map(|column| clipped(&column.facts.heading, 30)), 12);
-            Diagnostic::new(Code::Data, format!("{shown} has no column of measurements to analyse"))
-                .with_help(format!(
-                    "its columns are {headings}; a response holds only numbers and missing values"
-                ))
+            let headings = list(
+                columns
+                    .iter()
+                    .map(|column| clipped(&column.facts.heading, 30)),
+                12,
+            );
+            Diagnostic::new(
+                Code::Data,
+                format!("{shown} has no column of measurements to analyse"),
+            )
+            .with_help(format!(
+                "its columns are {headings}; a response holds only numbers and missing values"
+            ))
         })?;
     let rest = || columns.iter().filter(|column| column.name != response.name);
-    let sheet = preview.sheet.as_ref().map_or(String::new(), |sheet| format!(" sheet {}", quoted(sheet)));
+    let sheet = preview
+        .sheet
+        .as_ref()
+        .map_or(String::new(), |sheet| format!(" sheet {}", quoted(sheet)));
     let data = format!("data {}{sheet}", quoted(&shown));
-    let mut factors: Vec<&Column> =
-        rest().filter(|column| column.looks_like_factor(rows)).take(MOST_FACTORS).collect();
+    let mut factors: Vec<&Column> = rest()
+        .filter(|column| column.looks_like_factor(rows))
+        .take(MOST_FACTORS)
+        .collect();
     let mut nesting = None;
     loop {
-        let others: Vec<&Column> =
-            rest().filter(|column| factors.iter().all(|factor| factor.name != column.name)).collect();
+        let others: Vec<&Column> = rest()
+            .filter(|column| factors.iter().all(|factor| factor.name != column.name))
+            .collect();
         let text = script(&data, rows, &factors, nesting, response, &others);
         let mut session = Session::with_files(files.clone());
         let run = session.run("the guessed script", &text);
@@ -198,9 +249,10 @@ pub fn init(path: &Path) -> Result<String, Diagnostic> {
             return Ok(crate::syntax::format(&Source::new("", &text)).unwrap_or(text));
         }
         nesting = None;
-        if let (None, Some(error)) =
-            (factors.pop(), run.diagnostics().find(|diagnostic| diagnostic.is_error()))
-        {
+        if let (None, Some(error)) = (
+            factors.pop(),
+            run.diagnostics().find(|diagnostic| diagnostic.is_error()),
+        ) {
             return Err(error.clone());
         }
     }

@@ -65,7 +65,12 @@ fn cell_key(design: &Design, cell: &[u32]) -> String {
     let mut levels: Vec<_> = cell
         .iter()
         .enumerate()
-        .map(|(factor, &level)| (&design.factors[factor], design.labels[factor][level as usize].key()))
+        .map(|(factor, &level)| {
+            (
+                &design.factors[factor],
+                design.labels[factor][level as usize].key(),
+            )
+        })
         .collect();
     levels.sort();
     format!("{levels:?}")
@@ -78,13 +83,27 @@ fn is_small(design: &Design) -> bool {
 fn keyed(design: &Design, functions: &[Function], description: &str) -> Result<Rows> {
     let row = |function: &Function| {
         let key = |(slope, cell): (Option<usize>, Cell)| {
-            (slope.map_or(String::new(), |at| design.covariates[at].clone()), cell_key(design, &cell))
+            (
+                slope.map_or(String::new(), |at| design.covariates[at].clone()),
+                cell_key(design, &cell),
+            )
         };
-        let cells = function.expanded(design)?.into_iter().map(|(place, value)| (key(place), value));
-        Ok(cells.chain([(Key::default(), function.constant.clone())]).collect())
+        let cells = function
+            .expanded(design)?
+            .into_iter()
+            .map(|(place, value)| (key(place), value));
+        Ok(cells
+            .chain([(Key::default(), function.constant.clone())])
+            .collect())
     };
-    let rows = is_small(design).then(|| functions.iter().map(row).collect::<Result<_>>()).transpose()?;
-    Ok(Rows { rows, description: format!("{description} in {:?}", design.sizes()), ..Rows::default() })
+    let rows = is_small(design)
+        .then(|| functions.iter().map(row).collect::<Result<_>>())
+        .transpose()?;
+    Ok(Rows {
+        rows,
+        description: format!("{description} in {:?}", design.sizes()),
+        ..Rows::default()
+    })
 }
 
 /// What it says of the cells that only these terms describe them.
@@ -94,12 +113,25 @@ fn restrictions(
     equations: &[Function],
     texts: &[String],
 ) -> Result<Rows> {
-    let terms: Vec<Term> = effects.iter().map(|effect| effect.term).chain([Term::MEAN]).collect();
+    let terms: Vec<Term> = effects
+        .iter()
+        .map(|effect| effect.term)
+        .chain([Term::MEAN])
+        .collect();
     let mut names: Vec<String> = terms.iter().map(|&term| design.name(term)).collect();
     names.sort();
-    let (cells, mut functions) =
-        (if is_small(design) { design.existing_cells()? } else { Vec::new() }, equations.to_vec());
-    for slope in [None].into_iter().chain((0..design.covariates.len()).map(Some)) {
+    let (cells, mut functions) = (
+        if is_small(design) {
+            design.existing_cells()?
+        } else {
+            Vec::new()
+        },
+        equations.to_vec(),
+    );
+    for slope in [None]
+        .into_iter()
+        .chain((0..design.covariates.len()).map(Some))
+    {
         let sets: Vec<u64> = Term::maximal(&terms)
             .iter()
             .filter(|term| term.covariate == slope)
@@ -107,7 +139,9 @@ fn restrictions(
             .collect();
         let function = |row: crate::math::exact::Row| {
             Function::from_expanded(
-                row.into_iter().map(|(at, value)| ((slope, cells[at].clone()), value)).collect(),
+                row.into_iter()
+                    .map(|(at, value)| ((slope, cells[at].clone()), value))
+                    .collect(),
                 design,
             )
         };
@@ -116,7 +150,10 @@ fn restrictions(
     let rows = keyed(
         design,
         &functions,
-        &format!("{names:?} {:?}", if equations.is_empty() { &[] } else { texts }),
+        &format!(
+            "{names:?} {:?}",
+            if equations.is_empty() { &[] } else { texts }
+        ),
     )?;
     Ok(Rows {
         cells: cells.iter().map(|cell| cell_key(design, cell)).collect(),
@@ -130,7 +167,9 @@ fn text(span: &Span) -> String {
     let line = span.one_line();
     crate::syntax::format(&Source::new("", &line))
         .ok()
-        .map_or(line, |text| Span::new(&Source::new("", &text), 0, text.len()).one_line())
+        .map_or(line, |text| {
+            Span::new(&Source::new("", &text), 0, text.len()).one_line()
+        })
 }
 
 impl Session {
@@ -148,21 +187,39 @@ impl Session {
         };
         let mut found = Vec::new();
         if let Some((span, terms)) = model.as_deref() {
-            found.push((span, Some("model".to_owned()), model_effects(&design, Some(terms))?, Vec::new()));
+            found.push((
+                span,
+                Some("model".to_owned()),
+                model_effects(&design, Some(terms))?,
+                Vec::new(),
+            ));
         }
         for constraint in &constraints {
             let lowered = Lowering::equal(&design, &self.state.bindings).constraint(constraint)?;
             let mut effects = whole()?;
             let sloped = |at: usize| {
-                design.effect(&design.variables(Term { covariate: Some(at), factors: design.all() }))
+                design.effect(&design.variables(Term {
+                    covariate: Some(at),
+                    factors: design.all(),
+                }))
             };
             (0..design.covariates.len())
-                .try_for_each(|at| design.add_with_margins(&design.variables(sloped(at).term), &mut effects))
+                .try_for_each(|at| {
+                    design.add_with_margins(&design.variables(sloped(at).term), &mut effects)
+                })
                 .unwrap_or_default();
-            effects.retain(|effect| !lowered.removed.iter().any(|gone| effect.term.contains(*gone)));
+            effects.retain(|effect| {
+                !lowered
+                    .removed
+                    .iter()
+                    .any(|gone| effect.term.contains(*gone))
+            });
             found.push((
                 &constraint.span,
-                constraint.name.as_ref().map(|name| format!("constraint {name}")),
+                constraint
+                    .name
+                    .as_ref()
+                    .map(|name| format!("constraint {name}")),
                 effects,
                 lowered.equations,
             ));
@@ -202,13 +259,24 @@ impl Session {
             }
         };
         for factor in self.state.factors.values() {
-            let (name, levels) =
-                (format!("factor {}", factor.name.text), factor.levels.as_deref().unwrap_or_default());
-            let parents: Vec<&str> = factor.parents.iter().map(|parent| parent.text.as_str()).collect();
-            let mut text =
-                if parents.is_empty() { name.clone() } else { format!("{name} in {}", parents.join("*")) };
+            let (name, levels) = (
+                format!("factor {}", factor.name.text),
+                factor.levels.as_deref().unwrap_or_default(),
+            );
+            let parents: Vec<&str> = factor
+                .parents
+                .iter()
+                .map(|parent| parent.text.as_str())
+                .collect();
+            let mut text = if parents.is_empty() {
+                name.clone()
+            } else {
+                format!("{name} in {}", parents.join("*"))
+            };
             let written: Vec<String> = levels.iter().take(50).map(Label::written).collect();
-            text.extend((!levels.is_empty()).then(|| format!(": {}", clipped(&written.join(", "), 100))));
+            text.extend(
+                (!levels.is_empty()).then(|| format!(": {}", clipped(&written.join(", "), 100))),
+            );
             let keys = levels
                 .iter()
                 .map(|level| format!("={}", level.key()))
@@ -216,18 +284,40 @@ impl Session {
             self.record.items.push(item(name, text, keys.collect()));
         }
         if !self.state.absent.is_empty() {
-            let texts: Vec<String> = self.state.absent.iter().map(|cells| cells.span.one_line()).collect();
-            let existing =
-                self.early_design().ok().flatten().filter(|design| is_small(design)).and_then(|design| {
-                    Some(design.existing_cells().ok()?.iter().map(|cell| cell_key(&design, cell)).collect())
+            let texts: Vec<String> = self
+                .state
+                .absent
+                .iter()
+                .map(|cells| cells.span.one_line())
+                .collect();
+            let existing = self
+                .early_design()
+                .ok()
+                .flatten()
+                .filter(|design| is_small(design))
+                .and_then(|design| {
+                    Some(
+                        design
+                            .existing_cells()
+                            .ok()?
+                            .iter()
+                            .map(|cell| cell_key(&design, cell))
+                            .collect(),
+                    )
                 });
             let text = format!("absent {}", texts.join(", "));
-            self.record.items.push(item("absent".into(), text, existing.unwrap_or(texts)));
+            self.record
+                .items
+                .push(item("absent".into(), text, existing.unwrap_or(texts)));
         }
     }
 
     /// The command's role, name and own functions.
-    fn subject(&self, command: &Command, call: &Call) -> Result<(Role, Option<String>, Vec<Function>)> {
+    fn subject(
+        &self,
+        command: &Command,
+        call: &Call,
+    ) -> Result<(Role, Option<String>, Vec<Function>)> {
         let (inquiry, design) = (call.inquiry, call.inquiry.design());
         Ok(match command {
             Command::Test(test) => {
@@ -259,17 +349,30 @@ impl Session {
             Command::Estimate(name, expression) => {
                 let function = Lowering::weighted(&inquiry.averager, &self.state.bindings)
                     .function(expression, self.state.scope())?;
-                (Role::Estimate, name.as_ref().map(|name| format!("estimate {}", name.text)), vec![function])
+                (
+                    Role::Estimate,
+                    name.as_ref().map(|name| format!("estimate {}", name.text)),
+                    vec![function],
+                )
             }
-            Command::Means(term) => {
-                (Role::Other, Some(format!("means {}", effect(design, term)?.name)), Vec::new())
-            }
-            Command::Compare(term) => {
-                (Role::Other, Some(format!("compare {}", effect(design, term)?.name)), Vec::new())
-            }
+            Command::Means(term) => (
+                Role::Other,
+                Some(format!("means {}", effect(design, term)?.name)),
+                Vec::new(),
+            ),
+            Command::Compare(term) => (
+                Role::Other,
+                Some(format!("compare {}", effect(design, term)?.name)),
+                Vec::new(),
+            ),
             _ => (
                 Role::Other,
-                call.statement.span.text().split(|c: char| !c.is_alphabetic()).next().map(str::to_owned),
+                call.statement
+                    .span
+                    .text()
+                    .split(|c: char| !c.is_alphabetic())
+                    .next()
+                    .map(str::to_owned),
                 Vec::new(),
             ),
         })
@@ -288,29 +391,62 @@ impl Session {
             return Ok(());
         }
         let (inquiry, design, options) = (call.inquiry, call.inquiry.design(), call.options);
-        let ((role, name, functions), text) = (self.subject(command, call)?, text(&call.statement.span));
+        let ((role, name, functions), text) =
+            (self.subject(command, call)?, text(&call.statement.span));
         let of = |model: &crate::analysis::Model| {
-            restrictions(design, &model.effects, &model.fit.equations, &model.constraints).map(Rc::new)
+            restrictions(
+                design,
+                &model.effects,
+                &model.fit.equations,
+                &model.constraints,
+            )
+            .map(Rc::new)
         };
         let model = of(&inquiry.model)?;
-        let given =
-            if Rc::ptr_eq(&inquiry.model, &inquiry.given) { model.clone() } else { of(&inquiry.given)? };
-        let mut at: Vec<String> =
-            inquiry.at.iter().map(|(at, value)| format!("{}={value}", design.covariates[*at])).collect();
+        let given = if Rc::ptr_eq(&inquiry.model, &inquiry.given) {
+            model.clone()
+        } else {
+            of(&inquiry.given)?
+        };
+        let mut at: Vec<String> = inquiry
+            .at
+            .iter()
+            .map(|(at, value)| format!("{}={value}", design.covariates[*at]))
+            .collect();
         at.sort();
-        let against = inquiry.against.as_ref().map(|effect| design.name(effect.term));
-        let mut settings =
-            format!("{against:?} {:?} {at:?} {}", options.on.map(|on| &on.text), options.by.is_some());
+        let against = inquiry
+            .against
+            .as_ref()
+            .map(|effect| design.name(effect.term));
+        let mut settings = format!(
+            "{against:?} {:?} {at:?} {}",
+            options.on.map(|on| &on.text),
+            options.by.is_some()
+        );
         if role == Role::Other {
-            let kind = matches!(command, Command::Anova).then(|| options.kind()).transpose()?;
+            let kind = matches!(command, Command::Anova)
+                .then(|| options.kind())
+                .transpose()?;
             // Type I depends on the order of the terms, and a reduction on its own text.
-            let order = (kind == Some(crate::analysis::tables::Kind::One))
-                .then(|| inquiry.given.effects.iter().map(|e| design.name(e.term)).collect::<Vec<_>>());
-            let control =
-                options.versus.map(|versus| versus.0.iter().map(|word| &word.text).collect::<Vec<_>>());
-            let method = options
-                .adjustment
-                .map_or(if control.is_some() { "dunnett" } else { "tukey" }, |adjustment| adjustment.name());
+            let order = (kind == Some(crate::analysis::tables::Kind::One)).then(|| {
+                inquiry
+                    .given
+                    .effects
+                    .iter()
+                    .map(|e| design.name(e.term))
+                    .collect::<Vec<_>>()
+            });
+            let control = options
+                .versus
+                .map(|versus| versus.0.iter().map(|word| &word.text).collect::<Vec<_>>());
+            let method = options.adjustment.map_or(
+                if control.is_some() {
+                    "dunnett"
+                } else {
+                    "tukey"
+                },
+                |adjustment| adjustment.name(),
+            );
             let (by, literal) = (
                 options.by.map(|by| by.span.one_line()),
                 matches!(command, Command::Reduction { .. }).then_some(&text),
@@ -322,7 +458,10 @@ impl Session {
                 design.count(design.all())
             );
         }
-        let bodies: Vec<String> = functions.iter().map(|function| function.in_averages(design)).collect();
+        let bodies: Vec<String> = functions
+            .iter()
+            .map(|function| function.in_averages(design))
+            .collect();
         let description = if role == Role::Other {
             String::new()
         } else {
@@ -333,9 +472,24 @@ impl Session {
             )
         };
         let own = keyed(design, &functions, &description).or_else(|error| {
-            if error.is(Code::Limit) { Ok(Rows { description, ..Rows::default() }) } else { Err(error) }
+            if error.is(Code::Limit) {
+                Ok(Rows {
+                    description,
+                    ..Rows::default()
+                })
+            } else {
+                Err(error)
+            }
         })?;
-        self.record.items.push(Item { role, name, text, own, model, given, settings });
+        self.record.items.push(Item {
+            role,
+            name,
+            text,
+            own,
+            model,
+            given,
+            settings,
+        });
         Ok(())
     }
 }

@@ -17,28 +17,51 @@ pub struct Entry {
 }
 
 fn absolute(folder: &Path) -> PathBuf {
-    let folder = if folder.as_os_str().is_empty() { Path::new(".") } else { folder };
-    folder.canonicalize().or_else(|_| std::path::absolute(folder)).unwrap_or_else(|_| folder.to_owned())
+    let folder = if folder.as_os_str().is_empty() {
+        Path::new(".")
+    } else {
+        folder
+    };
+    folder
+        .canonicalize()
+        .or_else(|_| std::path::absolute(folder))
+        .unwrap_or_else(|_| folder.to_owned())
 }
 
 /// The way from one folder to another.
 fn relative(from: &Path, to: &Path) -> PathBuf {
     let (from, to) = (absolute(from), absolute(to));
-    let shared = from.components().zip(to.components()).take_while(|(a, b)| a == b).count();
+    let shared = from
+        .components()
+        .zip(to.components())
+        .take_while(|(a, b)| a == b)
+        .count();
     if shared == 0 {
         return to;
     }
-    from.components().skip(shared).map(|_| Component::ParentDir).chain(to.components().skip(shared)).collect()
+    from.components()
+        .skip(shared)
+        .map(|_| Component::ParentDir)
+        .chain(to.components().skip(shared))
+        .collect()
 }
 
 impl Entry {
     fn path(&self) -> Option<&Word> {
         match &self.statement.kind {
             Kind::Declaration(
-                Declaration::Include(word) | Declaration::Data(Data { source: DataSource::File(word), .. }),
+                Declaration::Include(word)
+                | Declaration::Data(Data {
+                    source: DataSource::File(word),
+                    ..
+                }),
             ) => Some(word),
             Kind::Command(_, modifiers) => modifiers.iter().find_map(|modifier| {
-                if let ModifierKind::To(word) = &modifier.kind { Some(word) } else { None }
+                if let ModifierKind::To(word) = &modifier.kind {
+                    Some(word)
+                } else {
+                    None
+                }
             }),
             Kind::Declaration(_) => None,
         }
@@ -58,10 +81,22 @@ impl Entry {
         let comments: String = self
             .prose
             .iter()
-            .map(|line| if line.is_empty() { "\n".into() } else { format!("# {line}\n") })
+            .map(|line| {
+                if line.is_empty() {
+                    "\n".into()
+                } else {
+                    format!("# {line}\n")
+                }
+            })
             .collect();
-        let keyword = self.statement.implied.map_or(String::new(), |keyword| format!("{keyword} "));
-        format!("{}{comments}{keyword}{text}\n", if comments.is_empty() { "" } else { "\n" })
+        let keyword = self
+            .statement
+            .implied
+            .map_or(String::new(), |keyword| format!("{keyword} "));
+        format!(
+            "{}{comments}{keyword}{text}\n",
+            if comments.is_empty() { "" } else { "\n" }
+        )
     }
 }
 
@@ -70,13 +105,24 @@ impl Session {
     pub fn undo(&mut self) -> Option<Vec<String>> {
         let (state, kept) = self.earlier.pop()?;
         self.state = state;
-        Some(self.transcript.drain(kept..).map(|entry| entry.statement.span.one_line()).collect())
+        Some(
+            self.transcript
+                .drain(kept..)
+                .map(|entry| entry.statement.span.one_line())
+                .collect(),
+        )
     }
 
     /// Forgets every declaration and statement. `undo` brings them back.
     pub fn reset(&mut self) {
-        let fresh = State { first_entry: self.transcript.len(), ..State::default() };
-        self.earlier.push((std::mem::replace(&mut self.state, fresh), self.transcript.len()));
+        let fresh = State {
+            first_entry: self.transcript.len(),
+            ..State::default()
+        };
+        self.earlier.push((
+            std::mem::replace(&mut self.state, fresh),
+            self.transcript.len(),
+        ));
     }
 
     /// The statements that worked, as a formatted script that gives the same results from `path`.
@@ -85,19 +131,30 @@ impl Session {
     /// If those statements read the file at `path`, which saving would replace.
     pub fn script(&self, path: &Path) -> Result<String, Diagnostic> {
         let same = |other: PathBuf| {
-            path.canonicalize().is_ok_and(|path| other.canonicalize().is_ok_and(|other| other == path))
+            path.canonicalize()
+                .is_ok_and(|path| other.canonicalize().is_ok_and(|other| other == path))
         };
         let entries = &self.transcript[self.state.first_entry..];
-        let named = entries.iter().filter_map(|entry| Some(entry.folder.join(&entry.path()?.text)));
-        if named.chain(self.state.data.iter().filter_map(|data| data.path.clone())).any(same) {
+        let named = entries
+            .iter()
+            .filter_map(|entry| Some(entry.folder.join(&entry.path()?.text)));
+        if named
+            .chain(self.state.data.iter().filter_map(|data| data.path.clone()))
+            .any(same)
+        {
             return Err(Diagnostic::new(
                 Code::File,
-                format!("the script reads {}, so it cannot be saved there", path.display()),
+                format!(
+                    "the script reads {}, so it cannot be saved there",
+                    path.display()
+                ),
             )
             .with_help("choose another name"));
         }
-        let text: String =
-            entries.iter().map(|entry| entry.text(path.parent().unwrap_or(Path::new("")))).collect();
+        let text: String = entries
+            .iter()
+            .map(|entry| entry.text(path.parent().unwrap_or(Path::new(""))))
+            .collect();
         Ok(crate::syntax::format(&Source::new("", &text)).unwrap_or(text))
     }
 
@@ -105,35 +162,65 @@ impl Session {
     pub fn describe(&self) -> Vec<String> {
         let (state, mut lines) = (&self.state, Vec::new());
         for (at, (name, factor)) in state.factors.iter().enumerate() {
-            let parents: Vec<&str> = factor.parents.iter().map(|parent| parent.text.as_str()).collect();
-            let within =
-                if parents.is_empty() { String::new() } else { format!(" in {}", parents.join("*")) };
-            let labels =
-                factor.levels.clone().or_else(|| self.cache.labels(state).map(|labels| labels[at].clone()));
+            let parents: Vec<&str> = factor
+                .parents
+                .iter()
+                .map(|parent| parent.text.as_str())
+                .collect();
+            let within = if parents.is_empty() {
+                String::new()
+            } else {
+                format!(" in {}", parents.join("*"))
+            };
+            let labels = factor
+                .levels
+                .clone()
+                .or_else(|| self.cache.labels(state).map(|labels| labels[at].clone()));
             let levels = labels.map_or(", with levels from the data".into(), |labels| {
                 format!(": {}", list(labels.iter().map(|label| label.written()), 10))
             });
             lines.push(format!("factor {name}{within}{levels}"));
         }
         lines.extend(
-            state.responses.values().map(|variable| format!("response {}", variable.span.one_line())),
+            state
+                .responses
+                .values()
+                .map(|variable| format!("response {}", variable.span.one_line())),
         );
         lines.extend(
-            state.covariates.values().map(|variable| format!("covariate {}", variable.span.one_line())),
+            state
+                .covariates
+                .values()
+                .map(|variable| format!("covariate {}", variable.span.one_line())),
         );
         lines.extend(state.data.iter().map(|data| data.tree.span.one_line()));
         lines.extend(state.within.iter().map(|within| within.span.one_line()));
-        lines.extend(state.absent.iter().map(|cells| format!("absent {}", cells.span.one_line())));
+        lines.extend(
+            state
+                .absent
+                .iter()
+                .map(|cells| format!("absent {}", cells.span.one_line())),
+        );
         lines.extend(state.model.iter().map(|model| model.0.one_line()));
-        lines.extend(state.constraints.iter().map(|constraint| constraint.span.one_line()));
+        lines.extend(
+            state
+                .constraints
+                .iter()
+                .map(|constraint| constraint.span.one_line()),
+        );
         let bound = |name: &str| {
             Some(format!(
                 "let {name} = {}",
-                state.bindings.all[state.bindings.find(name, usize::MAX)?].as_ref()?.span.one_line()
+                state.bindings.all[state.bindings.find(name, usize::MAX)?]
+                    .as_ref()?
+                    .span
+                    .one_line()
             ))
         };
         lines.extend(state.bindings.names().filter_map(bound));
-        lines.extend((!state.tests.is_empty()).then(|| format!("tests: {}", list(state.tests.keys(), 12))));
+        lines.extend(
+            (!state.tests.is_empty()).then(|| format!("tests: {}", list(state.tests.keys(), 12))),
+        );
         lines.push(format!("alpha {}, digits {}", state.alpha, state.digits));
         lines.iter().map(|line| clipped(line, 100)).collect()
     }

@@ -55,15 +55,19 @@ impl Echelon {
 
     /// What is left of `row` once every pivot is cleared from it. This is linear in `row`.
     pub fn reduce(&self, row: Row) -> Result<Row> {
-        let mut due: BTreeSet<usize> =
-            row.iter().filter_map(|(at, _)| self.by_pivot.get(at).copied()).collect();
+        let mut due: BTreeSet<usize> = row
+            .iter()
+            .filter_map(|(at, _)| self.by_pivot.get(at).copied())
+            .collect();
         if due.is_empty() {
             return Ok(row);
         }
         let mut work: HashMap<usize, Rational> = row.into_iter().collect();
         while let Some(index) = due.pop_first() {
             let (pivot, stored) = &self.rows[index];
-            let Some(scale) = work.remove(pivot).filter(|scale| !scale.is_zero()) else { continue };
+            let Some(scale) = work.remove(pivot).filter(|scale| !scale.is_zero()) else {
+                continue;
+            };
             self.spend(stored.len() * (1 + bits(&scale) / 32))?;
             for (column, value) in stored.iter().filter(|(column, _)| column != pivot) {
                 *work.entry(*column).or_default() -= &scale * value;
@@ -80,17 +84,25 @@ impl Echelon {
             return Ok(Inserted::Spanned(row));
         }
         let in_band = row.iter().take_while(|(column, _)| column / BAND == band);
-        let larger =
-            |best: &(usize, Rational), next: &(usize, Rational)| magnitude(&next.1) > magnitude(&best.1);
-        let (pivot, size) =
-            in_band.fold(&row[0], |best, next| if larger(best, next) { next } else { best }).clone();
+        let larger = |best: &(usize, Rational), next: &(usize, Rational)| {
+            magnitude(&next.1) > magnitude(&best.1)
+        };
+        let (pivot, size) = in_band
+            .fold(
+                &row[0],
+                |best, next| if larger(best, next) { next } else { best },
+            )
+            .clone();
         if !size.is_one() {
             row.iter_mut().for_each(|(_, value)| *value /= &size);
         }
         let index = self.rows.len();
         self.by_pivot.insert(pivot, index);
         self.rows.push((pivot, row));
-        Ok(Inserted::New { band, row: &self.rows[index].1 })
+        Ok(Inserted::New {
+            band,
+            row: &self.rows[index].1,
+        })
     }
 
     /// Inserts the row and says whether the rank grew.
@@ -101,7 +113,12 @@ impl Echelon {
     fn spend(&self, steps: usize) -> Result<()> {
         self.steps.set(self.steps.get() + steps);
         checkpoint()?;
-        RATION.set(RATION.get().checked_sub(steps).ok_or_else(|| limits::EXACT_STEPS.exceeded())?);
+        RATION.set(
+            RATION
+                .get()
+                .checked_sub(steps)
+                .ok_or_else(|| limits::EXACT_STEPS.exceeded())?,
+        );
         limits::EXACT_STEPS.check(self.steps.get())
     }
 }
@@ -116,7 +133,11 @@ pub fn dependencies(rows: impl IntoIterator<Item = Row>) -> Result<Vec<Row>> {
     for (index, mut row) in rows.into_iter().enumerate() {
         row.push((TAGS + index, Rational::ONE));
         if let Inserted::Spanned(tags) = echelon.insert(row)? {
-            found.push(tags.into_iter().map(|(tag, value)| (tag - TAGS, value)).collect());
+            found.push(
+                tags.into_iter()
+                    .map(|(tag, value)| (tag - TAGS, value))
+                    .collect(),
+            );
         }
     }
     Ok(found)

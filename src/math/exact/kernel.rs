@@ -29,7 +29,10 @@ pub struct Kernel {
 
 impl Relations {
     pub fn new(columns: usize) -> Self {
-        Self { parent: (0..columns as u32).collect(), long: Vec::new() }
+        Self {
+            parent: (0..columns as u32).collect(),
+            long: Vec::new(),
+        }
     }
 
     #[inline]
@@ -60,7 +63,8 @@ impl Relations {
             let before = std::mem::take(&mut self.long);
             let count = before.len();
             for mut row in before {
-                row.iter_mut().for_each(|entry| entry.0 = self.root(entry.0));
+                row.iter_mut()
+                    .for_each(|entry| entry.0 = self.root(entry.0));
                 row.sort_unstable();
                 row.dedup_by(|later, first| {
                     first.1 += if later.0 == first.0 { later.1 } else { 0 };
@@ -78,46 +82,80 @@ impl Relations {
     pub fn solve(mut self) -> Result<Kernel> {
         self.settle();
         let columns = self.parent.len();
-        let root: Vec<u32> = (0..columns as u32).map(|column| self.root(column)).collect();
+        let root: Vec<u32> = (0..columns as u32)
+            .map(|column| self.root(column))
+            .collect();
         let mut seen = HashSet::default();
         let rows: Vec<&WholeRow> = self.long.iter().filter(|row| seen.insert(*row)).collect();
         let (free, entries) = match modular::null_space(&rows, columns)? {
             Some(found) if annuls(&found.1, &rows) => found,
             _ => by_rationals(&rows, columns)?,
         };
-        let free = free.iter().zip(&root).enumerate().map(|(at, (free, root))| *free && *root as usize == at);
-        Ok(Kernel { free: free.collect(), root, entries })
+        let free = free
+            .iter()
+            .zip(&root)
+            .enumerate()
+            .map(|(at, (free, root))| *free && *root as usize == at);
+        Ok(Kernel {
+            free: free.collect(),
+            root,
+            entries,
+        })
     }
 }
 
 fn annuls(entries: &[Row], rows: &[&WholeRow]) -> bool {
     let small = |(name, value): &(usize, Rational)| {
-        Some((*name, i32::try_from(value.numerator()).ok().filter(|_| value.is_int())?))
+        Some((
+            *name,
+            i32::try_from(value.numerator())
+                .ok()
+                .filter(|_| value.is_int())?,
+        ))
     };
-    let whole: Option<Vec<Vec<_>>> = entries.iter().map(|row| row.iter().map(small).collect()).collect();
+    let whole: Option<Vec<Vec<_>>> = entries
+        .iter()
+        .map(|row| row.iter().map(small).collect())
+        .collect();
     let mut sums = vec![0_i128; entries.len()];
     rows.iter().all(|row| {
         if let Some(whole) = &whole {
-            let terms = || row.iter().map(|&(at, scale)| (i64::from(scale), &whole[at as usize]));
+            let terms = || {
+                row.iter()
+                    .map(|&(at, scale)| (i64::from(scale), &whole[at as usize]))
+            };
             for (scale, vector) in terms() {
-                vector.iter().for_each(|&(name, value)| sums[name] += i128::from(scale * i64::from(value)));
+                vector
+                    .iter()
+                    .for_each(|&(name, value)| sums[name] += i128::from(scale * i64::from(value)));
             }
             // Sums that pass are 0 already for the next row.
             return terms().all(|(_, vector)| vector.iter().all(|entry| sums[entry.0] == 0));
         }
         let scales: Vec<Rational> = row.iter().map(|entry| entry.1.into()).collect();
-        row::combine(scales.iter().zip(row.iter().map(|entry| &entries[entry.0 as usize]))).is_empty()
+        row::combine(
+            scales
+                .iter()
+                .zip(row.iter().map(|entry| &entries[entry.0 as usize])),
+        )
+        .is_empty()
     })
 }
 
 fn by_rationals(rows: &[&WholeRow], columns: usize) -> Result<(Vec<bool>, Vec<Row>)> {
-    let exact = |row: &&WholeRow| row.iter().map(|&(at, value)| (at as usize, value.into())).collect();
+    let exact = |row: &&WholeRow| {
+        row.iter()
+            .map(|&(at, value)| (at as usize, value.into()))
+            .collect()
+    };
     let rows: Vec<Row> = rows.iter().map(exact).collect();
     let (mut free, mut entries) = (vec![false; columns], vec![Row::new(); columns]);
     for vector in dependencies(row::transpose(&rows, columns))? {
         let name = vector[vector.len() - 1].0;
         free[name] = true;
-        vector.into_iter().for_each(|(column, value)| entries[column].push((name, value)));
+        vector
+            .into_iter()
+            .for_each(|(column, value)| entries[column].push((name, value)));
     }
     Ok((free, entries))
 }
@@ -143,7 +181,8 @@ mod tests {
         for _ in 0..200 {
             let columns = random.usize(2..14);
             let mut draw = || -> WholeRow {
-                let entries = (0..columns as u32).map(|at| (at, [0, 0, 0, 1, -1][random.usize(..5)]));
+                let entries =
+                    (0..columns as u32).map(|at| (at, [0, 0, 0, 1, -1][random.usize(..5)]));
                 entries.filter(|entry| entry.1 != 0).collect()
             };
             let rows: Vec<WholeRow> = (0..columns - 1).map(|_| draw()).collect();
@@ -154,7 +193,12 @@ mod tests {
             let (free, _) = by_rationals(&rows, columns).unwrap();
             let nullity = (0..columns).filter(|&at| kernel.is_free(at)).count();
             assert_eq!(nullity, free.iter().filter(|free| **free).count());
-            assert!(annuls(&(0..columns).map(|at| kernel.entries(at).clone()).collect::<Vec<_>>(), &rows));
+            assert!(annuls(
+                &(0..columns)
+                    .map(|at| kernel.entries(at).clone())
+                    .collect::<Vec<_>>(),
+                &rows
+            ));
         }
     }
 

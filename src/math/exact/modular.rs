@@ -21,8 +21,13 @@ fn euclid(value: u64, bound: i64) -> (i64, i64) {
     let (mut previous, mut current) = ((PRIME as i64, 0), (value as i64, 1));
     while current.0 > bound {
         let quotient = previous.0 / current.0;
-        (previous, current) =
-            (current, (previous.0 - quotient * current.0, previous.1 - quotient * current.1));
+        (previous, current) = (
+            current,
+            (
+                previous.0 - quotient * current.0,
+                previous.1 - quotient * current.1,
+            ),
+        );
     }
     current
 }
@@ -31,7 +36,8 @@ fn euclid(value: u64, bound: i64) -> (i64, i64) {
 fn lift(value: u32) -> Option<Rational> {
     const BOUND: i64 = 32_767;
     let (numerator, denominator) = euclid(value.into(), BOUND);
-    (denominator.abs() <= BOUND).then(|| Rational::from_parts_signed(numerator.into(), denominator.into()))
+    (denominator.abs() <= BOUND)
+        .then(|| Rational::from_parts_signed(numerator.into(), denominator.into()))
 }
 
 /// A dense row that remembers which entries were touched, lowest first.
@@ -47,7 +53,8 @@ impl Scratch {
         self.steps += row.len();
         for &(column, value) in row {
             let at = column as usize;
-            self.values[at] = ((u64::from(self.values[at]) + scale * u64::from(value)) % PRIME) as u32;
+            self.values[at] =
+                ((u64::from(self.values[at]) + scale * u64::from(value)) % PRIME) as u32;
             if !std::mem::replace(&mut self.queued[at], true) {
                 self.touched.push(Reverse(column));
             }
@@ -74,7 +81,10 @@ struct Elimination {
 
 impl Elimination {
     fn insert(&mut self, row: &WholeRow) -> bool {
-        let row: Residues = row.iter().map(|&(at, value)| (at, residue(value) as u32)).collect();
+        let row: Residues = row
+            .iter()
+            .map(|&(at, value)| (at, residue(value) as u32))
+            .collect();
         self.scratch.add(1, &row);
         let mut rest = Residues::new();
         while let Some((column, value)) = self.scratch.pop() {
@@ -83,9 +93,13 @@ impl Elimination {
                 None => rest.push((column, value)),
             }
         }
-        let Some((&(pivot, value), later)) = rest.split_first() else { return false };
+        let Some((&(pivot, value), later)) = rest.split_first() else {
+            return false;
+        };
         let scale = (-euclid(value.into(), 1).1).rem_euclid(PRIME as i64) as u64;
-        let scaled = later.iter().map(|&(at, value)| (at, (scale * u64::from(value) % PRIME) as u32));
+        let scaled = later
+            .iter()
+            .map(|&(at, value)| (at, (scale * u64::from(value) % PRIME) as u32));
         self.solved[pivot as usize] = Some(scaled.collect());
         true
     }
@@ -96,9 +110,10 @@ impl Elimination {
         for (column, solved) in self.solved.iter().enumerate().rev() {
             let seed = (column as u64 + 1).wrapping_mul(0x9e37_79b9_7f4a_7c15);
             vector[column] = match solved {
-                Some(later) => {
-                    later.iter().map(|&(at, value)| u64::from(value) * vector[at as usize] % PRIME).sum()
-                }
+                Some(later) => later
+                    .iter()
+                    .map(|&(at, value)| u64::from(value) * vector[at as usize] % PRIME)
+                    .sum(),
                 None => (seed ^ seed >> 29).wrapping_mul(0xbf58_476d_1ce4_e5b9),
             } % PRIME;
         }
@@ -112,9 +127,9 @@ impl Elimination {
             entries[column] = match solved {
                 Some(later) => {
                     checkpoint()?;
-                    later
-                        .iter()
-                        .for_each(|&(at, value)| self.scratch.add(value.into(), &entries[at as usize]));
+                    later.iter().for_each(|&(at, value)| {
+                        self.scratch.add(value.into(), &entries[at as usize])
+                    });
                     std::iter::from_fn(|| self.scratch.pop()).collect()
                 }
                 None => vec![(column as u32, 1)],
@@ -133,11 +148,17 @@ pub fn null_space(rows: &[&WholeRow], columns: usize) -> Result<Option<(Vec<bool
         touched: BinaryHeap::new(),
         steps: 0,
     };
-    let mut elimination = Elimination { solved: vec![None; columns], scratch };
+    let mut elimination = Elimination {
+        solved: vec![None; columns],
+        scratch,
+    };
     let mut probe = elimination.probe();
     let (mut stored, mut wasted) = (columns, 0);
     for row in rows {
-        let product: u64 = row.iter().map(|&(at, value)| residue(value) * probe[at as usize] % PRIME).sum();
+        let product: u64 = row
+            .iter()
+            .map(|&(at, value)| residue(value) * probe[at as usize] % PRIME)
+            .sum();
         if product.is_multiple_of(PRIME) {
             continue;
         }
@@ -150,13 +171,26 @@ pub fn null_space(rows: &[&WholeRow], columns: usize) -> Result<Option<(Vec<bool
         // A new probe costs a pass over what is stored, so wait until spanned rows have cost as much.
         if wasted > stored {
             probe = elimination.probe();
-            stored = columns + elimination.solved.iter().flatten().map(Vec::len).sum::<usize>();
+            stored = columns
+                + elimination
+                    .solved
+                    .iter()
+                    .flatten()
+                    .map(Vec::len)
+                    .sum::<usize>();
             wasted = 0;
         }
     }
     let free = elimination.solved.iter().map(Option::is_none).collect();
-    let lifted =
-        |row: Residues| row.into_iter().map(|(at, value)| Some((at as usize, lift(value)?))).collect();
-    let entries: Option<Vec<Row>> = elimination.back_substitute()?.into_iter().map(lifted).collect();
+    let lifted = |row: Residues| {
+        row.into_iter()
+            .map(|(at, value)| Some((at as usize, lift(value)?)))
+            .collect()
+    };
+    let entries: Option<Vec<Row>> = elimination
+        .back_substitute()?
+        .into_iter()
+        .map(lifted)
+        .collect();
     Ok(entries.map(|entries| (free, entries)))
 }

@@ -13,7 +13,10 @@ pub fn ratio(numerator: usize, denominator: usize) -> Rational {
 }
 
 pub fn to_f64(value: &Rational) -> f64 {
-    match (i32::try_from(value.numerator()), u32::try_from(value.denominator())) {
+    match (
+        i32::try_from(value.numerator()),
+        u32::try_from(value.denominator()),
+    ) {
         (Ok(numerator), Ok(denominator)) => f64::from(numerator) / f64::from(denominator),
         _ => value.to_f64().value(),
     }
@@ -33,7 +36,11 @@ pub fn is_negative(value: &Rational) -> bool {
 }
 
 pub fn magnitude(value: &Rational) -> Rational {
-    if is_negative(value) { -value } else { value.clone() }
+    if is_negative(value) {
+        -value
+    } else {
+        value.clone()
+    }
 }
 
 /// The room that a value takes, in bits.
@@ -43,7 +50,9 @@ pub fn bits(value: &Rational) -> usize {
 
 /// Refuses a value too long to be meant.
 pub fn bounded(value: Rational) -> Result<Rational> {
-    limits::NUMBER_DIGITS.check(bits(&value) * 3 / 10).map(|()| value)
+    limits::NUMBER_DIGITS
+        .check(bits(&value) * 3 / 10)
+        .map(|()| value)
 }
 
 /// The value of a literal such as `-1.50e3`, and the worth of its last digit (10 here).
@@ -51,11 +60,18 @@ pub fn from_literal(text: &str) -> Result<(Rational, Rational)> {
     let too_long = || limits::NUMBER_DIGITS.exceeded();
     let (mantissa, exponent) = text.split_once(['e', 'E']).unwrap_or((text, "0"));
     let (whole, fraction) = mantissa.split_once('.').unwrap_or((mantissa, ""));
-    let exponent = exponent.parse::<i32>().map_err(|_| too_long())? as isize - fraction.len() as isize;
+    let exponent =
+        exponent.parse::<i32>().map_err(|_| too_long())? as isize - fraction.len() as isize;
     limits::NUMBER_DIGITS.check(whole.len() + exponent.unsigned_abs().max(fraction.len()))?;
-    let digits: IBig = format!("{whole}{fraction}").parse().map_err(|_| too_long())?;
+    let digits: IBig = format!("{whole}{fraction}")
+        .parse()
+        .map_err(|_| too_long())?;
     let power = Rational::from(UBig::from(10u8).pow(exponent.unsigned_abs()));
-    let unit = if exponent < 0 { Rational::ONE / power } else { power };
+    let unit = if exponent < 0 {
+        Rational::ONE / power
+    } else {
+        power
+    };
     Ok((Rational::from(digits) * &unit, unit))
 }
 
@@ -65,7 +81,14 @@ pub fn written(value: &Rational) -> String {
     let Some(places) = (1..=12).find(|&places| !value.is_int() && scaled(places).is_int()) else {
         return value.to_string();
     };
-    let digits = format!("{:0>1$}", magnitude(&scaled(places)).to_string(), places + 1);
+    let digits = format!(
+        "{:0>1$}",
+        magnitude(&scaled(places)).to_string(),
+        places + 1
+    );
     let (whole, fraction) = digits.split_at(digits.len() - places);
-    format!("{}{whole}.{fraction}", if is_negative(value) { "-" } else { "" })
+    format!(
+        "{}{whole}.{fraction}",
+        if is_negative(value) { "-" } else { "" }
+    )
 }

@@ -24,8 +24,9 @@ pub fn collect<K: Ord>(mut entries: Vec<(K, Rational)>) -> Vec<(K, Rational)> {
 
 /// The sum of multiples of rows.
 pub fn combine<'a>(terms: impl IntoIterator<Item = (&'a Rational, &'a Row)>) -> Row {
-    let scaled =
-        |(scale, row): (&'a Rational, &'a Row)| row.iter().map(move |(at, value)| (*at, value * scale));
+    let scaled = |(scale, row): (&'a Rational, &'a Row)| {
+        row.iter().map(move |(at, value)| (*at, value * scale))
+    };
     collect(terms.into_iter().flat_map(scaled).collect())
 }
 
@@ -47,5 +48,9 @@ pub fn whole_multiplier<'a>(values: impl IntoIterator<Item = &'a Rational>) -> R
         common = common.gcd(value.numerator().unsigned_abs());
         multiple = &multiple / (&multiple).gcd(value.denominator()) * value.denominator();
     }
-    if common.is_zero() { Rational::ONE } else { Rational::from_parts(multiple.into(), common) }
+    if common.is_zero() {
+        Rational::ONE
+    } else {
+        Rational::from_parts(multiple.into(), common)
+    }
 }

@@ -20,13 +20,22 @@ fn whole(row: Row) -> Whole {
     if row.first().is_some_and(|entry| is_negative(&entry.1)) {
         scale = -scale;
     }
-    row.into_iter().map(|(at, value)| (at, (value * &scale).into_parts().0)).collect()
+    row.into_iter()
+        .map(|(at, value)| (at, (value * &scale).into_parts().0))
+        .collect()
 }
 
 /// `target + scale * other`, made whole again.
 fn step(target: &Whole, scale: &Rational, other: &Whole) -> Whole {
-    let mut sum: Whole = target.iter().map(|(at, value)| (*at, value * scale.denominator())).collect();
-    sum.extend(other.iter().map(|(at, value)| (*at, value * scale.numerator())));
+    let mut sum: Whole = target
+        .iter()
+        .map(|(at, value)| (*at, value * scale.denominator()))
+        .collect();
+    sum.extend(
+        other
+            .iter()
+            .map(|(at, value)| (*at, value * scale.numerator())),
+    );
     sum.sort_by_key(|entry| entry.0);
     sum.dedup_by(|later, first| {
         if later.0 == first.0 {
@@ -35,11 +44,15 @@ fn step(target: &Whole, scale: &Rational, other: &Whole) -> Whole {
         later.0 == first.0
     });
     sum.retain(|entry| !entry.1.is_zero());
-    let common = sum.iter().fold(UBig::ZERO, |common, (_, value)| match common.is_one() {
-        true => common,
-        false => common.gcd(value.unsigned_abs()),
-    });
-    let divisor = sum.first().map_or(IBig::ONE, |first| first.1.signum() * common);
+    let common = sum
+        .iter()
+        .fold(UBig::ZERO, |common, (_, value)| match common.is_one() {
+            true => common,
+            false => common.gcd(value.unsigned_abs()),
+        });
+    let divisor = sum
+        .first()
+        .map_or(IBig::ONE, |first| first.1.signum() * common);
     if !divisor.is_one() {
         sum.iter_mut().for_each(|entry| entry.1 /= &divisor);
     }
@@ -52,7 +65,9 @@ fn cost(row: &Whole) -> f64 {
         Ok(small) => (small as f64).abs().log2(),
         Err(_) => value.bit_len() as f64,
     };
-    row.iter().map(|entry| 1.0 + 0.4 * doublings(&entry.1)).sum()
+    row.iter()
+        .map(|entry| 1.0 + 0.4 * doublings(&entry.1))
+        .sum()
 }
 
 /// The multiples of `other` worth adding to `target`: those that clear an entry, and small ones.
@@ -73,19 +88,36 @@ fn scales(target: &Whole, other: &Whole) -> Vec<Rational> {
 /// Improves independent rows pair by pair until no step helps. The space they span is unchanged.
 pub fn short_basis(rows: Vec<Row>) -> Vec<Row> {
     let mut rows: Vec<Whole> = rows.into_iter().map(whole).collect();
-    let (mut improved, mut steps) = (rows.len() * rows.iter().map(Vec::len).sum::<usize>() <= MOST_SIZE, 0);
+    let (mut improved, mut steps) = (
+        rows.len() * rows.iter().map(Vec::len).sum::<usize>() <= MOST_SIZE,
+        0,
+    );
     while std::mem::take(&mut improved) {
         for target in 0..rows.len() {
             for other in (0..rows.len()).filter(|&other| other != target) {
-                let scales = if steps < MOST_STEPS { scales(&rows[target], &rows[other]) } else { break };
+                let scales = if steps < MOST_STEPS {
+                    scales(&rows[target], &rows[other])
+                } else {
+                    break;
+                };
                 steps += scales.len() * (rows[target].len() + rows[other].len());
-                let tried = scales.iter().map(|scale| step(&rows[target], scale, &rows[other]));
-                let best = tried.map(|row| (cost(&row), row)).min_by(|a, b| a.0.total_cmp(&b.0));
+                let tried = scales
+                    .iter()
+                    .map(|scale| step(&rows[target], scale, &rows[other]));
+                let best = tried
+                    .map(|row| (cost(&row), row))
+                    .min_by(|a, b| a.0.total_cmp(&b.0));
                 if let Some((_, better)) = best.filter(|best| best.0 < cost(&rows[target]) - 1e-9) {
                     (rows[target], improved) = (better, true);
                 }
             }
         }
     }
-    rows.into_iter().map(|row| row.into_iter().map(|(at, value)| (at, value.into())).collect()).collect()
+    rows.into_iter()
+        .map(|row| {
+            row.into_iter()
+                .map(|(at, value)| (at, value.into()))
+                .collect()
+        })
+        .collect()
 }

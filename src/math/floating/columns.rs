@@ -26,8 +26,12 @@ const LANES: usize = 4;
 /// before; spread over several copies of the sums, they do not.
 fn in_lanes<'a>(sums: &mut [f64], values: impl Iterator<Item = (f64, &'a u32)>) {
     let mut lanes = vec![[0.0; LANES]; sums.len()];
-    values.enumerate().for_each(|(row, (value, &at))| lanes[at as usize][row % LANES] += value);
-    sums.iter_mut().zip(lanes).for_each(|(sum, lanes)| *sum = lanes.iter().sum());
+    values
+        .enumerate()
+        .for_each(|(row, (value, &at))| lanes[at as usize][row % LANES] += value);
+    sums.iter_mut()
+        .zip(lanes)
+        .for_each(|(sum, lanes)| *sum = lanes.iter().sum());
 }
 
 impl Columns {
@@ -37,9 +41,9 @@ impl Columns {
 
     /// Each block with the number of its first column.
     pub fn placed(&self) -> impl Iterator<Item = (usize, &Block)> {
-        self.blocks
-            .iter()
-            .scan(0, |start, block| Some((std::mem::replace(start, *start + block.width), block)))
+        self.blocks.iter().scan(0, |start, block| {
+            Some((std::mem::replace(start, *start + block.width), block))
+        })
     }
 
     /// `rows += scale * X coefficients`.
@@ -48,10 +52,12 @@ impl Columns {
             let own = &coefficients[start..start + block.width];
             let targets = rows.iter_mut().zip(block.index.iter());
             match &block.values {
-                None => targets.take(self.leading).for_each(|(row, &at)| *row += scale * own[at as usize]),
-                Some(x) => {
-                    targets.zip(x.iter()).for_each(|((row, &at), x)| *row += scale * x * own[at as usize])
-                }
+                None => targets
+                    .take(self.leading)
+                    .for_each(|(row, &at)| *row += scale * own[at as usize]),
+                Some(x) => targets
+                    .zip(x.iter())
+                    .for_each(|((row, &at), x)| *row += scale * x * own[at as usize]),
             }
         }
     }
@@ -61,11 +67,21 @@ impl Columns {
         let mut sums = vec![0.0; self.width()];
         for (start, block) in self.placed() {
             let own = &mut sums[start..start + block.width];
-            let sources = rows.iter().zip(weights).map(|(row, weight)| row * weight).zip(block.index.iter());
+            let sources = rows
+                .iter()
+                .zip(weights)
+                .map(|(row, weight)| row * weight)
+                .zip(block.index.iter());
             match &block.values {
-                None if 4 * LANES * block.width < self.leading => in_lanes(own, sources.take(self.leading)),
-                None => sources.take(self.leading).for_each(|(row, &at)| own[at as usize] += row),
-                Some(x) => sources.zip(x.iter()).for_each(|((row, &at), x)| own[at as usize] += row * x),
+                None if 4 * LANES * block.width < self.leading => {
+                    in_lanes(own, sources.take(self.leading))
+                }
+                None => sources
+                    .take(self.leading)
+                    .for_each(|(row, &at)| own[at as usize] += row),
+                Some(x) => sources
+                    .zip(x.iter())
+                    .for_each(|((row, &at), x)| own[at as usize] += row * x),
             }
         }
         sums
@@ -77,10 +93,12 @@ impl Columns {
         for (start, block) in self.placed() {
             let (own, rows) = (&mut sums[start..], block.index.iter().zip(weights));
             match &block.values {
-                None => rows.take(self.leading).for_each(|(&at, weight)| own[at as usize] += weight),
-                Some(x) => {
-                    rows.zip(x.iter()).for_each(|((&at, weight), x)| own[at as usize] += weight * x * x)
-                }
+                None => rows
+                    .take(self.leading)
+                    .for_each(|(&at, weight)| own[at as usize] += weight),
+                Some(x) => rows
+                    .zip(x.iter())
+                    .for_each(|((&at, weight), x)| own[at as usize] += weight * x * x),
             }
         }
         sums
@@ -89,7 +107,10 @@ impl Columns {
     pub fn row(&self, row: usize) -> impl Iterator<Item = (usize, f64)> {
         let indicator = if row < self.leading { 1.0 } else { 0.0 };
         let entry = move |(start, block): (usize, &Block)| {
-            (start + block.index[row] as usize, block.values.as_ref().map_or(indicator, |x| x[row]))
+            (
+                start + block.index[row] as usize,
+                block.values.as_ref().map_or(indicator, |x| x[row]),
+            )
         };
         self.placed().map(entry).filter(|entry| entry.1 != 0.0)
     }

@@ -10,11 +10,16 @@ impl LeastSquares {
     /// coefficients. The two are uncorrelated.
     fn split<'a>(&self, function: &'a Sparse) -> (&'a [(usize, f64)], Vec<f64>) {
         let groups = self.totals.len();
-        let (absorbed, others) = function.split_at(function.partition_point(|entry| entry.0 < groups));
+        let (absorbed, others) =
+            function.split_at(function.partition_point(|entry| entry.0 < groups));
         let mut rest = vec![0.0; self.width() - groups];
-        others.iter().for_each(|&(at, value)| rest[at - groups] = value);
+        others
+            .iter()
+            .for_each(|&(at, value)| rest[at - groups] = value);
         for &(group, share) in absorbed.iter().filter(|_| self.width() > groups) {
-            self.means()[group].iter().for_each(|&(at, mean)| rest[at] -= share * mean);
+            self.means()[group]
+                .iter()
+                .for_each(|&(at, mean)| rest[at] -= share * mean);
         }
         (absorbed, rest)
     }
@@ -24,19 +29,23 @@ impl LeastSquares {
         if functions > 20 {
             self.insist_on_factor()?;
         }
-        limits::FLOATING_STEPS.check(functions * self.factor.get().map_or(0, |factor| factor.entries()))
+        limits::FLOATING_STEPS
+            .check(functions * self.factor.get().map_or(0, |factor| factor.entries()))
     }
 
     /// About how many steps one variance takes, if the system is factored.
     pub fn variance_steps(&self) -> Option<usize> {
-        self.factor
-            .get()
-            .map(|factor| factor.entries() + (self.width() - self.totals.len()) + 4 * self.directions.len())
+        self.factor.get().map(|factor| {
+            factor.entries() + (self.width() - self.totals.len()) + 4 * self.directions.len()
+        })
     }
 
     pub fn variance(&self, function: &Sparse) -> Result<f64> {
         let (absorbed, rest) = self.split(function);
-        let own: f64 = absorbed.iter().map(|&(group, share)| share * share / self.totals[group]).sum();
+        let own: f64 = absorbed
+            .iter()
+            .map(|&(group, share)| share * share / self.totals[group])
+            .sum();
         let sloped: f64 = self
             .directions
             .iter()
@@ -56,12 +65,22 @@ impl LeastSquares {
         let mut rest = self.solve_rest(&rest, 0.0)?;
         let mut all: Vec<f64> = match rest.is_empty() {
             true => vec![0.0; self.totals.len()],
-            false => self.means().iter().map(|mean| -sparse_dot(mean, &rest)).collect(),
+            false => self
+                .means()
+                .iter()
+                .map(|mean| -sparse_dot(mean, &rest))
+                .collect(),
         };
-        absorbed.iter().for_each(|&(group, share)| all[group] += share / self.totals[group]);
+        absorbed
+            .iter()
+            .for_each(|&(group, share)| all[group] += share / self.totals[group]);
         all.append(&mut rest);
         for direction in &self.directions {
-            add_scaled(&mut all, sparse_dot(function, &direction.coefficients), &direction.coefficients);
+            add_scaled(
+                &mut all,
+                sparse_dot(function, &direction.coefficients),
+                &direction.coefficients,
+            );
         }
         Ok(all)
     }

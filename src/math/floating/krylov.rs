@@ -4,8 +4,13 @@ use super::{add_scaled, dot};
 use crate::diagnostic::{Code, Diagnostic, Result, checkpoint};
 
 pub fn not_converged() -> Diagnostic {
-    Diagnostic::new(Code::NoConvergence, "the fit did not reach its accuracy of 1e-10, so no number is given")
-        .with_help("the layout is both very large and poorly connected; analyse a part of it with `where`")
+    Diagnostic::new(
+        Code::NoConvergence,
+        "the fit did not reach its accuracy of 1e-10, so no number is given",
+    )
+    .with_help(
+        "the layout is both very large and poorly connected; analyse a part of it with `where`",
+    )
 }
 
 /// Solves S x = b with the diagonal preconditioner `scales`, until the residual's square in that
@@ -17,7 +22,9 @@ pub fn conjugate_gradients(
     floor: f64,
     most: usize,
 ) -> Result<Option<Vec<f64>>> {
-    let scaled = |residual: &[f64]| -> Vec<f64> { residual.iter().zip(scales).map(|(r, s)| r * s).collect() };
+    let scaled = |residual: &[f64]| -> Vec<f64> {
+        residual.iter().zip(scales).map(|(r, s)| r * s).collect()
+    };
     let (mut solution, mut residual) = (vec![0.0; b.len()], b.to_vec());
     let mut direction = scaled(&residual);
     let mut size = dot(&residual, &direction);
@@ -50,7 +57,11 @@ pub fn residual_from_range(
 ) -> Result<Vec<f64>> {
     // Keeping the gradients orthogonal makes a small problem end within its dimension, however
     // unequal its weights. A large one cannot afford that.
-    let remembered = if target.len() <= 2_000 { target.len() } else { 0 };
+    let remembered = if target.len() <= 2_000 {
+        target.len()
+    } else {
+        0
+    };
     let floor = (1e-12 * norm).powi(2) * dot(&target, &target);
     let (mut earlier, mut direction) = (Vec::<Vec<f64>>::new(), vec![0.0; target.len()]);
     let (mut size, mut falls) = (f64::INFINITY, Vec::new());
@@ -66,7 +77,12 @@ pub fn residual_from_range(
             return Ok(target);
         }
         if earlier.len() < remembered {
-            earlier.push(gradient.iter().map(|entry| entry / next_size.sqrt()).collect());
+            earlier.push(
+                gradient
+                    .iter()
+                    .map(|entry| entry / next_size.sqrt())
+                    .collect(),
+            );
         }
         add_scaled(&mut gradient, next_size / size, &direction);
         (direction, size) = (gradient, next_size);
@@ -75,8 +91,10 @@ pub fn residual_from_range(
         add_scaled(&mut target, -step, &image);
         // What the square has still to lose is less than it lost in the latest fifth of the steps.
         falls.push(step * step * dot(&image, &image));
-        let latest =
-            falls.len().checked_sub(40.max(falls.len() / 5)).map(|from| falls[from..].iter().sum::<f64>());
+        let latest = falls
+            .len()
+            .checked_sub(40.max(falls.len() / 5))
+            .map(|from| falls[from..].iter().sum::<f64>());
         if latest.is_some_and(|fall| fall <= 1e-12 * dot(&target, &target)) {
             return Ok(target);
         }

@@ -63,7 +63,10 @@ impl LeastSquares {
         independent: Vec<bool>,
         path: Path,
     ) -> Result<Self> {
-        let absorbed = Columns { blocks: absorbed.into_iter().collect(), leading: rest.leading };
+        let absorbed = Columns {
+            blocks: absorbed.into_iter().collect(),
+            leading: rest.leading,
+        };
         let valued = independent.len()..rest.width();
         let dense = is_affordable(valued.len(), weights.len());
         #[cfg(test)]
@@ -72,7 +75,10 @@ impl LeastSquares {
             directions: Vec::new(),
             totals: absorbed.squares(&weights),
             squares: rest.squares(&weights),
-            active: independent.into_iter().chain(valued.clone().map(|_| !dense)).collect(),
+            active: independent
+                .into_iter()
+                .chain(valued.clone().map(|_| !dense))
+                .collect(),
             weights,
             absorbed,
             rest,
@@ -92,7 +98,9 @@ impl LeastSquares {
             Some(factor) => factor.dropped().collect(),
             None => fit.orthogonalise(valued)?,
         };
-        fit.aliased.iter().for_each(|&column| fit.active[column] = false);
+        fit.aliased
+            .iter()
+            .for_each(|&column| fit.active[column] = false);
         Ok(fit)
     }
 
@@ -101,7 +109,9 @@ impl LeastSquares {
     }
 
     pub fn rank(&self) -> usize {
-        self.totals.len() + self.active.iter().filter(|active| **active).count() + self.directions.len()
+        self.totals.len()
+            + self.active.iter().filter(|active| **active).count()
+            + self.directions.len()
     }
 
     pub(super) fn column(&self, column: usize) -> Vec<f64> {
@@ -115,16 +125,29 @@ impl LeastSquares {
         let vector = |&column: &usize| {
             let others = self.solve(&self.column(column))?.coefficients;
             let noise = 1e-7 * self.squares[column].sqrt();
-            let lengths = self.totals.iter().chain(&self.squares).map(|square| square.sqrt());
-            let real =
-                others.into_iter().enumerate().zip(lengths).filter(|((_, b), size)| b.abs() * size > noise);
-            Ok(real.map(|((at, b), _)| (at, -b)).chain([(self.totals.len() + column, 1.0)]).collect())
+            let lengths = self
+                .totals
+                .iter()
+                .chain(&self.squares)
+                .map(|square| square.sqrt());
+            let real = others
+                .into_iter()
+                .enumerate()
+                .zip(lengths)
+                .filter(|((_, b), size)| b.abs() * size > noise);
+            Ok(real
+                .map(|((at, b), _)| (at, -b))
+                .chain([(self.totals.len() + column, 1.0)])
+                .collect())
         };
         self.aliased.iter().map(vector).collect()
     }
 
     pub(super) fn square(&self, rows: &[f64]) -> f64 {
-        rows.iter().zip(self.weights.iter()).map(|(row, weight)| weight * row * row).sum()
+        rows.iter()
+            .zip(self.weights.iter())
+            .map(|(row, weight)| weight * row * row)
+            .sum()
     }
 
     /// X times the coefficients.
@@ -139,7 +162,10 @@ impl LeastSquares {
     /// Takes the absorbed groups' means out of `rows`, and returns them.
     fn sweep(&self, rows: &mut [f64]) -> Vec<f64> {
         let mut means = self.absorbed.gather(&self.weights, rows);
-        means.iter_mut().zip(&self.totals).for_each(|(mean, total)| *mean /= total);
+        means
+            .iter_mut()
+            .zip(&self.totals)
+            .for_each(|(mean, total)| *mean /= total);
         self.absorbed.expand(&means, -1.0, rows);
         means
     }
@@ -160,13 +186,31 @@ impl LeastSquares {
     }
 
     fn solve_in_rounds(&self, residuals: Vec<f64>, rounds: usize) -> Result<Solution> {
-        let mut solution = Solution { coefficients: vec![0.0; self.width()], residuals };
+        let mut solution = Solution {
+            coefficients: vec![0.0; self.width()],
+            residuals,
+        };
         let (groups, others) = (self.totals.len(), self.active.contains(&true));
-        add_scaled(&mut solution.coefficients, 1.0, &self.sweep(&mut solution.residuals));
+        add_scaled(
+            &mut solution.coefficients,
+            1.0,
+            &self.sweep(&mut solution.residuals),
+        );
         let iterates = others && self.factor.get().is_none();
-        let floor = if iterates { 1e-27 * self.square(&solution.residuals) } else { 0.0 };
-        for _ in 0..if others || !self.directions.is_empty() { rounds } else { 0 } {
-            let Solution { coefficients, residuals } = &mut solution;
+        let floor = if iterates {
+            1e-27 * self.square(&solution.residuals)
+        } else {
+            0.0
+        };
+        for _ in 0..if others || !self.directions.is_empty() {
+            rounds
+        } else {
+            0
+        } {
+            let Solution {
+                coefficients,
+                residuals,
+            } = &mut solution;
             if others {
                 let step = self.solve_rest(&self.rest.gather(&self.weights, residuals), floor)?;
                 self.rest.expand(&step, -1.0, residuals);
@@ -190,10 +234,21 @@ impl LeastSquares {
             return self.rest.gather(&self.weights, rows);
         };
         // A two-way layout takes just two passes: the row means, and then the column sums of those.
-        let cells = || groups.index.iter().zip(other.index.iter()).zip(&self.weights[..self.rest.leading]);
+        let cells = || {
+            groups
+                .index
+                .iter()
+                .zip(other.index.iter())
+                .zip(&self.weights[..self.rest.leading])
+        };
         let mut means = vec![0.0; self.totals.len()];
-        cells().for_each(|((&group, &at), weight)| means[group as usize] += weight * vector[at as usize]);
-        means.iter_mut().zip(&self.totals).for_each(|(mean, total)| *mean /= total);
+        cells().for_each(|((&group, &at), weight)| {
+            means[group as usize] += weight * vector[at as usize]
+        });
+        means
+            .iter_mut()
+            .zip(&self.totals)
+            .for_each(|(mean, total)| *mean /= total);
         let mut image = vec![0.0; vector.len()];
         cells().for_each(|((&group, &at), weight)| {
             image[at as usize] += weight * (vector[at as usize] - means[group as usize])
@@ -219,21 +274,28 @@ impl LeastSquares {
         self.try_factor(limits::FLOATING_STEPS.most)?;
         match self.factor.get() {
             Some(factor) => Ok(factor.solve(b)),
-            None => conjugate_gradients(&mut apply, &scales, b, floor, 10_000)?.ok_or_else(not_converged),
+            None => conjugate_gradients(&mut apply, &scales, b, floor, 10_000)?
+                .ok_or_else(not_converged),
         }
     }
 
     /// For each absorbed group, the mean of its rows in the other columns.
     pub(super) fn means(&self) -> &[Sparse] {
-        self.means.get_or_init(|| match self.absorbed.blocks.first() {
-            Some(block) => self.rest.group_means(&block.index, &self.weights, &self.totals),
-            None => Vec::new(),
-        })
+        self.means
+            .get_or_init(|| match self.absorbed.blocks.first() {
+                Some(block) => self
+                    .rest
+                    .group_means(&block.index, &self.weights, &self.totals),
+                None => Vec::new(),
+            })
     }
 
     pub(super) fn insist_on_factor(&self) -> Result<()> {
         self.try_factor(limits::FLOATING_STEPS.most)?;
-        self.factor.get().map(|_| ()).ok_or_else(|| limits::FLOATING_STEPS.exceeded())
+        self.factor
+            .get()
+            .map(|_| ())
+            .ok_or_else(|| limits::FLOATING_STEPS.exceeded())
     }
 
     /// Factors S, unless that would take more than `budget` steps.
@@ -241,14 +303,22 @@ impl LeastSquares {
         if self.factor.get().is_some() || self.assembly_steps() > budget / 10 {
             return Ok(());
         }
-        let indicators = self.rest.blocks.iter().filter(|block| block.values.is_none());
+        let indicators = self
+            .rest
+            .blocks
+            .iter()
+            .filter(|block| block.values.is_none());
         let valued_from: usize = indicators.map(|block| block.width).sum();
-        let (free, last): (Vec<usize>, Vec<usize>) =
-            (0..self.active.len()).filter(|&at| self.active[at]).partition(|&at| at < valued_from);
-        let Some(matrix) = self.assemble(budget / 100 + 1_000_000)? else { return Ok(()) };
+        let (free, last): (Vec<usize>, Vec<usize>) = (0..self.active.len())
+            .filter(|&at| self.active[at])
+            .partition(|&at| at < valued_from);
+        let Some(matrix) = self.assemble(budget / 100 + 1_000_000)? else {
+            return Ok(());
+        };
         let plan = Plan::new(&matrix, &free, &last);
         if plan.steps <= budget {
-            let factor = plan.factor(|at| (at >= valued_from).then(|| ALIASED_SHARE * self.squares[at]))?;
+            let factor =
+                plan.factor(|at| (at >= valued_from).then(|| ALIASED_SHARE * self.squares[at]))?;
             self.factor.get_or_init(|| factor);
         }
         Ok(())
@@ -256,12 +326,25 @@ impl LeastSquares {
 
     /// A bound on the cost of `assemble`, from the sizes of the absorbed groups.
     fn assembly_steps(&self) -> usize {
-        let Some(absorbed) = self.absorbed.blocks.first().filter(|_| self.active.contains(&true)) else {
+        let Some(absorbed) = self
+            .absorbed
+            .blocks
+            .first()
+            .filter(|_| self.active.contains(&true))
+        else {
             return 0;
         };
         let mut sizes = vec![0; absorbed.width];
-        absorbed.index[..self.rest.leading].iter().for_each(|&group| sizes[group as usize] += 1);
-        let touched = |size: usize| self.rest.blocks.iter().map(|block| block.width.min(size)).sum::<usize>();
+        absorbed.index[..self.rest.leading]
+            .iter()
+            .for_each(|&group| sizes[group as usize] += 1);
+        let touched = |size: usize| {
+            self.rest
+                .blocks
+                .iter()
+                .map(|block| block.width.min(size))
+                .sum::<usize>()
+        };
         sizes.into_iter().map(|size| touched(size).pow(2)).sum()
     }
 
@@ -274,7 +357,9 @@ impl LeastSquares {
         let means = if none { &[] } else { self.means() };
         let weighted = rows.iter().zip(self.weights.iter().copied());
         let mut touching: Vec<Vec<(&Sparse, f64)>> = vec![Vec::new(); size];
-        for (vector, weight) in weighted.chain(means.iter().zip(self.totals.iter().map(|total| -total))) {
+        for (vector, weight) in
+            weighted.chain(means.iter().zip(self.totals.iter().map(|total| -total)))
+        {
             vector
                 .iter()
                 .filter(|e| self.active[e.0])
@@ -298,7 +383,12 @@ impl LeastSquares {
                 return Ok(None);
             }
             pattern.sort_unstable();
-            matrix.push(pattern.into_iter().map(|row| (row, std::mem::take(&mut sums[row]))).collect());
+            matrix.push(
+                pattern
+                    .into_iter()
+                    .map(|row| (row, std::mem::take(&mut sums[row])))
+                    .collect(),
+            );
         }
         Ok(Some(matrix))
     }

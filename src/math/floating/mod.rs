@@ -18,7 +18,12 @@ pub fn dot(a: &[f64], b: &[f64]) -> f64 {
     // Independent partial sums let the compiler use vector instructions, and round less.
     let mut sums = [0.0; 8];
     let (chunks_a, chunks_b) = (a.chunks_exact(8), b.chunks_exact(8));
-    let tail: f64 = chunks_a.remainder().iter().zip(chunks_b.remainder()).map(|(x, y)| x * y).sum();
+    let tail: f64 = chunks_a
+        .remainder()
+        .iter()
+        .zip(chunks_b.remainder())
+        .map(|(x, y)| x * y)
+        .sum();
     for (x, y) in chunks_a.zip(chunks_b) {
         (0..8).for_each(|lane| sums[lane] += x[lane] * y[lane]);
     }
@@ -31,7 +36,10 @@ pub fn sparse_dot(sparse: &[(usize, f64)], dense: &[f64]) -> f64 {
 
 /// `target += scale * source`.
 pub fn add_scaled(target: &mut [f64], scale: f64, source: &[f64]) {
-    target.iter_mut().zip(source).for_each(|(target, source)| *target += scale * source);
+    target
+        .iter_mut()
+        .zip(source)
+        .for_each(|(target, source)| *target += scale * source);
 }
 
 /// Sorts the entries and adds those in the same column.

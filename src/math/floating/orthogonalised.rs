@@ -27,15 +27,19 @@ impl LeastSquares {
         for column in columns {
             checkpoint()?;
             let values = self.column(column);
-            let Solution { mut coefficients, residuals } = self.solve(&values)?;
+            let Solution {
+                mut coefficients,
+                residuals,
+            } = self.solve(&values)?;
             let left = self.square(&residuals);
             if left <= ALIASED_SHARE * self.square(&values) {
                 aliased.push(column);
                 continue;
             }
             coefficients[self.totals.len() + column] = -1.0;
-            let scaled =
-                |values: Vec<f64>, scale: f64| values.into_iter().map(|value| value * scale).collect();
+            let scaled = |values: Vec<f64>, scale: f64| {
+                values.into_iter().map(|value| value * scale).collect()
+            };
             let scale = left.sqrt().recip();
             self.directions.push(Direction {
                 rows: scaled(residuals, scale),
@@ -48,8 +52,14 @@ impl LeastSquares {
     /// Moves what the directions explain from the residuals to the coefficients.
     pub(super) fn fit_directions(&self, solution: &mut Solution) {
         for direction in &self.directions {
-            let rows = direction.rows.iter().zip(&solution.residuals).zip(self.weights.iter());
-            let overlap: f64 = rows.map(|((own, residual), weight)| own * residual * weight).sum();
+            let rows = direction
+                .rows
+                .iter()
+                .zip(&solution.residuals)
+                .zip(self.weights.iter());
+            let overlap: f64 = rows
+                .map(|((own, residual), weight)| own * residual * weight)
+                .sum();
             add_scaled(&mut solution.residuals, -overlap, &direction.rows);
             add_scaled(&mut solution.coefficients, overlap, &direction.coefficients);
         }

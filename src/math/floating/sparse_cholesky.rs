@@ -28,10 +28,17 @@ pub struct Cholesky {
 /// A fill-reducing order of the `free` columns.
 fn minimum_degree(matrix: &[Sparse], free: &[usize]) -> Vec<usize> {
     let mut position = vec![NONE; matrix.len()];
-    free.iter().enumerate().for_each(|(at, &column)| position[column] = at);
+    free.iter()
+        .enumerate()
+        .for_each(|(at, &column)| position[column] = at);
     let (mut starts, mut rows) = (vec![0], Vec::new());
     for &column in free {
-        rows.extend(matrix[column].iter().map(|entry| position[entry.0]).filter(|&at| at != NONE));
+        rows.extend(
+            matrix[column]
+                .iter()
+                .map(|entry| position[entry.0])
+                .filter(|&at| at != NONE),
+        );
         starts.push(rows.len());
     }
     match amd::order(free.len(), &starts, &rows, &amd::Control::default()) {
@@ -44,10 +51,17 @@ impl Plan {
     /// Plans for the columns `free`, in any order, followed by `last`, in the order given.
     /// `matrix` holds both triangles.
     pub fn new(matrix: &[Sparse], free: &[usize], last: &[usize]) -> Self {
-        let mut order = if free.len() > 50 { minimum_degree(matrix, free) } else { free.to_vec() };
+        let mut order = if free.len() > 50 {
+            minimum_degree(matrix, free)
+        } else {
+            free.to_vec()
+        };
         order.extend(last);
         let mut position = vec![NONE; matrix.len()];
-        order.iter().enumerate().for_each(|(at, &column)| position[column] = at);
+        order
+            .iter()
+            .enumerate()
+            .for_each(|(at, &column)| position[column] = at);
         let column = |at: usize| -> Sparse {
             matrix[order[at]]
                 .iter()
@@ -70,15 +84,29 @@ impl Plan {
             }
         }
         let steps = counts.iter().map(|count| count * count / 2).sum();
-        Self { order, upper, parent, counts, steps }
+        Self {
+            order,
+            upper,
+            parent,
+            counts,
+            steps,
+        }
     }
 
     /// Factors the matrix. A column whose pivot is at most `floor(column)` is dropped; where that
     /// is `None`, the column is known to be independent and a vanishing pivot is an error.
     pub fn factor(self, floor: impl Fn(usize) -> Option<f64>) -> Result<Cholesky> {
         let size = self.order.len();
-        let mut rows: Vec<Vec<u32>> = self.counts.iter().map(|&count| Vec::with_capacity(count)).collect();
-        let mut values: Vec<Vec<f64>> = self.counts.iter().map(|&count| Vec::with_capacity(count)).collect();
+        let mut rows: Vec<Vec<u32>> = self
+            .counts
+            .iter()
+            .map(|&count| Vec::with_capacity(count))
+            .collect();
+        let mut values: Vec<Vec<f64>> = self
+            .counts
+            .iter()
+            .map(|&count| Vec::with_capacity(count))
+            .collect();
         let (mut inverse_pivots, mut work) = (vec![0.0; size], vec![0.0; size]);
         let (mut visited, mut reach) = (vec![NONE; size], Vec::new());
         for at in 0..size {
@@ -107,13 +135,23 @@ impl Plan {
                 _ => 1.0 / pivot,
             };
         }
-        Ok(Cholesky { order: self.order, rows, values, inverse_pivots })
+        Ok(Cholesky {
+            order: self.order,
+            rows,
+            values,
+            inverse_pivots,
+        })
     }
 }
 
 fn ill_conditioned() -> Diagnostic {
-    Diagnostic::new(Code::NoConvergence, "the counts are too unequal for the fit to be accurate")
-        .with_help("check the counts: some cells have about a trillion times as many observations as others")
+    Diagnostic::new(
+        Code::NoConvergence,
+        "the counts are too unequal for the fit to be accurate",
+    )
+    .with_help(
+        "check the counts: some cells have about a trillion times as many observations as others",
+    )
 }
 
 /// The rows of a column of L when they have no gap, as in the dense corner that ends most factors.
@@ -125,7 +163,10 @@ fn unbroken(rows: &[u32]) -> Option<std::ops::Range<usize>> {
 fn subtract_column(work: &mut [f64], scale: f64, rows: &[u32], values: &[f64]) {
     match unbroken(rows) {
         Some(range) => super::add_scaled(&mut work[range], -scale, values),
-        None => rows.iter().zip(values).for_each(|(&row, value)| work[row as usize] -= scale * value),
+        None => rows
+            .iter()
+            .zip(values)
+            .for_each(|(&row, value)| work[row as usize] -= scale * value),
     }
 }
 
@@ -135,7 +176,11 @@ impl Cholesky {
     }
 
     pub fn dropped(&self) -> impl Iterator<Item = usize> {
-        self.order.iter().zip(&self.inverse_pivots).filter(|pair| *pair.1 == 0.0).map(|pair| *pair.0)
+        self.order
+            .iter()
+            .zip(&self.inverse_pivots)
+            .filter(|pair| *pair.1 == 0.0)
+            .map(|pair| *pair.0)
     }
 
     /// L⁻¹ b, by position.
@@ -152,7 +197,11 @@ impl Cholesky {
 
     /// b' S⁻¹ b.
     pub fn quadratic_form(&self, b: &[f64]) -> f64 {
-        self.forward(b).iter().zip(&self.inverse_pivots).map(|(entry, inverse)| entry * entry * inverse).sum()
+        self.forward(b)
+            .iter()
+            .zip(&self.inverse_pivots)
+            .map(|(entry, inverse)| entry * entry * inverse)
+            .sum()
     }
 
     /// The solution of S x = b that is 0 on the columns left out or dropped.
@@ -163,7 +212,11 @@ impl Cholesky {
             let (rows, values) = (&self.rows[at], &self.values[at]);
             let later = match unbroken(rows) {
                 Some(range) => super::dot(&work[range], values),
-                None => rows.iter().zip(values).map(|(&row, value)| work[row as usize] * value).sum(),
+                None => rows
+                    .iter()
+                    .zip(values)
+                    .map(|(&row, value)| work[row as usize] * value)
+                    .sum(),
             };
             work[at] = work[at] * self.inverse_pivots[at] - later;
             solution[self.order[at]] = work[at];

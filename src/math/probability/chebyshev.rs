@@ -9,7 +9,9 @@ const DEPTH: usize = 10;
 
 /// Row k holds the Chebyshev polynomial of degree k at the nodes, so row 1 holds the nodes.
 static BASIS: LazyLock<[[f64; NODES]; NODES]> = LazyLock::new(|| {
-    std::array::from_fn(|k| std::array::from_fn(|j| (PI * k as f64 * (j as f64 + 0.5) / NODES as f64).cos()))
+    std::array::from_fn(|k| {
+        std::array::from_fn(|j| (PI * k as f64 * (j as f64 + 0.5) / NODES as f64).cos())
+    })
 });
 
 /// The polynomial through a function's values at the nodes of an interval, mapped to [-1, 1].
@@ -20,35 +22,53 @@ impl Series {
     fn fit(function: &impl Fn(f64) -> f64, start: f64, width: f64) -> Self {
         let values = BASIS[1].map(|node| function(start + 0.5 * width * (1.0 + node)));
         let project = |row: &[f64; NODES]| row.iter().zip(&values).map(|(a, b)| a * b).sum::<f64>();
-        let mut coefficients = BASIS.each_ref().map(|row| project(row) * 2.0 / NODES as f64);
+        let mut coefficients = BASIS
+            .each_ref()
+            .map(|row| project(row) * 2.0 / NODES as f64);
         coefficients[0] *= 0.5;
         Self(coefficients)
     }
 
     /// Whether the last coefficients are above both `tolerance` and rounding error.
     fn is_rough(&self, tolerance: f64) -> bool {
-        self.0[NODES - 3..].iter().any(|last| last.abs() > tolerance + 1e-14 * self.0[0].abs())
+        self.0[NODES - 3..]
+            .iter()
+            .any(|last| last.abs() > tolerance + 1e-14 * self.0[0].abs())
     }
 
     /// Clenshaw's recurrence.
     fn at(&self, x: f64) -> f64 {
-        let (first, second) = self.0.iter().rfold((0.0, 0.0), |(b1, b2), c| (2.0 * x * b1 + (c - b2), b1));
+        let (first, second) = self
+            .0
+            .iter()
+            .rfold((0.0, 0.0), |(b1, b2), c| (2.0 * x * b1 + (c - b2), b1));
         first - x * second
     }
 
     fn mean(&self) -> f64 {
-        self.0.iter().enumerate().step_by(2).map(|(k, c)| c / (1.0 - (k * k) as f64)).sum()
+        self.0
+            .iter()
+            .enumerate()
+            .step_by(2)
+            .map(|(k, c)| c / (1.0 - (k * k) as f64))
+            .sum()
     }
 }
 
 /// The integral of `function` from `start` over `width`, to about `tolerance` per unit of width.
-pub(super) fn integrate(function: &impl Fn(f64) -> f64, start: f64, width: f64, tolerance: f64) -> f64 {
+pub(super) fn integrate(
+    function: &impl Fn(f64) -> f64,
+    start: f64,
+    width: f64,
+    tolerance: f64,
+) -> f64 {
     let mut pending = vec![(start, width, 0)];
     let mut total = 0.0;
     while let Some((start, width, depth)) = pending.pop() {
         let series = Series::fit(function, start, width);
         if depth < DEPTH && series.is_rough(tolerance) {
-            pending.extend([start, start + 0.5 * width].map(|start| (start, 0.5 * width, depth + 1)));
+            pending
+                .extend([start, start + 0.5 * width].map(|start| (start, 0.5 * width, depth + 1)));
         } else {
             total += width * series.mean();
         }
@@ -74,7 +94,11 @@ enum Panel {
 
 impl Interpolant {
     pub fn new(end: f64, panels: usize, tolerance: f64) -> Self {
-        Self { end, tolerance, panels: (0..panels).map(|_| OnceLock::new()).collect() }
+        Self {
+            end,
+            tolerance,
+            panels: (0..panels).map(|_| OnceLock::new()).collect(),
+        }
     }
 
     /// The value at `x`, held constant past the end. Every call must pass the same `function`.

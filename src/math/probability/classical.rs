@@ -26,7 +26,8 @@ pub fn chi_square_tail(x: f64, df: f64) -> f64 {
     if x.is_nan() || !(LEAST_DF..=MOST_DF).contains(&df) {
         return f64::NAN;
     }
-    try_gamma_inc(0.5 * df, 0.5 * x.clamp(0.0, 1e100)).map_or(f64::NAN, |(_, upper)| upper.clamp(0.0, 1.0))
+    try_gamma_inc(0.5 * df, 0.5 * x.clamp(0.0, 1e100))
+        .map_or(f64::NAN, |(_, upper)| upper.clamp(0.0, 1.0))
 }
 
 /// The t with P(|T| ≥ t) = `alpha`.
@@ -73,7 +74,11 @@ fn critical(alpha: f64, tails: impl Fn(f64) -> (f64, f64)) -> f64 {
     }
     let excess = |x| {
         let (lower, upper) = tails(x);
-        if alpha <= 0.5 { (upper / alpha).ln() } else { ((1.0 - alpha) / lower).ln() }
+        if alpha <= 0.5 {
+            (upper / alpha).ln()
+        } else {
+            ((1.0 - alpha) / lower).ln()
+        }
     };
     // Nearly every critical value lies in the middle bracket, where the search is short.
     let (low, high) = match (excess(0.5) < 0.0, excess(20.0) > 0.0) {
@@ -82,7 +87,11 @@ fn critical(alpha: f64, tails: impl Fn(f64) -> (f64, f64)) -> f64 {
         _ => (0.5, 20.0),
     };
     let root = crossing(excess, low, high, 2e-15);
-    if root == f64::MAX { f64::INFINITY } else { root }
+    if root == f64::MAX {
+        f64::INFINITY
+    } else {
+        root
+    }
 }
 
 #[cfg(test)]
@@ -94,17 +103,26 @@ mod tests {
 
     #[test]
     fn critical_values_match_the_printed_tables() {
-        for (alpha, df, t) in
-            [(0.05, 1.0, 12.706), (0.05, 10.0, 2.228), (0.01, 5.0, 4.032), (0.001, 30.0, 3.646)]
-        {
+        for (alpha, df, t) in [
+            (0.05, 1.0, 12.706),
+            (0.05, 10.0, 2.228),
+            (0.01, 5.0, 4.032),
+            (0.001, 30.0, 3.646),
+        ] {
             assert_rounds_to(t_critical(alpha, df), t, 3);
         }
-        for (alpha, df1, df2, f) in
-            [(0.05, 1.0, 1.0, 161.45), (0.05, 3.0, 10.0, 3.71), (0.01, 5.0, 20.0, 4.10)]
-        {
+        for (alpha, df1, df2, f) in [
+            (0.05, 1.0, 1.0, 161.45),
+            (0.05, 3.0, 10.0, 3.71),
+            (0.01, 5.0, 20.0, 4.10),
+        ] {
             assert_rounds_to(f_critical(alpha, df1, df2), f, 2);
         }
-        for (x, df, p) in [(3.841, 1.0, 0.05), (23.209, 10.0, 0.01), (124.342, 100.0, 0.05)] {
+        for (x, df, p) in [
+            (3.841, 1.0, 0.05),
+            (23.209, 10.0, 0.01),
+            (124.342, 100.0, 0.05),
+        ] {
             assert_rounds_to(chi_square_tail(x, df), p, 4);
         }
     }
@@ -121,14 +139,23 @@ mod tests {
             }
         }
         for x in [0.01, 9.0, 1380.0] {
-            assert_close(chi_square_tail(x, 4.0), (1.0 + 0.5 * x) * (-0.5 * x).exp(), 1e-12);
+            assert_close(
+                chi_square_tail(x, 4.0),
+                (1.0 + 0.5 * x) * (-0.5 * x).exp(),
+                1e-12,
+            );
         }
     }
 
     /// With an even `df1` the tail is a finite negative binomial sum.
     #[test]
     fn many_error_df_give_no_false_zeros() {
-        for (f, df1, df2) in [(21.0, 78, 13_000.0), (20.0, 78, 1e8), (39.0, 38, 1e6), (340.0, 4, 1e12)] {
+        for (f, df1, df2) in [
+            (21.0, 78, 13_000.0),
+            (20.0, 78, 1e8),
+            (39.0, 38, 1e6),
+            (340.0, 4, 1e12),
+        ] {
             let (a, odds) = (0.5 * df2, f * f64::from(df1) / df2);
             let ratio = |j: f64| (a + j - 1.0) / j * odds / (1.0 + odds);
             let sum = (1..df1 / 2).rfold(1.0, |sum, j| 1.0 + sum * ratio(f64::from(j)));
@@ -142,7 +169,11 @@ mod tests {
     fn infinite_df_give_the_limits() {
         for z in [0.1, 2.0, 37.0] {
             assert_close(t_two_sided(z, f64::INFINITY), 2.0 * normal::tail(z), 1e-11);
-            assert_close(f_tail(z, 30.0, f64::INFINITY), chi_square_tail(30.0 * z, 30.0), 1e-11);
+            assert_close(
+                f_tail(z, 30.0, f64::INFINITY),
+                chi_square_tail(30.0 * z, 30.0),
+                1e-11,
+            );
         }
     }
 
@@ -163,11 +194,31 @@ mod tests {
     fn a_tail_is_a_probability_exactly_when_its_arguments_are_valid() {
         for (x, df1) in AWKWARD.into_iter().flat_map(|x| AWKWARD.map(|df| (x, df))) {
             for df2 in AWKWARD {
-                let (p, valid) = (f_tail(x, df1, df2), !x.is_nan() && df1 >= LEAST_DF && df2 >= LEAST_DF);
-                assert!(if valid { (0.0..=1.0).contains(&p) } else { p.is_nan() }, "{x} {df1} {df2}: {p}");
+                let (p, valid) = (
+                    f_tail(x, df1, df2),
+                    !x.is_nan() && df1 >= LEAST_DF && df2 >= LEAST_DF,
+                );
+                assert!(
+                    if valid {
+                        (0.0..=1.0).contains(&p)
+                    } else {
+                        p.is_nan()
+                    },
+                    "{x} {df1} {df2}: {p}"
+                );
             }
-            let (p, valid) = (chi_square_tail(x, df1), !x.is_nan() && (LEAST_DF..=MOST_DF).contains(&df1));
-            assert!(if valid { (0.0..=1.0).contains(&p) } else { p.is_nan() }, "{x} {df1}: {p}");
+            let (p, valid) = (
+                chi_square_tail(x, df1),
+                !x.is_nan() && (LEAST_DF..=MOST_DF).contains(&df1),
+            );
+            assert!(
+                if valid {
+                    (0.0..=1.0).contains(&p)
+                } else {
+                    p.is_nan()
+                },
+                "{x} {df1}: {p}"
+            );
         }
     }
 }

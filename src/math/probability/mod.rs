@@ -21,16 +21,35 @@ pub use shapiro_wilk::shapiro_wilk;
 #[cfg(test)]
 #[track_caller]
 fn assert_close(found: f64, expected: f64, relative: f64) {
-    assert!((found - expected).abs() <= relative * expected.abs(), "found {found:e}, expected {expected:e}");
+    assert!(
+        (found - expected).abs() <= relative * expected.abs(),
+        "found {found:e}, expected {expected:e}"
+    );
 }
 
 #[cfg(test)]
 #[track_caller]
 fn assert_rounds_to(found: f64, printed: f64, decimals: usize) {
-    assert_eq!(format!("{found:.decimals$}"), format!("{printed:.decimals$}"), "found {found}");
+    assert_eq!(
+        format!("{found:.decimals$}"),
+        format!("{printed:.decimals$}"),
+        "found {found}"
+    );
 }
 
 /// Arguments that no function may panic or hang on.
 #[cfg(test)]
-const AWKWARD: [f64; 12] =
-    [f64::NAN, f64::NEG_INFINITY, -1.0, 0.0, 5e-324, 1e-200, 0.5, 1.0, 7.0, 1e200, f64::MAX, f64::INFINITY];
+const AWKWARD: [f64; 12] = [
+    f64::NAN,
+    f64::NEG_INFINITY,
+    -1.0,
+    0.0,
+    5e-324,
+    1e-200,
+    0.5,
+    1.0,
+    7.0,
+    1e200,
+    f64::MAX,
+    f64::INFINITY,
+];

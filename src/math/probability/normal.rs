@@ -63,8 +63,15 @@ mod tests {
     #[test]
     fn only_a_probability_has_a_quantile() {
         for p in AWKWARD {
-            assert_eq!(normal_quantile(p).is_nan(), !(0.0..=1.0).contains(&p), "{p}");
+            assert_eq!(
+                normal_quantile(p).is_nan(),
+                !(0.0..=1.0).contains(&p),
+                "{p}"
+            );
         }
-        assert_eq!([normal_quantile(0.0), normal_quantile(1.0)], [f64::NEG_INFINITY, f64::INFINITY]);
+        assert_eq!(
+            [normal_quantile(0.0), normal_quantile(1.0)],
+            [f64::NEG_INFINITY, f64::INFINITY]
+        );
     }
 }

@@ -47,7 +47,11 @@ impl StudentizedRange {
 
     /// P(Q ≥ `q`), which lies between the unadjusted and the Bonferroni p of t = q / √2.
     pub fn tail(&self, q: f64) -> f64 {
-        if q < 0.0 { self.pairwise_tail(0.0) } else { self.pairwise_tail(q / SQRT_2) }
+        if q < 0.0 {
+            self.pairwise_tail(0.0)
+        } else {
+            self.pairwise_tail(q / SQRT_2)
+        }
     }
 
     /// The q with P(Q ≥ q) = `alpha`.
@@ -66,14 +70,21 @@ impl StudentizedRange {
             return unadjusted;
         }
         let log_tail = match &self.outer {
-            Some(outer) if t.ln_1p() < OUTER_END => outer.at(t.ln_1p(), |x| self.log_tail(x.exp_m1())),
+            Some(outer) if t.ln_1p() < OUTER_END => {
+                outer.at(t.ln_1p(), |x| self.log_tail(x.exp_m1()))
+            }
             _ => self.log_tail(t),
         };
-        log_tail.exp().min(unadjusted * self.pairs()).clamp(unadjusted, 1.0)
+        log_tail
+            .exp()
+            .min(unadjusted * self.pairs())
+            .clamp(unadjusted, 1.0)
     }
 
     fn log_tail(&self, t: f64) -> f64 {
-        studentize::log_tail(t, self.df, self.pairs(), |z| self.inner.at(z, |z| self.log_excess(z)))
+        studentize::log_tail(t, self.df, self.pairs(), |z| {
+            self.inner.at(z, |z| self.log_excess(z))
+        })
     }
 
     /// How much likelier some pair is to exceed `z` than a given pair, when the deviation is known.
@@ -82,7 +93,10 @@ impl StudentizedRange {
     /// complement is taken without subtracting nearly equal numbers.
     fn log_excess(&self, z: f64) -> f64 {
         let (range, others) = (SQRT_2 * z, (self.means - 1) as f64);
-        let near = self.maxima.iter().filter(|top| (-6.5..8.5).contains(&(top.value - 0.5 * range)));
+        let near = self
+            .maxima
+            .iter()
+            .filter(|top| (-6.5..8.5).contains(&(top.value - 0.5 * range)));
         let terms = near.map(|top| {
             let outside = (normal::tail(range - top.value) / top.below).min(1.0);
             -top.weight * (others * (-outside).ln_1p()).exp_m1()
@@ -93,13 +107,22 @@ impl StudentizedRange {
 
 fn maxima(means: f64) -> Vec<Maximum> {
     let step = 0.5 / (1.0 + 4.0 * means.ln()).sqrt();
-    let values = (0..).map(|index| f64::from(index) * step - 6.5).take_while(|&value| value < 20.0);
+    let values = (0..)
+        .map(|index| f64::from(index) * step - 6.5)
+        .take_while(|&value| value < 20.0);
     let node = |value: f64| {
         let all_below = ((means - 1.0) * (-normal::tail(value)).ln_1p()).exp();
         let weight = step * means * normal::density(value) * all_below;
-        Maximum { value, below: normal::tail(-value), weight }
+        Maximum {
+            value,
+            below: normal::tail(-value),
+            weight,
+        }
     };
-    values.map(node).filter(|node| node.value > 0.0 || node.weight > 1e-18).collect()
+    values
+        .map(node)
+        .filter(|node| node.value > 0.0 || node.weight > 1e-18)
+        .collect()
 }
 
 #[cfg(test)]
@@ -169,7 +192,14 @@ mod tests {
             let range = StudentizedRange::new(20, df);
             for q in AWKWARD {
                 let (p, valid) = (range.tail(q), !q.is_nan() && df >= 0.5);
-                assert!(if valid { (0.0..=1.0).contains(&p) } else { p.is_nan() }, "{q} {df}: {p}");
+                assert!(
+                    if valid {
+                        (0.0..=1.0).contains(&p)
+                    } else {
+                        p.is_nan()
+                    },
+                    "{q} {df}: {p}"
+                );
             }
         }
     }

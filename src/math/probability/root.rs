@@ -15,7 +15,12 @@ pub(super) fn trivial(alpha: f64) -> Option<f64> {
 ///
 /// This is false position on ln x with the Illinois rule, bisecting whenever progress is slow or a
 /// value is infinite.
-pub(super) fn crossing(function: impl Fn(f64) -> f64, mut low: f64, mut high: f64, tolerance: f64) -> f64 {
+pub(super) fn crossing(
+    function: impl Fn(f64) -> f64,
+    mut low: f64,
+    mut high: f64,
+    tolerance: f64,
+) -> f64 {
     let (mut above, mut below) = (function(low), function(high));
     if above.is_nan() || below.is_nan() {
         return f64::NAN;
@@ -31,14 +36,25 @@ pub(super) fn crossing(function: impl Fn(f64) -> f64, mut low: f64, mut high: f6
             break;
         }
         let slow = width > 0.5 * std::mem::replace(&mut widths[round % 4], width);
-        let share = if slow || (above - below).is_infinite() { 0.5 } else { above / (above - below) };
-        let x = low * (share * width).clamp(0.4 * tolerance, width - 0.4 * tolerance).exp();
+        let share = if slow || (above - below).is_infinite() {
+            0.5
+        } else {
+            above / (above - below)
+        };
+        let x = low
+            * (share * width)
+                .clamp(0.4 * tolerance, width - 0.4 * tolerance)
+                .exp();
         let value = function(x);
         if value == 0.0 {
             return x;
         }
         let raise = value > 0.0;
-        let damping = if raised_last.replace(raise) == Some(raise) { 0.5 } else { 1.0 };
+        let damping = if raised_last.replace(raise) == Some(raise) {
+            0.5
+        } else {
+            1.0
+        };
         if raise {
             (low, above, below) = (x, value, below * damping);
         } else {

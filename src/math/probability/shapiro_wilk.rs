@@ -13,7 +13,10 @@ const END_CORRECTIONS: [[f64; 6]; 2] = [
 /// W and its p for 3 to 5,000 finite values in ascending order, unless they are all equal.
 pub fn shapiro_wilk(sorted: &[f64]) -> Option<(f64, f64)> {
     let n = sorted.len();
-    if !(3..=5_000).contains(&n) || !sorted.iter().all(|value| value.is_finite()) || !sorted.is_sorted() {
+    if !(3..=5_000).contains(&n)
+        || !sorted.iter().all(|value| value.is_finite())
+        || !sorted.is_sorted()
+    {
         return None;
     }
     // Centring and scaling first keeps the squares from overflowing, underflowing or cancelling.
@@ -21,10 +24,17 @@ pub fn shapiro_wilk(sorted: &[f64]) -> Option<(f64, f64)> {
     if half_range == 0.0 {
         return None;
     }
-    let values: Vec<f64> = sorted.iter().map(|x| (0.5 * x - 0.5 * sorted[n / 2]) / half_range).collect();
+    let values: Vec<f64> = sorted
+        .iter()
+        .map(|x| (0.5 * x - 0.5 * sorted[n / 2]) / half_range)
+        .collect();
     let mean = values.iter().sum::<f64>() / n as f64;
     let squares: f64 = values.iter().map(|value| (value - mean).powi(2)).sum();
-    let slope: f64 = weights(n).iter().enumerate().map(|(i, a)| a * (values[n - 1 - i] - values[i])).sum();
+    let slope: f64 = weights(n)
+        .iter()
+        .enumerate()
+        .map(|(i, a)| a * (values[n - 1 - i] - values[i]))
+        .sum();
     let w = (slope * slope / squares).min(1.0);
     Some((w, p_value(w, n)))
 }
@@ -36,13 +46,15 @@ fn weights(n: usize) -> Vec<f64> {
     }
     let size = n as f64;
     let squares = |half: &[f64]| 2.0 * half.iter().map(|x| x * x).sum::<f64>();
-    let scores: Vec<f64> =
-        (1..=n / 2).map(|i| -normal_quantile((i as f64 - 0.375) / (size + 0.25))).collect();
+    let scores: Vec<f64> = (1..=n / 2)
+        .map(|i| -normal_quantile((i as f64 - 0.375) / (size + 0.25)))
+        .collect();
     let length = squares(&scores).sqrt();
     let (ends, inner) = scores.split_at(if n <= 5 { 1 } else { 2 });
     let corrected = ends.iter().zip(&END_CORRECTIONS);
-    let mut weights: Vec<f64> =
-        corrected.map(|(score, terms)| score / length + polynomial(terms, 1.0 / size.sqrt())).collect();
+    let mut weights: Vec<f64> = corrected
+        .map(|(score, terms)| score / length + polynomial(terms, 1.0 / size.sqrt()))
+        .collect();
     let scale = ((1.0 - squares(&weights)) / squares(inner)).sqrt();
     weights.extend(inner.iter().map(|score| score * scale));
     weights
@@ -69,7 +81,9 @@ fn p_value(w: f64, n: usize) -> f64 {
 
 /// The constant comes first.
 fn polynomial(coefficients: &[f64], x: f64) -> f64 {
-    coefficients.iter().rfold(0.0, |sum, coefficient| sum * x + coefficient)
+    coefficients
+        .iter()
+        .rfold(0.0, |sum, coefficient| sum * x + coefficient)
 }
 
 #[cfg(test)]
@@ -78,7 +92,9 @@ mod tests {
     use super::*;
 
     /// The weights of eleven men, from Shapiro and Wilk's paper.
-    const MEN: [f64; 11] = [148.0, 154.0, 158.0, 160.0, 161.0, 162.0, 166.0, 170.0, 182.0, 195.0, 236.0];
+    const MEN: [f64; 11] = [
+        148.0, 154.0, 158.0, 160.0, 161.0, 162.0, 166.0, 170.0, 182.0, 195.0, 236.0,
+    ];
 
     /// The figures are those of R's `shapiro.test`.
     #[test]
@@ -100,8 +116,10 @@ mod tests {
 
     #[test]
     fn three_values_span_the_whole_range_of_p() {
-        let (even, lopsided) =
-            (shapiro_wilk(&[1.0, 2.0, 3.0]).unwrap(), shapiro_wilk(&[1.0, 1.0, 3.0]).unwrap());
+        let (even, lopsided) = (
+            shapiro_wilk(&[1.0, 2.0, 3.0]).unwrap(),
+            shapiro_wilk(&[1.0, 1.0, 3.0]).unwrap(),
+        );
         assert_close(even.1, 1.0, 1e-7);
         assert_close(lopsided.0, 0.75, 1e-14);
         assert!(lopsided.1 < 1e-14);
@@ -110,7 +128,11 @@ mod tests {
     #[test]
     fn origin_and_unit_do_not_matter() {
         let (w, _) = shapiro_wilk(&MEN).unwrap();
-        for moved in [MEN.map(|x| x + 1e15), MEN.map(|x| x * 1e-300), MEN.map(|x| (x - 190.0) * 3e306)] {
+        for moved in [
+            MEN.map(|x| x + 1e15),
+            MEN.map(|x| x * 1e-300),
+            MEN.map(|x| (x - 190.0) * 3e306),
+        ] {
             assert_close(shapiro_wilk(&moved).unwrap().0, w, 1e-13);
         }
     }
@@ -118,7 +140,13 @@ mod tests {
     #[test]
     fn unfit_samples_have_no_test() {
         let long: Vec<f64> = (0..5_001).map(f64::from).collect();
-        for sample in [&[1.0, 2.0][..], &[4.0; 9], &[1.0, 3.0, 2.0], &[1.0, 2.0, f64::INFINITY], &long] {
+        for sample in [
+            &[1.0, 2.0][..],
+            &[4.0; 9],
+            &[1.0, 3.0, 2.0],
+            &[1.0, 2.0, f64::INFINITY],
+            &long,
+        ] {
             assert_eq!(shapiro_wilk(sample), None);
         }
     }

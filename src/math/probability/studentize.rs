@@ -21,10 +21,18 @@ pub(super) fn log_tail(t: f64, df: f64, count: f64, log_excess: impl Fn(f64) -> 
     // The step resolves both the density of s and the fall of the tail, which steepens with `count`.
     let step = 1.0 / (2.0 * df.sqrt()).hypot(6.0 + 3.5 * count.ln());
     let ratio = t / df.sqrt();
-    let centre = if ratio < 1e100 { -0.5 * (ratio * ratio).ln_1p() } else { 0.5 * df.ln() - t.ln() };
+    let centre = if ratio < 1e100 {
+        -0.5 * (ratio * ratio).ln_1p()
+    } else {
+        0.5 * df.ln() - t.ln()
+    };
     let log_term = |log_s: f64| {
         let (z, x) = (t * log_s.exp(), 2.0 * log_s);
-        let deviance = if x.abs() < 0.1 { rlog1(x.exp_m1()) } else { x.exp() - 1.0 - x };
+        let deviance = if x.abs() < 0.1 {
+            rlog1(x.exp_m1())
+        } else {
+            x.exp() - 1.0 - x
+        };
         normal::log_two_sided(z) + log_excess(z) - 0.5 * df * deviance
     };
     let first = log_term(centre);
@@ -62,11 +70,30 @@ mod tests {
 
     #[test]
     fn one_statistic_gives_students_t() {
-        for df in [0.5, 1.0, 2.5, 11.0, 13.0, 40.0, 1e3, 1e8, 1e15, f64::INFINITY] {
+        for df in [
+            0.5,
+            1.0,
+            2.5,
+            11.0,
+            13.0,
+            40.0,
+            1e3,
+            1e8,
+            1e15,
+            f64::INFINITY,
+        ] {
             for t in [1e-9, 0.3, 2.0, 9.0, 35.0] {
-                assert_close(log_tail(t, df, 1.0, |_| 0.0).exp(), t_two_sided(t, df), 1e-10);
+                assert_close(
+                    log_tail(t, df, 1.0, |_| 0.0).exp(),
+                    t_two_sided(t, df),
+                    1e-10,
+                );
             }
         }
-        assert_close(log_tail(1e250, 1.0, 1.0, |_| 0.0).exp(), t_two_sided(1e250, 1.0), 1e-10);
+        assert_close(
+            log_tail(1e250, 1.0, 1.0, |_| 0.0).exp(),
+            t_two_sided(1e250, 1.0),
+            1e-10,
+        );
     }
 }

@@ -11,7 +11,11 @@ const UNDEFINED: &str = "NA";
 
 /// Each result's heading, tables and notes in turn, with an empty line between results.
 pub fn csv(document: &Document) -> String {
-    let results = document.sections.iter().map(section).filter(|records| !records.is_empty());
+    let results = document
+        .sections
+        .iter()
+        .map(section)
+        .filter(|records| !records.is_empty());
     results.collect::<Vec<_>>().join("\n")
 }
 
@@ -20,16 +24,22 @@ fn section(section: &Section) -> String {
     let place = format!("line {}", section.line);
     let diagnostic = |found| record([field(&title(found)), place.clone(), field(found.message())]);
     let diagnostics = section.diagnostics.iter().map(diagnostic);
-    section.blocks.iter().map(block).chain(diagnostics).collect()
+    section
+        .blocks
+        .iter()
+        .map(block)
+        .chain(diagnostics)
+        .collect()
 }
 
 fn block(block: &Block) -> String {
     match block {
         Block::Heading(text) | Block::Subheading(text) | Block::Note(text) => record([field(text)]),
         Block::Table(values) => table(values),
-        Block::Equations { tag, lines } => {
-            lines.iter().map(|line| record([field(tag), field(line)])).collect()
-        }
+        Block::Equations { tag, lines } => lines
+            .iter()
+            .map(|line| record([field(tag), field(line)]))
+            .collect(),
         Block::Script(script) => script.lines().map(|line| record([field(line)])).collect(),
         Block::Figure { saved, .. } => record([field(&whereabouts(saved.as_deref()))]),
     }
@@ -37,9 +47,22 @@ fn block(block: &Block) -> String {
 
 fn table(table: &Table) -> String {
     let has_remarks = has_remarks(table);
-    let headings = table.columns.iter().map(String::as_str).chain(has_remarks.then_some(REMARKS));
-    let row = |row: &Row| record(row.cells.iter().map(cell).chain(has_remarks.then(|| field(&remarks(row)))));
-    std::iter::once(record(headings.map(field))).chain(table.rows.iter().map(row)).collect()
+    let headings = table
+        .columns
+        .iter()
+        .map(String::as_str)
+        .chain(has_remarks.then_some(REMARKS));
+    let row = |row: &Row| {
+        record(
+            row.cells
+                .iter()
+                .map(cell)
+                .chain(has_remarks.then(|| field(&remarks(row)))),
+        )
+    };
+    std::iter::once(record(headings.map(field)))
+        .chain(table.rows.iter().map(row))
+        .collect()
 }
 
 fn cell(cell: &Cell) -> String {
@@ -69,7 +92,11 @@ fn record(fields: impl IntoIterator<Item = String>) -> String {
 fn field(text: &str) -> String {
     let text = harmless(text);
     let is_number = text.parse::<f64>().is_ok_and(f64::is_finite);
-    let guard = if text.trim_start().starts_with(['=', '+', '-', '@']) && !is_number { "'" } else { "" };
+    let guard = if text.trim_start().starts_with(['=', '+', '-', '@']) && !is_number {
+        "'"
+    } else {
+        ""
+    };
     // Some spreadsheets part fields at semicolons.
     if text.contains([',', ';', '"']) {
         format!("\"{guard}{}\"", text.replace('"', "\"\""))
@@ -91,10 +118,18 @@ mod tests {
     #[test]
     fn labels_stay_text() {
         let written = csv(&awkward_labels());
-        let mut reader = ::csv::ReaderBuilder::new().flexible(true).from_reader(written.as_bytes());
-        let firsts: Vec<String> = reader.records().map(|record| record.unwrap()[0].to_owned()).collect();
+        let mut reader = ::csv::ReaderBuilder::new()
+            .flexible(true)
+            .from_reader(written.as_bytes());
+        let firsts: Vec<String> = reader
+            .records()
+            .map(|record| record.unwrap()[0].to_owned())
+            .collect();
         for label in ["<script>", "'=1+1", "a|b", "50%_x", "5\" pipe, bent"] {
-            assert!(firsts.iter().any(|first| first == label), "{label} in {firsts:?}");
+            assert!(
+                firsts.iter().any(|first| first == label),
+                "{label} in {firsts:?}"
+            );
         }
     }
 
@@ -108,6 +143,9 @@ mod tests {
 
     #[test]
     fn tables_are_whole() {
-        assert_eq!(csv(&document(vec![large_table(847, 20)])).lines().count(), 849);
+        assert_eq!(
+            csv(&document(vec![large_table(847, 20)])).lines().count(),
+            849
+        );
     }
 }

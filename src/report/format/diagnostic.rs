@@ -16,9 +16,16 @@ const MOST_SENTENCE_WIDTH: usize = 600;
 
 /// Ends in a newline. Nothing but spaces stands before the lines that are there to be pasted.
 pub fn diagnostic(diagnostic: &Diagnostic, colour: bool) -> String {
-    let ink = if diagnostic.is_error() { Ink::Red } else { Ink::Yellow };
+    let ink = if diagnostic.is_error() {
+        Ink::Red
+    } else {
+        Ink::Yellow
+    };
     let message = Ink::Bold.paint(&sentence(diagnostic.message()), colour);
-    let mut lines = vec![format!("{}: {message}", ink.paint(&title(diagnostic), colour))];
+    let mut lines = vec![format!(
+        "{}: {message}",
+        ink.paint(&title(diagnostic), colour)
+    )];
     if let Some(span) = diagnostic.span() {
         lines.extend(frame(diagnostic, &visible_place(span), colour));
     }
@@ -26,17 +33,31 @@ pub fn diagnostic(diagnostic: &Diagnostic, colour: bool) -> String {
         lines.push(format!("  {} {advice}", Ink::Cyan.paint("help:", colour)));
         lines.extend(script_lines(script).map(|line| format!("          {line}")));
     }
-    lines.iter().map(|line| format!("{}\n", line.trim_end())).collect()
+    lines
+        .iter()
+        .map(|line| format!("{}\n", line.trim_end()))
+        .collect()
 }
 
 /// `error[syntax]`.
 pub(super) fn title(diagnostic: &Diagnostic) -> String {
-    format!("{}[{}]", if diagnostic.is_error() { "error" } else { "warning" }, diagnostic.code())
+    format!(
+        "{}[{}]",
+        if diagnostic.is_error() {
+            "error"
+        } else {
+            "warning"
+        },
+        diagnostic.code()
+    )
 }
 
 /// Each help as its advice, and the script to paste, which may be empty.
 pub(super) fn helps(diagnostic: &Diagnostic) -> impl Iterator<Item = (String, &str)> {
-    let parts = diagnostic.help().iter().map(|help| help.split_once('\n').unwrap_or((help, "")));
+    let parts = diagnostic
+        .help()
+        .iter()
+        .map(|help| help.split_once('\n').unwrap_or((help, "")));
     parts.map(|(advice, script)| (sentence(advice), script))
 }
 
@@ -47,8 +68,14 @@ fn sentence(text: &str) -> String {
 /// The span, moved back to the last thing written if nothing but blank space is left.
 fn visible_place(span: &Span) -> Span {
     let text = &span.source.text;
-    let start = text.floor_char_boundary(span.start).min(text.trim_end().len());
-    Span::new(&span.source, start, text.floor_char_boundary(span.end).max(start))
+    let start = text
+        .floor_char_boundary(span.start)
+        .min(text.trim_end().len());
+    Span::new(
+        &span.source,
+        start,
+        text.floor_char_boundary(span.end).max(start),
+    )
 }
 
 /// A short, harmless piece of the span's first line, and the characters of it to underline.
@@ -61,7 +88,11 @@ fn excerpt(span: &Span) -> (String, Range<usize>) {
         Some((at, _)) => script_line(&format!("…{}", &before[at..])),
         None => script_line(before),
     };
-    let goes_on = if span.text().trim_end().len() > within.len() { " …" } else { "" };
+    let goes_on = if span.text().trim_end().len() > within.len() {
+        " …"
+    } else {
+        ""
+    };
     let within = script_line(&clipped(within, WITHIN)) + goes_on;
     let start = before.chars().count();
     // The final space gives an empty span at the end of the line something to point at.
@@ -88,15 +119,25 @@ fn annotated(diagnostic: &Diagnostic, span: &Span, colour: bool) -> Vec<String> 
     let (line, range) = excerpt(span);
     let label = Label::new(range.clone())
         .with_message(sentence(diagnostic.label().unwrap_or_default()))
-        .with_color(if diagnostic.is_error() { Color::Red } else { Color::Yellow });
+        .with_color(if diagnostic.is_error() {
+            Color::Red
+        } else {
+            Color::Yellow
+        });
     let config = Config::new().with_color(colour);
-    let report = Report::build(ReportKind::Error, range).with_config(config).with_label(label).finish();
+    let report = Report::build(ReportKind::Error, range)
+        .with_config(config)
+        .with_label(label)
+        .finish();
     let mut drawn = Vec::new();
     if report.write(Source::from(line), &mut drawn).is_err() {
         return Vec::new();
     }
     let drawn = String::from_utf8_lossy(&drawn);
-    let framed = drawn.lines().filter_map(|line| line.split_once('│')).skip(1);
+    let framed = drawn
+        .lines()
+        .filter_map(|line| line.split_once('│'))
+        .skip(1);
     let mut lines: Vec<String> = framed.map(|(_, line)| line.to_owned()).collect();
     // Ariadne underlines only for a message; with none, the arrow to it goes.
     if diagnostic.label().is_none()
@@ -150,15 +191,30 @@ error[syntax]: a fact
     #[test]
     fn the_end_of_the_text_is_shown_after_the_last_word() {
         let shown = diagnostic(&error_at("test A:\n\n", 9..9), false);
-        assert!(shown.ends_with("trial.anv:1:8\n 1 │ test A:\n   │        ^\n"), "{shown}");
+        assert!(
+            shown.ends_with("trial.anv:1:8\n 1 │ test A:\n   │        ^\n"),
+            "{shown}"
+        );
     }
 
     #[test]
     fn stays_short_for_a_huge_line_or_a_huge_span() {
-        let wide = diagnostic(&error_at(&"mu1 + ".repeat(200_000), 600_000..900_000), false);
-        assert!(wide.contains("trial.anv:1:600001") && wide.len() < 800, "{wide}");
-        let tall = diagnostic(&error_at(&"1 1: 8\n".repeat(30_000), 70_000..200_000), false);
-        assert!(tall.ends_with(" 10001 │ 1 1: 8 …\n       │ ^^^^^^^^\n"), "{tall}");
+        let wide = diagnostic(
+            &error_at(&"mu1 + ".repeat(200_000), 600_000..900_000),
+            false,
+        );
+        assert!(
+            wide.contains("trial.anv:1:600001") && wide.len() < 800,
+            "{wide}"
+        );
+        let tall = diagnostic(
+            &error_at(&"1 1: 8\n".repeat(30_000), 70_000..200_000),
+            false,
+        );
+        assert!(
+            tall.ends_with(" 10001 │ 1 1: 8 …\n       │ ^^^^^^^^\n"),
+            "{tall}"
+        );
     }
 
     proptest! {

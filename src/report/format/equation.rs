@@ -22,7 +22,10 @@ pub fn terms(line: &str) -> Vec<&str> {
     let mut terms = Vec::new();
     let mut start = 0;
     for (at, _) in outermost(line) {
-        if [" + ", " - ", " = "].iter().any(|operator| line[at..].starts_with(operator)) {
+        if [" + ", " - ", " = "]
+            .iter()
+            .any(|operator| line[at..].starts_with(operator))
+        {
             terms.push(&line[start..at]);
             start = at + 1;
         }
@@ -46,9 +49,12 @@ impl<'a> Term<'a> {
     pub fn of(term: &'a str) -> Self {
         let body = term.trim_start_matches(['+', '-', '=', ' ']);
         let bracket = outermost(body).find(|&(_, character)| character == '[');
-        let subscripted = bracket.and_then(|(at, _)| Some((&body[..at], body[at + 1..].strip_suffix(']')?)));
+        let subscripted =
+            bracket.and_then(|(at, _)| Some((&body[..at], body[at + 1..].strip_suffix(']')?)));
         let head = subscripted.map_or(body, |(head, _)| head);
-        let coefficient = head.strip_suffix("mu").filter(|rest| rest.is_empty() || rest.ends_with(' '));
+        let coefficient = head
+            .strip_suffix("mu")
+            .filter(|rest| rest.is_empty() || rest.ends_with(' '));
         Self {
             operator: &term[..term.len() - body.len()],
             factor: coefficient.unwrap_or(head).trim_end(),
@@ -87,21 +93,45 @@ mod tests {
     #[test]
     fn operators_inside_labels_do_not_part_terms() {
         let line = r#"-3 mu["a] + b",2] - mu[1,1] = 2 slope(x)[A = 1] + 0.5"#;
-        assert_eq!(terms(line), [r#"-3 mu["a] + b",2]"#, "- mu[1,1]", "= 2 slope(x)[A = 1]", "+ 0.5"]);
+        assert_eq!(
+            terms(line),
+            [
+                r#"-3 mu["a] + b",2]"#,
+                "- mu[1,1]",
+                "= 2 slope(x)[A = 1]",
+                "+ 0.5"
+            ]
+        );
     }
 
     #[test]
     fn a_term_parts_into_operator_factor_and_subscript() {
-        let mean = Term { operator: "= -", factor: "3", is_mean: true, subscript: Some(r#""[a]",2"#) };
+        let mean = Term {
+            operator: "= -",
+            factor: "3",
+            is_mean: true,
+            subscript: Some(r#""[a]",2"#),
+        };
         assert_eq!(Term::of(r#"= -3 mu["[a]",2]"#), mean);
-        let slope = Term { operator: "", factor: "2 slope(mu)", is_mean: false, subscript: None };
+        let slope = Term {
+            operator: "",
+            factor: "2 slope(mu)",
+            is_mean: false,
+            subscript: None,
+        };
         assert_eq!(Term::of("2 slope(mu)"), slope);
     }
 
     #[test]
     fn abridging_keeps_the_ends_of_each_side_and_of_a_chain() {
         let short = |line| abridged(&terms(line)).join(" ");
-        assert_eq!(short("a + b + c + d - e = f + g"), "a + b … (2 more terms) - e = f + g");
-        assert_eq!(short("a = b = c = d = e = f"), "a = b = … (3 more sides) = f");
+        assert_eq!(
+            short("a + b + c + d - e = f + g"),
+            "a + b … (2 more terms) - e = f + g"
+        );
+        assert_eq!(
+            short("a = b = c = d = e = f"),
+            "a = b = … (3 more sides) = f"
+        );
     }
 }

@@ -27,7 +27,8 @@ pub struct Entry {
 impl Entry {
     /// A number's whole part, and the rest.
     pub fn at_point(&self) -> (&str, &str) {
-        self.text.split_at(self.text.find(['.', 'e']).unwrap_or(self.text.len()))
+        self.text
+            .split_at(self.text.find(['.', 'e']).unwrap_or(self.text.len()))
     }
 }
 
@@ -44,22 +45,46 @@ impl Column {
     }
 
     pub fn width(&self) -> usize {
-        self.all().map(|entry| entry.text.width()).max().unwrap_or(0)
+        self.all()
+            .map(|entry| entry.text.width())
+            .max()
+            .unwrap_or(0)
     }
 
     /// The entries, with the heading first, padded with spaces to one width.
     pub fn padded(&self) -> Vec<String> {
-        let numbers = self.entries.iter().filter(|entry| entry.align == Align::Point);
-        let decimals = numbers.map(|entry| entry.at_point().1.width()).max().unwrap_or(0);
+        let numbers = self
+            .entries
+            .iter()
+            .filter(|entry| entry.align == Align::Point);
+        let decimals = numbers
+            .map(|entry| entry.at_point().1.width())
+            .max()
+            .unwrap_or(0);
         let after = |entry: &Entry| match entry.align {
             Align::Point => decimals - entry.at_point().1.width(),
             _ => 0,
         };
-        let width = self.all().map(|entry| entry.text.width() + after(entry)).max().unwrap_or(0);
+        let width = self
+            .all()
+            .map(|entry| entry.text.width() + after(entry))
+            .max()
+            .unwrap_or(0);
         let pad = |entry: &Entry| {
-            let spare = width.min(MOST_PADDED_WIDTH).saturating_sub(entry.text.width());
-            let after = if entry.align == Align::Left { spare } else { after(entry).min(spare) };
-            format!("{}{}{}", " ".repeat(spare - after), entry.text, " ".repeat(after))
+            let spare = width
+                .min(MOST_PADDED_WIDTH)
+                .saturating_sub(entry.text.width());
+            let after = if entry.align == Align::Left {
+                spare
+            } else {
+                after(entry).min(spare)
+            };
+            format!(
+                "{}{}{}",
+                " ".repeat(spare - after),
+                entry.text,
+                " ".repeat(after)
+            )
         };
         self.all().map(pad).collect()
     }
@@ -74,28 +99,53 @@ impl Column {
 
 /// A column for each heading.
 pub fn columns(headings: &[String], rows: &[&Row], digits: usize) -> Vec<Column> {
-    let sizes = rows.iter().flat_map(|row| &row.cells).filter_map(measurement).map(f64::abs);
+    let sizes = rows
+        .iter()
+        .flat_map(|row| &row.cells)
+        .filter_map(measurement)
+        .map(f64::abs);
     let largest = sizes.filter(|size| size.is_finite()).fold(0.0, f64::max);
     let column = |(at, heading): (usize, &String)| {
-        let cells = || rows.iter().map(|row| row.cells.get(at).unwrap_or(&Cell::Blank));
+        let cells = || {
+            rows.iter()
+                .map(|row| row.cells.get(at).unwrap_or(&Cell::Blank))
+        };
         let clean = |value| numbers::without_noise(value, largest);
         let values: Vec<f64> = cells().filter_map(measurement).map(clean).collect();
         let notation = Notation::of(&values, digits);
-        let entries = cells().map(|cell| entry(cell, digits, |value| notation.show(clean(value)))).collect();
+        let entries = cells()
+            .map(|cell| entry(cell, digits, |value| notation.show(clean(value))))
+            .collect();
         let is_words = cells().all(|cell| matches!(cell, Cell::Text(_) | Cell::Blank));
         let align = if is_words { Align::Left } else { Align::Right };
-        Column { heading: Entry { text: harmless(heading).into_owned(), align }, entries }
+        Column {
+            heading: Entry {
+                text: harmless(heading).into_owned(),
+                align,
+            },
+            entries,
+        }
     };
     headings.iter().enumerate().map(column).collect()
 }
 
 /// Every row and column, and a last column for remarks if there are any.
 pub fn whole(table: &Table, digits: usize) -> Vec<Column> {
-    let mut columns = columns(&table.columns, &table.rows.iter().collect::<Vec<_>>(), digits);
+    let mut columns = columns(
+        &table.columns,
+        &table.rows.iter().collect::<Vec<_>>(),
+        digits,
+    );
     if has_remarks(table) {
-        let words = |text| Entry { text, align: Align::Left };
+        let words = |text| Entry {
+            text,
+            align: Align::Left,
+        };
         let entries = table.rows.iter().map(remarks).map(words).collect();
-        columns.push(Column { heading: words(REMARKS.to_owned()), entries });
+        columns.push(Column {
+            heading: words(REMARKS.to_owned()),
+            entries,
+        });
     }
     columns
 }
@@ -110,13 +160,26 @@ pub fn remarks(row: &Row) -> String {
 }
 
 fn measurement(cell: &Cell) -> Option<f64> {
-    if let Cell::Number(value) = cell { Some(*value) } else { None }
+    if let Cell::Number(value) = cell {
+        Some(*value)
+    } else {
+        None
+    }
 }
 
 fn entry(cell: &Cell, digits: usize, show: impl Fn(f64) -> String) -> Entry {
     let number = |text: String| {
-        let has_point = text.trim_start_matches('-').starts_with(|first: char| first.is_ascii_digit());
-        (text, if has_point { Align::Point } else { Align::Right })
+        let has_point = text
+            .trim_start_matches('-')
+            .starts_with(|first: char| first.is_ascii_digit());
+        (
+            text,
+            if has_point {
+                Align::Point
+            } else {
+                Align::Right
+            },
+        )
     };
     let (text, align) = match cell {
         Cell::Blank => (String::new(), Align::Left),

@@ -39,9 +39,18 @@ impl Markup for Markdown {
     /// Keeps an opening `-` or `1.` from starting a list.
     fn paragraph(&self, text: &str) -> String {
         let text = text.trim();
-        let (number, rest) = text.split_at(text.find(|next: char| !next.is_ascii_digit()).unwrap_or(0));
-        let marks: &[&str] = if number.is_empty() { &["-", "+"] } else { &[". ", ") "] };
-        let escape = if marks.iter().any(|mark| rest.starts_with(mark)) { "\\" } else { "" };
+        let (number, rest) =
+            text.split_at(text.find(|next: char| !next.is_ascii_digit()).unwrap_or(0));
+        let marks: &[&str] = if number.is_empty() {
+            &["-", "+"]
+        } else {
+            &[". ", ") "]
+        };
+        let escape = if marks.iter().any(|mark| rest.starts_with(mark)) {
+            "\\"
+        } else {
+            ""
+        };
         format!("{number}{escape}{rest}\n")
     }
 
@@ -51,7 +60,11 @@ impl Markup for Markdown {
 
     fn script(&self, lines: &[String]) -> String {
         let script = lines.join("\n");
-        let longest_run = script.split(|character| character != '`').map(str::len).max().unwrap_or(0);
+        let longest_run = script
+            .split(|character| character != '`')
+            .map(str::len)
+            .max()
+            .unwrap_or(0);
         let fence = "`".repeat(longest_run.max(2) + 1);
         format!("{fence}\n{script}\n{fence}\n")
     }
@@ -68,32 +81,52 @@ impl Markup for Markdown {
             let mut cells = column.padded();
             let dashes = "-".repeat(cells[0].width().max(2) - 1);
             let is_left = column.heading.align == Align::Left;
-            cells.insert(1, if is_left { format!(":{dashes}") } else { format!("{dashes}:") });
+            cells.insert(
+                1,
+                if is_left {
+                    format!(":{dashes}")
+                } else {
+                    format!("{dashes}:")
+                },
+            );
             cells
         };
         let columns: Vec<Vec<String>> = columns.into_iter().map(with_rule).collect();
         let line = |at: usize| {
             format!(
                 "| {} |\n",
-                columns.iter().map(|cells| cells[at].as_str()).collect::<Vec<_>>().join(" | ")
+                columns
+                    .iter()
+                    .map(|cells| cells[at].as_str())
+                    .collect::<Vec<_>>()
+                    .join(" | ")
             )
         };
         (0..rows.len() + 2).map(line).collect()
     }
 
     fn aside(&self, _is_error: bool, parts: &[String]) -> String {
-        parts.join("\n").lines().map(|line| format!("> {line}").trim_end().to_owned() + "\n").collect()
+        parts
+            .join("\n")
+            .lines()
+            .map(|line| format!("> {line}").trim_end().to_owned() + "\n")
+            .collect()
     }
 
     fn figure(&self, figure: &Figure, saved: Option<&str>) -> String {
-        let Some(file) = saved else { return self.note(&whereabouts(None)) };
+        let Some(file) = saved else {
+            return self.note(&whereabouts(None));
+        };
         let encoded = |byte: u8| match byte {
             b'/' | b'.' | b'-' | b'_' => char::from(byte).to_string(),
             _ if byte.is_ascii_alphanumeric() => char::from(byte).to_string(),
             _ => format!("%{byte:02X}"),
         };
         let address: String = file.bytes().map(encoded).collect();
-        format!("![{}]({address})\n", self.words(&harmless(&plot::title(figure))))
+        format!(
+            "![{}]({address})\n",
+            self.words(&harmless(&plot::title(figure)))
+        )
     }
 }
 
@@ -106,7 +139,9 @@ mod tests {
 
     #[test]
     fn a_report_has_prose_statements_results_and_sources() {
-        insta::assert_snapshot!(markdown(&worked_example()).replace(env!("CARGO_PKG_VERSION"), "VERSION"));
+        insta::assert_snapshot!(
+            markdown(&worked_example()).replace(env!("CARGO_PKG_VERSION"), "VERSION")
+        );
     }
 
     #[test]
@@ -127,8 +162,10 @@ mod tests {
     #[test]
     fn a_saved_figure_is_linked() {
         let saved = Some("my map (1).svg".to_owned());
-        let report =
-            markdown(&document(vec![Block::Figure { figure: Figure::Design(Layout::default()), saved }]));
+        let report = markdown(&document(vec![Block::Figure {
+            figure: Figure::Design(Layout::default()),
+            saved,
+        }]));
         assert!(report.contains("](my%20map%20%281%29.svg)"), "{report}");
     }
 }

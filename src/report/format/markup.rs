@@ -40,7 +40,12 @@ pub trait Markup {
             Run::Script("") => String::new(),
             Run::Script(script) => self.code(script),
         };
-        self.paragraph(&runs(&harmless(note)).into_iter().map(finished).collect::<String>())
+        self.paragraph(
+            &runs(&harmless(note))
+                .into_iter()
+                .map(finished)
+                .collect::<String>(),
+        )
     }
 }
 
@@ -48,15 +53,22 @@ pub trait Markup {
 pub fn whereabouts(saved: Option<&str>) -> String {
     match saved {
         Some(file) => format!("Saved to {}", harmless(file)),
-        None => "To see the picture, add `to \"f.svg\"`, or run the script with `--format html`.".to_owned(),
+        None => "To see the picture, add `to \"f.svg\"`, or run the script with `--format html`."
+            .to_owned(),
     }
 }
 
 /// The title, every statement with its result, and what the report was made from.
 pub fn report(document: &Document, markup: &impl Markup) -> String {
     let title = (!document.title.is_empty()).then(|| heading(1, &document.title, markup));
-    let passages = document.sections.chunk_by(continues).map(|sections| passage(sections, markup));
-    let parts = title.into_iter().chain(passages).chain([provenance(&document.sources, markup)]);
+    let passages = document
+        .sections
+        .chunk_by(continues)
+        .map(|sections| passage(sections, markup));
+    let parts = title
+        .into_iter()
+        .chain(passages)
+        .chain([provenance(&document.sources, markup)]);
     parts.collect::<Vec<_>>().join("\n")
 }
 
@@ -67,17 +79,27 @@ fn continues(section: &Section, next: &Section) -> bool {
 }
 
 fn passage(sections: &[Section], markup: &impl Markup) -> String {
-    let (Some(first), Some(last)) = (sections.first(), sections.last()) else { return String::new() };
+    let (Some(first), Some(last)) = (sections.first(), sections.last()) else {
+        return String::new();
+    };
     // The heading goes above the comments, which would otherwise seem to end the result before.
-    let (headings, blocks) =
-        last.blocks.split_at(matches!(last.blocks.first(), Some(Block::Heading(_))).into());
+    let (headings, blocks) = last
+        .blocks
+        .split_at(matches!(last.blocks.first(), Some(Block::Heading(_))).into());
     let finished = |block| self::block(block, last.digits, markup);
-    let script: Vec<String> = sections.iter().flat_map(|section| script_lines(&section.statement)).collect();
+    let script: Vec<String> = sections
+        .iter()
+        .flat_map(|section| script_lines(&section.statement))
+        .collect();
 
     let mut parts: Vec<String> = headings.iter().map(finished).collect();
     parts.extend(prose(&first.prose, markup));
     parts.extend((!script.is_empty()).then(|| markup.script(&script)));
-    parts.extend(last.diagnostics.iter().map(|diagnostic| aside(diagnostic, markup)));
+    parts.extend(
+        last.diagnostics
+            .iter()
+            .map(|diagnostic| aside(diagnostic, markup)),
+    );
     parts.extend(blocks.iter().map(finished));
     markup.section(&parts)
 }
@@ -85,14 +107,30 @@ fn passage(sections: &[Section], markup: &impl Markup) -> String {
 /// A paragraph laid out with runs of spaces, such as a field plan, keeps its layout.
 fn prose(comments: &[String], markup: &impl Markup) -> Vec<String> {
     let paragraph = |lines: &[String]| {
-        let lines: Vec<String> = lines.iter().map(|line| script_line(line.trim_end())).collect();
+        let lines: Vec<String> = lines
+            .iter()
+            .map(|line| script_line(line.trim_end()))
+            .collect();
         if lines.iter().any(|line| line.contains("   ")) {
             return markup.script(&lines);
         }
-        markup.note(&lines.iter().map(|line| line.trim()).collect::<Vec<_>>().join(" "))
+        markup.note(
+            &lines
+                .iter()
+                .map(|line| line.trim())
+                .collect::<Vec<_>>()
+                .join(" "),
+        )
     };
-    let is_break = |line: &String| line.chars().all(|mark| mark.is_whitespace() || "#-=".contains(mark));
-    comments.split(is_break).filter(|lines| !lines.is_empty()).map(paragraph).collect()
+    let is_break = |line: &String| {
+        line.chars()
+            .all(|mark| mark.is_whitespace() || "#-=".contains(mark))
+    };
+    comments
+        .split(is_break)
+        .filter(|lines| !lines.is_empty())
+        .map(paragraph)
+        .collect()
 }
 
 fn heading(level: usize, text: &str, markup: &impl Markup) -> String {
@@ -107,7 +145,10 @@ fn block(block: &Block, digits: usize, markup: &impl Markup) -> String {
         Block::Table(table) => markup.table(grid::whole(table, digits), &table.rows),
         Block::Equations { lines, .. } if lines.is_empty() => String::new(),
         Block::Equations { tag, lines } => {
-            let lines: Vec<String> = lines.iter().map(|line| harmless(line).into_owned()).collect();
+            let lines: Vec<String> = lines
+                .iter()
+                .map(|line| harmless(line).into_owned())
+                .collect();
             markup.equations(&harmless(tag), &lines)
         }
         Block::Script(script) => pasteable(script, markup),
@@ -138,10 +179,14 @@ fn provenance(sources: &[DataFile], markup: &impl Markup) -> String {
         let shown = |hash: &String| format!(", SHA-256 {}", markup.code(&harmless(hash)));
         let hash = file.sha256.as_ref().map(shown).unwrap_or_default();
         let rows = count(file.rows as usize, "row");
-        markup.paragraph(&format!("Data: {}, {rows}{hash}", markup.words(&harmless(&file.name))))
+        markup.paragraph(&format!(
+            "Data: {}, {rows}{hash}",
+            markup.words(&harmless(&file.name))
+        ))
     };
     let version = markup.paragraph(concat!("Made with anv ", env!("CARGO_PKG_VERSION"), "."));
-    let parts =
-        [heading(2, "About this report", markup), version].into_iter().chain(sources.iter().map(file));
+    let parts = [heading(2, "About this report", markup), version]
+        .into_iter()
+        .chain(sources.iter().map(file));
     markup.section(&parts.collect::<Vec<_>>())
 }

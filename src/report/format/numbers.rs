@@ -28,7 +28,11 @@ pub fn probability(p: f64, digits: usize) -> String {
 }
 
 pub fn statistic(value: f64, digits: usize) -> String {
-    if value.abs() < 1e9 { fixed(value, clamped(digits) - 2) } else { scientific(value, clamped(digits)) }
+    if value.abs() < 1e9 {
+        fixed(value, clamped(digits) - 2)
+    } else {
+        scientific(value, clamped(digits))
+    }
 }
 
 pub fn share(value: f64, digits: usize) -> String {
@@ -60,21 +64,37 @@ pub struct Notation {
 impl Notation {
     pub fn of(values: &[f64], digits: usize) -> Self {
         let digits = clamped(digits);
-        let sizes = values.iter().map(|value| value.abs()).filter(|size| size.is_finite() && *size > 0.0);
-        let (smallest, largest) = sizes.fold((f64::MAX, 0f64), |(low, high), x| (low.min(x), high.max(x)));
+        let sizes = values
+            .iter()
+            .map(|value| value.abs())
+            .filter(|size| size.is_finite() && *size > 0.0);
+        let (smallest, largest) =
+            sizes.fold((f64::MAX, 0f64), |(low, high), x| (low.min(x), high.max(x)));
         if largest == 0.0 {
-            return Self { digits, decimals: Some(digits) };
+            return Self {
+                digits,
+                decimals: Some(digits),
+            };
         }
         let for_size = decimals_for(largest, digits + SPARE_FIGURES).min(digits);
         // Large values keep their decimals when a small neighbour, or a small difference, needs them.
-        let finest = if largest > smallest { smallest.min(largest - smallest) } else { smallest };
+        let finest = if largest > smallest {
+            smallest.min(largest - smallest)
+        } else {
+            smallest
+        };
         let for_detail = decimals_for(finest, digits).min(digits);
         // One figure short is near enough, and lets neighbouring columns keep the same decimals.
         let for_figures = decimals_for(largest, digits);
         let is_near_enough = digits > 2 && for_figures == digits + 1;
-        let decimals = for_size.max(for_detail).max(for_figures - i32::from(is_near_enough));
+        let decimals = for_size
+            .max(for_detail)
+            .max(for_figures - i32::from(is_near_enough));
         let decimals = decimals.min(decimals_for(largest, PRECISION));
-        Self { digits, decimals: FIXED_RANGE.contains(&largest).then_some(decimals) }
+        Self {
+            digits,
+            decimals: FIXED_RANGE.contains(&largest).then_some(decimals),
+        }
     }
 
     /// A value too small for the column's decimals is written in scientific notation, not as zero.
@@ -92,7 +112,11 @@ impl Notation {
 
 /// Zero in place of what rounding leaves of a zero, in a table whose largest number is `largest`.
 pub fn without_noise(value: f64, largest: f64) -> f64 {
-    if value.abs() < (largest * 1e-13).min(1e-6) { 0.0 } else { value }
+    if value.abs() < (largest * 1e-13).min(1e-6) {
+        0.0
+    } else {
+        value
+    }
 }
 
 fn clamped(digits: usize) -> i32 {
@@ -124,7 +148,8 @@ pub fn fixed(value: f64, decimals: i32) -> String {
 
 /// `3.21e-05`: with a sign and two digits, most exponents of a column line up.
 fn scientific(value: f64, figures: i32) -> String {
-    let text = not_finite(value).unwrap_or_else(|| format!("{value:.*e}", (figures - 1).max(0) as usize));
+    let text =
+        not_finite(value).unwrap_or_else(|| format!("{value:.*e}", (figures - 1).max(0) as usize));
     match split_exponent(&text) {
         Some((mantissa, exponent)) => format!("{mantissa}e{exponent:+03}"),
         None => text,
@@ -142,7 +167,10 @@ fn without_final_zeros(text: &str) -> String {
     if !mantissa.contains('.') {
         return text.to_owned();
     }
-    format!("{}{exponent}", mantissa.trim_end_matches('0').trim_end_matches('.'))
+    format!(
+        "{}{exponent}",
+        mantissa.trim_end_matches('0').trim_end_matches('.')
+    )
 }
 
 #[cfg(test)]
@@ -152,12 +180,18 @@ mod tests {
     use super::*;
 
     fn column(values: &[f64]) -> Vec<String> {
-        values.iter().map(|&value| Notation::of(values, 4).show(value)).collect()
+        values
+            .iter()
+            .map(|&value| Notation::of(values, 4).show(value))
+            .collect()
     }
 
     #[test]
     fn decimals_follow_the_size_of_the_column() {
-        assert_eq!(column(&[34.285714, 203.92468, -0.0]), ["34.2857", "203.9247", "0.0000"]);
+        assert_eq!(
+            column(&[34.285714, 203.92468, -0.0]),
+            ["34.2857", "203.9247", "0.0000"]
+        );
         assert_eq!(column(&[0.027453, 0.013062]), ["0.0275", "0.0131"]);
         assert_eq!(column(&[0.0012346, 0.0002]), ["0.001235", "0.000200"]);
         assert_eq!(column(&[1234567.891, 76543.21]), ["1234567.9", "76543.2"]);
@@ -168,7 +202,10 @@ mod tests {
     #[test]
     fn small_values_and_differences_stay_visible_among_large_ones() {
         assert_eq!(column(&[123456789.0, 2.5]), ["123456789.000", "2.500"]);
-        assert_eq!(column(&[1e12 + 0.4, 1e12 + 0.3]), ["1000000000000.40", "1000000000000.30"]);
+        assert_eq!(
+            column(&[1e12 + 0.4, 1e12 + 0.3]),
+            ["1000000000000.40", "1000000000000.30"]
+        );
         assert_eq!(column(&[52.0, -0.000012]), ["52.0000", "-1.2e-05"]);
     }
 
@@ -182,13 +219,21 @@ mod tests {
     #[test]
     fn probabilities_turn_scientific_and_are_never_zero() {
         let shown = [0.03764, 1.0, 0.0004, 3.214e-5, 0.0, f64::NAN].map(|p| probability(p, 4));
-        assert_eq!(shown, ["0.0376", "1.0000", "0.0004", "3.21e-05", "<1e-300", UNDEFINED]);
+        assert_eq!(
+            shown,
+            [
+                "0.0376", "1.0000", "0.0004", "3.21e-05", "<1e-300", UNDEFINED
+            ]
+        );
         assert_eq!(probability(0.0004, 1), "4e-04");
     }
 
     #[test]
     fn statistics_counts_and_numbers_in_sentences_are_short() {
-        assert_eq!([5.934, -0.001, 3e12].map(|value| statistic(value, 4)), ["5.93", "0.00", "3.000e+12"]);
+        assert_eq!(
+            [5.934, -0.001, 3e12].map(|value| statistic(value, 4)),
+            ["5.93", "0.00", "3.000e+12"]
+        );
         assert_eq!([9.0, 1200.0, 41.5].map(whole), ["9", "1200", "41.5"]);
         assert_eq!(
             [30.0, 34.285714, 0.0, 1e-20].map(|value| number(value, 4)),

@@ -28,7 +28,9 @@ pub fn harmless(text: &str) -> Cow<'_, str> {
 
 /// Text for HTML or SVG, between tags.
 pub fn xml_escaped(text: &str) -> String {
-    text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;")
+    text.replace('&', "&amp;")
+        .replace('<', "&lt;")
+        .replace('>', "&gt;")
 }
 
 /// A piece of script, in which a tab is mere spacing.
@@ -91,7 +93,11 @@ pub fn wrapped(note: &str, most: usize) -> Vec<String> {
         if let Some(last) = words.last_mut() {
             last.push_str(&joined);
         }
-        words.extend(rest.into_iter().flat_map(|rest| rest.split(' ')).map(str::to_owned));
+        words.extend(
+            rest.into_iter()
+                .flat_map(|rest| rest.split(' '))
+                .map(str::to_owned),
+        );
     }
     filled(words.iter().filter(|word| !word.is_empty()), most)
 }
@@ -152,6 +158,9 @@ mod tests {
 
     #[test]
     fn wrapping_never_breaks_a_piece_of_script() {
-        assert_eq!(wrapped("Try (`no A*B`), or a ` alone.", 8), ["Try", "(`no A*B`),", "or a `", "alone."]);
+        assert_eq!(
+            wrapped("Try (`no A*B`), or a ` alone.", 8),
+            ["Try", "(`no A*B`),", "or a `", "alone."]
+        );
     }
 }

@@ -18,8 +18,15 @@ pub const WHITE: Colour = rgb(0xffffff);
 pub const BLUE: Colour = rgb(0x0072b2);
 pub const VERMILION: Colour = rgb(0xd55e00);
 /// Okabe and Ito's colours, which colour-blind readers tell apart, less a yellow too pale for lines.
-pub const PALETTE: [Colour; 7] =
-    [BLUE, VERMILION, rgb(0x009e73), rgb(0xcc79a7), rgb(0xe69f00), rgb(0x56b4e9), rgb(0x000000)];
+pub const PALETTE: [Colour; 7] = [
+    BLUE,
+    VERMILION,
+    rgb(0x009e73),
+    rgb(0xcc79a7),
+    rgb(0xe69f00),
+    rgb(0x56b4e9),
+    rgb(0x000000),
+];
 
 const FONT_SIZE: f64 = 13.0;
 pub const LINE_HEIGHT: f64 = 16.0;
@@ -41,7 +48,13 @@ pub enum Shape {
     Wedge,
 }
 
-pub const SHAPES: [Shape; 5] = [Shape::Circle, Shape::Square, Shape::Triangle, Shape::Diamond, Shape::Wedge];
+pub const SHAPES: [Shape; 5] = [
+    Shape::Circle,
+    Shape::Square,
+    Shape::Triangle,
+    Shape::Diamond,
+    Shape::Wedge,
+];
 
 #[derive(Clone, Copy)]
 pub struct Marker {
@@ -52,7 +65,11 @@ pub struct Marker {
 
 impl Marker {
     pub const fn solid(shape: Shape, colour: Colour) -> Self {
-        Self { shape, colour, hollow: false }
+        Self {
+            shape,
+            colour,
+            hollow: false,
+        }
     }
 }
 
@@ -74,7 +91,10 @@ pub fn picture(title: &str, size: Point, draw: impl FnOnce(&mut Canvas)) -> Stri
     let (width, height) = (size.0.ceil(), size.1.ceil());
     let (fine_width, fine_height) = fine((width, height));
     let mut drawn = String::new();
-    let mut canvas = Canvas(SVGBackend::with_string(&mut drawn, (fine_width as u32, fine_height as u32)));
+    let mut canvas = Canvas(SVGBackend::with_string(
+        &mut drawn,
+        (fine_width as u32, fine_height as u32),
+    ));
     canvas.rectangle((0.0, 0.0), (width, height), WHITE);
     draw(&mut canvas);
     drop(canvas);
@@ -95,15 +115,29 @@ fn fine((x, y): Point) -> (i32, i32) {
 impl Canvas<'_> {
     pub fn line(&mut self, points: &[Point], colour: Colour, width: f64) {
         let style = colour.stroke_width((width * GRAIN) as u32);
-        self.0.draw_path(points.iter().copied().map(fine), &style).ok();
+        self.0
+            .draw_path(points.iter().copied().map(fine), &style)
+            .ok();
     }
 
     pub fn rectangle(&mut self, top_left: Point, bottom_right: Point, colour: Colour) {
-        self.0.draw_rect(fine(top_left), fine(bottom_right), &colour, true).ok();
+        self.0
+            .draw_rect(fine(top_left), fine(bottom_right), &colour, true)
+            .ok();
     }
 
     pub fn outline(&mut self, (left, top): Point, (right, bottom): Point, colour: Colour) {
-        self.line(&[(left, top), (right, top), (right, bottom), (left, bottom), (left, top)], colour, 1.0);
+        self.line(
+            &[
+                (left, top),
+                (right, top),
+                (right, bottom),
+                (left, bottom),
+                (left, top),
+            ],
+            colour,
+            1.0,
+        );
     }
 
     pub fn marker(&mut self, centre: Point, marker: Marker, radius: f64) {
@@ -116,7 +150,9 @@ impl Canvas<'_> {
     fn shape(&mut self, (x, y): Point, shape: Shape, radius: f64, colour: Colour) {
         let corners: &[Point] = match shape {
             Shape::Circle => {
-                self.0.draw_circle(fine((x, y)), (radius * GRAIN) as u32, &colour, true).ok();
+                self.0
+                    .draw_circle(fine((x, y)), (radius * GRAIN) as u32, &colour, true)
+                    .ok();
                 return;
             }
             Shape::Square => &[(-0.9, -0.9), (0.9, -0.9), (0.9, 0.9), (-0.9, 0.9)],
@@ -124,7 +160,9 @@ impl Canvas<'_> {
             Shape::Diamond => &[(0.0, -1.3), (1.3, 0.0), (0.0, 1.3), (-1.3, 0.0)],
             Shape::Wedge => &[(0.0, 1.4), (1.2, -0.7), (-1.2, -0.7)],
         };
-        let corners = corners.iter().map(|(dx, dy)| fine((x + dx * radius, y + dy * radius)));
+        let corners = corners
+            .iter()
+            .map(|(dx, dy)| fine((x + dx * radius, y + dy * radius)));
         self.0.fill_polygon(corners, &colour).ok();
     }
 
@@ -138,7 +176,8 @@ impl Canvas<'_> {
             Anchor::UpwardEnd => (HPos::Right, FontTransform::Rotate270),
         };
         let family = FontFamily::Name("Helvetica, Arial, sans-serif");
-        let font = FontDesc::new(family, FONT_SIZE * GRAIN * FONT_SCALE, FontStyle::Normal).transform(turn);
+        let font = FontDesc::new(family, FONT_SIZE * GRAIN * FONT_SCALE, FontStyle::Normal)
+            .transform(turn);
         let style = font.color(&colour).pos(Pos::new(along, VPos::Center));
         self.0.draw_text(&harmless(text), &style, fine(at)).ok();
     }
@@ -157,7 +196,10 @@ pub fn text_width(text: &str) -> f64 {
 }
 
 pub fn widest<T: AsRef<str>>(texts: impl IntoIterator<Item = T>) -> f64 {
-    texts.into_iter().map(|text| text_width(text.as_ref())).fold(0.0, f64::max)
+    texts
+        .into_iter()
+        .map(|text| text_width(text.as_ref()))
+        .fold(0.0, f64::max)
 }
 
 /// The text, harmless, with as much of its middle cut out as makes it fit.
@@ -166,5 +208,7 @@ pub fn fitted(text: &str, room: f64) -> String {
     let most = (room / FONT_SIZE * 3.0) as usize;
     let text = shortened(&text, most);
     let mut cuts = (1..=most).rev().map(|width| shortened(&text, width));
-    cuts.find(|cut| text_width(cut) <= room).unwrap_or_default().into_owned()
+    cuts.find(|cut| text_width(cut) <= room)
+        .unwrap_or_default()
+        .into_owned()
 }

@@ -27,27 +27,49 @@ impl Chart {
     /// With its labels and titles.
     pub fn size(&self) -> Point {
         let (left, top) = self.inset();
-        let last_label = self.x.ticks.last().filter(|_| self.x.is_numeric).map(|(_, label)| label);
+        let last_label = self
+            .x
+            .ticks
+            .last()
+            .filter(|_| self.x.is_numeric)
+            .map(|(_, label)| label);
         let right = (widest(last_label) / 2.0).max(LINE_HEIGHT);
-        (left + self.x.length + right, top + self.y.length + self.label_depth() + TITLE_ROOM)
+        (
+            left + self.x.length + right,
+            top + self.y.length + self.label_depth() + TITLE_ROOM,
+        )
     }
 
     pub fn placed(&self, (x, y): Point) -> Frame<'_> {
         let (left, top) = self.inset();
-        Frame { chart: self, top_left: (x + left, y + top) }
+        Frame {
+            chart: self,
+            top_left: (x + left, y + top),
+        }
     }
 
     fn inset(&self) -> Point {
         let labels = widest(self.y.ticks.iter().map(|(_, label)| label));
-        (TITLE_ROOM + labels + LABEL_GAP, if self.heading.is_some() { TITLE_ROOM } else { LABEL_GAP })
+        (
+            TITLE_ROOM + labels + LABEL_GAP,
+            if self.heading.is_some() {
+                TITLE_ROOM
+            } else {
+                LABEL_GAP
+            },
+        )
     }
 
     /// The lines of each label under the chart, or `None` if they must be turned to fit.
     fn level_labels(&self) -> Option<Vec<Vec<String>>> {
         let room = self.x.spacing() - TICK;
         let lines = |(_, label): &(f64, String)| {
-            let mut wraps = (1..=label.len().max(1)).rev().map(|width| filled(label.split(' '), width));
-            wraps.find(|lines| widest(lines) <= room).filter(|lines| lines.len() <= MOST_LABEL_LINES)
+            let mut wraps = (1..=label.len().max(1))
+                .rev()
+                .map(|width| filled(label.split(' '), width));
+            wraps
+                .find(|lines| widest(lines) <= room)
+                .filter(|lines| lines.len() <= MOST_LABEL_LINES)
         };
         self.x.ticks.iter().map(lines).collect()
     }
@@ -64,14 +86,26 @@ impl Chart {
 impl Frame<'_> {
     /// Numbers rise up the page; levels run down it, as in a table.
     pub fn at(&self, x: f64, y: f64) -> Point {
-        let Chart { x: across, y: down, .. } = self.chart;
-        let from_top = if down.is_numeric { down.length - down.place(y) } else { down.place(y) };
-        (self.top_left.0 + across.place(x), self.top_left.1 + from_top)
+        let Chart {
+            x: across, y: down, ..
+        } = self.chart;
+        let from_top = if down.is_numeric {
+            down.length - down.place(y)
+        } else {
+            down.place(y)
+        };
+        (
+            self.top_left.0 + across.place(x),
+            self.top_left.1 + from_top,
+        )
     }
 
     pub fn corners(&self) -> (Point, Point) {
         let (left, top) = self.top_left;
-        ((left, top), (left + self.chart.x.length, top + self.chart.y.length))
+        (
+            (left, top),
+            (left + self.chart.x.length, top + self.chart.y.length),
+        )
     }
 
     /// The grid, the axes and the titles.
@@ -82,7 +116,12 @@ impl Frame<'_> {
         canvas.outline((left, top), (right, bottom), GREY);
         if let Some(heading) = &self.chart.heading {
             let at = ((left + right) / 2.0, top - TITLE_ROOM / 2.0);
-            canvas.text(&fitted(heading, right - left + 2.0 * LINE_HEIGHT), at, Anchor::Middle, INK);
+            canvas.text(
+                &fitted(heading, right - left + 2.0 * LINE_HEIGHT),
+                at,
+                Anchor::Middle,
+                INK,
+            );
         }
     }
 
@@ -97,8 +136,16 @@ impl Frame<'_> {
             canvas.line(&[(left - TICK, y), (left, y)], GREY, 1.0);
             canvas.text(label, (left - LABEL_GAP, y), Anchor::End, INK);
         }
-        let at = (left - self.chart.inset().0 + LINE_HEIGHT / 2.0, (top + bottom) / 2.0);
-        canvas.text(&fitted(&ruler.title, ruler.length + 2.0 * LINE_HEIGHT), at, Anchor::UpwardMiddle, INK);
+        let at = (
+            left - self.chart.inset().0 + LINE_HEIGHT / 2.0,
+            (top + bottom) / 2.0,
+        );
+        canvas.text(
+            &fitted(&ruler.title, ruler.length + 2.0 * LINE_HEIGHT),
+            at,
+            Anchor::UpwardMiddle,
+            INK,
+        );
     }
 
     fn draw_bottom_axis(&self, canvas: &mut Canvas) {
@@ -120,7 +167,15 @@ impl Frame<'_> {
                 canvas.text(line, (x, y), Anchor::Middle, INK);
             }
         }
-        let at = ((left + right) / 2.0, bottom + self.chart.label_depth() + TITLE_ROOM / 2.0);
-        canvas.text(&fitted(&ruler.title, ruler.length + 2.0 * LINE_HEIGHT), at, Anchor::Middle, INK);
+        let at = (
+            (left + right) / 2.0,
+            bottom + self.chart.label_depth() + TITLE_ROOM / 2.0,
+        );
+        canvas.text(
+            &fitted(&ruler.title, ruler.length + 2.0 * LINE_HEIGHT),
+            at,
+            Anchor::Middle,
+            INK,
+        );
     }
 }

@@ -25,13 +25,24 @@ const LEAST_DETAILED: f64 = 15.0;
 pub fn svg(layout: &Layout, title: &str) -> String {
     let map = Map::of(layout);
     let (rows, columns) = (map.rows as f64, map.columns as f64);
-    let (least, roomy) = if layout.panels.is_some() { (110.0, 220.0) } else { (150.0, 480.0) };
+    let (least, roomy) = if layout.panels.is_some() {
+        (110.0, 220.0)
+    } else {
+        (150.0, 480.0)
+    };
     let snug = text_width(&whole(map.most)) + 8.0;
     let width = (columns * (roomy / columns).clamp(snug, snug.max(64.0))).clamp(least, 900.0);
     let height = (rows * (roomy / rows).clamp(16.0, 36.0)).clamp(least / 2.0, 1_000.0);
     let x = Ruler::levels(&layout.columns.title, &layout.columns.labels, width);
     let y = Ruler::levels(&layout.rows.title, &layout.rows.labels, height);
-    let mut page = Page::panelled(Chart { heading: None, x, y }, layout.panels.as_ref());
+    let mut page = Page::panelled(
+        Chart {
+            heading: None,
+            x,
+            y,
+        },
+        layout.panels.as_ref(),
+    );
     map.explain(&mut page);
     page.svg(title, |canvas, panel, frame| map.draw(canvas, panel, frame))
 }
@@ -56,19 +67,41 @@ struct Map {
 
 impl Map {
     fn of(layout: &Layout) -> Self {
-        let (rows, columns) = (layout.rows.labels.len().max(1), layout.columns.labels.len().max(1));
+        let (rows, columns) = (
+            layout.rows.labels.len().max(1),
+            layout.columns.labels.len().max(1),
+        );
         let mut span = (rows.div_ceil(MOST_ROWS), columns.div_ceil(MOST_COLUMNS));
         let tiles = loop {
             let is_coarsest = span.0 >= rows && span.1 >= columns;
-            match tiled(&layout.places, span, if is_coarsest { usize::MAX } else { MOST_TILES }) {
+            match tiled(
+                &layout.places,
+                span,
+                if is_coarsest { usize::MAX } else { MOST_TILES },
+            ) {
                 Some(tiles) => break tiles,
                 None if rows.div_ceil(span.0) >= columns.div_ceil(span.1) => span.0 *= 2,
                 None => span.1 *= 2,
             }
         };
-        let counts = || tiles.values().map(|tile| tile.count).filter(|&count| count > 0.0);
-        let (fewest, most) = (counts().fold(f64::MAX, f64::min), counts().fold(0.0, f64::max));
-        Self { rows, columns, span, tiles, fewest, most }
+        let counts = || {
+            tiles
+                .values()
+                .map(|tile| tile.count)
+                .filter(|&count| count > 0.0)
+        };
+        let (fewest, most) = (
+            counts().fold(f64::MAX, f64::min),
+            counts().fold(0.0, f64::max),
+        );
+        Self {
+            rows,
+            columns,
+            span,
+            tiles,
+            fewest,
+            most,
+        }
     }
 
     /// From 0 for the fewest observations to 1 for the most.
@@ -84,36 +117,54 @@ impl Map {
         let blend = |from: u8, to: u8| {
             (f64::from(from) + (f64::from(to) - f64::from(from)) * self.depth(count)) as u8
         };
-        RGBAColor(blend(FEWEST.0, MOST.0), blend(FEWEST.1, MOST.1), blend(FEWEST.2, MOST.2), 1.0)
+        RGBAColor(
+            blend(FEWEST.0, MOST.0),
+            blend(FEWEST.1, MOST.1),
+            blend(FEWEST.2, MOST.2),
+            1.0,
+        )
     }
 
     fn explain(&self, page: &mut Page) {
         if self.most > 0.0 {
             page.legend.add(Key::Title, "Observations:");
             if self.fewest < self.most {
-                page.legend.add(Key::Swatch(self.shade(self.fewest)), &format!("{} to", whole(self.fewest)));
+                page.legend.add(
+                    Key::Swatch(self.shade(self.fewest)),
+                    &format!("{} to", whole(self.fewest)),
+                );
             }
-            page.legend.add(Key::Swatch(self.shade(self.most)), &whole(self.most));
+            page.legend
+                .add(Key::Swatch(self.shade(self.most)), &whole(self.most));
         }
         page.legend.add(Key::Swatch(WHITE), "empty");
         if self.tiles.values().any(|tile| tile.absent > 0) {
             page.legend.add(Key::Swatch(ABSENT), "absent");
         }
         if self.span != (1, 1) {
-            page.notes.push(format!("Each tile adds up {} by {} cells.", self.span.0, self.span.1));
+            page.notes.push(format!(
+                "Each tile adds up {} by {} cells.",
+                self.span.0, self.span.1
+            ));
         }
     }
 
     /// The cells of a tile along each direction, which are fewer at the far edges.
     fn extent(&self, row: usize, column: usize) -> [std::ops::Range<usize>; 2] {
-        [(row, self.span.0, self.rows), (column, self.span.1, self.columns)]
-            .map(|(at, span, end)| at * span..((at + 1) * span).min(end))
+        [
+            (row, self.span.0, self.rows),
+            (column, self.span.1, self.columns),
+        ]
+        .map(|(at, span, end)| at * span..((at + 1) * span).min(end))
     }
 
     fn corners(&self, frame: &Frame, row: usize, column: usize) -> (Point, Point) {
         let [rows, columns] = self.extent(row, column);
         let corner = |column: usize, row: usize| frame.at(column as f64 - 0.5, row as f64 - 0.5);
-        (corner(columns.start, rows.start), corner(columns.end, rows.end))
+        (
+            corner(columns.start, rows.start),
+            corner(columns.end, rows.end),
+        )
     }
 
     fn draw(&self, canvas: &mut Canvas, panel: usize, frame: &Frame) {
@@ -135,7 +186,11 @@ impl Map {
             for (row, column) in
                 (0..self.rows).flat_map(|row| (0..self.columns).map(move |column| (row, column)))
             {
-                self.label(canvas, self.corners(frame, row, column), self.tiles.get(&(panel, row, column)));
+                self.label(
+                    canvas,
+                    self.corners(frame, row, column),
+                    self.tiles.get(&(panel, row, column)),
+                );
             }
         }
         let (top_left, bottom_right) = frame.corners();
@@ -153,10 +208,16 @@ impl Map {
         canvas.outline((left, top), (right, bottom), rgb(0xeeeeee));
         match tile {
             Some(tile) if tile.count > 0.0 => {
-                let ink = if self.depth(tile.count) > 0.45 { WHITE } else { INK };
+                let ink = if self.depth(tile.count) > 0.45 {
+                    WHITE
+                } else {
+                    INK
+                };
                 canvas.text(&whole(tile.count), centre, Anchor::Middle, ink);
             }
-            Some(tile) if tile.absent > 0 => canvas.line(&[(left, bottom), (right, top)], GREY, 0.7),
+            Some(tile) if tile.absent > 0 => {
+                canvas.line(&[(left, bottom), (right, top)], GREY, 0.7)
+            }
             _ => canvas.text("0", centre, Anchor::Middle, VERMILION),
         }
     }
@@ -170,7 +231,9 @@ fn tiled(
 ) -> Option<BTreeMap<(usize, usize, usize), Tile>> {
     let mut tiles: BTreeMap<_, Tile> = BTreeMap::new();
     for place in places {
-        let tile = tiles.entry((place.panel, place.row / span.0, place.column / span.1)).or_default();
+        let tile = tiles
+            .entry((place.panel, place.row / span.0, place.column / span.1))
+            .or_default();
         match place.count {
             Some(count) => tile.count += count,
             None => tile.absent += 1,

@@ -1,6 +1,8 @@
 //! Differences with their intervals, one to a row, about a line at zero.
 
-use super::canvas::{Anchor, BLUE, Canvas, GREY, INK, Marker, Shape, VERMILION, fitted, text_width};
+use super::canvas::{
+    Anchor, BLUE, Canvas, GREY, INK, Marker, Shape, VERMILION, fitted, text_width,
+};
 use super::chart::{Chart, Frame};
 use super::legend::Key;
 use super::page::Page;
@@ -22,8 +24,15 @@ pub fn svg(figure: &DifferencesFigure, title: &str) -> String {
         31..=MOST_LABELLED => rows.len() as f64 * 15.0,
         _ => CROWDED_HEIGHT,
     };
-    let ends = rows.iter().filter_map(|row| row.interval).flat_map(<[f64; 2]>::from);
-    let values = rows.iter().filter_map(|row| row.estimate).chain(ends).chain([0.0]);
+    let ends = rows
+        .iter()
+        .filter_map(|row| row.interval)
+        .flat_map(<[f64; 2]>::from);
+    let values = rows
+        .iter()
+        .filter_map(|row| row.estimate)
+        .chain(ends)
+        .chain([0.0]);
     let labels: Vec<String> = rows.iter().map(|row| label(&row.label)).collect();
     page.charts.push(Chart {
         heading: None,
@@ -31,11 +40,14 @@ pub fn svg(figure: &DifferencesFigure, title: &str) -> String {
         y: Ruler::levels(&figure.term, &labels, height),
     });
     if rows.is_empty() {
-        page.notes.push("There is no difference to show.".to_owned());
+        page.notes
+            .push("There is no difference to show.".to_owned());
     } else {
         page.legend.add(Key::Marker(marker(true)), "significant");
-        page.legend.add(Key::Marker(marker(false)), "not significant");
-        page.notes.insert(0, format!("Estimates with {}.", figure.intervals));
+        page.legend
+            .add(Key::Marker(marker(false)), "not significant");
+        page.notes
+            .insert(0, format!("Estimates with {}.", figure.intervals));
     }
     page.svg(title, |canvas, _, frame| draw(canvas, frame, &rows))
 }
@@ -43,7 +55,10 @@ pub fn svg(figure: &DifferencesFigure, title: &str) -> String {
 /// A long label is cut on each side of its minus, so that both levels can still be read.
 fn label(text: &str) -> String {
     let room = (MOST_LABEL_WIDTH - text_width(" - ")) / 2.0;
-    match text.split_once(" - ").filter(|_| text_width(text) > MOST_LABEL_WIDTH) {
+    match text
+        .split_once(" - ")
+        .filter(|_| text_width(text) > MOST_LABEL_WIDTH)
+    {
         Some((first, second)) => format!("{} - {}", fitted(first, room), fitted(second, room)),
         None => text.to_owned(),
     }
@@ -58,24 +73,46 @@ fn rows<'a>(all: &'a [Difference], notes: &mut Vec<String>) -> Vec<&'a Differenc
     if all.len() <= MOST_LABELLED {
         return all.iter().collect();
     }
-    let mut sized: Vec<(f64, &Difference)> =
-        all.iter().filter_map(|row| Some((estimate(row)?, row))).collect();
+    let mut sized: Vec<(f64, &Difference)> = all
+        .iter()
+        .filter_map(|row| Some((estimate(row)?, row)))
+        .collect();
     sized.sort_by(|a, b| b.0.total_cmp(&a.0));
     let (count, drawn) = (sized.len(), sized.len().min(MOST_DRAWN));
-    let which = if drawn < count { format!("{drawn}, evenly spread, of the") } else { "The".to_owned() };
-    notes.push(format!("{which} {} differences, in order of size.", grouped(count)));
+    let which = if drawn < count {
+        format!("{drawn}, evenly spread, of the")
+    } else {
+        "The".to_owned()
+    };
+    notes.push(format!(
+        "{which} {} differences, in order of size.",
+        grouped(count)
+    ));
     if count < all.len() {
-        notes.push(format!("Another {} cannot be estimated.", grouped(all.len() - count)));
+        notes.push(format!(
+            "Another {} cannot be estimated.",
+            grouped(all.len() - count)
+        ));
     }
-    (0..drawn).map(|at| sized[at * (count - 1) / (drawn - 1).max(1)].1).collect()
+    (0..drawn)
+        .map(|at| sized[at * (count - 1) / (drawn - 1).max(1)].1)
+        .collect()
 }
 
 fn marker(significant: bool) -> Marker {
-    if significant { Marker::solid(Shape::Diamond, VERMILION) } else { Marker::solid(Shape::Circle, BLUE) }
+    if significant {
+        Marker::solid(Shape::Diamond, VERMILION)
+    } else {
+        Marker::solid(Shape::Circle, BLUE)
+    }
 }
 
 fn draw(canvas: &mut Canvas, frame: &Frame, rows: &[&Difference]) {
-    let (radius, weight) = if rows.len() > MOST_LABELLED { (1.6, 0.6) } else { (4.0, 1.6) };
+    let (radius, weight) = if rows.len() > MOST_LABELLED {
+        (1.6, 0.6)
+    } else {
+        (4.0, 1.6)
+    };
     let ((left, top), (right, bottom)) = frame.corners();
     let (zero, _) = frame.at(0.0, 0.0);
     canvas.line(&[(zero, top), (zero, bottom)], INK, 1.2);

@@ -24,14 +24,21 @@ impl Legend {
     }
 
     pub fn height(&self, width: f64) -> f64 {
-        self.places(width).last().map_or(0.0, |(_, y)| y + ROW_HEIGHT * 0.75)
+        self.places(width)
+            .last()
+            .map_or(0.0, |(_, y)| y + ROW_HEIGHT * 0.75)
     }
 
     /// The middle of each entry's left edge.
     fn places(&self, width: f64) -> Vec<Point> {
         let (mut x, mut y) = (0.0, ROW_HEIGHT / 2.0);
         let place = |(key, label): &(Key, String)| {
-            let needed = text_width(label) + if matches!(key, Key::Title) { 0.0 } else { KEY_WIDTH };
+            let needed = text_width(label)
+                + if matches!(key, Key::Title) {
+                    0.0
+                } else {
+                    KEY_WIDTH
+                };
             if x > 0.0 && x + needed > width {
                 (x, y) = (0.0, y + ROW_HEIGHT);
             }

@@ -18,14 +18,21 @@ const MOST_MARKED_POINTS: usize = 5_000;
 const MOST_JOINED_LEVELS: usize = 30;
 
 pub fn svg(figure: &MeansFigure, title: &str) -> String {
-    let mut points: Vec<&MeanPoint> =
-        figure.points.iter().filter(|point| point.estimate.is_finite()).collect();
+    let mut points: Vec<&MeanPoint> = figure
+        .points
+        .iter()
+        .filter(|point| point.estimate.is_finite())
+        .collect();
     points.sort_by_key(|point| (point.panel, point.line, point.across));
     let look = Look::of(figure);
     let mut page = Page::panelled(chart(figure, &points, &look), figure.panels.as_ref());
     explain(&mut page, figure, &points, &look);
     page.svg(title, |canvas, panel, frame| {
-        let points: Vec<&MeanPoint> = points.iter().copied().filter(|point| point.panel == panel).collect();
+        let points: Vec<&MeanPoint> = points
+            .iter()
+            .copied()
+            .filter(|point| point.panel == panel)
+            .collect();
         look.draw(canvas, frame, &points);
     })
 }
@@ -40,7 +47,10 @@ struct Look {
 
 impl Look {
     fn of(figure: &MeansFigure) -> Self {
-        let lines = figure.lines.as_ref().map_or(1, |axis| axis.labels.len().max(1));
+        let lines = figure
+            .lines
+            .as_ref()
+            .map_or(1, |axis| axis.labels.len().max(1));
         let levels = figure.across.labels.len().max(1);
         Self {
             lines,
@@ -51,7 +61,9 @@ impl Look {
     }
 
     fn interval(&self, point: &MeanPoint) -> Option<(f64, f64)> {
-        point.interval.filter(|(lower, upper)| self.named && self.marked && lower <= upper)
+        point
+            .interval
+            .filter(|(lower, upper)| self.named && self.marked && lower <= upper)
     }
 
     fn marker(&self, line: usize) -> Marker {
@@ -65,25 +77,43 @@ impl Look {
     /// Lines are set a little apart, so that their bars do not cover one another.
     fn place(&self, frame: &Frame, point: &MeanPoint, value: f64) -> Point {
         let levels_per_pixel = self.levels as f64 / frame.chart.x.length;
-        let step = if self.named { (9.0 * levels_per_pixel).min(0.6 / self.lines as f64) } else { 0.0 };
-        frame.at(point.across as f64 + step * (point.line as f64 - (self.lines - 1) as f64 / 2.0), value)
+        let step = if self.named {
+            (9.0 * levels_per_pixel).min(0.6 / self.lines as f64)
+        } else {
+            0.0
+        };
+        frame.at(
+            point.across as f64 + step * (point.line as f64 - (self.lines - 1) as f64 / 2.0),
+            value,
+        )
     }
 
     /// The points are those of one panel, in order along each line.
     fn draw(&self, canvas: &mut Canvas, frame: &Frame, points: &[&MeanPoint]) {
-        let is_roomy = self.named && frame.chart.x.length / (self.levels * self.lines) as f64 >= 5.0;
+        let is_roomy =
+            self.named && frame.chart.x.length / (self.levels * self.lines) as f64 >= 5.0;
         let (radius, weight) = if is_roomy { (4.5, 1.6) } else { (2.8, 0.9) };
-        let stretches =
-            || points.chunk_by(|point, next| point.line == next.line && point.across + 1 == next.across);
+        let stretches = || {
+            points
+                .chunk_by(|point, next| point.line == next.line && point.across + 1 == next.across)
+        };
         // One line through a long list of varieties would only be a scribble.
         let is_joined = self.lines > 1 || self.levels <= MOST_JOINED_LEVELS;
         for stretch in stretches().filter(|stretch| is_joined && stretch.len() > 1) {
-            let path: Vec<Point> =
-                stretch.iter().map(|point| self.place(frame, point, point.estimate)).collect();
+            let path: Vec<Point> = stretch
+                .iter()
+                .map(|point| self.place(frame, point, point.estimate))
+                .collect();
             canvas.line(&path, self.marker(stretch[0].line).colour, weight);
         }
-        for point in stretches().filter(|stretch| self.marked || !is_joined || stretch.len() == 1).flatten() {
-            let marker = Marker { hollow: point.hollow, ..self.marker(point.line) };
+        for point in stretches()
+            .filter(|stretch| self.marked || !is_joined || stretch.len() == 1)
+            .flatten()
+        {
+            let marker = Marker {
+                hollow: point.hollow,
+                ..self.marker(point.line)
+            };
             if let Some((lower, upper)) = self.interval(point) {
                 let ends = [lower, upper].map(|end| self.place(frame, point, end));
                 canvas.line(&ends, marker.colour, weight * 0.75);
@@ -97,10 +127,21 @@ impl Look {
 }
 
 fn chart(figure: &MeansFigure, points: &[&MeanPoint], look: &Look) -> Chart {
-    let (least_width, height) = if figure.panels.is_some() { (240.0, 220.0) } else { (460.0, 310.0) };
-    let per_level = if look.named { (look.lines as f64 * 5.0).max(14.0) } else { 14.0 };
+    let (least_width, height) = if figure.panels.is_some() {
+        (240.0, 220.0)
+    } else {
+        (460.0, 310.0)
+    };
+    let per_level = if look.named {
+        (look.lines as f64 * 5.0).max(14.0)
+    } else {
+        14.0
+    };
     let width = (look.levels as f64 * per_level).clamp(least_width, 1_700.0);
-    let ends = points.iter().filter_map(|point| look.interval(point)).flat_map(<[f64; 2]>::from);
+    let ends = points
+        .iter()
+        .filter_map(|point| look.interval(point))
+        .flat_map(<[f64; 2]>::from);
     let values = points.iter().map(|point| point.estimate).chain(ends);
     Chart {
         heading: None,
@@ -119,20 +160,31 @@ fn explain(page: &mut Page, figure: &MeansFigure, points: &[&MeanPoint], look: &
         }
         Some(axis) => {
             let lines = grouped(look.lines);
-            page.notes
-                .push(format!("A line for each of the {lines} levels of {}: too many to name.", axis.title));
+            page.notes.push(format!(
+                "A line for each of the {lines} levels of {}: too many to name.",
+                axis.title
+            ));
         }
         None => {}
     }
     if look.marked && points.iter().any(|point| point.hollow) {
-        let hollow = Marker { shape: Shape::Circle, colour: INK, hollow: true };
-        page.legend.add(Key::Marker(hollow), "hollow: rests on a constraint");
+        let hollow = Marker {
+            shape: Shape::Circle,
+            colour: INK,
+            hollow: true,
+        };
+        page.legend
+            .add(Key::Marker(hollow), "hollow: rests on a constraint");
     }
     if points.is_empty() {
         page.notes.push("No mean can be estimated.".to_owned());
     } else if points.iter().any(|point| look.interval(point).is_some()) {
-        page.notes.push(format!("Bars are {}% confidence intervals.", number(100.0 * figure.confidence, 6)));
+        page.notes.push(format!(
+            "Bars are {}% confidence intervals.",
+            number(100.0 * figure.confidence, 6)
+        ));
     } else if points.iter().any(|point| point.interval.is_some()) {
-        page.notes.push("Intervals are left out, as they would hide the lines.".to_owned());
+        page.notes
+            .push("Intervals are left out, as they would hide the lines.".to_owned());
     }
 }

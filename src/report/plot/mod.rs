@@ -30,7 +30,10 @@ pub fn title(figure: &Figure) -> String {
     match figure {
         Figure::Means(means) => format!("Means of {} by {}", means.response, means.across.title),
         Figure::Differences(pairs) => {
-            format!("Differences in {} between levels of {}", pairs.response, pairs.term)
+            format!(
+                "Differences in {} between levels of {}",
+                pairs.response, pairs.term
+            )
         }
         Figure::Residuals(residuals) => format!("Residuals of {}", residuals.response),
         Figure::Design(_) => "The number of observations in each cell".to_owned(),

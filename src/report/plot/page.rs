@@ -25,14 +25,24 @@ impl Page {
     /// The same chart for each level of `panels`, or once if there are none.
     pub fn panelled(chart: Chart, panels: Option<&Axis>) -> Self {
         let Some(Axis { title, labels }) = panels.filter(|axis| !axis.labels.is_empty()) else {
-            return Self { charts: vec![chart], ..Self::default() };
+            return Self {
+                charts: vec![chart],
+                ..Self::default()
+            };
         };
-        let panel = |label| Chart { heading: Some(format!("{title}: {label}")), ..chart.clone() };
-        let mut page =
-            Self { charts: labels.iter().take(MOST_PANELS).map(panel).collect(), ..Self::default() };
+        let panel = |label| Chart {
+            heading: Some(format!("{title}: {label}")),
+            ..chart.clone()
+        };
+        let mut page = Self {
+            charts: labels.iter().take(MOST_PANELS).map(panel).collect(),
+            ..Self::default()
+        };
         if labels.len() > MOST_PANELS {
-            page.notes
-                .push(format!("The first {MOST_PANELS} of {} panels are shown.", grouped(labels.len())));
+            page.notes.push(format!(
+                "The first {MOST_PANELS} of {} panels are shown.",
+                grouped(labels.len())
+            ));
         }
         page
     }
@@ -40,7 +50,9 @@ impl Page {
     /// `marks` draws the data of the chart with the given index.
     pub fn svg(&self, title: &str, mut marks: impl FnMut(&mut Canvas, usize, &Frame)) -> String {
         let sizes = self.charts.iter().map(Chart::size);
-        let cell = sizes.fold((1f64, 1f64), |most, size| (most.0.max(size.0), most.1.max(size.1 + MARGIN)));
+        let cell = sizes.fold((1f64, 1f64), |most, size| {
+            (most.0.max(size.0), most.1.max(size.1 + MARGIN))
+        });
         let count = self.charts.len().max(1);
         let rows = count.div_ceil(((ROW_WIDTH / cell.0) as usize).max(1));
         let columns = count.div_ceil(rows);
@@ -48,22 +60,31 @@ impl Page {
         let width = (columns as f64 * cell.0).max(LEAST_WIDTH);
         let top = MARGIN + self.legend.height(width);
         let bottom = top + rows as f64 * cell.1;
-        let wrapped = |note: &String| filled(note.split(' '), (width / PIXELS_PER_CHARACTER) as usize);
+        let wrapped =
+            |note: &String| filled(note.split(' '), (width / PIXELS_PER_CHARACTER) as usize);
         let notes: Vec<String> = self.notes.iter().flat_map(wrapped).collect();
-        let below_notes = if notes.is_empty() { 0.0 } else { notes.len() as f64 * LINE_HEIGHT + MARGIN };
+        let below_notes = if notes.is_empty() {
+            0.0
+        } else {
+            notes.len() as f64 * LINE_HEIGHT + MARGIN
+        };
 
-        picture(title, (width + 2.0 * MARGIN, bottom + below_notes), |canvas| {
-            self.legend.draw(canvas, (MARGIN, MARGIN), width);
-            for (index, chart) in self.charts.iter().enumerate() {
-                let (row, column) = ((index / columns) as f64, (index % columns) as f64);
-                let frame = chart.placed((MARGIN + column * cell.0, top + row * cell.1));
-                frame.draw(canvas);
-                marks(canvas, index, &frame);
-            }
-            for (row, line) in notes.iter().enumerate() {
-                let at = (MARGIN, bottom + (row as f64 + 0.5) * LINE_HEIGHT);
-                canvas.text(&fitted(line, width + MARGIN), at, Anchor::Start, GREY);
-            }
-        })
+        picture(
+            title,
+            (width + 2.0 * MARGIN, bottom + below_notes),
+            |canvas| {
+                self.legend.draw(canvas, (MARGIN, MARGIN), width);
+                for (index, chart) in self.charts.iter().enumerate() {
+                    let (row, column) = ((index / columns) as f64, (index % columns) as f64);
+                    let frame = chart.placed((MARGIN + column * cell.0, top + row * cell.1));
+                    frame.draw(canvas);
+                    marks(canvas, index, &frame);
+                }
+                for (row, line) in notes.iter().enumerate() {
+                    let at = (MARGIN, bottom + (row as f64 + 0.5) * LINE_HEIGHT);
+                    canvas.text(&fitted(line, width + MARGIN), at, Anchor::Start, GREY);
+                }
+            },
+        )
     }
 }

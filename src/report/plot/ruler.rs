@@ -31,15 +31,29 @@ impl Ruler {
         if widest(ruler.ticks.iter().map(|(_, label)| label)) + LINE_HEIGHT <= ruler.spacing() {
             return ruler;
         }
-        Self::stepped(title, (ruler.low, ruler.high), length, (2.0 * ruler.spacing()).min(length / 3.5))
+        Self::stepped(
+            title,
+            (ruler.low, ruler.high),
+            length,
+            (2.0 * ruler.spacing()).min(length / 3.5),
+        )
     }
 
     fn stepped(title: &str, (low, high): (f64, f64), length: f64, pixels_per_tick: f64) -> Self {
         let step = round_step((high - low) * (pixels_per_tick / length));
         let multiples = (low / step).ceil() as i64..=(high / step).floor() as i64;
         let largest = low.abs().max(high.abs());
-        let ticks = multiples.map(|at| at as f64 * step).map(|value| (value, tick(value, step, largest)));
-        Self { title: title.to_owned(), length, ticks: ticks.collect(), is_numeric: true, low, high }
+        let ticks = multiples
+            .map(|at| at as f64 * step)
+            .map(|value| (value, tick(value, step, largest)));
+        Self {
+            title: title.to_owned(),
+            length,
+            ticks: ticks.collect(),
+            is_numeric: true,
+            low,
+            high,
+        }
     }
 
     /// Level `i` is at `i`. If the labels would overlap, only every so many is shown.
@@ -47,8 +61,19 @@ impl Ruler {
         let every = ((labels.len() as f64 * (LINE_HEIGHT - 2.0) / length).ceil() as usize).max(1);
         let tick = |(at, label): (usize, &T)| (at as f64, fitted(label.as_ref(), MOST_LABEL_WIDTH));
         let ticks = labels.iter().enumerate().step_by(every).map(tick).collect();
-        let title = if every > 1 { format!("{title} (1 in {every} labelled)") } else { title.to_owned() };
-        Self { title, length, ticks, is_numeric: false, low: -0.5, high: labels.len().max(1) as f64 - 0.5 }
+        let title = if every > 1 {
+            format!("{title} (1 in {every} labelled)")
+        } else {
+            title.to_owned()
+        };
+        Self {
+            title,
+            length,
+            ticks,
+            is_numeric: false,
+            low: -0.5,
+            high: labels.len().max(1) as f64 - 0.5,
+        }
     }
 
     /// Pixels from the low end. What lies beyond an end is put at that end.
@@ -66,9 +91,13 @@ impl Ruler {
 }
 
 fn padded_range(values: impl IntoIterator<Item = f64>) -> (f64, f64) {
-    let finite =
-        values.into_iter().filter(|value| value.is_finite()).map(|value| value.clamp(-FURTHEST, FURTHEST));
-    let range = finite.map(|value| (value, value)).reduce(|a, b| (a.0.min(b.0), a.1.max(b.1)));
+    let finite = values
+        .into_iter()
+        .filter(|value| value.is_finite())
+        .map(|value| value.clamp(-FURTHEST, FURTHEST));
+    let range = finite
+        .map(|value| (value, value))
+        .reduce(|a, b| (a.0.min(b.0), a.1.max(b.1)));
     let (low, high) = range.unwrap_or_default();
     let size = low.abs().max(high.abs());
     let pad = if size < 1e-280 {
@@ -100,7 +129,10 @@ fn tick(value: f64, step: f64, largest: f64) -> String {
     } else if step < 1e6 && largest >= 1e-4 {
         fixed(value, -order(step))
     } else {
-        format!("{value:.*e}", (order(value.abs()) - order(step)).max(0) as usize)
+        format!(
+            "{value:.*e}",
+            (order(value.abs()) - order(step)).max(0) as usize
+        )
     };
     text.replace('-', "−")
 }
@@ -112,20 +144,30 @@ mod tests {
     use super::*;
 
     fn labels(values: &[f64]) -> Vec<String> {
-        Ruler::numbers("", values.iter().copied(), 220.0).ticks.into_iter().map(|(_, label)| label).collect()
+        Ruler::numbers("", values.iter().copied(), 220.0)
+            .ticks
+            .into_iter()
+            .map(|(_, label)| label)
+            .collect()
     }
 
     #[test]
     fn ticks_are_round_at_any_size() {
         assert_eq!(labels(&[-0.2, 0.41]), ["−0.2", "0.0", "0.2", "0.4"]);
         assert_eq!(labels(&[0.0, 1.5e12]), ["0", "5e11", "1.0e12", "1.5e12"]);
-        assert_eq!(labels(&[10.0, 10.0]), ["9.0", "9.5", "10.0", "10.5", "11.0"]);
+        assert_eq!(
+            labels(&[10.0, 10.0]),
+            ["9.0", "9.5", "10.0", "10.5", "11.0"]
+        );
     }
 
     #[test]
     fn long_labels_side_by_side_get_fewer_ticks() {
         assert_eq!(Ruler::numbers("", [-0.37, 0.01], 400.0).ticks.len(), 8);
-        assert_eq!(Ruler::numbers_across("", [-0.37, 0.01], 400.0).ticks.len(), 4);
+        assert_eq!(
+            Ruler::numbers_across("", [-0.37, 0.01], 400.0).ticks.len(),
+            4
+        );
     }
 
     proptest! {

@@ -2,11 +2,15 @@
 
 use super::svg;
 use crate::analysis::results::figure::{
-    Axis, Difference, DifferencesFigure, Figure, Layout, MeanPoint, MeansFigure, Place, ResidualsFigure,
+    Axis, Difference, DifferencesFigure, Figure, Layout, MeanPoint, MeansFigure, Place,
+    ResidualsFigure,
 };
 
 fn axis(title: &str, levels: usize) -> Axis {
-    Axis { title: title.to_owned(), labels: (1..=levels).map(|at| format!("{title}{at}")).collect() }
+    Axis {
+        title: title.to_owned(),
+        labels: (1..=levels).map(|at| format!("{title}{at}")).collect(),
+    }
 }
 
 /// Each place of a grid, the last index varying fastest.
@@ -59,9 +63,16 @@ fn differences(count: usize) -> DifferencesFigure {
 
 fn residuals(count: usize) -> ResidualsFigure {
     let mut random = fastrand::Rng::with_seed(2);
-    let mut bell =
-        |centre: f64| (0..count).map(|_| centre + random.f64() + random.f64() + random.f64() - 1.5).collect();
-    ResidualsFigure { response: "yield".to_owned(), fitted: bell(20.0), residuals: bell(0.0) }
+    let mut bell = |centre: f64| {
+        (0..count)
+            .map(|_| centre + random.f64() + random.f64() + random.f64() - 1.5)
+            .collect()
+    };
+    ResidualsFigure {
+        response: "yield".to_owned(),
+        fitted: bell(20.0),
+        residuals: bell(0.0),
+    }
 }
 
 /// One place in `sparseness` is filled.
@@ -69,10 +80,20 @@ fn layout(rows: usize, columns: usize, sparseness: usize) -> Layout {
     let mut random = fastrand::Rng::with_seed(3);
     let place = |[panel, row, column]: [usize; 3]| {
         let count = Some(f64::from(random.u8(1..9)));
-        (random.usize(..sparseness) == 0).then_some(Place { row, column, panel, count })
+        (random.usize(..sparseness) == 0).then_some(Place {
+            row,
+            column,
+            panel,
+            count,
+        })
     };
     let places = places([1, rows, columns]).filter_map(place).collect();
-    Layout { rows: axis("V", rows), columns: axis("S", columns), panels: None, places }
+    Layout {
+        rows: axis("V", rows),
+        columns: axis("S", columns),
+        panels: None,
+        places,
+    }
 }
 
 fn shows(picture: &str, text: &str) -> bool {
@@ -83,7 +104,9 @@ fn shows(picture: &str, text: &str) -> bool {
 fn a_line_breaks_at_a_gap() {
     let mut figure = means(5, 1, 1);
     let stretches = |figure: &MeansFigure| {
-        svg(&Figure::Means(figure.clone())).matches(r##"stroke="#0072B2" stroke-width="16""##).count()
+        svg(&Figure::Means(figure.clone()))
+            .matches(r##"stroke="#0072B2" stroke-width="16""##)
+            .count()
     };
     assert_eq!(stretches(&figure), 1);
     figure.points.remove(2);
@@ -95,8 +118,9 @@ fn a_mean_that_rests_on_a_constraint_is_hollow_and_explained() {
     let mut figure = means(3, 1, 1);
     figure.points[1].hollow = true;
     let picture = svg(&Figure::Means(figure));
-    let white_circles =
-        picture.lines().filter(|line| line.starts_with("<circle") && line.contains("#FFFFFF"));
+    let white_circles = picture
+        .lines()
+        .filter(|line| line.starts_with("<circle") && line.contains("#FFFFFF"));
     assert_eq!(white_circles.count(), 2);
     assert!(shows(&picture, "hollow: rests on a constraint"));
 }
@@ -104,7 +128,15 @@ fn a_mean_that_rests_on_a_constraint_is_hollow_and_explained() {
 #[test]
 fn axes_lines_and_panels_are_named() {
     let picture = svg(&Figure::Means(means(3, 2, 2)));
-    for text in ["A", "A3", "Mean yield", "B:", "B2", "C: C2", "Bars are 95% confidence intervals."] {
+    for text in [
+        "A",
+        "A3",
+        "Mean yield",
+        "B:",
+        "B2",
+        "C: C2",
+        "Bars are 95% confidence intervals.",
+    ] {
         assert!(shows(&picture, text), "{text}");
     }
 }
@@ -112,7 +144,10 @@ fn axes_lines_and_panels_are_named() {
 #[test]
 fn differences_without_intervals_still_have_a_legend() {
     let mut figure = differences(3);
-    figure.differences.iter_mut().for_each(|difference| difference.interval = None);
+    figure
+        .differences
+        .iter_mut()
+        .for_each(|difference| difference.interval = None);
     figure.differences[0].estimate = None;
     let picture = svg(&Figure::Differences(figure));
     assert!(shows(&picture, "not significant") && shows(&picture, "not estimable"));
@@ -120,9 +155,17 @@ fn differences_without_intervals_still_have_a_legend() {
 
 #[test]
 fn labels_stay_text() {
-    let labels = ["<script>", "=1+1", "a|b", "50%_x", "\0&"].map(str::to_owned).to_vec();
-    let across = Axis { title: "<script>".to_owned(), labels };
-    let picture = svg(&Figure::Means(MeansFigure { across, ..means(5, 1, 1) }));
+    let labels = ["<script>", "=1+1", "a|b", "50%_x", "\0&"]
+        .map(str::to_owned)
+        .to_vec();
+    let across = Axis {
+        title: "<script>".to_owned(),
+        labels,
+    };
+    let picture = svg(&Figure::Means(MeansFigure {
+        across,
+        ..means(5, 1, 1)
+    }));
     assert!(!picture.contains("<script") && !picture.contains('\0'));
     for text in ["&lt;script&gt;", "=1+1", "a|b", "50%_x", r"\u{0}&amp;"] {
         assert!(shows(&picture, text), "{text}");
@@ -144,7 +187,13 @@ fn thinning_keeps_a_lone_outlier() {
     let mut figure = residuals(100_000);
     figure.residuals[54_321] = 40.0;
     let picture = svg(&Figure::Residuals(figure));
-    let height = |line: &str| line.strip_prefix("<circle")?.split('"').nth(3)?.parse::<u32>().ok();
+    let height = |line: &str| {
+        line.strip_prefix("<circle")?
+            .split('"')
+            .nth(3)?
+            .parse::<u32>()
+            .ok()
+    };
     let heights: Vec<u32> = picture.lines().filter_map(height).collect();
     assert!(heights.len() < 3_000);
     assert_eq!(
@@ -159,30 +208,48 @@ fn large_figures_stay_small_and_say_what_they_leave_out() {
     let figures = [
         (Figure::Means(means(107, 847, 1)), "too many to name"),
         (Figure::Means(means(2, 2, 100)), "48 of 100 panels"),
-        (Figure::Differences(differences(5_000)), "of the 5,000 differences"),
+        (
+            Figure::Differences(differences(5_000)),
+            "of the 5,000 differences",
+        ),
         (Figure::Design(layout(847, 107, 26)), "labelled"),
-        (Figure::Design(layout(847, 107, 1)), "Each tile adds up 4 by 1 cells"),
+        (
+            Figure::Design(layout(847, 107, 1)),
+            "Each tile adds up 4 by 1 cells",
+        ),
     ];
     for (figure, words) in figures {
         let picture = svg(&figure);
-        assert!(picture.len() < 3_000_000 && picture.contains(words), "{words}");
+        assert!(
+            picture.len() < 3_000_000 && picture.contains(words),
+            "{words}"
+        );
     }
 }
 
 #[test]
 fn empty_constant_and_undefined_values_give_the_same_whole_picture_each_time() {
-    let constant =
-        |value| ResidualsFigure { fitted: vec![value; 3], residuals: vec![value; 3], ..residuals(0) };
+    let constant = |value| ResidualsFigure {
+        fitted: vec![value; 3],
+        residuals: vec![value; 3],
+        ..residuals(0)
+    };
     let empty = [
         Figure::Means(means(0, 0, 0)),
         Figure::Differences(differences(0)),
         Figure::Residuals(residuals(0)),
         Figure::Design(Layout::default()),
     ];
-    for figure in empty.into_iter().chain([0.0, 5.0, f64::MAX, f64::NAN].map(constant).map(Figure::Residuals))
-    {
+    for figure in empty.into_iter().chain(
+        [0.0, 5.0, f64::MAX, f64::NAN]
+            .map(constant)
+            .map(Figure::Residuals),
+    ) {
         let picture = svg(&figure);
-        assert!(picture.ends_with("</svg>\n") && !picture.contains("NaN"), "{figure:?}");
+        assert!(
+            picture.ends_with("</svg>\n") && !picture.contains("NaN"),
+            "{figure:?}"
+        );
         assert_eq!(picture, svg(&figure));
     }
 }

@@ -17,10 +17,15 @@ fn criterion_cells(criterion: &Criterion) -> [Cell; 5] {
 }
 
 fn each_response(result: &Table, tests: &[&JointTest]) -> [Block; 2] {
-    let (error, mut rows) = (result.error.as_ref().unwrap_or(&result.residual), Vec::new());
+    let (error, mut rows) = (
+        result.error.as_ref().unwrap_or(&result.residual),
+        Vec::new(),
+    );
     for (at, name) in result.responses.iter().enumerate() {
         rows.extend(tests.iter().map(|test| {
-            row([text(name), text(&test.source)].into_iter().chain(test_cells(&test.responses[at])))
+            row([text(name), text(&test.source)]
+                .into_iter()
+                .chain(test_cells(&test.responses[at])))
         }));
         let ss = error.sscp.as_ref().map(|sscp| sscp[at][at]);
         rows.push(row([
@@ -49,9 +54,22 @@ fn compact(result: &Table, tests: &[&JointTest]) -> Vec<Block> {
             own.remarks.clone(),
         )
     });
-    let columns = ["Source", "df", "Wilks", "F", "df1", "df2", "p", "p Pillai", "p Hotelling", "p Roy"];
+    let columns = [
+        "Source",
+        "df",
+        "Wilks",
+        "F",
+        "df1",
+        "df2",
+        "p",
+        "p Pillai",
+        "p Hotelling",
+        "p Roy",
+    ];
     let inexact = |pick: fn(&JointTest) -> &Criterion| {
-        tests.iter().any(|test| pick(test).f.is_some() && !pick(test).exact)
+        tests
+            .iter()
+            .any(|test| pick(test).f.is_some() && !pick(test).exact)
     };
     let note = match (inexact(|test| &test.wilks), inexact(|test| &test.roy)) {
         _ if tests.iter().all(|test| test.wilks.f.is_none()) => "There is no joint test.",
@@ -64,7 +82,10 @@ fn compact(result: &Table, tests: &[&JointTest]) -> Vec<Block> {
         }
     };
     vec![
-        table(columns, own.chain([footer([text("Residual"), whole(result.residual.df)])])),
+        table(
+            columns,
+            own.chain([footer([text("Residual"), whole(result.residual.df)])]),
+        ),
         Block::Note(note.into()),
     ]
 }
@@ -83,11 +104,20 @@ fn detailed(result: &Table, test: &JointTest, digits: usize) -> Vec<Block> {
             (.., "Roy") => "an upper bound",
             _ => "approximate",
         };
-        row([text(name)].into_iter().chain(criterion_cells(criterion)).chain([text(nature)]))
+        row([text(name)]
+            .into_iter()
+            .chain(criterion_cells(criterion))
+            .chain([text(nature)]))
     });
-    let mut blocks = vec![table(["Statistic", "Value", "F", "df1", "df2", "p", "F is"], criteria)];
+    let mut blocks = vec![table(
+        ["Statistic", "Value", "F", "df1", "df2", "p", "F is"],
+        criteria,
+    )];
     blocks.extend(
-        result.rows[0].remarks.iter().map(|remark| Block::Note(format!("{}: {remark}.", test.source))),
+        result.rows[0]
+            .remarks
+            .iter()
+            .map(|remark| Block::Note(format!("{}: {remark}.", test.source))),
     );
     if !test.roots.is_empty() {
         let dimensions = test.bartlett.iter().zip(&test.roots).enumerate();
@@ -104,9 +134,17 @@ fn detailed(result: &Table, test: &JointTest, digits: usize) -> Vec<Block> {
             Block::Subheading("Bartlett's test that at most r dimensions are needed".into()),
             table(["r", "Next root", "Chi-square", "df", "p"], rows),
         ]);
-        let terms = test.compound.iter().zip(&result.responses).map(|(weight, name)| {
-            format!("{} {} {name}", if *weight < 0.0 { '-' } else { '+' }, number(weight.abs(), digits))
-        });
+        let terms = test
+            .compound
+            .iter()
+            .zip(&result.responses)
+            .map(|(weight, name)| {
+                format!(
+                    "{} {} {name}",
+                    if *weight < 0.0 { '-' } else { '+' },
+                    number(weight.abs(), digits)
+                )
+            });
         let compound = terms.collect::<Vec<_>>().join(" ");
         blocks.push(Block::Note(format!(
             "The leading canonical compound, with an error variance of 1, is {}.",
@@ -116,14 +154,19 @@ fn detailed(result: &Table, test: &JointTest, digits: usize) -> Vec<Block> {
     let error = result.error.as_ref().unwrap_or(&result.residual);
     blocks.extend([
         Block::Subheading("Sums of squares and products".into()),
-        square(&format!("{}, {} df", test.source, test.df), &result.responses, &test.sscp),
+        square(
+            &format!("{}, {} df", test.source, test.df),
+            &result.responses,
+            &test.sscp,
+        ),
     ]);
-    blocks.extend(
-        error
-            .sscp
-            .as_ref()
-            .map(|sscp| square(&format!("{}, {} df", error.source, error.df), &result.responses, sscp)),
-    );
+    blocks.extend(error.sscp.as_ref().map(|sscp| {
+        square(
+            &format!("{}, {} df", error.source, error.df),
+            &result.responses,
+            sscp,
+        )
+    }));
     blocks
 }
 
@@ -131,7 +174,13 @@ pub fn joint(result: &Table, is_anova: bool, digits: usize) -> Vec<Block> {
     let tests: Vec<&JointTest> = result
         .rows
         .iter()
-        .filter_map(|row| if let Test::Joint(test) = &row.test { Some(&**test) } else { None })
+        .filter_map(|row| {
+            if let Test::Joint(test) = &row.test {
+                Some(&**test)
+            } else {
+                None
+            }
+        })
         .collect();
     let mut blocks = match tests.as_slice() {
         [only] if !is_anova => detailed(result, only, digits),

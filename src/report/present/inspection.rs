@@ -9,21 +9,35 @@ const EMPTY: &str = ".";
 const ABSENT: &str = "x";
 
 fn grids(layout: &Layout) -> Vec<Block> {
-    let panels = layout.panels.as_ref().map_or(1, |panels| panels.labels.len());
-    let mut cells =
+    let panels = layout
+        .panels
+        .as_ref()
+        .map_or(1, |panels| panels.labels.len());
+    let mut cells = vec![
         vec![
-            vec![vec![Cell::Mark(EMPTY.into()); layout.columns.labels.len()]; layout.rows.labels.len()];
-            panels
+            vec![Cell::Mark(EMPTY.into()); layout.columns.labels.len()];
+            layout.rows.labels.len()
         ];
+        panels
+    ];
     for place in &layout.places {
         cells[place.panel][place.row][place.column] =
             place.count.map_or(Cell::Mark(ABSENT.into()), Cell::Whole);
     }
-    let marks = [(EMPTY, "empty (exists, but has no data)"), (ABSENT, "absent (cannot exist)")];
-    let used = marks
-        .iter()
-        .filter(|(mark, _)| cells.iter().flatten().flatten().any(|cell| *cell == Cell::Mark((*mark).into())));
-    let legend: Vec<String> = used.map(|(mark, meaning)| format!("`{mark}` is {meaning}")).collect();
+    let marks = [
+        (EMPTY, "empty (exists, but has no data)"),
+        (ABSENT, "absent (cannot exist)"),
+    ];
+    let used = marks.iter().filter(|(mark, _)| {
+        cells
+            .iter()
+            .flatten()
+            .flatten()
+            .any(|cell| *cell == Cell::Mark((*mark).into()))
+    });
+    let legend: Vec<String> = used
+        .map(|(mark, meaning)| format!("`{mark}` is {meaning}"))
+        .collect();
     let corner = if layout.columns.title.is_empty() {
         layout.rows.title.clone()
     } else {
@@ -32,10 +46,9 @@ fn grids(layout: &Layout) -> Vec<Block> {
     let mut blocks = Vec::new();
     for (at, panel) in cells.into_iter().enumerate() {
         blocks.extend(
-            layout
-                .panels
-                .as_ref()
-                .map(|panels| Block::Subheading(format!("{} = {}", panels.title, panels.labels[at]))),
+            layout.panels.as_ref().map(|panels| {
+                Block::Subheading(format!("{} = {}", panels.title, panels.labels[at]))
+            }),
         );
         let rows = layout
             .rows
@@ -43,7 +56,10 @@ fn grids(layout: &Layout) -> Vec<Block> {
             .iter()
             .zip(panel)
             .map(|(label, cells)| row([text(label)].into_iter().chain(cells)));
-        blocks.push(table([&corner].into_iter().chain(&layout.columns.labels), rows));
+        blocks.push(table(
+            [&corner].into_iter().chain(&layout.columns.labels),
+            rows,
+        ));
     }
     blocks.extend((!legend.is_empty()).then(|| Block::Note(format!("{}.", legend.join("; ")))));
     blocks
@@ -51,17 +67,30 @@ fn grids(layout: &Layout) -> Vec<Block> {
 
 pub fn description(design: &Description) -> Vec<Block> {
     let factors = design.factors.iter().map(|factor| {
-        row([text(&factor.name), whole(factor.levels as u64), whole(factor.counts.0), whole(factor.counts.1)])
+        row([
+            text(&factor.name),
+            whole(factor.levels as u64),
+            whole(factor.counts.0),
+            whole(factor.counts.1),
+        ])
     });
-    let body = design
-        .layout
-        .as_ref()
-        .map_or_else(|| vec![table(["Factor", "Levels", "Least n", "Greatest n"], factors)], grids);
+    let body = design.layout.as_ref().map_or_else(
+        || {
+            vec![table(
+                ["Factor", "Levels", "Least n", "Greatest n"],
+                factors,
+            )]
+        },
+        grids,
+    );
     let each = match design.counts {
         (least, most) if least == most => grouped(least),
         (least, most) => format!("{} to {}", grouped(least), grouped(most)),
     };
-    let cells = design.cells.as_u64().map_or_else(|| design.cells.to_string(), grouped);
+    let cells = design
+        .cells
+        .as_u64()
+        .map_or_else(|| design.cells.to_string(), grouped);
     let observations = count(design.observations as usize, "observation");
     let mut notes = vec![format!(
         "{observations} in {} of {cells} cells, with {each} in each. The layout is {}.",
@@ -70,7 +99,10 @@ pub fn description(design: &Description) -> Vec<Block> {
     )];
     notes.push(match design.connected {
         true => {
-            format!("Under the model `{}` it is connected: every cell's mean can be estimated.", design.model)
+            format!(
+                "Under the model `{}` it is connected: every cell's mean can be estimated.",
+                design.model
+            )
         }
         false => format!(
             "Under the model `{}` it is not connected: some cells' means cannot be estimated.",
@@ -83,7 +115,13 @@ pub fn description(design: &Description) -> Vec<Block> {
             .iter()
             .take(20)
             .enumerate()
-            .map(|(at, group)| format!("Group {} of {}: {group}.", at + 1, grouped(design.groups.len()))),
+            .map(|(at, group)| {
+                format!(
+                    "Group {} of {}: {group}.",
+                    at + 1,
+                    grouped(design.groups.len())
+                )
+            }),
     );
     framed("Design", body, &[notes, design.notes.clone()].concat())
 }
@@ -93,18 +131,27 @@ pub fn matrix(matrix: &Matrix) -> Vec<Block> {
         (Some(exact), Some(value)) if value.fract() != 0.0 || value.abs() > 1e15 => {
             Cell::Mark(exact[row][column].clone())
         }
-        (exact, Some(value)) if exact.is_some() || column < matrix.whole_columns => Cell::Whole(value),
+        (exact, Some(value)) if exact.is_some() || column < matrix.whole_columns => {
+            Cell::Whole(value)
+        }
         _ => defined(Cell::Number, value),
     };
     let rows = matrix.row_labels.iter().zip(&matrix.rows).enumerate();
     let rows = rows.map(|(at, (label, values))| {
-        row([text(label)]
-            .into_iter()
-            .chain(values.iter().enumerate().map(|(column, &value)| cell(at, column, value))))
+        row([text(label)].into_iter().chain(
+            values
+                .iter()
+                .enumerate()
+                .map(|(column, &value)| cell(at, column, value)),
+        ))
     });
     let body = match matrix.rows.is_empty() {
         true => Block::Note("It has no rows.".into()),
-        false => table([""].into_iter().chain(matrix.columns.iter().map(String::as_str)), rows),
+        false => table(
+            [""].into_iter()
+                .chain(matrix.columns.iter().map(String::as_str)),
+            rows,
+        ),
     };
     framed(&matrix.title, [body], &matrix.notes)
 }
@@ -119,16 +166,21 @@ fn checks(checks: &Checks) -> Vec<Block> {
         ];
         [
             Some(Block::Subheading(name.into())),
-            ratio.f.map(|_| table(["F", "df1", "df2", "p"], [row(cells)])),
+            ratio
+                .f
+                .map(|_| table(["F", "df1", "df2", "p"], [row(cells)])),
             Some(Block::Note(ratio.meaning.clone())),
         ]
     };
     let normal = &checks.shapiro_wilk;
     let outliers = checks.outliers.first().map(|first| {
         let rows = checks.outliers.iter().map(|outlier| {
-            let place = outlier.file.as_ref().map_or(format!("script line {}", outlier.line), |file| {
-                format!("{file} line {}", outlier.line)
-            });
+            let place = outlier
+                .file
+                .as_ref()
+                .map_or(format!("script line {}", outlier.line), |file| {
+                    format!("{file} line {}", outlier.line)
+                });
             let values = [
                 Cell::Number(outlier.value),
                 Cell::Number(outlier.residual),
@@ -141,25 +193,37 @@ fn checks(checks: &Checks) -> Vec<Block> {
                 .chain(values))
         });
         table(
-            ["Row"].into_iter().chain(first.levels.keys().map(String::as_str)).chain([
-                checks.response.as_str(),
-                "Residual",
-                "Studentized",
-                "Bonferroni p",
-            ]),
+            ["Row"]
+                .into_iter()
+                .chain(first.levels.keys().map(String::as_str))
+                .chain([
+                    checks.response.as_str(),
+                    "Residual",
+                    "Studentized",
+                    "Bonferroni p",
+                ]),
             rows,
         )
     });
     let parts = [
-        Some(ratio("Equal variances (Brown-Forsythe)", &checks.brown_forsythe)),
+        Some(ratio(
+            "Equal variances (Brown-Forsythe)",
+            &checks.brown_forsythe,
+        )),
         Some([
             Some(Block::Subheading("Normal residuals (Shapiro-Wilk)".into())),
-            normal
-                .w
-                .map(|w| table(["W", "p"], [row([Cell::Share(w), defined(Cell::Probability, normal.p)])])),
+            normal.w.map(|w| {
+                table(
+                    ["W", "p"],
+                    [row([Cell::Share(w), defined(Cell::Probability, normal.p)])],
+                )
+            }),
             Some(Block::Note(normal.meaning.clone())),
         ]),
-        checks.non_additivity.as_ref().map(|test| ratio("Additivity (Tukey's one degree of freedom)", test)),
+        checks
+            .non_additivity
+            .as_ref()
+            .map(|test| ratio("Additivity (Tukey's one degree of freedom)", test)),
         Some([
             Some(Block::Subheading("Largest studentized residuals".into())),
             outliers,
@@ -174,16 +238,20 @@ fn checks(checks: &Checks) -> Vec<Block> {
 }
 
 pub fn diagnosis(diagnosis: &Diagnosis) -> Vec<Block> {
-    [&diagnosis.first].into_iter().chain(&diagnosis.others).flat_map(checks).collect()
+    [&diagnosis.first]
+        .into_iter()
+        .chain(&diagnosis.others)
+        .flat_map(checks)
+        .collect()
 }
 
 pub fn picture(picture: &Picture) -> Vec<Block> {
     framed(
         &picture.title,
-        picture
-            .figures
-            .iter()
-            .map(|figure| Block::Figure { figure: figure.clone(), saved: picture.file.clone() }),
+        picture.figures.iter().map(|figure| Block::Figure {
+            figure: figure.clone(),
+            saved: picture.file.clone(),
+        }),
         &[],
     )
 }
@@ -192,11 +260,19 @@ pub fn plan(plan: &Plan) -> Vec<Block> {
     let with_error = plan.rows.iter().any(|own| own.error_df.is_some());
     let rows = plan.rows.iter().map(|own| {
         remarked(
-            [text(&own.source), whole(own.df)].into_iter().chain(own.error_df.map(whole)),
+            [text(&own.source), whole(own.df)]
+                .into_iter()
+                .chain(own.error_df.map(whole)),
             own.remarks.clone(),
         )
     });
-    let body = (!plan.rows.is_empty())
-        .then(|| table(["Source", "df"].into_iter().chain(with_error.then_some("Error df")), rows));
+    let body = (!plan.rows.is_empty()).then(|| {
+        table(
+            ["Source", "df"]
+                .into_iter()
+                .chain(with_error.then_some("Error df")),
+            rows,
+        )
+    });
     framed(&plan.title, body, &plan.notes)
 }

@@ -47,26 +47,52 @@ fn defined(kind: fn(f64) -> Cell, value: Option<f64>) -> Cell {
 }
 
 fn row(cells: impl IntoIterator<Item = Cell>) -> Row {
-    Row { cells: cells.into_iter().collect(), ..Row::default() }
+    Row {
+        cells: cells.into_iter().collect(),
+        ..Row::default()
+    }
 }
 
-fn remarked(cells: impl IntoIterator<Item = Cell>, remarks: impl IntoIterator<Item = String>) -> Row {
-    Row { remarks: remarks.into_iter().collect(), ..row(cells) }
+fn remarked(
+    cells: impl IntoIterator<Item = Cell>,
+    remarks: impl IntoIterator<Item = String>,
+) -> Row {
+    Row {
+        remarks: remarks.into_iter().collect(),
+        ..row(cells)
+    }
 }
 
 fn footer(cells: impl IntoIterator<Item = Cell>) -> Row {
-    Row { footer: true, ..row(cells) }
+    Row {
+        footer: true,
+        ..row(cells)
+    }
 }
 
 /// Short rows are filled with blanks.
-fn grid<T: ToString>(columns: impl IntoIterator<Item = T>, rows: impl IntoIterator<Item = Row>) -> Table {
-    let columns: Vec<String> = columns.into_iter().map(|column| column.to_string()).collect();
+fn grid<T: ToString>(
+    columns: impl IntoIterator<Item = T>,
+    rows: impl IntoIterator<Item = Row>,
+) -> Table {
+    let columns: Vec<String> = columns
+        .into_iter()
+        .map(|column| column.to_string())
+        .collect();
     let mut rows: Vec<Row> = rows.into_iter().collect();
-    rows.iter_mut().for_each(|row| row.cells.resize(columns.len(), Cell::Blank));
-    Table { columns, rows, instead_in_text: None }
+    rows.iter_mut()
+        .for_each(|row| row.cells.resize(columns.len(), Cell::Blank));
+    Table {
+        columns,
+        rows,
+        instead_in_text: None,
+    }
 }
 
-fn table<T: ToString>(columns: impl IntoIterator<Item = T>, rows: impl IntoIterator<Item = Row>) -> Block {
+fn table<T: ToString>(
+    columns: impl IntoIterator<Item = T>,
+    rows: impl IntoIterator<Item = Row>,
+) -> Block {
     Block::Table(grid(columns, rows))
 }
 
@@ -81,9 +107,15 @@ fn framed(heading: &str, body: impl IntoIterator<Item = Block>, notes: &[String]
 
 /// A matrix with a row and a column for each response.
 fn square(corner: &str, responses: &[String], matrix: &[Vec<f64>]) -> Block {
-    let rows = responses
-        .iter()
-        .zip(matrix)
-        .map(|(name, values)| row([text(name)].into_iter().chain(values.iter().copied().map(Cell::Number))));
-    table([corner].into_iter().chain(responses.iter().map(String::as_str)), rows)
+    let rows = responses.iter().zip(matrix).map(|(name, values)| {
+        row([text(name)]
+            .into_iter()
+            .chain(values.iter().copied().map(Cell::Number)))
+    });
+    table(
+        [corner]
+            .into_iter()
+            .chain(responses.iter().map(String::as_str)),
+        rows,
+    )
 }

@@ -22,8 +22,10 @@ fn completed(lost: &[usize], inserted: &[String], command: &str) -> Json {
         format!("{trt} {block} {value}\n")
     };
     let data: String = (0..36).map(plot).collect();
-    results(&format!("factor trt, block\ndata {{\ntrt block y\n{data}}}\nmodel block + trt\n{command}"))
-        .remove(0)
+    results(&format!(
+        "factor trt, block\ndata {{\ntrt block y\n{data}}}\nmodel block + trt\n{command}"
+    ))
+    .remove(0)
 }
 
 fn trial(lost: &[usize], command: &str) -> Json {
@@ -34,12 +36,25 @@ fn trial(lost: &[usize], command: &str) -> Json {
 fn tables_5_2_and_5_4() {
     let printed = [
         (&[][..], [221.8396, 72.0457, 119.0381, 412.9234], 3.03, 25),
-        (&[51, 54, 64], [203.9247, 64.1477, 113.3170, 381.3894], 2.49, 22),
+        (
+            &[51, 54, 64],
+            [203.9247, 64.1477, 113.3170, 381.3894],
+            2.49,
+            22,
+        ),
     ];
     for (lost, sums, f, df) in printed {
         let table = trial(lost, "anova type 1");
-        let found = [&table["rows"][0], &table["rows"][1], &table["residual"], &table["total"]];
-        found.iter().zip(sums).for_each(|(row, ss)| assert_within(&row["ss"], ss, 1.5e-4));
+        let found = [
+            &table["rows"][0],
+            &table["rows"][1],
+            &table["residual"],
+            &table["total"],
+        ];
+        found
+            .iter()
+            .zip(sums)
+            .for_each(|(row, ss)| assert_within(&row["ss"], ss, 1.5e-4));
         assert_within(&table["rows"][1]["f"], f, 0.005);
         assert_eq!(table["residual"]["df"], df);
     }
@@ -75,7 +90,13 @@ fn table_5_5() {
                 .iter()
                 .map(|plot| format!("{:.decimals$}", number(&plot["estimate"])))
                 // In his first row, only 21.99 for 21.9833 gives the bias that he prints.
-                .map(|value| if value == "21.98" { "21.99".into() } else { value })
+                .map(|value| {
+                    if value == "21.98" {
+                        "21.99".into()
+                    } else {
+                        value
+                    }
+                })
                 .collect();
             completed(&lost, &inserted, "anova")["rows"][1]["ss"].clone()
         };

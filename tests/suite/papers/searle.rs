@@ -16,7 +16,11 @@ fn table_3_gives_each_reduction() {
         ("R*(A | mu, B, A*B)", 1, 34.0 + 2.0 / 7.0),
     ];
     for (reduction, df, ss) in printed {
-        assert_row(&results(&format!("{SEARLE}{reduction}"))[0], (df, ss), reduction);
+        assert_row(
+            &results(&format!("{SEARLE}{reduction}"))[0],
+            (df, ss),
+            reduction,
+        );
     }
 }
 
@@ -24,17 +28,25 @@ fn table_3_gives_each_reduction() {
 fn a_term_after_its_interaction_is_exactly_zero_and_points_to_r_star() {
     let reduction = &results(&format!("{SEARLE}R(A | mu, B, A*B)"))[0];
     assert_eq!(df_and_ss(reduction), (0, 0.0));
-    assert!(reduction["notes"][0].as_str().unwrap().contains("R*(A | mu, B, A*B)"));
+    assert!(
+        reduction["notes"][0]
+            .as_str()
+            .unwrap()
+            .contains("R*(A | mu, B, A*B)")
+    );
 }
 
 #[test]
 fn the_hypotheses_about_rows_are_the_three_types() {
-    let printed =
-        [("using weighted", "1", 40.0), ("given no A*B", "2", 41.0 + 1.0 / 7.0), ("", "3", 34.0 + 2.0 / 7.0)];
+    let printed = [
+        ("using weighted", "1", 40.0),
+        ("given no A*B", "2", 41.0 + 1.0 / 7.0),
+        ("", "3", 34.0 + 2.0 / 7.0),
+    ];
     for (modifier, kind, ss) in printed {
-        for result in
-            results(&format!("{SEARLE}test A: mu1. = mu2. {modifier}\ntest A {modifier}\nanova type {kind}"))
-        {
+        for result in results(&format!(
+            "{SEARLE}test A: mu1. = mu2. {modifier}\ntest A {modifier}\nanova type {kind}"
+        )) {
             assert_row(&result["rows"][0], (1, ss), kind);
             assert_row(&result["residual"], (9, 52.0), kind);
         }

@@ -10,7 +10,9 @@ use crate::support::*;
 /// Independent rows of small whole numbers.
 pub fn matrix(random: &mut Rng, rows: usize, columns: usize) -> DMatrix<f64> {
     loop {
-        let matrix = DMatrix::from_fn(rows, columns, |_, _| [0.0, 0.0, 1.0, -1.0, 2.0][random.usize(..5)]);
+        let matrix = DMatrix::from_fn(rows, columns, |_, _| {
+            [0.0, 0.0, 1.0, -1.0, 2.0][random.usize(..5)]
+        });
         if null_space(&matrix).len() + rows == columns {
             return matrix;
         }
@@ -18,7 +20,10 @@ pub fn matrix(random: &mut Rng, rows: usize, columns: usize) -> DMatrix<f64> {
 }
 
 pub fn equations(layout: &Layout, matrix: &DMatrix<f64>, sides: &Column) -> Vec<String> {
-    let names: Vec<String> = cells(&layout.sizes).iter().map(|cell| mean_name(cell)).collect();
+    let names: Vec<String> = cells(&layout.sizes)
+        .iter()
+        .map(|cell| mean_name(cell))
+        .collect();
     let left = |row: usize| {
         names
             .iter()
@@ -27,28 +32,42 @@ pub fn equations(layout: &Layout, matrix: &DMatrix<f64>, sides: &Column) -> Vec<
             .collect::<Vec<_>>()
             .join(" + ")
     };
-    (0..matrix.nrows()).map(|row| format!("{} = {}", left(row), sides[row])).collect()
+    (0..matrix.nrows())
+        .map(|row| format!("{} = {}", left(row), sides[row]))
+        .collect()
 }
 
 fn constraints(equations: &[String]) -> String {
-    equations.iter().map(|equation| format!("constraint {equation}\n")).collect()
+    equations
+        .iter()
+        .map(|equation| format!("constraint {equation}\n"))
+        .collect()
 }
 
 #[test]
 fn with_every_cell_filled_the_engine_is_the_printed_formula() {
     for_seeds(60, |random| {
         let layout = Layout::random(random, 2..=3, 0.0);
-        let ((counts, means), held, tested) = (layout.summaries(), random.usize(1..=2), random.usize(1..=2));
+        let ((counts, means), held, tested) =
+            (layout.summaries(), random.usize(1..=2), random.usize(1..=2));
         let both = matrix(random, held + tested, counts.len());
-        let (g, h) = (both.rows(0, held).into_owned(), both.rows(held, tested).into_owned());
+        let (g, h) = (
+            both.rows(0, held).into_owned(),
+            both.rows(held, tested).into_owned(),
+        );
         let [g_side, h_side] =
             [held, tested].map(|rows| Column::from_fn(rows, |_, _| f64::from(random.i32(-9..9))));
         let inverse = DMatrix::from_diagonal(&counts.map(f64::recip));
-        let correction = &inverse * g.transpose() * (&g * &inverse * g.transpose()).try_inverse().unwrap();
+        let correction =
+            &inverse * g.transpose() * (&g * &inverse * g.transpose()).try_inverse().unwrap();
         let a = DMatrix::identity(counts.len(), counts.len()) - &correction * &g;
         let miss = &h * (&a * means + correction * &g_side) - &h_side;
-        let ss =
-            miss.dot(&((&h * &a * inverse * a.transpose() * h.transpose()).try_inverse().unwrap() * &miss));
+        let ss = miss.dot(
+            &((&h * &a * inverse * a.transpose() * h.transpose())
+                .try_inverse()
+                .unwrap()
+                * &miss),
+        );
         let script = format!(
             "{}{}test {}",
             layout.script(),
@@ -64,7 +83,11 @@ fn with_any_cells_empty_the_engine_is_the_difference_of_two_fits() {
     let mut refused = 0;
     for_seeds(150, |random| {
         let layout = Layout::random(random, 2..=3, 0.12);
-        let (size, held, tested) = (layout.summaries().0.len(), random.usize(0..=1), random.usize(1..=3));
+        let (size, held, tested) = (
+            layout.summaries().0.len(),
+            random.usize(0..=1),
+            random.usize(1..=3),
+        );
         let both = matrix(random, held + tested, size);
         let incidence = DMatrix::from_columns(&layout.columns(["A*B*C"]));
         let fit = |rows: usize| {
@@ -82,13 +105,21 @@ fn with_any_cells_empty_the_engine_is_the_difference_of_two_fits() {
             written[held..].join(", ")
         );
         // It is estimable exactly when no df is lost.
-        assert_eq!(codes(&document(&script)).contains(&"not-estimable"), wanted.0 < tested, "{script}");
+        assert_eq!(
+            codes(&document(&script)).contains(&"not-estimable"),
+            wanted.0 < tested,
+            "{script}"
+        );
         refused += usize::from(wanted.0 < tested);
         if wanted.0 > 0 {
             let result = &results(&format!("{script} partial"))[0];
             assert_row(&result["rows"][0], wanted, &script);
             let left = oracle::rest(&span(&fit(held)), &layout.y()).norm_squared();
-            assert_row(&result["residual"], (layout.rows.len() - span(&fit(held)).len(), left), &script);
+            assert_row(
+                &result["residual"],
+                (layout.rows.len() - span(&fit(held)).len(), left),
+                &script,
+            );
         }
     });
     assert!((30..120).contains(&refused), "{refused}");
@@ -105,26 +136,42 @@ fn an_estimate_is_that_of_a_generalised_inverse_wherever_it_is_estimable() {
             ["A*B", "A*B*C"][layout.sizes.len() - 2],
             if covariate { " at x = 7" } else { "" }
         ));
-        let terms: Vec<&str> =
-            items(&found[0]["rows"]).iter().map(|row| row["source"].as_str().unwrap()).collect();
+        let terms: Vec<&str> = items(&found[0]["rows"])
+            .iter()
+            .map(|row| row["source"].as_str().unwrap())
+            .collect();
         let grid = Layout {
             rows: all
                 .into_iter()
-                .map(|levels| layout::Observation { levels, x: 7.0, y: 0.0, z: 0.0 })
+                .map(|levels| layout::Observation {
+                    levels,
+                    x: 7.0,
+                    y: 0.0,
+                    z: 0.0,
+                })
                 .collect(),
             ..layout.clone()
         };
-        let (x, wanted) =
-            (DMatrix::from_columns(&layout.columns(&terms)), DMatrix::from_columns(&grid.columns(&terms)));
-        let basis =
-            DMatrix::from_columns(&span(&x.row_iter().map(|row| row.transpose()).collect::<Vec<_>>()));
+        let (x, wanted) = (
+            DMatrix::from_columns(&layout.columns(&terms)),
+            DMatrix::from_columns(&grid.columns(&terms)),
+        );
+        let basis = DMatrix::from_columns(&span(
+            &x.row_iter().map(|row| row.transpose()).collect::<Vec<_>>(),
+        ));
         let inverse = &basis
-            * ((&x * &basis).transpose() * &x * &basis).try_inverse().unwrap()
+            * ((&x * &basis).transpose() * &x * &basis)
+                .try_inverse()
+                .unwrap()
             * &basis.transpose()
             * x.transpose();
         for (row, function) in items(&found[1]["rows"]).iter().zip(wanted.row_iter()) {
             let weights = function * &inverse;
-            assert_eq!(row["estimable"], (&weights * &x - function).norm() < 1e-5, "{row} in\n{script}");
+            assert_eq!(
+                row["estimable"],
+                (&weights * &x - function).norm() < 1e-5,
+                "{row} in\n{script}"
+            );
             if row["estimable"] == true {
                 let (value, se) = (
                     weights.transpose().dot(&layout.y()),

@@ -21,34 +21,58 @@ impl Trial {
         lost.sort_unstable();
         lost.dedup();
         let (p, q) = (random.usize(5..8), random.usize(5..8));
-        let layout =
-            Layout::with_counts(random, &[p, q], |_, cell| usize::from(!lost.contains(&(cell[0], cell[1]))));
+        let layout = Layout::with_counts(random, &[p, q], |_, cell| {
+            usize::from(!lost.contains(&(cell[0], cell[1])))
+        });
         let mut y = DMatrix::zeros(p, q);
-        layout.rows.iter().for_each(|row| y[(row.levels[0], row.levels[1])] = row.y);
+        layout
+            .rows
+            .iter()
+            .for_each(|row| y[(row.levels[0], row.levels[1])] = row.y);
         let result = results(&format!("{}model A + B\nimpute", layout.script())).remove(0);
         let inserted = Column::from_iterator(
             lost.len(),
-            items(&result["plots"]).iter().map(|plot| number(&plot["estimate"])),
+            items(&result["plots"])
+                .iter()
+                .map(|plot| number(&plot["estimate"])),
         );
-        Self { y, lost, inserted, bias: number(&result["rows"][0]["bias"]) }
+        Self {
+            y,
+            lost,
+            inserted,
+            bias: number(&result["rows"][0]["bias"]),
+        }
     }
 
     fn anywhere(random: &mut Rng) -> Self {
-        let lost = (0..4).map(|_| (random.usize(..5), random.usize(..5))).collect();
+        let lost = (0..4)
+            .map(|_| (random.usize(..5), random.usize(..5)))
+            .collect();
         Self::new(random, lost)
     }
 
     fn sizes(&self) -> (f64, f64, f64) {
-        (self.y.nrows() as f64, self.y.ncols() as f64, self.lost.len() as f64)
+        (
+            self.y.nrows() as f64,
+            self.y.ncols() as f64,
+            self.lost.len() as f64,
+        )
     }
 
     fn z(&self) -> Column {
-        Column::from_iterator(self.lost.len(), self.lost.iter().map(|&plot| z(&self.y, plot)))
+        Column::from_iterator(
+            self.lost.len(),
+            self.lost.iter().map(|&plot| z(&self.y, plot)),
+        )
     }
 
     #[track_caller]
     fn assert_inserted(&self, wanted: Column) {
-        assert!((&self.inserted - &wanted).amax() < 1e-9, "{} {wanted}", self.inserted);
+        assert!(
+            (&self.inserted - &wanted).amax() < 1e-9,
+            "{} {wanted}",
+            self.inserted
+        );
     }
 }
 
@@ -82,9 +106,9 @@ fn glenn_3_3_and_2_15_for_plots_that_share_no_treatment_or_block() {
         let trial = Trial::new(random, (0..count).map(|at| (at, 4 - at)).collect());
         let ((p, q, n), z) = (trial.sizes(), trial.z());
         let c = (p - 1.0) * (q - 1.0);
-        trial.assert_inserted(
-            z.map(|own| ((c + n - 2.0) * own - (z.sum() - own)) / (c * c + (n - 2.0) * c - (n - 1.0))),
-        );
+        trial.assert_inserted(z.map(|own| {
+            ((c + n - 2.0) * own - (z.sum() - own)) / (c * c + (n - 2.0) * c - (n - 1.0))
+        }));
         let squares = trial
             .lost
             .iter()
@@ -111,7 +135,8 @@ fn glenn_3_5_for_one_treatment_and_3_6_and_2_16_for_one_block() {
         let ((p, q, n), total, x) = (column.sizes(), column.y.column(2).sum(), &column.inserted);
         column.assert_inserted(formula(column.z(), q, p, n));
         assert!(
-            (column.bias - (x.norm_squared() + total * total / (p - n) - (total + x.sum()).powi(2) / p))
+            (column.bias
+                - (x.norm_squared() + total * total / (p - n) - (total + x.sum()).powi(2) / p))
                 .abs()
                 < 1e-8
         );
@@ -140,32 +165,55 @@ fn a_rectangle_of_empty_cells_has_the_mean_of_its_neighbours_less_that_opposite(
     for_seeds(15, |random| {
         let (a, b) = (random.usize(1..4), random.usize(1..4));
         let trial = Trial::new(random, (0..a * b).map(|at| (at / b, at % b)).collect());
-        let (beside, below, opposite) =
-            (trial.y.view_range(..a, b..), trial.y.view_range(a.., ..b), trial.y.view_range(a.., b..));
-        assert!((trial.inserted.mean() - (beside.mean() + below.mean() - opposite.mean())).abs() < 1e-9);
+        let (beside, below, opposite) = (
+            trial.y.view_range(..a, b..),
+            trial.y.view_range(a.., ..b),
+            trial.y.view_range(a.., b..),
+        );
+        assert!(
+            (trial.inserted.mean() - (beside.mean() + below.mean() - opposite.mean())).abs() < 1e-9
+        );
     });
 }
 
 fn margin_means(layout: &Layout, factor: usize, values: &Column) -> Column {
     let indicators = layout.columns([layout::NAMES[factor]]);
-    Column::from_iterator(indicators.len(), indicators.iter().map(|inside| inside.dot(values) / inside.sum()))
+    Column::from_iterator(
+        indicators.len(),
+        indicators
+            .iter()
+            .map(|inside| inside.dot(values) / inside.sum()),
+    )
 }
 
 fn assert_effects(layout: &Layout, margins: [Column; 2]) {
     let effects = rows(&format!("{}model A + B\neffects", layout.script()));
-    let wanted: Vec<f64> =
-        margins.iter().flat_map(|margin| margin.iter().map(|value| value - margin.mean())).collect();
+    let wanted: Vec<f64> = margins
+        .iter()
+        .flat_map(|margin| margin.iter().map(|value| value - margin.mean()))
+        .collect();
     assert_eq!(effects.len(), 1 + wanted.len());
-    effects[1..].iter().zip(wanted).for_each(|(row, wanted)| assert_close(&row["estimate"], wanted));
+    effects[1..]
+        .iter()
+        .zip(wanted)
+        .for_each(|(row, wanted)| assert_close(&row["estimate"], wanted));
 }
 
 #[test]
 fn with_proportional_counts_effects_are_the_margins_about_their_average() {
     for_seeds(15, |random| {
         let shares = [(); 7].map(|()| random.usize(1..4));
-        let layout = Layout::with_counts(random, &[3, 4], |_, cell| shares[cell[0]] * shares[3 + cell[1]]);
-        assert_effects(&layout, [0, 1].map(|factor| margin_means(&layout, factor, &layout.y())));
-        assert_ne!(results(&format!("{}show design", layout.script()))[0]["balance"], "unbalanced");
+        let layout = Layout::with_counts(random, &[3, 4], |_, cell| {
+            shares[cell[0]] * shares[3 + cell[1]]
+        });
+        assert_effects(
+            &layout,
+            [0, 1].map(|factor| margin_means(&layout, factor, &layout.y())),
+        );
+        assert_ne!(
+            results(&format!("{}show design", layout.script()))[0]["balance"],
+            "unbalanced"
+        );
     });
 }
 

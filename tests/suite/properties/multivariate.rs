@@ -17,11 +17,19 @@ fn each_response_has_its_own_univariate_f() {
         let (layout, covariate) = (Layout::random(random, 2..=3, 0.2), random.bool());
         let script = layout.script() + &layout.model(random, covariate);
         let command = format!("anova type {}", random.usize(1..=4));
-        let found = results(&format!("{script}response z\n{command}\nresponse y\n{command}\n{command} on z"));
+        let found = results(&format!(
+            "{script}response z\n{command}\nresponse y\n{command}\n{command} on z"
+        ));
         for (at, alone) in items(&found[0]["rows"]).iter().enumerate() {
-            for row in [&found[1]["rows"][at]["responses"]["z"], &found[2]["rows"][at]] {
+            for row in [
+                &found[1]["rows"][at]["responses"]["z"],
+                &found[2]["rows"][at],
+            ] {
                 assert_row(row, df_and_ss(alone), &script);
-                alone["f"].as_f64().into_iter().for_each(|f| assert_close(&row["f"], f));
+                alone["f"]
+                    .as_f64()
+                    .into_iter()
+                    .for_each(|f| assert_close(&row["f"], f));
             }
         }
     });
@@ -35,12 +43,17 @@ fn the_criteria_are_their_definitions_and_survive_a_linear_map() {
             "{script}response y, z\nanova\nresponse y = 2*y - 1000*z + 5, z = y + z/3\nanova"
         ));
         let error = matrix(&found[0]["residual"]["sscp"]);
-        for (row, mapped) in
-            items(&found[0]["rows"]).iter().zip(items(&found[1]["rows"])).filter(|pair| pair.0["df"] != 0)
+        for (row, mapped) in items(&found[0]["rows"])
+            .iter()
+            .zip(items(&found[1]["rows"]))
+            .filter(|pair| pair.0["df"] != 0)
         {
-            let (between, ratio) =
-                (matrix(&row["sscp"]), error.try_inverse().unwrap() * matrix(&row["sscp"]));
-            let greatest = ratio.trace() / 2.0 + (ratio.trace().powi(2) / 4.0 - ratio.determinant()).sqrt();
+            let (between, ratio) = (
+                matrix(&row["sscp"]),
+                error.try_inverse().unwrap() * matrix(&row["sscp"]),
+            );
+            let greatest =
+                ratio.trace() / 2.0 + (ratio.trace().powi(2) / 4.0 - ratio.determinant()).sqrt();
             let wanted = [
                 error.determinant() / (error + between).determinant(),
                 (between * (error + between).try_inverse().unwrap()).trace(),
@@ -49,9 +62,9 @@ fn the_criteria_are_their_definitions_and_survive_a_linear_map() {
             ];
             for (name, value) in CRITERIA.iter().zip(wanted) {
                 assert_close(&row[name]["value"], value);
-                ["value", "f", "p"]
-                    .iter()
-                    .for_each(|field| assert_close(&mapped[name][field], number(&row[name][field])));
+                ["value", "f", "p"].iter().for_each(|field| {
+                    assert_close(&mapped[name][field], number(&row[name][field]))
+                });
             }
         }
     });
@@ -63,23 +76,42 @@ fn summaries_equal_rows() {
         let layout = Layout::random(random, 2..=2, 0.2);
         let (mut table, mut pooled, mut df) = (String::new(), 0.0, 0);
         for cell in cells(&layout.sizes) {
-            let values: Vec<f64> =
-                layout.rows.iter().filter(|row| row.levels == cell).map(|row| row.y).collect();
-            let (n, mean) = (values.len(), values.iter().sum::<f64>() / values.len() as f64);
+            let values: Vec<f64> = layout
+                .rows
+                .iter()
+                .filter(|row| row.levels == cell)
+                .map(|row| row.y)
+                .collect();
+            let (n, mean) = (
+                values.len(),
+                values.iter().sum::<f64>() / values.len() as f64,
+            );
             let ss: f64 = values.iter().map(|value| (value - mean).powi(2)).sum();
             table.extend((n > 0).then(|| {
-                format!("{} {} {n} {mean} {}\n", cell[0] + 1, cell[1] + 1, (ss / (n as f64 - 1.0)).sqrt())
+                format!(
+                    "{} {} {n} {mean} {}\n",
+                    cell[0] + 1,
+                    cell[1] + 1,
+                    (ss / (n as f64 - 1.0)).sqrt()
+                )
             }));
             (pooled, df) = (pooled + ss, df + n.max(1) - 1);
         }
-        let commands = format!("{}anova type {}", layout.model(random, false), random.usize(1..=4));
+        let commands = format!(
+            "{}anova type {}",
+            layout.model(random, false),
+            random.usize(1..=4)
+        );
         let wanted = results(&(layout.script() + &commands)).remove(0);
         for data in [
             format!("{{\nA B n mean sd\n{table}}}"),
             format!("{{\nA B n mean unused\n{table}}}\nwithin df {df} ss {pooled}"),
         ] {
-            let found =
-                results(&format!("{}data summary {data}\n{commands}", layout.declarations())).remove(0);
+            let found = results(&format!(
+                "{}data summary {data}\n{commands}",
+                layout.declarations()
+            ))
+            .remove(0);
             items(&found["rows"])
                 .iter()
                 .zip(items(&wanted["rows"]))
@@ -104,25 +136,37 @@ fn the_three_factor_interaction_is_found_from_single_df_components() {
                 .filter(|row| row.levels == cell)
                 .map(|row| Vector2::new(row.y, row.z))
                 .collect();
-            (rows.iter().sum::<Vector2<f64>>() / rows.len() as f64, 1.0 / rows.len() as f64)
+            (
+                rows.iter().sum::<Vector2<f64>>() / rows.len() as f64,
+                1.0 / rows.len() as f64,
+            )
         };
         // With A at two levels as well, each level of B gives one component with 1 df.
         let component = |b: usize| {
             let corners = [(0, 0, 1.0), (0, 1, -1.0), (1, 0, -1.0), (1, 1, 1.0)]
                 .map(|(a, c, sign)| (summary([a, b, c]), sign));
             (
-                corners.iter().map(|((mean, _), sign)| mean * *sign).sum::<Vector2<f64>>(),
+                corners
+                    .iter()
+                    .map(|((mean, _), sign)| mean * *sign)
+                    .sum::<Vector2<f64>>(),
                 1.0 / corners.iter().map(|corner| corner.0.1).sum::<f64>(),
             )
         };
         let components = [0, 1, 2].map(component);
-        let centre = components.iter().map(|(value, weight)| value * *weight).sum::<Vector2<f64>>()
+        let centre = components
+            .iter()
+            .map(|(value, weight)| value * *weight)
+            .sum::<Vector2<f64>>()
             / components.iter().map(|part| part.1).sum::<f64>();
         let wanted: Matrix2<f64> = components
             .iter()
             .map(|(value, weight)| (value - centre) * (value - centre).transpose() * *weight)
             .sum();
         let row = &rows(&format!("{}response y, z\ntest A*B*C", layout.script()))[0];
-        assert!(DMatrix::from_column_slice(2, 2, (matrix(&row["sscp"]) - wanted).as_slice()).amax() < 1e-9);
+        assert!(
+            DMatrix::from_column_slice(2, 2, (matrix(&row["sscp"]) - wanted).as_slice()).amax()
+                < 1e-9
+        );
     });
 }

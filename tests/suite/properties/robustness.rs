@@ -24,10 +24,15 @@ fn pick<'a>(random: &mut Rng, choices: &[&'a str]) -> &'a str {
 }
 
 fn generated(random: &mut Rng) -> String {
-    let (mut layout, commands) =
-        (Layout::random(random, 2..=3, 0.4), COMMANDS.split('|').collect::<Vec<_>>());
+    let (mut layout, commands) = (
+        Layout::random(random, 2..=3, 0.4),
+        COMMANDS.split('|').collect::<Vec<_>>(),
+    );
     layout.rows.truncate(random.usize(1..60));
-    layout.script() + &(0..8).map(|_| format!("{}\n", pick(random, &commands))).collect::<String>()
+    layout.script()
+        + &(0..8)
+            .map(|_| format!("{}\n", pick(random, &commands)))
+            .collect::<String>()
 }
 
 /// Every failure is a diagnostic with a place, and every format can be written.
@@ -45,7 +50,10 @@ fn assert_survives(script: &str, format: Format) {
 
 #[test]
 fn random_text_never_panics() {
-    let tokens: Vec<&str> = TOKENS.split(' ').filter(|token| !token.is_empty()).collect();
+    let tokens: Vec<&str> = TOKENS
+        .split(' ')
+        .filter(|token| !token.is_empty())
+        .collect();
     for_seeds(1_500, |random| {
         let text: String = (0..random.usize(1..12))
             .map(|_| format!("{}{}", pick(random, &tokens), pick(random, &[" ", " ", ""])))
@@ -64,7 +72,13 @@ fn random_and_mutated_scripts_never_panic() {
         let script = generated(random);
         assert_survives(
             &script,
-            [Format::Text, Format::Html, Format::Latex, Format::Csv, Format::Markdown][random.usize(..5)],
+            [
+                Format::Text,
+                Format::Html,
+                Format::Latex,
+                Format::Csv,
+                Format::Markdown,
+            ][random.usize(..5)],
         );
         let mut words: Vec<&str> = script.split(' ').collect();
         let at = words.len() - 1 - random.usize(..words.len().min(30));
@@ -92,7 +106,11 @@ fn formatting_is_idempotent_and_keeps_comments_and_meaning() {
         }
         let tidy = format_script("untidy.anv", untidy.as_bytes()).unwrap();
         assert_eq!(format_script("tidy.anv", tidy.as_bytes()).unwrap(), tidy);
-        assert_eq!(tidy.matches('#').count(), untidy.matches('#').count(), "{tidy}");
+        assert_eq!(
+            tidy.matches('#').count(),
+            untidy.matches('#').count(),
+            "{tidy}"
+        );
         let outcome = |script: &str| {
             let document = document(script);
             let numbers = |result: &Json| {
@@ -101,7 +119,13 @@ fn formatting_is_idempotent_and_keeps_comments_and_meaning() {
                     .map(|row| [row["ss"].clone(), row["estimate"].clone()])
                     .collect::<Vec<_>>()
             };
-            (codes(&document).join(" "), items(&document["results"]).iter().map(numbers).collect::<Vec<_>>())
+            (
+                codes(&document).join(" "),
+                items(&document["results"])
+                    .iter()
+                    .map(numbers)
+                    .collect::<Vec<_>>(),
+            )
         };
         assert_eq!(outcome(&tidy), outcome(&untidy), "{tidy}");
     });

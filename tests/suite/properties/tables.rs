@@ -7,7 +7,10 @@ use crate::support::oracle::{Column, beyond, gain, span};
 use crate::support::*;
 
 fn sources(table: &[Json]) -> Vec<&str> {
-    table.iter().map(|row| row["source"].as_str().unwrap()).collect()
+    table
+        .iter()
+        .map(|row| row["source"].as_str().unwrap())
+        .collect()
 }
 
 #[test]
@@ -20,12 +23,22 @@ fn types_one_and_two_compare_fits_to_the_rows() {
         let terms = sources(first);
         for (at, term) in terms.iter().enumerate() {
             let after = |others: Vec<&str>| {
-                gain(&layout.columns([&["1"], &others[..]].concat()), &layout.columns([term]), &layout.y())
+                gain(
+                    &layout.columns([&["1"], &others[..]].concat()),
+                    &layout.columns([term]),
+                    &layout.y(),
+                )
             };
             assert_row(&first[at], after(terms[..at].to_vec()), &script);
             assert_row(
                 &second[at],
-                after(terms.iter().copied().filter(|other| !contains(other, term)).collect()),
+                after(
+                    terms
+                        .iter()
+                        .copied()
+                        .filter(|other| !contains(other, term))
+                        .collect(),
+                ),
                 &script,
             );
         }
@@ -41,13 +54,32 @@ fn types_one_and_two_compare_fits_to_the_rows() {
 /// The means under the hypothesis are spanned by X₀ and X₂X₂'N.
 fn type_three(layout: &Layout, terms: &[&str], term: &str) -> (usize, f64) {
     let holds = |other: &&str| contains(other, term) && other.contains('x') == term.contains('x');
-    let others = layout.columns(terms.iter().copied().filter(|other| !holds(other)).chain(["1"]));
-    let containing = layout.columns(terms.iter().copied().filter(|other| holds(other) && *other != term));
-    let outside = beyond(&span(&[&others[..], &layout.columns([term])].concat()), &containing);
+    let others = layout.columns(
+        terms
+            .iter()
+            .copied()
+            .filter(|other| !holds(other))
+            .chain(["1"]),
+    );
+    let containing = layout.columns(
+        terms
+            .iter()
+            .copied()
+            .filter(|other| holds(other) && *other != term),
+    );
+    let outside = beyond(
+        &span(&[&others[..], &layout.columns([term])].concat()),
+        &containing,
+    );
     let image = |vector: &Column| {
-        DMatrix::from_columns(&containing) * (DMatrix::from_columns(&containing).transpose() * vector)
+        DMatrix::from_columns(&containing)
+            * (DMatrix::from_columns(&containing).transpose() * vector)
     };
-    gain(&[others, outside.iter().map(image).collect()].concat(), &layout.columns(terms), &layout.y())
+    gain(
+        &[others, outside.iter().map(image).collect()].concat(),
+        &layout.columns(terms),
+        &layout.y(),
+    )
 }
 
 #[test]
@@ -57,10 +89,9 @@ fn type_three_is_its_definition() {
         let (layout, covariate) = (Layout::random(random, 2..=3, empty), random.bool());
         let script = layout.script() + &layout.model(random, covariate);
         let table = rows(&format!("{script}anova"));
-        table
-            .iter()
-            .zip(sources(&table))
-            .for_each(|(row, term)| assert_row(row, type_three(&layout, &sources(&table), term), &script));
+        table.iter().zip(sources(&table)).for_each(|(row, term)| {
+            assert_row(row, type_three(&layout, &sources(&table), term), &script)
+        });
     });
 }
 
@@ -77,7 +108,10 @@ fn the_types_agree_when_balanced_and_three_and_four_when_no_cell_is_empty() {
             "using weighted",
             "using proportional",
         ];
-        for (layout, kinds) in [(balanced, &all[..]), (Layout::random(random, 2..=3, 0.0), &all[2..5])] {
+        for (layout, kinds) in [
+            (balanced, &all[..]),
+            (Layout::random(random, 2..=3, 0.0), &all[2..5]),
+        ] {
             let script = layout.script() + &layout.model(random, false);
             let third = rows(&format!("{script}anova"));
             for kind in kinds {
@@ -95,7 +129,9 @@ fn the_type_three_hypothesis_does_not_depend_on_the_counts() {
     for_seeds(20, |random| {
         let layout = Layout::random(random, 2..=3, 0.25);
         let mut fuller = layout.clone();
-        fuller.rows.extend(layout.rows.iter().filter(|_| random.bool()).cloned());
+        fuller
+            .rows
+            .extend(layout.rows.iter().filter(|_| random.bool()).cloned());
         let table = rows(&format!("{}anova", fuller.script()));
         for (explained, row) in rows(&format!("{}explain anova", layout.script()))
             .iter()
@@ -118,10 +154,21 @@ fn every_explained_statement_gives_its_row() {
         let script = match random.usize(..4) {
             0 => layout.script() + "factor B in A\n",
             1 => layout.script() + "covariate x\n",
-            2 => layout.script() + &layout.model(random, false) + "constraint mu[A=1, B=1] = mu[A=2, B=2]\n",
+            2 => {
+                layout.script()
+                    + &layout.model(random, false)
+                    + "constraint mu[A=1, B=1] = mu[A=2, B=2]\n"
+            }
             _ => layout.script() + &layout.model(random, false),
         };
-        for kind in ["type 1", "type 2", "type 3", "type 4", "using modified", "using weighted"] {
+        for kind in [
+            "type 1",
+            "type 2",
+            "type 3",
+            "type 4",
+            "using modified",
+            "using weighted",
+        ] {
             let found = results(&format!("{script}anova {kind}\nexplain anova {kind}"));
             let pairs: Vec<_> = items(&found[0]["rows"])
                 .iter()
@@ -134,8 +181,11 @@ fn every_explained_statement_gives_its_row() {
                     .unwrap_or_else(|| panic!("{kind}: {explained} in\n{script}"))
                     .to_owned()
             };
-            let pasted =
-                script.clone() + &pairs.iter().map(|pair| statement(pair.1) + "\n").collect::<String>();
+            let pasted = script.clone()
+                + &pairs
+                    .iter()
+                    .map(|pair| statement(pair.1) + "\n")
+                    .collect::<String>();
             results(&pasted)
                 .iter()
                 .zip(&pairs)
@@ -148,22 +198,39 @@ fn every_explained_statement_gives_its_row() {
 fn a_large_term_is_tested_by_a_shortcut_that_equals_its_equations() {
     for_seeds(2, |random| {
         let layout = Layout::with_counts(random, &[160, 4], |random, cell| {
-            if cell[1] == cell[0] % 4 { 1 } else { random.usize(0..2) }
+            if cell[1] == cell[0] % 4 {
+                1
+            } else {
+                random.usize(0..2)
+            }
         });
-        let found =
-            results(&format!("{}model A + B\ntest A\ntest mu[i, .] = mu[1, .] for i in A", layout.script()));
-        assert_row(&found[0]["rows"][0], df_and_ss(&found[1]["rows"][0]), "160 levels");
+        let found = results(&format!(
+            "{}model A + B\ntest A\ntest mu[i, .] = mu[1, .] for i in A",
+            layout.script()
+        ));
+        assert_row(
+            &found[0]["rows"][0],
+            df_and_ss(&found[1]["rows"][0]),
+            "160 levels",
+        );
     });
 }
 
 #[test]
 fn lack_of_fit_is_the_test_of_what_the_model_leaves_out() {
     for_seeds(20, |random| {
-        let script =
-            Layout::random(random, 2..=2, 0.0).script() + if random.bool() { "covariate x\n" } else { "" };
+        let script = Layout::random(random, 2..=2, 0.0).script()
+            + if random.bool() { "covariate x\n" } else { "" };
         let found = results(&format!("{script}test A*B\nconstraint no A*B\nanova"));
-        assert_row(&found[1]["lack_of_fit"], df_and_ss(&found[0]["rows"][0]), &script);
-        assert_close(&found[1]["lack_of_fit"]["p"], number(&found[0]["rows"][0]["p"]));
+        assert_row(
+            &found[1]["lack_of_fit"],
+            df_and_ss(&found[0]["rows"][0]),
+            &script,
+        );
+        assert_close(
+            &found[1]["lack_of_fit"]["p"],
+            number(&found[0]["rows"][0]["p"]),
+        );
     });
 }
 

@@ -17,9 +17,12 @@ pub fn project(path: &str) -> PathBuf {
 
 /// The files in a folder of the project that have this ending, in order.
 pub fn files(folder: &str, ending: &str) -> Vec<PathBuf> {
-    let entries = std::fs::read_dir(project(folder)).unwrap().map(|entry| entry.unwrap().path());
-    let mut paths: Vec<PathBuf> =
-        entries.filter(|path| path.extension().is_some_and(|own| own == ending)).collect();
+    let entries = std::fs::read_dir(project(folder))
+        .unwrap()
+        .map(|entry| entry.unwrap().path());
+    let mut paths: Vec<PathBuf> = entries
+        .filter(|path| path.extension().is_some_and(|own| own == ending))
+        .collect();
     paths.sort();
     assert!(!paths.is_empty());
     paths
@@ -42,15 +45,20 @@ pub fn document(script: &str) -> Json {
 }
 
 pub fn codes(document: &Json) -> Vec<&str> {
-    items(&document["diagnostics"]).iter().map(|diagnostic| diagnostic["code"].as_str().unwrap()).collect()
+    items(&document["diagnostics"])
+        .iter()
+        .map(|diagnostic| diagnostic["code"].as_str().unwrap())
+        .collect()
 }
 
 /// The results of a script that must have no error.
 #[track_caller]
 pub fn results(script: &str) -> Vec<Json> {
     let document = document(script);
-    let errors: Vec<&Json> =
-        items(&document["diagnostics"]).iter().filter(|found| found["severity"] == "error").collect();
+    let errors: Vec<&Json> = items(&document["diagnostics"])
+        .iter()
+        .filter(|found| found["severity"] == "error")
+        .collect();
     assert!(errors.is_empty(), "{errors:?} in\n{script}");
     items(&document["results"]).to_vec()
 }
@@ -68,12 +76,17 @@ pub fn items(list: &Json) -> &[Json] {
 
 #[track_caller]
 pub fn number(value: &Json) -> f64 {
-    value.as_f64().unwrap_or_else(|| panic!("{value} is no number"))
+    value
+        .as_f64()
+        .unwrap_or_else(|| panic!("{value} is no number"))
 }
 
 #[track_caller]
 pub fn assert_within(found: &Json, wanted: f64, tolerance: f64) {
-    assert!((number(found) - wanted).abs() <= tolerance, "found {found}, wanted {wanted}");
+    assert!(
+        (number(found) - wanted).abs() <= tolerance,
+        "found {found}, wanted {wanted}"
+    );
 }
 
 #[track_caller]
@@ -85,7 +98,10 @@ pub fn assert_close(found: &Json, wanted: f64) {
 #[track_caller]
 pub fn assert_row(row: &Json, (df, ss): (usize, f64), context: &str) {
     let agrees = row["df"] == df && (number(&row["ss"]) - ss).abs() <= 1e-8 * ss.abs().max(1.0);
-    assert!(agrees, "found {row}, wanted df {df} and SS {ss}, in\n{context}");
+    assert!(
+        agrees,
+        "found {row}, wanted df {df} and SS {ss}, in\n{context}"
+    );
 }
 
 pub fn df_and_ss(row: &Json) -> (usize, f64) {

@@ -6,7 +6,10 @@ pub type Column = DVector<f64>;
 
 /// What is left of a vector once an orthonormal basis is projected out.
 pub fn rest(basis: &[Column], vector: &Column) -> Column {
-    basis.iter().chain(basis).fold(vector.clone(), |left, unit| &left - unit * unit.dot(&left))
+    basis
+        .iter()
+        .chain(basis)
+        .fold(vector.clone(), |left, unit| &left - unit * unit.dot(&left))
 }
 
 /// An orthonormal basis of what `columns` add to `basis`, by Gram and Schmidt.
@@ -26,13 +29,18 @@ pub fn span(columns: &[Column]) -> Vec<Column> {
 /// The df and the fall in the residual sum of squares when `added` joins `base`.
 pub fn gain(base: &[Column], added: &[Column], y: &Column) -> (usize, f64) {
     let (smaller, larger) = (span(base), span(&[base, added].concat()));
-    (larger.len() - smaller.len(), rest(&smaller, y).norm_squared() - rest(&larger, y).norm_squared())
+    (
+        larger.len() - smaller.len(),
+        rest(&smaller, y).norm_squared() - rest(&larger, y).norm_squared(),
+    )
 }
 
 /// The vectors that all the rows of a matrix annul.
 pub fn null_space(matrix: &DMatrix<f64>) -> Vec<Column> {
     let rows: Vec<Column> = matrix.row_iter().map(|row| row.transpose()).collect();
-    let units: Vec<Column> =
-        DMatrix::identity(matrix.ncols(), matrix.ncols()).column_iter().map(Column::from).collect();
+    let units: Vec<Column> = DMatrix::identity(matrix.ncols(), matrix.ncols())
+        .column_iter()
+        .map(Column::from)
+        .collect();
     beyond(&span(&rows), &units)
 }

@@ -13,7 +13,10 @@ pub use repl::replay;
 
 pub fn anv(folder: &Path) -> assert_cmd::Command {
     let mut command = assert_cmd::Command::new(env!("CARGO_BIN_EXE_anv"));
-    command.current_dir(folder).env("NO_COLOR", "1").env_remove("CLICOLOR_FORCE");
+    command
+        .current_dir(folder)
+        .env("NO_COLOR", "1")
+        .env_remove("CLICOLOR_FORCE");
     command
 }
 
@@ -36,7 +39,10 @@ impl Folder {
 
     /// The exit status, standard output and standard error.
     pub fn call(&self, arguments: &str) -> (i32, String, String) {
-        let output = anv(self.0.path()).args(arguments.split(' ')).output().unwrap();
+        let output = anv(self.0.path())
+            .args(arguments.split(' '))
+            .output()
+            .unwrap();
         (
             output.status.code().unwrap(),
             String::from_utf8(output.stdout).unwrap(),

@@ -57,7 +57,8 @@ impl Terminal {
 /// Types a transcript that starts with the shell's call, and waits for each line that it shows.
 pub fn replay(folder: &Path, transcript: &str) {
     let (call, rest) = transcript.split_once('\n').unwrap();
-    let mut terminal = Terminal::start(folder, folder, &call.split(' ').skip(2).collect::<Vec<_>>());
+    let mut terminal =
+        Terminal::start(folder, folder, &call.split(' ').skip(2).collect::<Vec<_>>());
     for line in rest.lines().filter(|line| *line != "...") {
         match line.strip_prefix(PROMPT) {
             Some(typed) => terminal.line(typed, ""),
@@ -69,7 +70,10 @@ pub fn replay(folder: &Path, transcript: &str) {
 
 #[test]
 fn continuation_a_mistake_and_a_saved_script_that_runs() {
-    let folder = Folder::with(&[("out/first.anv", "# mine\n"), ("t.csv", "A,y\na,1\na,3\nb,7\nb,9\n")]);
+    let folder = Folder::with(&[
+        ("out/first.anv", "# mine\n"),
+        ("t.csv", "A,y\na,1\na,3\nb,7\nb,9\n"),
+    ]);
     let mut terminal = Terminal::start(folder.0.path(), folder.0.path(), &[]);
     terminal.line("factor A: a,", "");
     terminal.at("...> ", "b\r", "\n");
@@ -107,7 +111,9 @@ fn tab_completes_keywords_factors_levels_tests_and_files() {
         ("show H sexe\t", "H of test sexes"),
         (":load des\t", "test sexes"),
     ];
-    completed.iter().for_each(|(keys, answer)| terminal.line(keys, answer));
+    completed
+        .iter()
+        .for_each(|(keys, answer)| terminal.line(keys, answer));
     terminal.leave();
 }
 
@@ -115,7 +121,11 @@ fn tab_completes_keywords_factors_levels_tests_and_files() {
 fn a_paste_runs_whole_and_history_outlives_the_session() {
     let folder = Folder::with(&[]);
     let mut terminal = Terminal::start(folder.0.path(), folder.0.path(), &[]);
-    terminal.at(PROMPT, &format!("\x1b[200~{SEARLE}test A\x1b[201~\r"), "34.2857");
+    terminal.at(
+        PROMPT,
+        &format!("\x1b[200~{SEARLE}test A\x1b[201~\r"),
+        "34.2857",
+    );
     terminal.line(":example alfalfa", "64.1477");
     terminal.leave();
     let mut terminal = Terminal::start(folder.0.path(), folder.0.path(), &[]);
@@ -127,7 +137,11 @@ fn a_paste_runs_whole_and_history_outlives_the_session() {
 fn a_terminal_that_does_not_bracket_a_paste_loses_no_line() {
     let folder = Folder::with(&[]);
     let mut terminal = Terminal::start(folder.0.path(), folder.0.path(), &[]);
-    terminal.at(PROMPT, &format!("{SEARLE}test A\n").replace('\n', "\r"), "34.2857");
+    terminal.at(
+        PROMPT,
+        &format!("{SEARLE}test A\n").replace('\n', "\r"),
+        "34.2857",
+    );
     terminal.leave();
 }
 

@@ -18,7 +18,9 @@ impl Files for Counted {
     fn open(&self, _: &Path) -> Result<Box<dyn Read + Send + '_>> {
         self.opened.fetch_add(1, Relaxed);
         self.watch.get().into_iter().for_each(Watch::interrupt);
-        Ok(Box::new("A,B,y\n1,1,3\n1,1,4\n1,2,5\n2,1,9\n2,2,8\n".as_bytes()))
+        Ok(Box::new(
+            "A,B,y\n1,1,3\n1,1,4\n1,2,5\n2,1,9\n2,2,8\n".as_bytes(),
+        ))
     }
 }
 
@@ -32,7 +34,9 @@ fn data_is_read_again_only_when_its_declarations_change() {
     };
     let once = opened_after("factor A, B\ndata \"t.csv\"\nanova");
     assert_eq!(
-        opened_after("model A + B\nlet m = mu1.\nconstraint mu11 = 3\ndata \"t.csv\"\nfactor A\nmeans A"),
+        opened_after(
+            "model A + B\nlet m = mu1.\nconstraint mu11 = 3\ndata \"t.csv\"\nfactor A\nmeans A"
+        ),
         once
     );
     assert_eq!(opened_after("response y = log(y)\nmeans A"), 2 * once);
@@ -44,6 +48,14 @@ fn an_interruption_stops_the_run_and_not_the_session() {
     let mut session = Session::with_files(files.clone());
     files.watch.set(session.watch()).unwrap();
     let run = session.enter("factor A, B\ndata \"t.csv\"\nanova\nanova");
-    assert_eq!(run.diagnostics().map(|found| found.code()).collect::<Vec<_>>(), ["interrupted"]);
-    assert_eq!(session.enter("data {\n1 1: 1 2\n}\nmu11").status(), Status::Success);
+    assert_eq!(
+        run.diagnostics()
+            .map(|found| found.code())
+            .collect::<Vec<_>>(),
+        ["interrupted"]
+    );
+    assert_eq!(
+        session.enter("data {\n1 1: 1 2\n}\nmu11").status(),
+        Status::Success
+    );
 }

@@ -65,24 +65,53 @@ pub fn block(sample: &Sample, term: Term, raw: bool) -> Block {
                 .index
                 .iter()
                 .copied()
-                .chain(sample.extra_cells.iter().map(|&cell| classes.index[cell as usize]))
+                .chain(
+                    sample
+                        .extra_cells
+                        .iter()
+                        .map(|&cell| classes.index[cell as usize]),
+                )
                 .collect(),
         ),
     };
-    let values = term.covariate.map(|at| &sample.covariates[at]).map(|covariate| {
-        let shift =
-            |row: usize| if row < sample.cells() { covariate.centre.high / covariate.scale } else { 0.0 };
-        let uncentred =
-            || covariate.values.iter().enumerate().map(|(row, value)| value + shift(row)).collect();
-        if raw { Rc::new(uncentred()) } else { covariate.values.clone() }
-    });
-    Block { index, width: classes.count(), values }
+    let values = term
+        .covariate
+        .map(|at| &sample.covariates[at])
+        .map(|covariate| {
+            let shift = |row: usize| {
+                if row < sample.cells() {
+                    covariate.centre.high / covariate.scale
+                } else {
+                    0.0
+                }
+            };
+            let uncentred = || {
+                covariate
+                    .values
+                    .iter()
+                    .enumerate()
+                    .map(|(row, value)| value + shift(row))
+                    .collect()
+            };
+            if raw {
+                Rc::new(uncentred())
+            } else {
+                covariate.values.clone()
+            }
+        });
+    Block {
+        index,
+        width: classes.count(),
+        values,
+    }
 }
 
 /// The null space of the other indicator blocks given the first: each cell must agree with the
 /// first cell of its class in the first block.
 fn kernel(indicators: &[TermColumns], cells: usize) -> Result<Kernel> {
-    let Some((first, others)) = indicators.split_first() else { return Relations::new(0).solve() };
+    let Some((first, others)) = indicators.split_first() else {
+        return Relations::new(0).solve();
+    };
     let mut relations = Relations::new(others.iter().map(|block| block.classes.count()).sum());
     let mut difference = Vec::new();
     for cell in 0..if others.is_empty() { 0 } else { cells } {
@@ -90,7 +119,10 @@ fn kernel(indicators: &[TermColumns], cells: usize) -> Result<Kernel> {
         difference.clear();
         for block in others {
             let start = (block.start - first.classes.count()) as u32;
-            let (own, other) = (start + block.classes.index[cell], start + block.classes.index[leader]);
+            let (own, other) = (
+                start + block.classes.index[cell],
+                start + block.classes.index[leader],
+            );
             if own != other {
                 difference.extend([
                     (own.min(other), if own < other { 1 } else { -1 }),
@@ -112,18 +144,34 @@ impl Space {
             term,
             classes: sample.design.filled.classes(term.factors),
             start: 0,
-            raw: term.covariate.is_some() && !terms.iter().any(|other| other.covers(Term::of(term.factors))),
+            raw: term.covariate.is_some()
+                && !terms
+                    .iter()
+                    .any(|other| other.covers(Term::of(term.factors))),
         };
         let mut blocks: Vec<TermColumns> = terms.iter().map(columns).collect();
         // Far from 0, uncentred columns nearly add up to the means' own. Their centred sums go first,
         // so that what they add to those is not lost to rounding.
         let means = || terms.iter().filter(|term| term.covariate.is_none());
-        let sums = |raw: Term| means().map(move |mean| Term { factors: raw.factors & mean.factors, ..raw });
-        let centred: Vec<Term> =
-            blocks.iter().filter(|block| block.raw).flat_map(|block| sums(block.term)).collect();
+        let sums = |raw: Term| {
+            means().map(move |mean| Term {
+                factors: raw.factors & mean.factors,
+                ..raw
+            })
+        };
+        let centred: Vec<Term> = blocks
+            .iter()
+            .filter(|block| block.raw)
+            .flat_map(|block| sums(block.term))
+            .collect();
         blocks.extend(Term::maximal(&centred).iter().map(columns));
-        blocks
-            .sort_by_key(|block| (block.raw, block.term.covariate, std::cmp::Reverse(block.classes.count())));
+        blocks.sort_by_key(|block| {
+            (
+                block.raw,
+                block.term.covariate,
+                std::cmp::Reverse(block.classes.count()),
+            )
+        });
         blocks.iter_mut().fold(0, |start, block| {
             block.start = start;
             start + block.classes.count()
@@ -131,25 +179,40 @@ impl Space {
         let indicators = &blocks[..blocks.partition_point(|block| block.term.covariate.is_none())];
         let kernel = kernel(indicators, sample.cells())?;
         let absorbed = indicators.first().map_or(0, |block| block.classes.count());
-        let others = indicators.iter().skip(1).map(|block| block.classes.count()).sum();
+        let others = indicators
+            .iter()
+            .skip(1)
+            .map(|block| block.classes.count())
+            .sum();
         let independent: Vec<bool> = (0..others).map(|column| !kernel.is_free(column)).collect();
         let indicator_rank = absorbed + independent.iter().filter(|kept| **kept).count();
-        let mut all = blocks.iter().map(|columns| block(sample, columns.term, columns.raw));
-        let first = if indicators.is_empty() { None } else { all.next() };
+        let mut all = blocks
+            .iter()
+            .map(|columns| block(sample, columns.term, columns.raw));
+        let first = if indicators.is_empty() {
+            None
+        } else {
+            all.next()
+        };
         let solver = LeastSquares::new(
             weights,
             first,
-            Columns { blocks: all.collect(), leading: sample.cells() },
+            Columns {
+                blocks: all.collect(),
+                leading: sample.cells(),
+            },
             independent,
             path,
         )?;
         let (mut aliases, mut aliased) = (HashMap::<usize, Sparse>::default(), Vec::new());
         for (index, vector) in solver.null_vectors()?.into_iter().enumerate() {
-            let own = vector.last().and_then(|entry| blocks.iter().rfind(|block| block.start <= entry.0));
+            let own = vector
+                .last()
+                .and_then(|entry| blocks.iter().rfind(|block| block.start <= entry.0));
             aliased.extend(own.and_then(|block| block.term.covariate));
-            vector
-                .into_iter()
-                .for_each(|(column, value)| aliases.entry(column).or_default().push((index, value)));
+            vector.into_iter().for_each(|(column, value)| {
+                aliases.entry(column).or_default().push((index, value))
+            });
         }
         aliased.dedup();
         let (unseen, pieces, solutions) = Default::default();
@@ -175,7 +238,8 @@ impl Space {
     /// hidden a covariate from the smaller space.
     pub fn check_gain(&self, smaller: &Self, term: Term) -> Result<()> {
         if term.covariate.is_some()
-            || self.solver.rank() + smaller.indicator_rank <= smaller.solver.rank() + self.indicator_rank
+            || self.solver.rank() + smaller.indicator_rank
+                <= smaller.solver.rank() + self.indicator_rank
         {
             return Ok(());
         }
@@ -191,15 +255,21 @@ impl Space {
         if let Some(solutions) = self.solutions.get() {
             return Ok(solutions.clone());
         }
-        let solutions =
-            sample.responses.iter().map(|response| self.solver.solve(response)).collect::<Result<_>>()?;
+        let solutions = sample
+            .responses
+            .iter()
+            .map(|response| self.solver.solve(response))
+            .collect::<Result<_>>()?;
         Ok(self.solutions.get_or_init(|| Rc::new(solutions)).clone())
     }
 
     /// The coefficients of an observation in a filled cell, given its covariates less their centres.
     pub fn observation(&self, sample: &Sample, cell: usize, covariates: &[f64]) -> Sparse {
         let entry = |block: &TermColumns| {
-            let value = block.term.covariate.map_or(1.0, |at| covariates[at] / sample.covariates[at].scale);
+            let value = block
+                .term
+                .covariate
+                .map_or(1.0, |at| covariates[at] / sample.covariates[at].scale);
             (block.start + block.classes.index[cell] as usize, value)
         };
         self.blocks.iter().map(entry).collect()
@@ -210,10 +280,16 @@ impl Space {
     pub fn lacks_own(&self, sample: &Sample, average: &Average, term: Term) -> bool {
         let filled = &sample.design.filled;
         let gapped = |block: &&TermColumns| sample.design.empty_count(block.term.factors) > 0.0;
-        self.blocks.iter().filter(|block| block.term.covers(term)).filter(gapped).any(|block| {
-            let margin = average.weights.margin(block.term.factors);
-            margin.cells(sample.design.width()).any(|cell| filled.find(&block.classes, &cell).is_none())
-        })
+        self.blocks
+            .iter()
+            .filter(|block| block.term.covers(term))
+            .filter(gapped)
+            .any(|block| {
+                let margin = average.weights.margin(block.term.factors);
+                margin
+                    .cells(sample.design.width())
+                    .any(|cell| filled.find(&block.classes, &cell).is_none())
+            })
     }
 
     /// As `lacks_own`, for any average within the cells that agree with `cell` on `known`.
@@ -226,24 +302,40 @@ impl Space {
     }
 
     /// The function as multiples of pieces, with equal pieces gathered.
-    pub fn pieces(&self, sample: &Sample, function: &Function) -> Result<Vec<(Rational, Rc<Piece>)>> {
-        let mut gathered = IndexMap::<_, (Rational, Rc<Piece>), foldhash::fast::RandomState>::default();
+    pub fn pieces(
+        &self,
+        sample: &Sample,
+        function: &Function,
+    ) -> Result<Vec<(Rational, Rc<Piece>)>> {
+        let mut gathered =
+            IndexMap::<_, (Rational, Rc<Piece>), foldhash::fast::RandomState>::default();
         for summand in &function.summands {
             checkpoint()?;
             for (index, block) in self.blocks.iter().enumerate() {
-                let unit = |covariate: usize| &summand.scale / from_f64(sample.covariates[covariate].scale);
+                let unit = |covariate: usize| {
+                    &summand.scale / from_f64(sample.covariates[covariate].scale)
+                };
                 let scale = match (block.term.covariate, summand.slope) {
                     (None, None) => summand.scale.clone(),
                     (Some(own), None) if block.raw => unit(own) * sample.centre(own),
                     (Some(own), Some(wanted)) if own == wanted => unit(own),
                     _ => continue,
                 };
-                let piece = self.piece(sample, index, summand.average.weights.margin(block.term.factors))?;
-                gathered.entry(Rc::as_ptr(&piece)).or_insert_with(|| (Rational::ZERO, piece.clone())).0 +=
-                    scale;
+                let piece = self.piece(
+                    sample,
+                    index,
+                    summand.average.weights.margin(block.term.factors),
+                )?;
+                gathered
+                    .entry(Rc::as_ptr(&piece))
+                    .or_insert_with(|| (Rational::ZERO, piece.clone()))
+                    .0 += scale;
             }
         }
-        Ok(gathered.into_values().filter(|entry| !entry.0.is_zero()).collect())
+        Ok(gathered
+            .into_values()
+            .filter(|entry| !entry.0.is_zero())
+            .collect())
     }
 
     fn piece(&self, sample: &Sample, block: usize, margin: Product) -> Result<Rc<Piece>> {
@@ -262,7 +354,10 @@ impl Space {
             (*kept, *entries) = Default::default();
         }
         *entries += size;
-        Ok(kept.entry(key).or_insert(Rc::new(self.make_piece(sample, block, &margin))).clone())
+        Ok(kept
+            .entry(key)
+            .or_insert(Rc::new(self.make_piece(sample, block, &margin)))
+            .clone())
     }
 
     fn make_piece(&self, sample: &Sample, index: usize, margin: &Product) -> Piece {
@@ -290,19 +385,36 @@ impl Space {
                 // A null vector's absorbed entry cancels its others at the class's first cell.
                 (None, 0) => {
                     let (leader, opposite) = (block.classes.first[class] as usize, -&weight);
-                    let others = self.blocks[1..].iter().filter(|other| other.term.covariate.is_none());
-                    others
-                        .for_each(|other| add(other.start + other.classes.index[leader] as usize, &opposite));
+                    let others = self.blocks[1..]
+                        .iter()
+                        .filter(|other| other.term.covariate.is_none());
+                    others.for_each(|other| {
+                        add(
+                            other.start + other.classes.index[leader] as usize,
+                            &opposite,
+                        )
+                    });
                 }
                 (None, _) => add(column, &weight),
             }
-            if index == 0 || block.term.covariate.is_some() || !self.kernel.is_free(column - self.absorbed) {
+            if index == 0
+                || block.term.covariate.is_some()
+                || !self.kernel.is_free(column - self.absorbed)
+            {
                 exact.push((column, weight));
             }
         }
         let exact = row::collect(exact);
-        let rounded = exact.iter().map(|(column, weight)| (*column, to_f64(weight))).collect();
-        Piece { block: index, defect: row::collect(defect), exact, rounded }
+        let rounded = exact
+            .iter()
+            .map(|(column, weight)| (*column, to_f64(weight)))
+            .collect();
+        Piece {
+            block: index,
+            defect: row::collect(defect),
+            exact,
+            rounded,
+        }
     }
 }
 

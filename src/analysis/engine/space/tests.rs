@@ -7,8 +7,9 @@ use crate::design::{Design, Schema};
 /// Simulated data in some cells of a layout of three factors, with a covariate.
 fn sample(random: &mut fastrand::Rng) -> Sample {
     let sizes = [random.u32(2..30), random.u32(2..12), random.u32(2..5)];
-    let mut cells: Vec<[u32; 3]> =
-        (0..random.usize(5..120)).map(|_| sizes.map(|size| random.u32(..size))).collect();
+    let mut cells: Vec<[u32; 3]> = (0..random.usize(5..120))
+        .map(|_| sizes.map(|size| random.u32(..size)))
+        .collect();
     cells.sort_unstable();
     cells.dedup();
     let summary = Summary {
@@ -24,8 +25,14 @@ fn sample(random: &mut fastrand::Rng) -> Sample {
         covariates: names(&["x"]),
         responses: names(&["y"]),
     };
-    let labels =
-        sizes.iter().map(|&size| (0..size).map(|level| Label::new(&level.to_string())).collect()).collect();
+    let labels = sizes
+        .iter()
+        .map(|&size| {
+            (0..size)
+                .map(|level| Label::new(&level.to_string()))
+                .collect()
+        })
+        .collect();
     Sample::new(
         Rc::new(Design::new(schema, labels, cells.concat(), cells.len()).unwrap()),
         Rc::new(summary),
@@ -37,7 +44,10 @@ fn sample(random: &mut fastrand::Rng) -> Sample {
 
 #[test]
 fn both_paths_give_the_same_rank_residuals_and_variances() {
-    let slope = Term { covariate: Some(0), factors: 0 };
+    let slope = Term {
+        covariate: Some(0),
+        factors: 0,
+    };
     let models = [
         vec![Term::of(1), Term::of(2)],
         vec![Term::of(1), Term::of(2), Term::of(4), slope],
@@ -46,16 +56,28 @@ fn both_paths_give_the_same_rank_residuals_and_variances() {
     for seed in 0..90 {
         let sample = sample(&mut fastrand::Rng::with_seed(seed));
         let [direct, iterative] = [Path::Direct, Path::Iterative].map(|path| {
-            Space::new(&sample, &models[seed as usize % 3], sample.weights.clone(), path).unwrap()
+            Space::new(
+                &sample,
+                &models[seed as usize % 3],
+                sample.weights.clone(),
+                path,
+            )
+            .unwrap()
         });
         assert_eq!(direct.solver.rank(), iterative.solver.rank(), "seed {seed}");
         let [a, b] = [&direct, &iterative].map(|space| space.solutions(&sample).unwrap());
         assert!(
-            a[0].residuals.iter().zip(&b[0].residuals).all(|(a, b)| (a - b).abs() < 1e-10),
+            a[0].residuals
+                .iter()
+                .zip(&b[0].residuals)
+                .all(|(a, b)| (a - b).abs() < 1e-10),
             "seed {seed}"
         );
-        let row =
-            direct.observation(&sample, 0, &[sample.covariates[0].values[0] * sample.covariates[0].scale]);
+        let row = direct.observation(
+            &sample,
+            0,
+            &[sample.covariates[0].values[0] * sample.covariates[0].scale],
+        );
         let [a, b] = [&direct, &iterative].map(|space| space.solver.variance(&row).unwrap());
         assert!((a - b).abs() < 1e-10 * a, "seed {seed}");
     }

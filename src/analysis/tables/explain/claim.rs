@@ -23,7 +23,11 @@ pub struct Claim {
 
 impl Claim {
     fn placed(&self, term: Term, equations: &[Function]) -> Vec<Function> {
-        if self.at_zero { at_zero(&self.fit, term, equations.to_vec()) } else { equations.to_vec() }
+        if self.at_zero {
+            at_zero(&self.fit, term, equations.to_vec())
+        } else {
+            equations.to_vec()
+        }
     }
 
     /// `None` if the equations contradict the constraints.
@@ -36,17 +40,33 @@ impl Claim {
 
     /// Keeps the equations that add something, and says whether all of them are testable.
     pub fn prune(&mut self, term: Term) -> Result<Option<(Sum, bool)>> {
-        let Some(testable) = self.testable(term, &self.equations)? else { return Ok(None) };
-        self.equations = testable.independent.iter().map(|&at| self.equations[at].clone()).collect();
-        Ok(Some((self.fit.quadratic_form(&testable.rows)?, testable.is_whole())))
+        let Some(testable) = self.testable(term, &self.equations)? else {
+            return Ok(None);
+        };
+        self.equations = testable
+            .independent
+            .iter()
+            .map(|&at| self.equations[at].clone())
+            .collect();
+        Ok(Some((
+            self.fit.quadratic_form(&testable.rows)?,
+            testable.is_whole(),
+        )))
     }
 
     /// The other equations, pruned, if they say the same under the model.
     pub fn restated(&self, term: Term, others: Vec<Function>) -> Result<Option<Vec<Function>>> {
         let both = self.testable(term, &[&self.equations[..], &others].concat())?;
         let same = |found: &Testable| found.independent.len() == self.equations.len();
-        let own = self.testable(term, &others)?.filter(|own| same(own) && both.as_ref().is_some_and(same));
-        Ok(own.map(|own| own.independent.iter().map(|&at| others[at].clone()).collect()))
+        let own = self
+            .testable(term, &others)?
+            .filter(|own| same(own) && both.as_ref().is_some_and(same));
+        Ok(own.map(|own| {
+            own.independent
+                .iter()
+                .map(|&at| others[at].clone())
+                .collect()
+        }))
     }
 
     pub fn names_absent_cells(&self) -> Result<bool> {
@@ -67,20 +87,31 @@ impl Claim {
     /// they do not is dropped, so the caller must check what is left.
     pub fn keep_to_filled_cells(&mut self, term: Term) -> Result<()> {
         let design = &self.fit.sample.design;
-        let own = self.fit.space.terms().filter(|own| own.covariate == term.covariate);
+        let own = self
+            .fit
+            .space
+            .terms()
+            .filter(|own| own.covariate == term.covariate);
         let sets: Vec<Set> = own.map(|own| own.factors).collect();
-        let filled: Vec<Cell> =
-            (0..design.filled.count()).map(|at| design.filled.cell(at, design.all())).collect();
+        let filled: Vec<Cell> = (0..design.filled.count())
+            .map(|at| design.filled.cell(at, design.all()))
+            .collect();
         let mut rewritten = Vec::new();
         for equation in &self.equations {
-            let (named, weights): (Vec<Cell>, Vec<Rational>) =
-                equation.expanded(design)?.into_iter().map(|((_, cell), weight)| (cell, weight)).unzip();
+            let (named, weights): (Vec<Cell>, Vec<Rational>) = equation
+                .expanded(design)?
+                .into_iter()
+                .map(|((_, cell), weight)| (cell, weight))
+                .unzip();
             let mut rows = incidence(&[&filled[..], &named].concat(), &sets);
             let whole = row::combine(weights.iter().zip(&rows.split_off(filled.len())));
-            let mut found = dependencies(rows.into_iter().chain([whole]))?.pop().unwrap_or_default();
+            let mut found = dependencies(rows.into_iter().chain([whole]))?
+                .pop()
+                .unwrap_or_default();
             if found.pop().is_some_and(|last| last.0 == filled.len()) {
-                let cells =
-                    found.into_iter().map(|(at, weight)| ((term.covariate, filled[at].clone()), -weight));
+                let cells = found
+                    .into_iter()
+                    .map(|(at, weight)| ((term.covariate, filled[at].clone()), -weight));
                 rewritten.push(Function::from_expanded(cells.collect(), design));
             }
         }
@@ -103,7 +134,9 @@ impl Claim {
                 term.factors,
                 false,
             )?;
-            if let Some(equations) = self.restated(term, hypothesis.equations)?.filter(|_| !hypothesis.is_cut)
+            if let Some(equations) = self
+                .restated(term, hypothesis.equations)?
+                .filter(|_| !hypothesis.is_cut)
             {
                 return Ok(Some((equations, weighting)));
             }

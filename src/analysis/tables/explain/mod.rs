@@ -30,7 +30,13 @@ const MOST_STEPS: usize = 8_000_000;
 
 fn agrees(found: &Sum, wanted: &Sum) -> bool {
     let close = |(a, b): (&f64, &f64)| (a - b).abs() <= 1e-7 * a.abs().max(b.abs());
-    found.df == wanted.df && found.sscp.diagonal().iter().zip(wanted.sscp.diagonal().iter()).all(close)
+    found.df == wanted.df
+        && found
+            .sscp
+            .diagonal()
+            .iter()
+            .zip(wanted.sscp.diagonal().iter())
+            .all(close)
 }
 
 struct Explainer<'a> {
@@ -47,11 +53,16 @@ impl Explainer<'_> {
     fn larger(&self) -> Result<(Model, Vec<String>)> {
         let (model, term) = (&self.inquiry.given, self.effect.term);
         let kept = self.kind.adjusted_for(&model.fit, term);
-        let (inside, outside): (Vec<Effect>, Vec<Effect>) =
-            model.effects.iter().cloned().partition(|e| e.term == term || kept.contains(&e.term));
-        let least = outside
+        let (inside, outside): (Vec<Effect>, Vec<Effect>) = model
+            .effects
             .iter()
-            .filter(|e| !outside.iter().any(|other| other.term != e.term && e.term.contains(other.term)));
+            .cloned()
+            .partition(|e| e.term == term || kept.contains(&e.term));
+        let least = outside.iter().filter(|e| {
+            !outside
+                .iter()
+                .any(|other| other.term != e.term && e.term.contains(other.term))
+        });
         Ok((
             Model::new(&model.fit.sample, inside, model.fit.equations.to_vec())?,
             least.map(|effect| effect.name.clone()).collect(),
@@ -62,28 +73,42 @@ impl Explainer<'_> {
     fn claims(&self) -> Result<Vec<(Claim, bool)>> {
         let (fit, term) = (self.inquiry.fit(), self.effect.term);
         let (rows, counts) = (CellRows::new(fit, term), &fit.sample.summary.counts);
-        let claim = |equations, at_zero| Claim { equations, fit: fit.clone(), without: Vec::new(), at_zero };
+        let claim = |equations, at_zero| Claim {
+            equations,
+            fit: fit.clone(),
+            without: Vec::new(),
+            at_zero,
+        };
         Ok(match self.kind {
             Kind::Four if !self.row.equations.is_empty() => {
                 vec![(claim(self.row.equations.clone(), true), false)]
             }
             Kind::Three | Kind::Four => vec![(claim(rows.type_three(&fit.terms)?, true), false)],
             _ => {
-                let (smaller, (larger, without)) = (self.kind.adjusted_for(fit, term), self.larger()?);
+                let (smaller, (larger, without)) =
+                    (self.kind.adjusted_for(fit, term), self.larger()?);
                 let direct = claim(rows.added_to(&smaller, counts)?, false);
                 // Other counts, two unrelated sets of them, show whether the hypothesis depends on them.
                 let (mut pruned, mut counted) = (claim(direct.equations.clone(), false), false);
                 for step in [7_919, 104_729].into_iter().filter(|_| !without.is_empty()) {
-                    let others: Vec<f64> =
-                        (1..=counts.len()).map(|at| (1 + at * at * at * step % 31) as f64).collect();
+                    let others: Vec<f64> = (1..=counts.len())
+                        .map(|at| (1 + at * at * at * step % 31) as f64)
+                        .collect();
                     counted = counted
                         || pruned.prune(term)?.is_none()
-                        || pruned.restated(term, rows.added_to(&smaller, &others)?)?.is_none();
+                        || pruned
+                            .restated(term, rows.added_to(&smaller, &others)?)?
+                            .is_none();
                 }
-                let given =
-                    Claim { equations: rows.only(&smaller)?, fit: larger.fit, without, at_zero: false };
+                let given = Claim {
+                    equations: rows.only(&smaller)?,
+                    fit: larger.fit,
+                    without,
+                    at_zero: false,
+                };
                 // With covariates, the counts alone do not give the row in the whole model.
-                if given.without.is_empty() || fit.terms.iter().any(|term| term.covariate.is_some()) {
+                if given.without.is_empty() || fit.terms.iter().any(|term| term.covariate.is_some())
+                {
                     vec![(given, counted)]
                 } else {
                     vec![(direct, counted), (given, counted)]
@@ -95,22 +120,32 @@ impl Explainer<'_> {
     fn written_out(&self) -> Result<Option<Explained>> {
         let (design, term) = (self.inquiry.design(), self.effect.term);
         for (mut claim, counted) in self.claims()? {
-            let Some((_, whole)) = claim.prune(term)?.filter(|found| agrees(&found.0, &self.row.sum)) else {
+            let Some((_, whole)) = claim
+                .prune(term)?
+                .filter(|found| agrees(&found.0, &self.row.sum))
+            else {
                 continue;
             };
             if claim.names_absent_cells()? {
                 claim.keep_to_filled_cells(term)?;
-                if claim.prune(term)?.is_none_or(|found| !agrees(&found.0, &self.row.sum) || found.1 != whole)
+                if claim
+                    .prune(term)?
+                    .is_none_or(|found| !agrees(&found.0, &self.row.sum) || found.1 != whole)
                 {
                     continue;
                 }
             }
-            let familiar = claim.familiar(term)?.filter(|found| fits_in_cells(&found.0));
-            let equations = familiar
-                .as_ref()
-                .map_or_else(|| readable(design, &claim.equations), |found| Ok(found.0.clone()))?;
-            let equations =
-                equations.iter().map(|equation| equation.in_cells(design)).collect::<Result<Vec<_>>>()?;
+            let familiar = claim
+                .familiar(term)?
+                .filter(|found| fits_in_cells(&found.0));
+            let equations = familiar.as_ref().map_or_else(
+                || readable(design, &claim.equations),
+                |found| Ok(found.0.clone()),
+            )?;
+            let equations = equations
+                .iter()
+                .map(|equation| equation.in_cells(design))
+                .collect::<Result<Vec<_>>>()?;
             let zeros: Vec<String> = interacting(&claim.fit, term)
                 .iter()
                 .map(|&at| format!("{} = 0", design.covariates[at]))
@@ -128,9 +163,10 @@ impl Explainer<'_> {
             );
             let supposing = supposing(&claim.without);
             let phrase = match familiar {
-                Some((_, weighting)) => {
-                    Some(format!("{}{at}{supposing}", meaning(design, self.effect, weighting)))
-                }
+                Some((_, weighting)) => Some(format!(
+                    "{}{at}{supposing}",
+                    meaning(design, self.effect, weighting)
+                )),
                 None => self.as_term_test()?.map(|found| found.1),
             };
             return Ok(Some(Explained {
@@ -148,12 +184,17 @@ impl Explainer<'_> {
     /// two that it compares.
     fn as_term_test(&self) -> Result<Option<(String, String)>> {
         let (given, without) = match self.kind {
-            Kind::One | Kind::Two => self.larger().map(|(model, without)| (Rc::new(model), without))?,
+            Kind::One | Kind::Two => self
+                .larger()
+                .map(|(model, without)| (Rc::new(model), without))?,
             _ => (self.inquiry.given.clone(), Vec::new()),
         };
         let averager = Averager::new(&given.fit, Weighting::Equal);
-        let (model, responses, warnings) =
-            (self.inquiry.model.clone(), self.inquiry.responses.clone(), Default::default());
+        let (model, responses, warnings) = (
+            self.inquiry.model.clone(),
+            self.inquiry.responses.clone(),
+            Default::default(),
+        );
         let inquiry = Inquiry {
             model,
             given,
@@ -168,12 +209,22 @@ impl Explainer<'_> {
         let telling = self.row.sum.sscp.trace() > 0.0;
         match test_term(&inquiry, self.effect, None) {
             Ok(rows) if telling && agrees(&rows[0].sum, &self.row.sum) => {
-                let part =
-                    if rows[0].sum.df < rows[0].asked { ", as far as the filled cells can show" } else { "" };
+                let part = if rows[0].sum.df < rows[0].asked {
+                    ", as far as the filled cells can show"
+                } else {
+                    ""
+                };
                 let meaning = meaning(inquiry.design(), self.effect, Weighting::Equal);
-                let statement =
-                    format!("test {}{}{}", self.effect.name, given_text(&without), self.modifiers);
-                Ok(Some((statement, format!("{meaning}{}{part}", supposing(&without)))))
+                let statement = format!(
+                    "test {}{}{}",
+                    self.effect.name,
+                    given_text(&without),
+                    self.modifiers
+                );
+                Ok(Some((
+                    statement,
+                    format!("{meaning}{}{part}", supposing(&without)),
+                )))
             }
             Err(error) if error.is(Code::Interrupted) => Err(error),
             _ => Ok(None),
@@ -182,10 +233,16 @@ impl Explainer<'_> {
 
     fn summarised(&self, reason: &str) -> Result<Explained> {
         let (statement, meaning) = self.as_term_test()?.unzip();
-        let mut explained = Explained { statement, meaning, ..blank(self.row) };
+        let mut explained = Explained {
+            statement,
+            meaning,
+            ..blank(self.row)
+        };
         explained.remarks.push(reason.to_owned());
         let unfamiliar = "it mixes the cells in a way that has no short description";
-        explained.remarks.extend(explained.meaning.is_none().then(|| unfamiliar.to_owned()));
+        explained
+            .remarks
+            .extend(explained.meaning.is_none().then(|| unfamiliar.to_owned()));
         Ok(explained)
     }
 
@@ -198,10 +255,16 @@ impl Explainer<'_> {
                 "it is not written out cell by cell, which is done for up to {MOST_FILLED} filled cells"
             ));
         }
-        match rationed(MOST_STEPS / self.inquiry.given.effects.len(), || self.written_out()) {
+        match rationed(MOST_STEPS / self.inquiry.given.effects.len(), || {
+            self.written_out()
+        }) {
             Ok(Some(explained)) => Ok(explained),
-            Ok(None) => self.summarised("no equations in cell means were found that give exactly this row"),
-            Err(error) if error.is(Code::Limit) => self.summarised("too long to write out cell by cell"),
+            Ok(None) => {
+                self.summarised("no equations in cell means were found that give exactly this row")
+            }
+            Err(error) if error.is(Code::Limit) => {
+                self.summarised("too long to write out cell by cell")
+            }
             Err(error) => Err(error),
         }
     }
@@ -236,15 +299,21 @@ fn explain_row(
         .any(|summand| summand.average.weights.size() > 1);
     let by_counts = matches!(weighting, Weighting::Weighted | Weighting::Proportional);
     explained.depends_on_counts = Some(by_counts && (averages || row.sum.df < row.asked));
-    explained.meaning =
-        effect.filter(|_| row.sum.df == row.asked).map(|effect| meaning(design, effect, weighting));
+    explained.meaning = effect
+        .filter(|_| row.sum.df == row.asked)
+        .map(|effect| meaning(design, effect, weighting));
     if row.equations.is_empty() || !fits_in_cells(&row.equations) {
-        explained.remarks.push("too long to write out cell by cell".into());
+        explained
+            .remarks
+            .push("too long to write out cell by cell".into());
         explained.statement = short;
         return Ok(explained);
     }
-    explained.equations =
-        row.equations.iter().map(|equation| equation.in_cells(design)).collect::<Result<_>>()?;
+    explained.equations = row
+        .equations
+        .iter()
+        .map(|equation| equation.in_cells(design))
+        .collect::<Result<_>>()?;
     explained.statement = Some(statement(&row.source, &explained.equations, modifiers));
     Ok(explained)
 }
@@ -253,11 +322,21 @@ fn explain_row(
 pub fn explain_anova(inquiry: &Inquiry, kind: Kind, modifiers: &str) -> Result<Explanation> {
     let explain = |(effect, row): (&Effect, &Tested)| match kind {
         Kind::Usual => {
-            let short =
-                format!("test {} using {}{modifiers}", effect.name, inquiry.averager.weighting.name());
+            let short = format!(
+                "test {} using {}{modifiers}",
+                effect.name,
+                inquiry.averager.weighting.name()
+            );
             explain_row(inquiry, row, Some(effect), Some(short), modifiers)
         }
-        _ => Explainer { inquiry, kind, effect, row, modifiers }.explain(),
+        _ => Explainer {
+            inquiry,
+            kind,
+            effect,
+            row,
+            modifiers,
+        }
+        .explain(),
     };
     let (tested, mut rows) = (tested_rows(inquiry, kind)?, Vec::new());
     for pair in inquiry.given.effects.iter().zip(&tested) {
@@ -265,7 +344,10 @@ pub fn explain_anova(inquiry: &Inquiry, kind: Kind, modifiers: &str) -> Result<E
         rows.push(explain(pair)?);
     }
     Ok(Explanation {
-        title: format!("Hypotheses of the {}", kind.title(inquiry).replacen("Analysis", "analysis", 1)),
+        title: format!(
+            "Hypotheses of the {}",
+            kind.title(inquiry).replacen("Analysis", "analysis", 1)
+        ),
         rows,
         notes: zero_note(inquiry, kind).into_iter().collect(),
     })
@@ -283,7 +365,13 @@ pub fn explain_tests(
     super::test::warn_if_reduced(inquiry, &mut rows);
     let (single, title) = (rows.len() == 1, format!("Hypothesis of test {name}"));
     let explain = |row| {
-        explain_row(inquiry, row, effect.filter(|_| single), single.then(|| whole.to_owned()), modifiers)
+        explain_row(
+            inquiry,
+            row,
+            effect.filter(|_| single),
+            single.then(|| whole.to_owned()),
+            modifiers,
+        )
     };
     Ok(Explanation {
         title,

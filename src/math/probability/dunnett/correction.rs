@@ -48,19 +48,29 @@ impl Correction {
         } else {
             Frame::new(&factor.narrow(), &DMatrix::zeros(0, dimensions))?
         };
-        let mut correction = Self { dimensions, controlled, df, histogram: vec![0.0; BINS], error: 1.0 };
+        let mut correction = Self {
+            dimensions,
+            controlled,
+            df,
+            histogram: vec![0.0; BINS],
+            error: 1.0,
+        };
         let mut probes = correction.probes(order);
         // Batches are long enough to be all but independent.
         let frames = (2_048 / dimensions).max(32);
         let affordable = (BUDGET / (frames * dimensions * (order + OVERHEAD))).max(FEWEST_BATCHES);
         let mut batches = 0;
-        while batches < affordable && (batches < ENOUGH_BATCHES || correction.error > TARGET_ERROR) {
+        while batches < affordable && (batches < ENOUGH_BATCHES || correction.error > TARGET_ERROR)
+        {
             let batch = correction.batch(&mut frame, frames)?;
             batches += 1;
             for (mean, share) in correction.histogram.iter_mut().zip(&batch) {
                 *mean += (share - *mean) / batches as f64;
             }
-            let worst = probes.iter_mut().map(|probe| probe.record(&batch, batches)).fold(0.0, f64::max);
+            let worst = probes
+                .iter_mut()
+                .map(|probe| probe.record(&batch, batches))
+                .fold(0.0, f64::max);
             correction.error = STANDARD_ERRORS * worst + bias;
         }
         Ok(correction)
@@ -68,9 +78,19 @@ impl Correction {
 
     /// The tail at `t`, from the control's tail there.
     pub fn apply(&self, t: f64, control: f64) -> f64 {
-        let filled = self.histogram.iter().enumerate().filter(|&(_, &share)| share != 0.0);
-        let sampled: f64 = filled.map(|(bin, share)| share * self.radial_tail(t, bin)).sum();
-        if self.controlled { control + sampled } else { sampled }
+        let filled = self
+            .histogram
+            .iter()
+            .enumerate()
+            .filter(|&(_, &share)| share != 0.0);
+        let sampled: f64 = filled
+            .map(|(bin, share)| share * self.radial_tail(t, bin))
+            .sum();
+        if self.controlled {
+            control + sampled
+        } else {
+            sampled
+        }
     }
 
     pub fn error(&self) -> f64 {
@@ -83,7 +103,11 @@ impl Correction {
     }
 
     fn radial_tail(&self, t: f64, bin: usize) -> f64 {
-        f_tail((t / (bin as f64 * self.bin_width())).powi(2), self.dimensions as f64, self.df)
+        f_tail(
+            (t / (bin as f64 * self.bin_width())).powi(2),
+            self.dimensions as f64,
+            self.df,
+        )
     }
 
     /// Values of t across the whole fall of the tail, whatever the correlations.
@@ -91,7 +115,11 @@ impl Correction {
         let least = 0.01 / order as f64;
         let probe = |index: usize| {
             let t = t_critical(least.powf((index as f64 + 0.5) / PROBES as f64), self.df);
-            Probe { tails: (0..BINS).map(|bin| self.radial_tail(t, bin)).collect(), mean: 0.0, squares: 0.0 }
+            Probe {
+                tails: (0..BINS).map(|bin| self.radial_tail(t, bin)).collect(),
+                mean: 0.0,
+                squares: 0.0,
+            }
         };
         (0..PROBES).map(probe).collect()
     }
@@ -133,7 +161,12 @@ struct Probe {
 impl Probe {
     /// Takes in batch number `batches`, and gives the standard error so far.
     fn record(&mut self, batch: &[f64], batches: usize) -> f64 {
-        let value: f64 = self.tails.iter().zip(batch).map(|(tail, share)| tail * share).sum();
+        let value: f64 = self
+            .tails
+            .iter()
+            .zip(batch)
+            .map(|(tail, share)| tail * share)
+            .sum();
         let (count, deviation) = (batches as f64, value - self.mean);
         self.mean += deviation / count;
         self.squares += deviation * (value - self.mean);

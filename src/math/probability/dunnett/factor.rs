@@ -24,12 +24,19 @@ pub struct Factor {
 impl Factor {
     pub fn new(correlation: &DMatrix<f64>) -> Result<Self> {
         let order = correlation.nrows();
-        let mut factor = Self { columns: DMatrix::zeros(order, order), pivots: Vec::new(), misfit: 0.0 };
+        let mut factor = Self {
+            columns: DMatrix::zeros(order, order),
+            pivots: Vec::new(),
+            misfit: 0.0,
+        };
         let mut variances = correlation.diagonal();
         while variances.max() > NO_VARIANCE {
             // The given order, which the control's factor has too, is kept as far as is stable.
             let enough = 0.01 * variances.max();
-            let pivot = variances.iter().take_while(|&&variance| variance < enough).count();
+            let pivot = variances
+                .iter()
+                .take_while(|&&variance| variance < enough)
+                .count();
             let column = factor.unexplained(correlation, pivot)? / variances[pivot].sqrt();
             variances -= column.component_mul(&column);
             variances[pivot] = 0.0;
@@ -37,9 +44,15 @@ impl Factor {
             factor.pivots.push(pivot);
         }
         for j in (0..order).filter(|j| !factor.pivots.contains(j)) {
-            factor.misfit = factor.misfit.max(factor.unexplained(correlation, j)?.amax());
+            factor.misfit = factor
+                .misfit
+                .max(factor.unexplained(correlation, j)?.amax());
         }
-        if factor.misfit <= LARGEST_MISFIT { Ok(factor) } else { Err(not_a_correlation()) }
+        if factor.misfit <= LARGEST_MISFIT {
+            Ok(factor)
+        } else {
+            Err(not_a_correlation())
+        }
     }
 
     /// The covariances of statistic `j`, given the pivots so far.
@@ -64,9 +77,14 @@ impl Factor {
     /// The square root nearest to `control` (Procrustes), with which the most sampling error cancels.
     pub fn aligned(self, control: &DMatrix<f64>) -> DMatrix<f64> {
         let (order, columns) = (control.nrows(), self.columns);
-        let decompose = || (columns.transpose() * control).try_svd_unordered(true, true, 1e-6, 30 * order);
+        let decompose =
+            || (columns.transpose() * control).try_svd_unordered(true, true, 1e-6, 30 * order);
         match (order <= MOST_ALIGNED).then(decompose).flatten() {
-            Some(SVD { u: Some(u), v_t: Some(v_t), .. }) => columns * u * v_t,
+            Some(SVD {
+                u: Some(u),
+                v_t: Some(v_t),
+                ..
+            }) => columns * u * v_t,
             _ => columns,
         }
     }
@@ -79,13 +97,25 @@ mod tests {
     #[test]
     fn both_roots_square_to_a_singular_matrix() {
         // Unit vectors in three dimensions, of which the second all but repeats the first.
-        let vectors = [[1.0, 0.0, 0.0], [1.0, 1e-7, 0.0], [1.0, 2.0, 0.0], [0.0, 1.0, -3.0], [1.0, 1.0, 1.0]];
-        let units = DMatrix::from_columns(&vectors.map(|v| DVector::from_row_slice(&v).normalize()));
+        let vectors = [
+            [1.0, 0.0, 0.0],
+            [1.0, 1e-7, 0.0],
+            [1.0, 2.0, 0.0],
+            [0.0, 1.0, -3.0],
+            [1.0, 1.0, 1.0],
+        ];
+        let units =
+            DMatrix::from_columns(&vectors.map(|v| DVector::from_row_slice(&v).normalize()));
         let matrix = units.transpose() * &units;
         let narrow = Factor::new(&matrix).unwrap().narrow();
-        let aligned = Factor::new(&matrix).unwrap().aligned(&DMatrix::identity(5, 5));
+        let aligned = Factor::new(&matrix)
+            .unwrap()
+            .aligned(&DMatrix::identity(5, 5));
         assert_eq!(narrow.ncols(), 3);
-        assert!((&aligned - aligned.transpose()).amax() < 1e-5, "the root nearest the identity is symmetric");
+        assert!(
+            (&aligned - aligned.transpose()).amax() < 1e-5,
+            "the root nearest the identity is symmetric"
+        );
         for root in [narrow, aligned] {
             assert!((&root * root.transpose() - &matrix).amax() < 1e-13);
         }

@@ -27,11 +27,25 @@ impl Frame {
     pub fn new(first: &DMatrix<f64>, second: &DMatrix<f64>) -> Result<Self> {
         let blocks = |matrix: &DMatrix<f64>, j: usize| -> Vec<Block> {
             // Flushing tiny entries keeps slow subnormal numbers out of the walk.
-            let entry = |i: usize| matrix.get((i, j)).filter(|x| x.abs() > 1e-20).map_or(0.0, |&x| x as f32);
-            (0..matrix.nrows()).step_by(4).map(|start| from_fn(|lane| entry(start + lane))).collect()
+            let entry = |i: usize| {
+                matrix
+                    .get((i, j))
+                    .filter(|x| x.abs() > 1e-20)
+                    .map_or(0.0, |&x| x as f32)
+            };
+            (0..matrix.nrows())
+                .step_by(4)
+                .map(|start| from_fn(|lane| entry(start + lane)))
+                .collect()
         };
-        let images = (0..first.ncols()).map(|j| [blocks(first, j), blocks(second, j)].concat()).collect();
-        let mut frame = Self { images, split: first.nrows().div_ceil(4), state: 0 };
+        let images = (0..first.ncols())
+            .map(|j| [blocks(first, j), blocks(second, j)].concat())
+            .collect();
+        let mut frame = Self {
+            images,
+            split: first.nrows().div_ceil(4),
+            state: 0,
+        };
         for _ in 0..20 + 2 * first.nrows().ilog2() {
             checkpoint()?;
             frame.turn(|_, _| ());
@@ -50,17 +64,34 @@ impl Frame {
         // Angles near 45° mix fastest. Taking the half angle's tangent needs no library function.
         let tangent = 0.3 + 0.23 * self.random() as f64 / f64::from(u32::MAX);
         let scale = 1.0 + tangent * tangent;
-        let (cosine, sine) = (((2.0 - scale) / scale) as f32, (2.0 * tangent / scale) as f32);
+        let (cosine, sine) = (
+            ((2.0 - scale) / scale) as f32,
+            (2.0 * tangent / scale) as f32,
+        );
         let (pairs, unpaired) = self.images.as_chunks_mut();
         for [left, right] in pairs {
-            let first = rotate(&mut left[..self.split], &mut right[..self.split], cosine, sine);
-            let second = rotate(&mut left[self.split..], &mut right[self.split..], cosine, sine);
+            let first = rotate(
+                &mut left[..self.split],
+                &mut right[..self.split],
+                cosine,
+                sine,
+            );
+            let second = rotate(
+                &mut left[self.split..],
+                &mut right[self.split..],
+                cosine,
+                sine,
+            );
             visit(first[0], second[0]);
             visit(first[1], second[1]);
         }
         for images in unpaired {
-            let largest =
-                |image: &[Block]| image.as_flattened().iter().fold(0.0, |most, x| larger(most, x.abs()));
+            let largest = |image: &[Block]| {
+                image
+                    .as_flattened()
+                    .iter()
+                    .fold(0.0, |most, x| larger(most, x.abs()))
+            };
             let (first, second) = images.split_at(self.split);
             visit(largest(first), largest(second));
         }

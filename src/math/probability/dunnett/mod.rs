@@ -43,9 +43,19 @@ impl Dunnett {
         }
         let count = correlation.nrows() as f64;
         let product = ProductForm::nearest(correlation)?;
-        let mut dunnett = Self { count, df, product, correction: None, last_sampled: f64::INFINITY };
+        let mut dunnett = Self {
+            count,
+            df,
+            product,
+            correction: None,
+            last_sampled: f64::INFINITY,
+        };
         if df >= LEAST_DF && !dunnett.product.matches(correlation) {
-            dunnett.correction = Some(Correction::sample(correlation, &dunnett.product.factor(), df)?);
+            dunnett.correction = Some(Correction::sample(
+                correlation,
+                &dunnett.product.factor(),
+                df,
+            )?);
             let tail = |t| dunnett.product.tail(t, df);
             dunnett.last_sampled = studentize::critical(LEAST_SAMPLED_TAIL, df, count, tail);
         }
@@ -64,7 +74,8 @@ impl Dunnett {
             None => product,
             Some(correction) if t <= self.last_sampled => correction.apply(t, product),
             Some(correction) => {
-                product * correction.apply(self.last_sampled, LEAST_SAMPLED_TAIL) / LEAST_SAMPLED_TAIL
+                product * correction.apply(self.last_sampled, LEAST_SAMPLED_TAIL)
+                    / LEAST_SAMPLED_TAIL
             }
         };
         let sidak = -(self.count * (-unadjusted).ln_1p()).exp_m1();
@@ -78,11 +89,16 @@ impl Dunnett {
 
     /// An estimate of the greatest absolute error of `tail`, which is usually at a p near one half.
     pub fn error(&self) -> f64 {
-        self.correction.as_ref().map_or(QUADRATURE_ERROR, Correction::error)
+        self.correction
+            .as_ref()
+            .map_or(QUADRATURE_ERROR, Correction::error)
     }
 }
 
 fn not_a_correlation() -> Diagnostic {
-    Diagnostic::new(Code::Invalid, "the correlations of these comparisons cannot be computed accurately")
-        .with_help("choose an adjustment that does not use them, such as `sidak`")
+    Diagnostic::new(
+        Code::Invalid,
+        "the correlations of these comparisons cannot be computed accurately",
+    )
+    .with_help("choose an adjustment that does not use them, such as `sidak`")
 }

@@ -40,12 +40,17 @@ impl ProductForm {
             groups = group(&loadings);
             grid *= 2.0;
         }
-        Ok(Self { loadings, groups, excess: Interpolant::new(LAST_Z, 8, 1e-8) })
+        Ok(Self {
+            loadings,
+            groups,
+            excess: Interpolant::new(LAST_Z, 8, 1e-8),
+        })
     }
 
     /// Whether `correlation` is this form, but for rounding.
     pub fn matches(&self, correlation: &DMatrix<f64>) -> bool {
-        let misfit = |i: usize, j: usize| (correlation[(i, j)] - self.loadings[i] * self.loadings[j]).abs();
+        let misfit =
+            |i: usize, j: usize| (correlation[(i, j)] - self.loadings[i] * self.loadings[j]).abs();
         (0..self.loadings.len()).all(|j| (0..j).all(|i| misfit(i, j) < 1e-9))
     }
 
@@ -77,11 +82,18 @@ impl ProductForm {
     fn log_excess(&self, z: f64) -> f64 {
         let single = normal::tail(z);
         let integrand = |common: f64| {
-            let log_inside: f64 = self.groups.iter().map(|group| group.log_inside(z, common)).sum();
+            let log_inside: f64 = self
+                .groups
+                .iter()
+                .map(|group| group.log_inside(z, common))
+                .sum();
             -log_inside.exp_m1() * (normal::density(common) / single)
         };
         let panels = (z.hypot(7.0) / 4.0).ceil() as u32;
-        (0..panels).map(|panel| integrate(&integrand, 4.0 * f64::from(panel), 4.0, 1e-8)).sum::<f64>().ln()
+        (0..panels)
+            .map(|panel| integrate(&integrand, 4.0 * f64::from(panel), 4.0, 1e-8))
+            .sum::<f64>()
+            .ln()
     }
 }
 
@@ -89,7 +101,8 @@ impl Group {
     /// ln P(every |Zᵢ| ≤ `z`), given the `common` variable.
     fn log_inside(&self, z: f64, common: f64) -> f64 {
         let shift = self.loading * common;
-        let outside = normal::tail((z - shift) / self.spread) + normal::tail((z + shift) / self.spread);
+        let outside =
+            normal::tail((z - shift) / self.spread) + normal::tail((z + shift) / self.spread);
         self.count * (-outside.min(1.0)).ln_1p()
     }
 }
@@ -97,9 +110,12 @@ impl Group {
 /// Coordinate descent, from a start that is exact for equal correlations and for two statistics.
 fn fit_loadings(correlation: &DMatrix<f64>) -> Result<DVector<f64>> {
     let order = correlation.nrows();
-    let strengths = DVector::from_iterator(order, correlation.column_iter().map(|column| column.norm()));
+    let strengths =
+        DVector::from_iterator(order, correlation.column_iter().map(|column| column.norm()));
     let strongest = strengths.imax();
-    let mut loadings = correlation.column(strongest).map(|entry| entry.abs().sqrt().copysign(entry));
+    let mut loadings = correlation
+        .column(strongest)
+        .map(|entry| entry.abs().sqrt().copysign(entry));
     loadings[strongest] = 0.0;
     loadings[strongest] = loadings.amax();
     for _ in 0..(100_000_000 / (order * order)).clamp(20, 2_000) {
@@ -123,6 +139,10 @@ fn group(loadings: &DVector<f64>) -> Vec<Group> {
     magnitudes.sort_by(f64::total_cmp);
     let equal = magnitudes.chunk_by(|a, b| b - a < 1e-12);
     equal
-        .map(|run| Group { loading: run[0], spread: (1.0 - run[0] * run[0]).sqrt(), count: run.len() as f64 })
+        .map(|run| Group {
+            loading: run[0],
+            spread: (1.0 - run[0] * run[0]).sqrt(),
+            count: run.len() as f64,
+        })
         .collect()
 }

@@ -10,10 +10,17 @@ fn correlations(order: usize, entry: impl Fn(usize, usize) -> f64) -> DMatrix<f6
 /// Holds the tail to its own estimate of error, and that to the error promised.
 #[track_caller]
 fn assert_follows(dunnett: &Dunnett, exact: impl Fn(f64) -> f64) {
-    assert!(dunnett.error() <= 1e-4, "the estimated error is {}", dunnett.error());
+    assert!(
+        dunnett.error() <= 1e-4,
+        "the estimated error is {}",
+        dunnett.error()
+    );
     for t in (1..=20).map(|step| 0.25 * f64::from(step)) {
         let (found, expected) = (dunnett.tail(t), exact(t));
-        assert!((found - expected).abs() <= dunnett.error(), "at {t}: found {found}, expected {expected}");
+        assert!(
+            (found - expected).abs() <= dunnett.error(),
+            "at {t}: found {found}, expected {expected}"
+        );
     }
 }
 
@@ -42,7 +49,9 @@ fn one_comparison_gives_students_t() {
 #[test]
 fn copies_of_one_comparison_give_students_t() {
     let copies = correlations(4, |i, j| if (i + j) % 2 == 0 { 1.0 } else { -1.0 });
-    assert_follows(&Dunnett::new(&copies, 7.0).unwrap(), |t| t_two_sided(t, 7.0));
+    assert_follows(&Dunnett::new(&copies, 7.0).unwrap(), |t| {
+        t_two_sided(t, 7.0)
+    });
 }
 
 #[test]
@@ -74,22 +83,29 @@ fn all_pairs_give_the_studentized_range() {
 fn repeated_comparisons_change_nothing() {
     let range = StudentizedRange::new(3, 30.0);
     let twice = correlations(6, |i, j| if i / 2 == j / 2 { 1.0 } else { -0.5 });
-    assert_follows(&Dunnett::new(&twice, 30.0).unwrap(), |t| range.tail(SQRT_2 * t));
+    assert_follows(&Dunnett::new(&twice, 30.0).unwrap(), |t| {
+        range.tail(SQRT_2 * t)
+    });
 }
 
 #[test]
 fn independent_families_multiply() {
     let family = Dunnett::new(&correlations(2, |_, _| 0.15), f64::INFINITY).unwrap();
     let both = correlations(4, |i, j| if i / 2 == j / 2 { 0.15 } else { 0.0 });
-    assert_follows(&Dunnett::new(&both, f64::INFINITY).unwrap(), |t| 1.0 - (1.0 - family.tail(t)).powi(2));
+    assert_follows(&Dunnett::new(&both, f64::INFINITY).unwrap(), |t| {
+        1.0 - (1.0 - family.tail(t)).powi(2)
+    });
 }
 
 #[test]
 fn sampling_is_repeatable_and_its_tail_falls() {
     let matrix = correlations(5, |i, j| 0.5 + 0.04 / i.abs_diff(j) as f64);
     let [first, second] = [(); 2].map(|()| Dunnett::new(&matrix, 12.0).unwrap());
-    let tails =
-        |dunnett: &Dunnett| (0..60).map(|step| dunnett.tail(0.2 * f64::from(step))).collect::<Vec<_>>();
+    let tails = |dunnett: &Dunnett| {
+        (0..60)
+            .map(|step| dunnett.tail(0.2 * f64::from(step)))
+            .collect::<Vec<_>>()
+    };
     assert_eq!(tails(&first), tails(&second));
     assert!(tails(&first).is_sorted_by(|a, b| a > b));
     for t in AWKWARD {
@@ -100,7 +116,10 @@ fn sampling_is_repeatable_and_its_tail_falls() {
 #[test]
 fn only_a_correlation_matrix_is_taken() {
     let impossible = [-0.9, 1.5, f64::NAN].map(|entry| correlations(3, |_, _| entry));
-    for matrix in impossible.into_iter().chain([DMatrix::zeros(0, 0), DMatrix::zeros(2, 3)]) {
+    for matrix in impossible
+        .into_iter()
+        .chain([DMatrix::zeros(0, 0), DMatrix::zeros(2, 3)])
+    {
         assert!(Dunnett::new(&matrix, 10.0).unwrap_err().is(Code::Invalid));
     }
 }

@@ -60,26 +60,45 @@ impl Markup for Html {
     }
 
     fn equations(&self, tag: &str, lines: &[String]) -> String {
-        let equation =
-            |line: &String| self.paragraph(&terms(line).into_iter().map(term).collect::<Vec<_>>().join(" "));
+        let equation = |line: &String| {
+            self.paragraph(
+                &terms(line)
+                    .into_iter()
+                    .map(term)
+                    .collect::<Vec<_>>()
+                    .join(" "),
+            )
+        };
         let lines: String = lines.iter().map(equation).collect();
-        format!("<div class=\"equations\"><b>{}</b><div>\n{lines}</div></div>\n", xml_escaped(tag))
+        format!(
+            "<div class=\"equations\"><b>{}</b><div>\n{lines}</div></div>\n",
+            xml_escaped(tag)
+        )
     }
 
     fn table(&self, columns: Vec<Column>, rows: &[Row]) -> String {
-        let headings: String = columns.iter().map(|column| cell("th", &column.heading)).collect();
+        let headings: String = columns
+            .iter()
+            .map(|column| cell("th", &column.heading))
+            .collect();
         let row = |(at, row): (usize, &Row)| {
             let class = match (row.remarks.is_empty(), row.footer) {
                 (false, _) => " class=\"remarked\"",
                 (true, true) => " class=\"footer\"",
                 (true, false) => "",
             };
-            let cells: String = columns.iter().map(|column| cell("td", &column.entries[at])).collect();
+            let cells: String = columns
+                .iter()
+                .map(|column| cell("td", &column.entries[at]))
+                .collect();
             format!("<tr{class}>{cells}</tr>\n")
         };
         let body: String = rows.iter().enumerate().map(row).collect();
         // Paper cannot scroll, so a wide table is printed smaller.
-        let width: usize = columns.iter().map(|column| column.width().min(30) + 2).sum();
+        let width: usize = columns
+            .iter()
+            .map(|column| column.width().min(30) + 2)
+            .sum();
         let fit = (PAGE_WIDTH / width as f64).min(1.0);
         format!(
             "<div class=\"table\" tabindex=\"0\"><table style=\"--fit: {fit:.2}\">\n\
@@ -100,23 +119,49 @@ impl Markup for Html {
     }
 
     fn figure(&self, figure: &Figure, saved: Option<&str>) -> String {
-        let caption =
-            saved.map(|_| format!("<figcaption>{}</figcaption>\n", xml_escaped(&whereabouts(saved))));
-        format!("<figure>\n{}{}</figure>\n", plot::svg(figure), caption.unwrap_or_default())
+        let caption = saved.map(|_| {
+            format!(
+                "<figcaption>{}</figcaption>\n",
+                xml_escaped(&whereabouts(saved))
+            )
+        });
+        format!(
+            "<figure>\n{}{}</figure>\n",
+            plot::svg(figure),
+            caption.unwrap_or_default()
+        )
     }
 }
 
 fn term(text: &str) -> String {
-    let Term { operator, factor, is_mean, subscript } = Term::of(text);
+    let Term {
+        operator,
+        factor,
+        is_mean,
+        subscript,
+    } = Term::of(text);
     let symbol = if is_mean { "<i>μ</i>" } else { "" };
-    let subscript = subscript.map(|labels| format!("<sub>{}</sub>", xml_escaped(labels))).unwrap_or_default();
-    let thin_space = if is_mean && !factor.is_empty() { "\u{202f}" } else { "" };
+    let subscript = subscript
+        .map(|labels| format!("<sub>{}</sub>", xml_escaped(labels)))
+        .unwrap_or_default();
+    let thin_space = if is_mean && !factor.is_empty() {
+        "\u{202f}"
+    } else {
+        ""
+    };
     let operator = operator.replace('-', "−").replace(' ', "\u{a0}");
-    format!("{operator}{}{thin_space}{symbol}{subscript}", xml_escaped(factor))
+    format!(
+        "{operator}{}{thin_space}{symbol}{subscript}",
+        xml_escaped(factor)
+    )
 }
 
 fn cell(tag: &str, entry: &Entry) -> String {
-    let class = if entry.align == Align::Left { " class=\"words\"" } else { "" };
+    let class = if entry.align == Align::Left {
+        " class=\"words\""
+    } else {
+        ""
+    };
     let text = match (entry.align, split_exponent(&entry.text)) {
         (Align::Point, Some((mantissa, exponent))) => {
             format!("{mantissa}\u{202f}×\u{202f}10<sup>{exponent}</sup>").replace('-', "−")
@@ -143,7 +188,10 @@ mod tests {
         let page = html(&awkward_labels());
         assert!(!page.contains("<script"));
         for label in ["&lt;script&gt;", "=1+1", "a|b", "50%_x"] {
-            assert!(page.contains(&format!(">{label}</td>")), "{label} in {page}");
+            assert!(
+                page.contains(&format!(">{label}</td>")),
+                "{label} in {page}"
+            );
         }
     }
 
@@ -151,6 +199,10 @@ mod tests {
     fn figures_are_inline_and_nothing_is_fetched() {
         let page = html(&awkward_labels());
         assert!(page.contains("<figure>\n<svg"));
-        assert!(["src=", "href=", "url(", "@import"].iter().all(|fetch| !page.contains(fetch)));
+        assert!(
+            ["src=", "href=", "url(", "@import"]
+                .iter()
+                .all(|fetch| !page.contains(fetch))
+        );
     }
 }

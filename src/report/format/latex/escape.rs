@@ -9,8 +9,9 @@ const LONGEST_LINE: usize = 2_000;
 
 /// From α to ω; a Latin letter stands for the one that TeX has no name for.
 const GREEK: [&str; 25] = [
-    "alpha", "beta", "gamma", "delta", "epsilon", "zeta", "eta", "theta", "iota", "kappa", "lambda", "mu",
-    "nu", "xi", "o", "pi", "rho", "varsigma", "sigma", "tau", "upsilon", "phi", "chi", "psi", "omega",
+    "alpha", "beta", "gamma", "delta", "epsilon", "zeta", "eta", "theta", "iota", "kappa",
+    "lambda", "mu", "nu", "xi", "o", "pi", "rho", "varsigma", "sigma", "tau", "upsilon", "phi",
+    "chi", "psi", "omega",
 ];
 /// From Α to Ω, the Latin capital of the same shape, or `-` where TeX has a name.
 const GREEK_CAPITALS: &[u8; 25] = b"AB--EZH-IK-MN-O-P?-T--X--";
@@ -33,9 +34,10 @@ pub fn escaped(text: &str) -> String {
             source.push_str("{}");
         }
         let spelled = spelled(character).or_else(|| accented(character));
-        source.push_str(
-            &spelled.unwrap_or_else(|| format!("\\unicode{{{:04X}}}{{{character}}}", character as u32)),
-        );
+        source
+            .push_str(&spelled.unwrap_or_else(|| {
+                format!("\\unicode{{{:04X}}}{{{character}}}", character as u32)
+            }));
         previous = character;
     }
     source
@@ -52,9 +54,9 @@ fn spelled(character: char) -> Option<String> {
         _ if "ĐđıŁłŊŋŒœ–—‘’‚“”„†‡•…‰€™".contains(character) => {
             Some(character.into())
         }
-        _ => {
-            greek(character).or_else(|| mathematical(character)).map(|math| format!("\\ensuremath{{{math}}}"))
-        }
+        _ => greek(character)
+            .or_else(|| mathematical(character))
+            .map(|math| format!("\\ensuremath{{{math}}}")),
     }
 }
 
@@ -90,7 +92,12 @@ fn greek(letter: char) -> Option<String> {
 
 fn mathematical(character: char) -> Option<String> {
     // The compatibility form of a raised or lowered digit is the digit.
-    let on_the_line = || std::iter::once(character).nfkc().collect::<String>().replace('−', "-");
+    let on_the_line = || {
+        std::iter::once(character)
+            .nfkc()
+            .collect::<String>()
+            .replace('−', "-")
+    };
     let name = match character {
         '⁰' | '⁴'..='⁻' => return Some(format!("{{}}^{{{}}}", on_the_line())),
         '₀'..='₋' => return Some(format!("{{}}_{{{}}}", on_the_line())),
@@ -139,7 +146,10 @@ mod tests {
 
     #[test]
     fn commands_and_ligatures_are_defused() {
-        assert_eq!(escaped(r"\input{x} a--b"), r"\textbackslash{}input\{x\} a-{}-b");
+        assert_eq!(
+            escaped(r"\input{x} a--b"),
+            r"\textbackslash{}input\{x\} a-{}-b"
+        );
     }
 
     #[test]
@@ -154,6 +164,10 @@ mod tests {
 
     #[test]
     fn no_line_of_source_is_very_long() {
-        assert!(escaped(&"mu1 + ".repeat(50_000)).lines().all(|line| line.len() < 2 * LONGEST_LINE));
+        assert!(
+            escaped(&"mu1 + ".repeat(50_000))
+                .lines()
+                .all(|line| line.len() < 2 * LONGEST_LINE)
+        );
     }
 }

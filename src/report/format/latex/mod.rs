@@ -15,7 +15,10 @@ const CHARACTERS_IN_A_PARAGRAPH: usize = 4_000;
 
 pub fn latex(document: &Document) -> String {
     let preamble = include_str!("preamble.tex");
-    format!("{preamble}\n\\begin{{document}}\n\n{}\n\\end{{document}}\n", report(document, &Latex))
+    format!(
+        "{preamble}\n\\begin{{document}}\n\n{}\n\\end{{document}}\n",
+        report(document, &Latex)
+    )
 }
 
 struct Latex;
@@ -40,10 +43,15 @@ impl Markup for Latex {
     fn script(&self, lines: &[String]) -> String {
         let mut body = String::new();
         for line in lines {
-            let characters: Vec<char> = line.chars().chain(line.is_empty().then_some(' ')).collect();
+            let characters: Vec<char> =
+                line.chars().chain(line.is_empty().then_some(' ')).collect();
             for part in characters.chunks(CHARACTERS_IN_A_PARAGRAPH) {
-                let text = escaped(&String::from_iter(part)).replace("  ", " ~").replace("\n ", "\n~");
-                let text = text.strip_prefix(' ').map_or(text.clone(), |rest| format!("~{rest}"));
+                let text = escaped(&String::from_iter(part))
+                    .replace("  ", " ~")
+                    .replace("\n ", "\n~");
+                let text = text
+                    .strip_prefix(' ')
+                    .map_or(text.clone(), |rest| format!("~{rest}"));
                 body.push_str(&format!("{text}\\par\n"));
             }
         }
@@ -58,7 +66,10 @@ impl Markup for Latex {
                 body.push_str(&format!("${}$\\par\n", part.join("\n  ")));
             }
         }
-        format!("\\begin{{equations}}{{{}}}\n{body}\\end{{equations}}\n", escaped(tag))
+        format!(
+            "\\begin{{equations}}{{{}}}\n{body}\\end{{equations}}\n",
+            escaped(tag)
+        )
     }
 
     fn table(&self, columns: Vec<Column>, rows: &[Row]) -> String {
@@ -71,12 +82,25 @@ impl Markup for Latex {
 }
 
 fn term(text: &str) -> String {
-    let Term { operator, factor, is_mean, subscript } = Term::of(text);
+    let Term {
+        operator,
+        factor,
+        is_mean,
+        subscript,
+    } = Term::of(text);
     let set = |text: &str| {
-        let is_numeric = text.bytes().all(|byte| byte.is_ascii_digit() || b".,/".contains(&byte));
-        if is_numeric { text.to_owned() } else { format!("\\text{{{}}}", escaped(text)) }
+        let is_numeric = text
+            .bytes()
+            .all(|byte| byte.is_ascii_digit() || b".,/".contains(&byte));
+        if is_numeric {
+            text.to_owned()
+        } else {
+            format!("\\text{{{}}}", escaped(text))
+        }
     };
-    let subscript = subscript.map(|labels| format!("_{{{}}}", set(labels))).unwrap_or_default();
+    let subscript = subscript
+        .map(|labels| format!("_{{{}}}", set(labels)))
+        .unwrap_or_default();
     let symbol = match (is_mean, factor) {
         (false, _) => "",
         (true, "") => "\\mu",
@@ -99,8 +123,17 @@ mod tests {
     #[test]
     fn labels_stay_text() {
         let source = latex(&awkward_labels());
-        for label in [r"\textless{}script\textgreater{}", "=1+1", r"a\textbar{}b", r"50\%\_x", "{}[1, 2]"] {
-            assert!(source.contains(&format!("\n{label} & ")), "{label} in {source}");
+        for label in [
+            r"\textless{}script\textgreater{}",
+            "=1+1",
+            r"a\textbar{}b",
+            r"50\%\_x",
+            "{}[1, 2]",
+        ] {
+            assert!(
+                source.contains(&format!("\n{label} & ")),
+                "{label} in {source}"
+            );
         }
     }
 

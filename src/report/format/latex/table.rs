@@ -48,7 +48,9 @@ fn table(columns: &[&Column], rows: &[Row]) -> String {
     }
     let head = format!("{{{kinds}}}\n\\toprule\n{headings}\\midrule\n");
     if rows.len() <= MOST_UNBROKEN_ROWS {
-        return format!("{{\\small\n\\begin{{tabular}}{head}{body}\\bottomrule\n\\end{{tabular}}\\par}}\n");
+        return format!(
+            "{{\\small\n\\begin{{tabular}}{head}{body}\\bottomrule\n\\end{{tabular}}\\par}}\n"
+        );
     }
     format!(
         "{{\\small\n\\begin{{longtable}}{head}\\endhead\n\\bottomrule\n\\endfoot\n{body}\\end{{longtable}}}}\n"
@@ -56,23 +58,36 @@ fn table(columns: &[&Column], rows: &[Row]) -> String {
 }
 
 fn kind(column: &Column) -> String {
-    let (letter, ragged) = if column.heading.align == Align::Left { ("l", "right") } else { ("r", "left") };
+    let (letter, ragged) = if column.heading.align == Align::Left {
+        ("l", "right")
+    } else {
+        ("r", "left")
+    };
     if column.width() <= MOST_COLUMN_WIDTH {
         return letter.to_owned();
     }
-    format!(">{{\\ragged{ragged}\\arraybackslash}}p{{{}em}}", MOST_COLUMN_WIDTH / 2)
+    format!(
+        ">{{\\ragged{ragged}\\arraybackslash}}p{{{}em}}",
+        MOST_COLUMN_WIDTH / 2
+    )
 }
 
 fn line<'a>(entries: impl Iterator<Item = &'a Entry>) -> String {
     let line = entries.map(cell).collect::<Vec<_>>().join(" & ");
     // The command that ends the line above would take either mark for its own option.
-    let guard = if line.trim_start().starts_with(['[', '*']) { "{}" } else { "" };
+    let guard = if line.trim_start().starts_with(['[', '*']) {
+        "{}"
+    } else {
+        ""
+    };
     format!("{guard}{line} \\\\\n")
 }
 
 fn cell(entry: &Entry) -> String {
     match (entry.align, split_exponent(&entry.text)) {
-        (Align::Point, Some((mantissa, exponent))) => format!("${mantissa}{{\\times}}10^{{{exponent}}}$"),
+        (Align::Point, Some((mantissa, exponent))) => {
+            format!("${mantissa}{{\\times}}10^{{{exponent}}}$")
+        }
         (Align::Point, None) => format!("${}$", entry.text),
         _ => escaped(&entry.text),
     }

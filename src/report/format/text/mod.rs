@@ -27,7 +27,11 @@ pub fn text(blocks: &[Block], digits: usize, colour: bool) -> String {
         if previous.is_some_and(|previous| stands_apart(previous, block)) {
             text.push('\n');
         }
-        let indent = if matches!(block, Block::Heading(_)) { "" } else { INDENT };
+        let indent = if matches!(block, Block::Heading(_)) {
+            ""
+        } else {
+            INDENT
+        };
         for line in lines(block, digits, colour) {
             text.push_str(format!("{indent}{line}").trim_end());
             text.push('\n');
@@ -56,7 +60,9 @@ fn lines(block: &Block, digits: usize, colour: bool) -> Vec<String> {
             None => table::lines(table, digits, colour),
         },
         Block::Equations { tag, lines } => equations(&harmless(tag), lines, colour),
-        Block::Script(script) => script_lines(script).map(|line| Ink::Cyan.paint(&line, colour)).collect(),
+        Block::Script(script) => script_lines(script)
+            .map(|line| Ink::Cyan.paint(&line, colour))
+            .collect(),
         Block::Note(words) => note(words),
         Block::Figure { saved, .. } => vec![whereabouts(saved.as_deref())],
     }
@@ -69,12 +75,20 @@ fn note(words: &str) -> Vec<String> {
 fn equations(tag: &str, equations: &[String], colour: bool) -> Vec<String> {
     let margin = " ".repeat(tag.width());
     let width = WIDTH.saturating_sub(margin.len() + 2 * INDENT.len());
-    let shown = if equations.len() > MOST_EQUATIONS { MOST_EQUATIONS - 2 } else { equations.len() };
-    let mut lines: Vec<String> =
-        equations[..shown].iter().flat_map(|line| equation_lines(&harmless(line), width)).collect();
+    let shown = if equations.len() > MOST_EQUATIONS {
+        MOST_EQUATIONS - 2
+    } else {
+        equations.len()
+    };
+    let mut lines: Vec<String> = equations[..shown]
+        .iter()
+        .flat_map(|line| equation_lines(&harmless(line), width))
+        .collect();
     if shown < equations.len() {
         let hidden = grouped(equations.len() - shown);
-        lines.push(format!("… and {hidden} more equations; `--format csv` gives them all"));
+        lines.push(format!(
+            "… and {hidden} more equations; `--format csv` gives them all"
+        ));
     }
     let tag = Ink::Bold.paint(tag, colour);
     let tagged = |(at, line)| format!("{}  {line}", if at == 0 { &tag } else { &margin });
@@ -83,7 +97,10 @@ fn equations(tag: &str, equations: &[String], colour: bool) -> Vec<String> {
 
 /// Breaks at an `=` rather than within a side.
 fn broken<T: AsRef<str>>(terms: &[T], width: usize) -> Vec<String> {
-    filled(equation::sides(terms).flat_map(|side| filled(side, width)), width)
+    filled(
+        equation::sides(terms).flat_map(|side| filled(side, width)),
+        width,
+    )
 }
 
 /// Lines after the first are indented, to tell them from the next equation.
@@ -94,7 +111,11 @@ fn equation_lines(line: &str, width: usize) -> Vec<String> {
         lines = broken(&equation::abridged(&terms), width);
     }
     let indented = |(at, line): (usize, &String)| {
-        format!("{}{}", if at == 0 { "" } else { INDENT }, shortened(line, width))
+        format!(
+            "{}{}",
+            if at == 0 { "" } else { INDENT },
+            shortened(line, width)
+        )
     };
     lines.iter().enumerate().map(indented).collect()
 }

@@ -24,27 +24,52 @@ pub fn lines(table: &Table, digits: usize, colour: bool) -> Vec<String> {
     let mut columns: Vec<Vec<String>> = columns.iter().map(Column::padded).collect();
     columns.truncate(columns_that_fit(&columns));
 
-    let line = |at: usize| columns.iter().map(|column| column[at].as_str()).collect::<Vec<_>>().join(GAP);
+    let line = |at: usize| {
+        columns
+            .iter()
+            .map(|column| column[at].as_str())
+            .collect::<Vec<_>>()
+            .join(GAP)
+    };
     let remark = |row: &Row| Ink::Yellow.paint(&grid::remarks(row), colour);
-    let mut lines: Vec<String> =
-        rows.iter().enumerate().map(|(at, row)| format!("{}{GAP}{}", line(at + 1), remark(row))).collect();
+    let mut lines: Vec<String> = rows
+        .iter()
+        .enumerate()
+        .map(|(at, row)| format!("{}{GAP}{}", line(at + 1), remark(row)))
+        .collect();
     if let Some(at) = cut_at {
         lines.insert(at, "…".to_owned());
     }
     if headings.iter().any(|heading| !heading.is_empty()) {
         lines.insert(0, Ink::Bold.paint(line(0).trim_end(), colour));
     }
-    let notice = notice(table.rows.len() - rows.len(), table.columns.len() - columns.len(), labels_cut);
+    let notice = notice(
+        table.rows.len() - rows.len(),
+        table.columns.len() - columns.len(),
+        labels_cut,
+    );
     lines.extend(notice.map(|notice| Ink::Faint.paint(&notice, colour)));
     lines
 }
 
 /// The rows to show, and the place among them of those left out.
 fn shown_rows(table: &Table) -> (Vec<&Row>, Option<usize>) {
-    let body = || table.rows.iter().enumerate().filter(|(_, row)| !row.footer).map(|(at, _)| at);
+    let body = || {
+        table
+            .rows
+            .iter()
+            .enumerate()
+            .filter(|(_, row)| !row.footer)
+            .map(|(at, _)| at)
+    };
     let cut_at = body().nth(MOST_ROWS).and(body().nth(ROWS_WHEN_CUT));
     let (head, tail) = table.rows.split_at(cut_at.unwrap_or(table.rows.len()));
-    (head.iter().chain(tail.iter().filter(|row| row.footer)).collect(), cut_at)
+    (
+        head.iter()
+            .chain(tail.iter().filter(|row| row.footer))
+            .collect(),
+        cut_at,
+    )
 }
 
 /// Whether any was too long.
@@ -76,6 +101,10 @@ fn notice(rows: usize, columns: usize, labels_cut: bool) -> Option<String> {
     let labels = labels_cut.then(|| "parts of long labels".to_owned());
     let hidden = [more(rows, "more row"), more(columns, "more column"), labels];
     let hidden: Vec<String> = hidden.into_iter().flatten().collect();
-    (!hidden.is_empty())
-        .then(|| format!("Not shown: {}. `--format csv` gives the whole table.", joined(hidden, "and")))
+    (!hidden.is_empty()).then(|| {
+        format!(
+            "Not shown: {}. `--format csv` gives the whole table.",
+            joined(hidden, "and")
+        )
+    })
 }

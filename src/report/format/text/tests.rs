@@ -20,16 +20,26 @@ test A
   Residual   9  52.0000   5.7778
 ";
     assert_eq!(text(&searle(), 4, false), expected);
-    assert_eq!(anstream::adapter::strip_str(&text(&searle(), 4, true)).to_string(), expected);
+    assert_eq!(
+        anstream::adapter::strip_str(&text(&searle(), 4, true)).to_string(),
+        expected
+    );
 }
 
 #[test]
 fn columns_align_on_the_point_by_display_width() {
-    let warned = row([label("e\u{301}\x1b"), Cell::Whole(41.5), Cell::Probability(0.0)]);
+    let warned = row([
+        label("e\u{301}\x1b"),
+        Cell::Whole(41.5),
+        Cell::Probability(0.0),
+    ]);
     let rows = vec![
         row([label("小麦"), Cell::Whole(120.0), Cell::Probability(0.5)]),
         row([label("b"), Cell::Undefined, Cell::Probability(3e-9)]),
-        Row { remarks: vec!["1 df lost".to_owned()], ..warned },
+        Row {
+            remarks: vec!["1 df lost".to_owned()],
+            ..warned
+        },
     ];
     let expected = [
         "  crop        df         p",
@@ -37,23 +47,41 @@ fn columns_align_on_the_point_by_display_width() {
         "  b            —  3.00e-09",
         "  e\u{301}\\u{1b}   41.5   <1e-300  1 df lost",
     ];
-    assert_eq!(plain(table(&["crop", "df", "p"], rows)).lines().collect::<Vec<_>>(), expected);
+    assert_eq!(
+        plain(table(&["crop", "df", "p"], rows))
+            .lines()
+            .collect::<Vec<_>>(),
+        expected
+    );
 }
 
 #[test]
 fn a_large_table_is_cut_but_keeps_its_footer() {
     let shown = plain(large_table(847, 107));
     assert!(shown.contains("row50 ") && !shown.contains("row51") && shown.contains("  …\n  Total"));
-    assert!(shown.contains("Not shown: 797 more rows and 92 more columns. `--format csv`"), "{shown}");
+    assert!(
+        shown.contains("Not shown: 797 more rows and 92 more columns. `--format csv`"),
+        "{shown}"
+    );
     assert!(shown.lines().all(|line| line.width() <= 140));
     assert!(!plain(large_table(60, 12)).contains("Not shown"));
 }
 
 #[test]
 fn long_equations_and_long_lists_of_them_are_shortened() {
-    let side = |i: usize| (1..=107).map(|j| format!("mu[{i},{j}]")).collect::<Vec<_>>().join(" + ");
-    let shown = plain(hypothesis((2..=100).map(|i| format!("{} = {}", side(1), side(i)))));
-    assert!(shown.starts_with("  H  mu[1,1] + mu[1,2] … (104 more terms) + mu[1,107]\n       = mu[2,1]"));
+    let side = |i: usize| {
+        (1..=107)
+            .map(|j| format!("mu[{i},{j}]"))
+            .collect::<Vec<_>>()
+            .join(" + ")
+    };
+    let shown = plain(hypothesis(
+        (2..=100).map(|i| format!("{} = {}", side(1), side(i))),
+    ));
+    assert!(
+        shown
+            .starts_with("  H  mu[1,1] + mu[1,2] … (104 more terms) + mu[1,107]\n       = mu[2,1]")
+    );
     assert!(shown.contains("… and 91 more equations") && shown.lines().count() < 20);
     assert!(shown.lines().all(|line| line.width() <= 100));
 }
@@ -62,12 +90,23 @@ fn long_equations_and_long_lists_of_them_are_shortened() {
 fn notes_are_wrapped_and_scripts_are_not() {
     let long = "mu11 = mu12, ".repeat(30) + "mu13 = 0";
     assert_eq!(plain(Block::Script(long.clone())), format!("  {long}\n"));
-    assert_eq!(plain(Block::Note(long)).lines().filter(|line| line.width() <= 100).count(), 5);
+    assert_eq!(
+        plain(Block::Note(long))
+            .lines()
+            .filter(|line| line.width() <= 100)
+            .count(),
+        5
+    );
 }
 
 #[test]
 fn a_figure_says_where_it_is() {
-    let figure = |saved| plain(Block::Figure { figure: Figure::Design(Layout::default()), saved });
+    let figure = |saved| {
+        plain(Block::Figure {
+            figure: Figure::Design(Layout::default()),
+            saved,
+        })
+    };
     assert_eq!(figure(Some("map.svg".to_owned())), "  Saved to map.svg\n");
     assert!(figure(None).contains("`--format html`"));
 }
