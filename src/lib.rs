@@ -13,10 +13,13 @@ mod diagnostic;
 mod interpreter;
 mod math;
 mod report;
+mod results;
 mod syntax;
+mod tools;
 
 pub use data::Files;
 pub use diagnostic::{Diagnostic, Watch};
-pub use interpreter::{Change, Run, Session, Status, Step, Verdict, diff, format_script, init};
+pub use interpreter::{Run, Session, Status, Step};
+pub use tools::{Change, Verdict, diff, format_script, init};
 pub use report::{Format, write_atomically};
 pub use syntax::is_unfinished;

@@ -1,12 +1,11 @@
 //! A design, summaries, G and H to plain result values. Nothing here knows of syntax or printing.
 
-pub mod blame;
+pub mod estimability;
 pub mod engine;
 pub mod estimates;
-mod inquiry;
+mod question;
 pub mod inspection;
-pub mod results;
 pub mod strata;
 pub mod tables;
 
-pub use inquiry::{ErrorTerm, Inquiry, Model, rounded};
+pub use question::{ErrorTerm, Question, Model, rounded};

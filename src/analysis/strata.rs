@@ -5,9 +5,9 @@
 
 use foldhash::HashMap;
 
-use super::Inquiry;
-use super::engine::Function;
-use crate::design::{Cell, Design, Selection, Set, members, projected, set_of};
+use super::Question;
+use super::engine::LinearFunction;
+use crate::design::{Cell, Design, Selection, FactorSet, members, projected, set_of};
 use crate::diagnostic::words::list;
 use crate::diagnostic::{Code, Diagnostic};
 use crate::math::exact::Rational;
@@ -16,25 +16,25 @@ use crate::math::exact::Rational;
 const MOST_CELLS: usize = 20_000;
 
 /// Those of the factors that vary within a unit.
-pub fn varying(inquiry: &Inquiry, factors: Set) -> Set {
-    let Some(units) = inquiry.against.as_ref().map(|effect| effect.term.factors) else {
+pub fn varying(question: &Question, factors: FactorSet) -> FactorSet {
+    let Some(units) = question.against.as_ref().map(|effect| effect.term.factors) else {
         return 0;
     };
-    let seen = |factors: Set| inquiry.design().filled.classes(factors).count();
+    let seen = |factors: FactorSet| question.design().filled.classes(factors).count();
     set_of(members(factors & !units).filter(|factor| seen(units | 1 << factor) > seen(units)))
 }
 
-pub fn warn_of_factors(inquiry: &Inquiry, factors: Set) {
-    let varying = varying(inquiry, factors);
-    let Some(against) = inquiry.against.as_ref().filter(|_| varying != 0) else {
+pub fn warn_of_factors(question: &Question, factors: FactorSet) {
+    let varying = varying(question, factors);
+    let Some(against) = question.against.as_ref().filter(|_| varying != 0) else {
         return;
     };
-    let (names, units) = (list(inquiry.design().names(varying), 6), &against.name);
+    let (names, units) = (list(question.design().names(varying), 6), &against.name);
     let message = format!(
         "{units} is probably the wrong error for results that involve {names}, since each of its units has \
          several levels of {names}"
     );
-    inquiry.warn(Diagnostic::new(Code::ErrorStratum, message).with_helps([
+    question.warn(Diagnostic::new(Code::ErrorStratum, message).with_helps([
         format!("for effects of {names}, and for comparisons within a unit, leave out `against`"),
         format!(
             "a comparison between units at one level of {names} needs both errors; analyse that level alone, \
@@ -44,7 +44,7 @@ pub fn warn_of_factors(inquiry: &Inquiry, factors: Set) {
 }
 
 /// Whether the function gives one weight to all the cells that agree on `units`.
-fn is_even(design: &Design, function: &Function, units: Set) -> bool {
+fn is_even(design: &Design, function: &LinearFunction, units: FactorSet) -> bool {
     let Some(Ok(cells)) = (function.size() <= MOST_CELLS).then(|| function.expanded(design)) else {
         return false;
     };
@@ -63,17 +63,17 @@ fn is_even(design: &Design, function: &Function, units: Set) -> bool {
     })
 }
 
-pub fn warn_of_functions(inquiry: &Inquiry, functions: &[Function]) {
-    let (design, within) = (inquiry.design(), varying(inquiry, inquiry.design().all()));
-    let named = |function: &Function| {
+pub fn warn_of_functions(question: &Question, functions: &[LinearFunction]) {
+    let (design, within) = (question.design(), varying(question, question.design().all()));
+    let named = |function: &LinearFunction| {
         function
             .summands
             .iter()
             .fold(0, |set, summand| set | summand.average.selection.named())
             & within
     };
-    let uneven = |function: &&Function| {
+    let uneven = |function: &&LinearFunction| {
         named(function) != 0 && !is_even(design, function, design.all() & !within)
     };
-    warn_of_factors(inquiry, functions.iter().find(uneven).map_or(0, named));
+    warn_of_factors(question, functions.iter().find(uneven).map_or(0, named));
 }

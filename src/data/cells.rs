@@ -5,7 +5,7 @@
 
 use super::limits::CELL_VALUES;
 use crate::diagnostic::Result;
-use crate::math::wide::Wide;
+use crate::math::double_double::DoubleDouble;
 
 /// A list of entries, each an observation or a group of them, laid out as in a `Summary`.
 #[derive(Clone, Debug, Default)]
@@ -13,7 +13,7 @@ pub struct Cells {
     pub factors: usize,
     pub variables: usize,
     pub levels: Vec<u32>,
-    pub means: Vec<Wide>,
+    pub means: Vec<DoubleDouble>,
     /// Empty, as is `spread`, if the entries are single observations.
     pub counts: Vec<f64>,
     pub spread: Vec<f64>,
@@ -54,7 +54,7 @@ impl Cells {
     }
 
     #[inline(always)]
-    pub fn means_of(&self, entry: usize) -> &[Wide] {
+    pub fn means_of(&self, entry: usize) -> &[DoubleDouble] {
         &self.means[entry * self.variables..][..self.variables]
     }
 
@@ -128,25 +128,25 @@ impl Cells {
         // Measured from the first, equal values have exactly that mean.
         for (variable, mean) in means.iter_mut().enumerate() {
             let anchor = *mean;
-            let sum = Wide::total(members().map(|entry| {
+            let sum = DoubleDouble::total(members().map(|entry| {
                 let value = value(entry, variable);
-                let mut step = Wide::sum(value.high, -anchor.high);
+                let mut step = DoubleDouble::sum(value.high, -anchor.high);
                 step.low += value.low - anchor.low;
                 if GROUPS {
-                    step * Wide::from(count(entry))
+                    step * DoubleDouble::from(count(entry))
                 } else {
                     step
                 }
             }));
-            *mean = anchor + sum / Wide::from(total);
+            *mean = anchor + sum / DoubleDouble::from(total);
         }
         let pairs = (0..from.variables).flat_map(|row| (0..=row).map(move |column| (row, column)));
         for (at, (row, column)) in pairs.enumerate() {
             let (row_mean, column_mean) = (means[row], means[column]);
-            let sum = Wide::total(members().map(|entry| {
+            let sum = DoubleDouble::total(members().map(|entry| {
                 let product =
                     value(entry, row).minus(row_mean) * value(entry, column).minus(column_mean);
-                Wide::from(if GROUPS {
+                DoubleDouble::from(if GROUPS {
                     count(entry) * product + from.spread[entry * from.triangle() + at]
                 } else {
                     product

@@ -1,6 +1,6 @@
 //! Decimal text to wide numbers. Equal values give identical results however they are spelled.
 
-use crate::math::wide::Wide;
+use crate::math::double_double::DoubleDouble;
 
 /// The character between a number's whole part and its fraction.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -119,7 +119,7 @@ impl Short {
     }
 
     #[inline(always)]
-    pub fn value(self) -> Wide {
+    pub fn value(self) -> DoubleDouble {
         if self.digits < EXACT_WHOLE && self.fraction <= NARROW_POWER {
             let digits = if self.negative {
                 -(self.digits as i64)
@@ -143,12 +143,12 @@ impl Short {
     }
 
     #[inline(never)]
-    fn long_value(self) -> Wide {
+    fn long_value(self) -> DoubleDouble {
         let size = match self.digits {
             ..EXACT_WHOLE => quotient(self.digits, POWERS[usize::from(self.fraction)]),
             // With no trailing zero, this is the shortest spelling already.
             digits if !digits.is_multiple_of(10) => {
-                whole(digits.into()) / Wide::from(POWERS[usize::from(self.fraction)])
+                whole(digits.into()) / DoubleDouble::from(POWERS[usize::from(self.fraction)])
             }
             digits => scaled(digits.into(), -i64::from(self.fraction)),
         };
@@ -159,25 +159,25 @@ impl Short {
 /// The count of units in 1.
 pub const UNIT: f64 = 1e7;
 
-pub fn from_units(units: i64) -> Wide {
+pub fn from_units(units: i64) -> DoubleDouble {
     narrow_quotient(units as f64, UNIT)
 }
 
 /// As `quotient`, in half the steps: the power's products with the halves of `high` are exact.
 #[inline(always)]
-fn narrow_quotient(digits: f64, power: f64) -> Wide {
+fn narrow_quotient(digits: f64, power: f64) -> DoubleDouble {
     let high = digits / power;
     let upper = f64::from_bits(high.to_bits() & (u64::MAX << 27));
-    Wide {
+    DoubleDouble {
         high,
         low: ((digits - upper * power) - (high - upper) * power) / power,
     }
 }
 
-fn whole(digits: u128) -> Wide {
+fn whole(digits: u128) -> DoubleDouble {
     match i64::try_from(digits) {
-        Ok(small) => Wide::sum((small & !0xffff) as f64, (small & 0xffff) as f64),
-        Err(_) => Wide {
+        Ok(small) => DoubleDouble::sum((small & !0xffff) as f64, (small & 0xffff) as f64),
+        Err(_) => DoubleDouble {
             high: digits as f64,
             low: (digits as i128 - digits as f64 as i128) as f64,
         },
@@ -185,10 +185,10 @@ fn whole(digits: u128) -> Wide {
 }
 
 #[inline(always)]
-fn signed(size: Wide, negative: bool) -> Wide {
+fn signed(size: DoubleDouble, negative: bool) -> DoubleDouble {
     // Adding 0 turns a negative zero into the plain one.
     let sign = if negative { -1.0 } else { 1.0 };
-    Wide {
+    DoubleDouble {
         high: size.high * sign + 0.0,
         low: size.low * sign + 0.0,
     }
@@ -196,20 +196,20 @@ fn signed(size: Wide, negative: bool) -> Wide {
 
 /// The remainder is exact, so both parts are correctly rounded and depend only on the value.
 #[inline(always)]
-fn quotient(digits: u64, power: f64) -> Wide {
+fn quotient(digits: u64, power: f64) -> DoubleDouble {
     let digits = digits as i64 as f64;
     let high = digits / power;
-    let back = Wide::product(high, power);
-    Wide {
+    let back = DoubleDouble::product(high, power);
+    DoubleDouble {
         high,
         low: ((digits - back.high) - back.low) / power,
     }
 }
 
 /// `digits` times ten to the `exponent`, by way of the value's shortest spelling.
-fn scaled(mut digits: u128, mut exponent: i64) -> Wide {
+fn scaled(mut digits: u128, mut exponent: i64) -> DoubleDouble {
     if digits == 0 {
-        return Wide::default();
+        return DoubleDouble::default();
     }
     while digits.is_multiple_of(2) && digits.is_multiple_of(5) {
         (digits, exponent) = (digits / 10, exponent + 1);
@@ -218,7 +218,7 @@ fn scaled(mut digits: u128, mut exponent: i64) -> Wide {
         return quotient(digits as u64, POWERS[-exponent as usize]);
     }
     if exponent.abs() > 250 {
-        return Wide::from(
+        return DoubleDouble::from(
             format!("{digits}e{exponent}")
                 .parse()
                 .unwrap_or(f64::INFINITY),
@@ -227,7 +227,7 @@ fn scaled(mut digits: u128, mut exponent: i64) -> Wide {
     let mut value = whole(digits);
     while exponent != 0 {
         let step = exponent.clamp(-22, 22);
-        let power = Wide::from(POWERS[step.unsigned_abs() as usize]);
+        let power = DoubleDouble::from(POWERS[step.unsigned_abs() as usize]);
         value = if step > 0 {
             value * power
         } else {
@@ -240,12 +240,12 @@ fn scaled(mut digits: u128, mut exponent: i64) -> Wide {
 
 /// A literal such as `-1.5e3`, to about 31 digits. `None` if it is not one, or is too large for an
 /// `f64`.
-pub fn parse_number(text: &str) -> Option<Wide> {
+pub fn parse_number(text: &str) -> Option<DoubleDouble> {
     parse_unbounded(text).filter(|value| value.high.is_finite())
 }
 
 /// As [`parse_number`], but a literal that is too large is infinite.
-pub fn parse_unbounded(text: &str) -> Option<Wide> {
+pub fn parse_unbounded(text: &str) -> Option<DoubleDouble> {
     let (mantissa, mut exponent) = match text.split_once(['e', 'E']) {
         Some((mantissa, exponent)) => (mantissa, i64::from(exponent.parse::<i32>().ok()?)),
         None => (text, 0),

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use super::Label;
 use crate::diagnostic::Span;
-use crate::math::wide::Wide;
+use crate::math::double_double::DoubleDouble;
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Request {
@@ -46,7 +46,7 @@ pub struct Variable {
 #[derive(Clone, Debug, PartialEq)]
 pub enum Formula {
     Column(String),
-    Number(Wide),
+    Number(DoubleDouble),
     /// A first operand and the steps applied to it from left to right; flat, so that a long sum
     /// needs no deep recursion.
     Chain(Box<Formula>, Vec<(Operator, Formula)>),

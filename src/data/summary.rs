@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::Label;
 use crate::diagnostic::Diagnostic;
-use crate::math::wide::Wide;
+use crate::math::double_double::DoubleDouble;
 
 /// The filled cells, in order of their levels with the first factor varying slowest.
 ///
@@ -19,7 +19,7 @@ pub struct Summary {
     /// Per cell, its number of observations: a whole number of at least 1.
     pub counts: Vec<f64>,
     /// Per cell, the mean of each variable.
-    pub means: Vec<Wide>,
+    pub means: Vec<DoubleDouble>,
     /// Per cell, the lower triangle by rows of the variables' sums of squares and products about
     /// their means. `None` for summary data that gives no spread though some count exceeds 1.
     pub spread: Option<Vec<f64>>,
@@ -42,7 +42,7 @@ pub struct Summary {
 #[derive(Clone, Debug)]
 pub struct LostPlot {
     pub labels: Vec<Label>,
-    pub covariates: Vec<Wide>,
+    pub covariates: Vec<DoubleDouble>,
 }
 
 /// A file that was read.

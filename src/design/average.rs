@@ -9,20 +9,20 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use foldhash::HashMap;
 
 use super::cells::{Cell, Selection, projected};
-use super::term::{Set, is_subset, members};
+use super::term::{FactorSet, is_subset, members};
 use crate::math::exact::{Rational, row};
 
 /// Weights that sum to 1 on combinations of some factors.
 pub struct Part {
     /// Distinct for every part ever made, so that results can be remembered by it.
     pub id: usize,
-    pub factors: Set,
+    pub factors: FactorSet,
     pub weights: Vec<(Cell, Rational)>,
-    margins: RefCell<HashMap<Set, Rc<Part>>>,
+    margins: RefCell<HashMap<FactorSet, Rc<Part>>>,
 }
 
 impl Part {
-    pub fn new(factors: Set, weights: Vec<(Cell, Rational)>) -> Rc<Self> {
+    pub fn new(factors: FactorSet, weights: Vec<(Cell, Rational)>) -> Rc<Self> {
         static MADE: AtomicUsize = AtomicUsize::new(0);
         Rc::new(Self {
             id: MADE.fetch_add(1, Ordering::Relaxed),
@@ -33,7 +33,7 @@ impl Part {
     }
 
     /// Weights in proportion to whole counts; `None` if there are none.
-    pub fn of_counts(factors: Set, counts: Vec<(Cell, f64)>) -> Option<Rc<Self>> {
+    pub fn of_counts(factors: FactorSet, counts: Vec<(Cell, f64)>) -> Option<Rc<Self>> {
         let total: u128 = counts.iter().map(|entry| entry.1 as u128).sum();
         let share = |count: f64| Rational::from_parts((count as u128).into(), total.into());
         (total > 0).then(|| {
@@ -47,7 +47,7 @@ impl Part {
         })
     }
 
-    fn margin(self: &Rc<Self>, factors: Set) -> Rc<Self> {
+    fn margin(self: &Rc<Self>, factors: FactorSet) -> Rc<Self> {
         if is_subset(self.factors, factors) {
             return self.clone();
         }
@@ -73,7 +73,7 @@ pub struct Product(pub Vec<Rc<Part>>);
 
 impl Product {
     /// The weights summed over all factors but these.
-    pub fn margin(&self, factors: Set) -> Self {
+    pub fn margin(&self, factors: FactorSet) -> Self {
         Self(
             self.0
                 .iter()
@@ -89,7 +89,7 @@ impl Product {
             .fold(1, |size, part| size.saturating_mul(part.weights.len()))
     }
 
-    fn pick(&self, mut index: usize) -> impl Iterator<Item = (Set, &(Cell, Rational))> {
+    fn pick(&self, mut index: usize) -> impl Iterator<Item = (FactorSet, &(Cell, Rational))> {
         self.0.iter().rev().map(move |part| {
             let entry = &part.weights[index % part.weights.len()];
             index /= part.weights.len();
@@ -131,7 +131,7 @@ pub struct Average {
 }
 
 impl Average {
-    pub fn of_cell(cell: &[u32], all: Set) -> Rc<Self> {
+    pub fn of_cell(cell: &[u32], all: FactorSet) -> Rc<Self> {
         let part = Part::new(all, vec![(cell.to_vec(), Rational::ONE)]);
         Rc::new(Self {
             selection: Selection::of(cell, all),

@@ -5,12 +5,12 @@ use std::rc::Rc;
 
 use foldhash::HashMap;
 
-use super::term::{Set, members, set_of};
+use super::term::{FactorSet, members, set_of};
 
 /// A level for every factor. Where only some factors matter, the others hold 0.
 pub type Cell = Vec<u32>;
 
-pub fn projected(cell: &[u32], factors: Set) -> Cell {
+pub fn projected(cell: &[u32], factors: FactorSet) -> Cell {
     cell.iter()
         .enumerate()
         .map(|(factor, &level)| if factors >> factor & 1 == 1 { level } else { 0 })
@@ -23,7 +23,7 @@ pub struct Selection(pub Vec<Option<Vec<u32>>>);
 
 impl Selection {
     /// The cells that agree with `cell` on `factors`.
-    pub fn of(cell: &[u32], factors: Set) -> Self {
+    pub fn of(cell: &[u32], factors: FactorSet) -> Self {
         Self(
             cell.iter()
                 .enumerate()
@@ -33,12 +33,12 @@ impl Selection {
     }
 
     /// The factors that are not left whole.
-    pub fn named(&self) -> Set {
+    pub fn named(&self) -> FactorSet {
         set_of((0..self.0.len()).filter(|&factor| self.0[factor].is_some()))
     }
 
     /// The factors held at one level.
-    pub fn fixed(&self) -> Set {
+    pub fn fixed(&self) -> FactorSet {
         set_of((0..self.0.len()).filter(|&factor| {
             self.0[factor]
                 .as_ref()
@@ -59,7 +59,7 @@ impl Selection {
             .is_none_or(|levels| levels.binary_search(&level).is_ok())
     }
 
-    pub fn only(&self, factors: Set) -> Self {
+    pub fn only(&self, factors: FactorSet) -> Self {
         Self(
             self.0
                 .iter()
@@ -72,17 +72,17 @@ impl Selection {
 
 /// Distinct combinations of some factors, in order, the first factor varying slowest.
 pub struct Cells {
-    pub factors: Set,
+    pub factors: FactorSet,
     /// The number of levels of every factor of the design.
     sizes: Vec<usize>,
     levels: Vec<u32>,
     count: usize,
-    classes: RefCell<HashMap<Set, Rc<Classes>>>,
+    classes: RefCell<HashMap<FactorSet, Rc<Classes>>>,
 }
 
 /// The cells grouped by their levels of some factors, numbered in the order of those levels.
 pub struct Classes {
-    pub factors: Set,
+    pub factors: FactorSet,
     /// For each cell, its class.
     pub index: Rc<Vec<u32>>,
     /// For each class, its first cell.
@@ -119,7 +119,7 @@ impl Classes {
 
 impl Cells {
     /// `levels` holds, for each of `count` cells, a level of each of `factors`.
-    pub fn new(factors: Set, sizes: &[usize], levels: Vec<u32>, count: usize) -> Self {
+    pub fn new(factors: FactorSet, sizes: &[usize], levels: Vec<u32>, count: usize) -> Self {
         Self {
             factors,
             sizes: sizes.to_vec(),
@@ -129,7 +129,7 @@ impl Cells {
         }
     }
 
-    pub fn from_list(factors: Set, sizes: &[usize], mut cells: Vec<Cell>) -> Self {
+    pub fn from_list(factors: FactorSet, sizes: &[usize], mut cells: Vec<Cell>) -> Self {
         cells.sort_unstable();
         let levels = cells
             .iter()
@@ -150,14 +150,14 @@ impl Cells {
         self.levels[cell * self.factors.count_ones() as usize + self.position(factor)]
     }
 
-    pub fn cell(&self, cell: usize, factors: Set) -> Cell {
+    pub fn cell(&self, cell: usize, factors: FactorSet) -> Cell {
         let mut levels = vec![0; self.sizes.len()];
         members(factors & self.factors)
             .for_each(|factor| levels[factor] = self.level(cell, factor));
         levels
     }
 
-    pub fn classes(&self, factors: Set) -> Rc<Classes> {
+    pub fn classes(&self, factors: FactorSet) -> Rc<Classes> {
         const MOST_KEPT: usize = 50_000_000;
         let factors = factors & self.factors;
         if let Some(found) = self.classes.borrow().get(&factors) {
@@ -236,7 +236,7 @@ impl Cells {
     }
 
     /// Whether some cell agrees with `cell` on `factors`.
-    pub fn has(&self, cell: &[u32], factors: Set) -> bool {
+    pub fn has(&self, cell: &[u32], factors: FactorSet) -> bool {
         self.find(&self.classes(factors), cell).is_some()
     }
 

@@ -7,7 +7,7 @@ use foldhash::{HashMap, HashSet};
 
 use super::cells::{Cell, Cells, Selection, projected};
 use super::schema::Schema;
-use super::term::{Set, is_subset, members};
+use super::term::{FactorSet, is_subset, members};
 use crate::diagnostic::{Result, checkpoint, limits};
 
 /// `filled` gives the pairs that exist of a nested factor and its parents.
@@ -17,7 +17,7 @@ pub fn components(
     absent: &[Selection],
     filled: &Cells,
 ) -> Result<Vec<Cells>> {
-    let mut sets: Vec<Set> = (0..sizes.len()).map(|factor| 1 << factor).collect();
+    let mut sets: Vec<FactorSet> = (0..sizes.len()).map(|factor| 1 << factor).collect();
     let ties = schema
         .parents
         .iter()
@@ -36,7 +36,7 @@ pub fn components(
     }
     sets.sort_by_key(|set| set.trailing_zeros());
     let excluded = excluded(absent)?;
-    let component = |set: Set| {
+    let component = |set: FactorSet| {
         if set.count_ones() == 1 && !excluded.contains_key(&set) {
             let size = sizes[set.trailing_zeros() as usize];
             return Ok(Cells::new(set, sizes, (0..size as u32).collect(), size));
@@ -51,8 +51,8 @@ pub fn components(
 }
 
 /// The absent combinations, by the factors that name them.
-fn excluded(absent: &[Selection]) -> Result<HashMap<Set, HashSet<Cell>>> {
-    let (mut excluded, mut listed) = (HashMap::<Set, HashSet<Cell>>::default(), 0usize);
+fn excluded(absent: &[Selection]) -> Result<HashMap<FactorSet, HashSet<Cell>>> {
+    let (mut excluded, mut listed) = (HashMap::<FactorSet, HashSet<Cell>>::default(), 0usize);
     for selection in absent {
         let size = selection
             .0
@@ -82,7 +82,7 @@ fn with(cell: &[u32], factor: usize, level: u32) -> Cell {
 }
 
 /// Every combination of the factors that nesting allows.
-fn crossed(schema: &Schema, sizes: &[usize], set: Set, filled: &Cells) -> Result<Vec<Cell>> {
+fn crossed(schema: &Schema, sizes: &[usize], set: FactorSet, filled: &Cells) -> Result<Vec<Cell>> {
     let mut order: Vec<usize> = members(set).collect();
     order.sort_by_key(|&factor| schema.depth(factor));
     let mut cells = vec![vec![0; sizes.len()]];

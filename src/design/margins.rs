@@ -5,7 +5,7 @@ use std::rc::Rc;
 use foldhash::HashMap;
 
 use super::{
-    Average, Cell, Design, Part, Product, Selection, Set, Term, members, projected, set_of,
+    Average, Cell, Design, Part, Product, Selection, FactorSet, Term, members, projected, set_of,
 };
 use crate::diagnostic::{Result, limits};
 use crate::math::exact::rational::ratio;
@@ -13,7 +13,7 @@ use crate::math::exact::{Rational, Row, dependencies};
 
 impl Design {
     /// The existing combinations of the factors, as a product with unit weights.
-    pub fn crossing(&self, factors: Set) -> Product {
+    pub fn crossing(&self, factors: FactorSet) -> Product {
         let part = |component: &super::Cells| {
             let cell = |&at: &u32| (component.cell(at as usize, factors), Rational::ONE);
             Part::new(
@@ -70,7 +70,7 @@ impl Design {
 
     /// Equal weights on the cells, except that nested factors are averaged first, within their
     /// parents: lines with 2 and 3 sires give 1/4, 1/4, 1/6, 1/6, 1/6.
-    pub fn equal_weights(&self, factors: Set, cells: Vec<Cell>) -> Option<Rc<Part>> {
+    pub fn equal_weights(&self, factors: FactorSet, cells: Vec<Cell>) -> Option<Rc<Part>> {
         let mut divisors = vec![1; cells.len()];
         let mut outer = 0;
         while outer != factors {
@@ -102,7 +102,7 @@ impl Design {
     }
 
     /// The term's margins with one factor fewer.
-    pub fn lower(&self, factors: Set) -> Vec<Set> {
+    pub fn lower(&self, factors: FactorSet) -> Vec<FactorSet> {
         members(self.leaves(factors))
             .map(|leaf| factors & !(1 << leaf))
             .collect()
@@ -139,9 +139,9 @@ impl Design {
 }
 
 /// For each cell, a 1 in the column of its class under each set of factors.
-pub fn incidence(cells: &[Cell], sets: &[Set]) -> Vec<Row> {
-    let mut columns: HashMap<(Set, Cell), usize> = HashMap::default();
-    let mut column = |set: Set, cell: &Cell| {
+pub fn incidence(cells: &[Cell], sets: &[FactorSet]) -> Vec<Row> {
+    let mut columns: HashMap<(FactorSet, Cell), usize> = HashMap::default();
+    let mut column = |set: FactorSet, cell: &Cell| {
         let next = columns.len();
         *columns.entry((set, projected(cell, set))).or_insert(next)
     };
@@ -158,7 +158,7 @@ pub fn incidence(cells: &[Cell], sets: &[Set]) -> Vec<Row> {
 /// A basis of the combinations of the cells that vanish on any sum of effects of the `lower` sets.
 ///
 /// Cells are compared with the last ones: for a full 2 by 2 and its two factors, (1, -1, -1, 1).
-pub fn contrasts(cells: &[Cell], lower: &[Set]) -> Result<Vec<Row>> {
+pub fn contrasts(cells: &[Cell], lower: &[FactorSet]) -> Result<Vec<Row>> {
     let backwards = dependencies(incidence(cells, lower).into_iter().rev())?;
     let forwards = |row: Row| {
         row.into_iter()

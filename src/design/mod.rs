@@ -18,13 +18,13 @@ pub use average::{Average, Part, Product};
 pub use cells::{Cell, Cells, Classes, Selection, projected};
 pub use margins::{contrasts, incidence};
 pub use schema::Schema;
-pub use term::{Effect, Set, Term, Variable, is_subset, members, set_of};
+pub use term::{Effect, FactorSet, Term, Variable, is_subset, members, set_of};
 
 use crate::data::{Label, LevelIndex};
 use crate::diagnostic::Result;
 
 /// Parts that have been made, by some factors and a selection.
-pub type Parts = HashMap<(Set, Selection), Option<Rc<Part>>>;
+pub type Parts = HashMap<(FactorSet, Selection), Option<Rc<Part>>>;
 
 /// The populations of an experiment: which cells exist, and which of them are filled.
 pub struct Design {
@@ -126,32 +126,32 @@ impl Design {
     }
 
     /// Whether some existing cell agrees with `cell` on `factors`.
-    pub fn exists(&self, cell: &[u32], factors: Set) -> bool {
+    pub fn exists(&self, cell: &[u32], factors: FactorSet) -> bool {
         self.touching(factors)
             .all(|component| component.has(cell, factors))
     }
 
-    fn touching(&self, factors: Set) -> impl Iterator<Item = &Cells> {
+    fn touching(&self, factors: FactorSet) -> impl Iterator<Item = &Cells> {
         self.components
             .iter()
             .filter(move |component| component.factors & factors != 0)
     }
 
     /// These factors, and those that nesting or absence ties to them.
-    pub fn tied(&self, factors: Set) -> Set {
+    pub fn tied(&self, factors: FactorSet) -> FactorSet {
         self.touching(factors)
             .fold(0, |set, component| set | component.factors)
     }
 
     /// How many combinations of the factors exist; a float, since it can pass any integer.
-    pub fn count(&self, factors: Set) -> f64 {
+    pub fn count(&self, factors: FactorSet) -> f64 {
         self.touching(factors)
             .map(|component| component.classes(factors).count() as f64)
             .product()
     }
 
     /// How many combinations of the factors exist but have no data.
-    pub fn empty_count(&self, factors: Set) -> f64 {
+    pub fn empty_count(&self, factors: FactorSet) -> f64 {
         self.count(factors) - self.filled.classes(factors).count() as f64
     }
 

@@ -1,32 +1,32 @@
 //! The declared variables, before any level is known, and the terms that they make.
 
-use super::term::{Effect, Set, Term, Variable, members, set_of};
+use super::term::{Effect, FactorSet, Term, Variable, members, set_of};
 use crate::diagnostic::{Result, limits};
 
 #[derive(Clone, Debug, Default)]
 pub struct Schema {
     pub factors: Vec<String>,
     /// For each factor, those that it is nested in, directly or not.
-    pub parents: Vec<Set>,
+    pub parents: Vec<FactorSet>,
     pub covariates: Vec<String>,
     pub responses: Vec<String>,
 }
 
 impl Schema {
-    pub fn all(&self) -> Set {
+    pub fn all(&self) -> FactorSet {
         set_of(0..self.factors.len())
     }
 
-    pub fn nested(&self) -> Set {
+    pub fn nested(&self) -> FactorSet {
         set_of((0..self.factors.len()).filter(|&factor| self.parents[factor] != 0))
     }
 
-    pub fn ancestors(&self, factors: Set) -> Set {
+    pub fn ancestors(&self, factors: FactorSet) -> FactorSet {
         members(factors).fold(0, |set, factor| set | self.parents[factor])
     }
 
     /// The factors of a set in which no other of the set is nested.
-    pub fn leaves(&self, factors: Set) -> Set {
+    pub fn leaves(&self, factors: FactorSet) -> FactorSet {
         factors & !self.ancestors(factors)
     }
 
@@ -44,7 +44,7 @@ impl Schema {
             .count()
     }
 
-    pub fn names(&self, factors: Set) -> impl Iterator<Item = &str> {
+    pub fn names(&self, factors: FactorSet) -> impl Iterator<Item = &str> {
         members(factors).map(|factor| self.factors[factor].as_str())
     }
 
@@ -114,7 +114,7 @@ impl Schema {
                 .for_each(|member| all.extend((!all.contains(&member)).then_some(member)));
         }
         // Parents come first in `all`, so each margin grows from a smaller one by a later variable.
-        let mut order: Vec<(Vec<usize>, Set)> = vec![(Vec::new(), 0)];
+        let mut order: Vec<(Vec<usize>, FactorSet)> = vec![(Vec::new(), 0)];
         let mut next = 0;
         while let Some((chosen, factors)) = order.get(next).cloned() {
             for (position, variable) in all
@@ -133,7 +133,7 @@ impl Schema {
             next += 1;
         }
         let present: foldhash::HashSet<Term> = effects.iter().map(|effect| effect.term).collect();
-        let effect = |(chosen, _): &(Vec<usize>, Set)| {
+        let effect = |(chosen, _): &(Vec<usize>, FactorSet)| {
             self.effect(&chosen.iter().map(|&at| all[at]).collect::<Vec<_>>())
         };
         effects.extend(

@@ -1,19 +1,19 @@
 //! Terms, and sets of factors.
 
 /// A set of factors, one bit for each in the order declared.
-pub type Set = u64;
+pub type FactorSet = u64;
 
-pub fn members(set: Set) -> impl Iterator<Item = usize> + Clone {
+pub fn members(set: FactorSet) -> impl Iterator<Item = usize> + Clone {
     std::iter::successors(Some(set), |rest| Some(rest & rest.wrapping_sub(1)))
         .take_while(|rest| *rest != 0)
         .map(|rest| rest.trailing_zeros() as usize)
 }
 
-pub fn set_of(factors: impl IntoIterator<Item = usize>) -> Set {
+pub fn set_of(factors: impl IntoIterator<Item = usize>) -> FactorSet {
     factors.into_iter().fold(0, |set, factor| set | 1 << factor)
 }
 
-pub fn is_subset(inner: Set, outer: Set) -> bool {
+pub fn is_subset(inner: FactorSet, outer: FactorSet) -> bool {
     inner & !outer == 0
 }
 
@@ -22,13 +22,13 @@ pub fn is_subset(inner: Set, outer: Set) -> bool {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Term {
     pub covariate: Option<usize>,
-    pub factors: Set,
+    pub factors: FactorSet,
 }
 
 impl Term {
     pub const MEAN: Self = Self::of(0);
 
-    pub const fn of(factors: Set) -> Self {
+    pub const fn of(factors: FactorSet) -> Self {
         Self {
             covariate: None,
             factors,

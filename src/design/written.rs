@@ -2,7 +2,7 @@
 
 use indexmap::IndexMap;
 
-use super::{Design, Selection, Set, members};
+use super::{Design, Selection, FactorSet, members};
 
 impl Design {
     pub fn label(&self, factor: usize, cell: &[u32]) -> &str {
@@ -10,7 +10,7 @@ impl Design {
     }
 
     /// `[1, ., high]`: the cell's levels of `factors`, and a dot for the others.
-    pub fn cell_text(&self, cell: &[u32], factors: Set) -> String {
+    pub fn cell_text(&self, cell: &[u32], factors: FactorSet) -> String {
         self.subscripts(&Selection::of(cell, factors), ", ")
     }
 
@@ -68,7 +68,7 @@ impl Design {
     }
 
     /// `diet=low, sex=F`.
-    pub fn named_text(&self, cell: &[u32], factors: Set) -> String {
+    pub fn named_text(&self, cell: &[u32], factors: FactorSet) -> String {
         let named = members(factors)
             .map(|factor| format!("{}={}", self.factors[factor], self.label(factor, cell)));
         named.collect::<Vec<_>>().join(", ")

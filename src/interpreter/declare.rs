@@ -131,7 +131,7 @@ fn within(df: &Word, rows: &[Vec<Word>]) -> Result<Within> {
 }
 
 impl Session {
-    pub(super) fn declare(
+    pub(crate) fn declare(
         &mut self,
         declaration: &Declaration,
         span: &Span,
@@ -399,7 +399,7 @@ impl Session {
         Ok(())
     }
 
-    pub(super) fn droppable(&self) -> Vec<&str> {
+    pub(crate) fn droppable(&self) -> Vec<&str> {
         let state = &self.state;
         let variables = state
             .factors

@@ -9,12 +9,12 @@ use super::request::request;
 use super::session::{Mode, Session};
 use super::state::Version;
 use crate::analysis::Model;
-use crate::analysis::engine::{Sample, Within};
+use crate::analysis::engine::{CellSummaries, Within};
 use crate::data::{self, Label, Layout, Request, Rows, Summary};
 use crate::design::{Design, Schema, members};
 use crate::diagnostic::words::{count, list};
 use crate::diagnostic::{Code, Diagnostic, Result};
-use crate::math::wide::Wide;
+use crate::math::double_double::DoubleDouble;
 
 type Stamp = Option<(u64, SystemTime)>;
 
@@ -30,7 +30,7 @@ pub struct Cache {
     read: Option<Rc<Read>>,
     /// Those of the data, until a command reports them.
     pub warnings: Vec<Diagnostic>,
-    sample: Option<(Version, Rc<Sample>)>,
+    sample: Option<(Version, Rc<CellSummaries>)>,
     model: Option<(Version, Rc<Model>)>,
     /// The design of declared levels alone.
     bare: Option<(Version, Rc<Design>)>,
@@ -54,7 +54,7 @@ impl Cache {
 fn placeholder(design: &Design) -> Result<(Design, Summary)> {
     let cells = design.existing_cells()?;
     let width = design.covariates.len() + design.responses.len();
-    let scattered = |at: usize| Wide::from((at as f64 * 0.618_033_988_749).fract().powi(3));
+    let scattered = |at: usize| DoubleDouble::from((at as f64 * 0.618_033_988_749).fract().powi(3));
     let identity = (0..width).flat_map(|row| (0..=row).map(move |column| f64::from(row == column)));
     let summary = Summary {
         counts: vec![width as f64 + 1.0; cells.len()],
@@ -71,7 +71,7 @@ fn placeholder(design: &Design) -> Result<(Design, Summary)> {
 }
 
 impl Session {
-    pub(super) fn schema(&self) -> Result<Schema> {
+    pub(crate) fn schema(&self) -> Result<Schema> {
         let state = &self.state;
         let index = |word: &crate::syntax::tree::Word| {
             state
@@ -168,7 +168,7 @@ impl Session {
 
     /// The design for checking a declaration: from the data if that is read or needed, or else
     /// from the declared levels. `None` if neither can give it yet.
-    pub(super) fn early_design(&mut self) -> Result<Option<Rc<Design>>> {
+    pub(crate) fn early_design(&mut self) -> Result<Option<Rc<Design>>> {
         let schema = self.schema()?;
         let declared = self.declared_labels().ok().filter(|_| schema.nested() == 0);
         let Some(labels) = declared.filter(|_| self.cache.read.is_none()) else {
@@ -276,7 +276,7 @@ impl Session {
         }
     }
 
-    fn unseen_sample(&self, schema: Schema) -> Result<Sample> {
+    fn unseen_sample(&self, schema: Schema) -> Result<CellSummaries> {
         let labels = self.declared_labels()?;
         let crossed = Schema {
             parents: vec![0; labels.len()],
@@ -298,10 +298,10 @@ impl Session {
         if summary.counts.is_empty() {
             return Err(Diagnostic::new(Code::Invalid, "every cell is absent"));
         }
-        Sample::new(Rc::new(design), Rc::new(summary), None, None)
+        CellSummaries::new(Rc::new(design), Rc::new(summary), None, None)
     }
 
-    pub(super) fn sample(&mut self) -> Result<Rc<Sample>> {
+    pub(crate) fn sample(&mut self) -> Result<Rc<CellSummaries>> {
         let unchanged = self.state.data.is_none()
             || self
                 .cache
@@ -339,7 +339,7 @@ impl Session {
                     summary.levels.clone(),
                     summary.counts.len(),
                 )?)?;
-                Sample::new(Rc::new(design), summary, within.as_ref(), None)
+                CellSummaries::new(Rc::new(design), summary, within.as_ref(), None)
                     .map_err(|error| error.at(&data.tree.span))?
             }
         };
@@ -352,7 +352,7 @@ impl Session {
             .clone())
     }
 
-    pub(super) fn model(&mut self) -> Result<Rc<Model>> {
+    pub(crate) fn model(&mut self) -> Result<Rc<Model>> {
         // Too many terms are refused before any data is read.
         let terms = self.state.model.clone();
         let effects =
@@ -391,7 +391,7 @@ impl Session {
     }
 
     /// The rows, read a second time; `None` for summary data.
-    pub(super) fn rows(&self) -> Result<Option<Rows>> {
+    pub(crate) fn rows(&self) -> Result<Option<Rows>> {
         let read = self
             .cache
             .read

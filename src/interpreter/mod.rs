@@ -1,15 +1,14 @@
 //! Lowers the tree to W, G and H, calls `analysis`, and owns the `Session`.
 
-mod commands;
+pub(crate) mod commands;
 mod declare;
 mod load;
-mod lower;
+pub(crate) mod lower;
 mod request;
 mod run;
-mod session;
-mod state;
-mod workflow;
+pub(crate) mod session;
+pub(crate) mod state;
+mod transcript;
 
 pub use run::{Run, Status, Step};
 pub use session::Session;
-pub use workflow::{Change, Verdict, diff, format_script, init};

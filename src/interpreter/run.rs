@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 use std::rc::Rc;
 use std::sync::Arc;
 
-use crate::analysis::results::Value;
+use crate::results::Outcome;
 use crate::data::{Files, Input};
 use crate::diagnostic::{Code, Diagnostic, Span};
 
@@ -25,7 +25,7 @@ pub struct Step {
     pub(crate) span: Option<Span>,
     pub(crate) prose: Vec<String>,
     pub(crate) digits: usize,
-    pub(crate) value: Option<Rc<Value>>,
+    pub(crate) value: Option<Rc<Outcome>>,
     /// Where `plot ... to` wants its picture.
     pub(crate) target: Option<PathBuf>,
     pub(crate) diagnostics: Vec<Diagnostic>,
@@ -103,7 +103,7 @@ impl Run {
 impl Step {
     /// The result's `kind`, as in the JSON; `None` for a declaration.
     pub fn kind(&self) -> Option<&'static str> {
-        self.value.as_deref().map(Value::kind)
+        self.value.as_deref().map(Outcome::kind)
     }
 
     /// The line on which the statement starts, from 1.

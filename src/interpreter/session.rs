@@ -8,15 +8,16 @@ use std::sync::Arc;
 use super::load::Cache;
 use super::run::{Run, Step};
 use super::state::State;
-use super::workflow::{Entry, Record};
-use crate::analysis::results::Value;
+use super::transcript::Entry;
+use crate::tools::Record;
+use crate::results::Outcome;
 use crate::data::{Disk, Files, decode_text};
 use crate::diagnostic::{Code, Diagnostic, Result, Source, Span, Watch, limits};
-use crate::syntax::tree::{DataSource, Declaration, Kind, Statement, Word};
+use crate::syntax::tree::{DataSource, Declaration, StatementKind, Statement, Word};
 use crate::syntax::{Dialect, Script, parse};
 
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Mode {
+pub(crate) enum Mode {
     Run,
     /// Shows no outcome, and goes on after any error.
     Check,
@@ -34,21 +35,21 @@ pub(super) enum Mode {
 /// assert!(run.render(cellmeans::Format::Text).contains("36.0000"));
 /// ```
 pub struct Session {
-    pub(super) files: Arc<dyn Files>,
-    pub(super) state: State,
-    pub(super) cache: Cache,
-    pub(super) mode: Mode,
-    pub(super) watch: Watch,
+    pub(crate) files: Arc<dyn Files>,
+    pub(crate) state: State,
+    pub(crate) cache: Cache,
+    pub(crate) mode: Mode,
+    pub(crate) watch: Watch,
     /// Where else to look for a file that is not beside its script.
-    pub(super) fallbacks: Vec<PathBuf>,
+    pub(crate) fallbacks: Vec<PathBuf>,
     /// The statements that worked, and the states to which `undo` goes back.
-    pub(super) transcript: Vec<Entry>,
-    pub(super) earlier: Vec<(State, usize)>,
-    pub(super) record: Record,
+    pub(crate) transcript: Vec<Entry>,
+    pub(crate) earlier: Vec<(State, usize)>,
+    pub(crate) record: Record,
 }
 
 /// A script that is running.
-pub(super) struct Frame<'a> {
+pub(crate) struct Frame<'a> {
     pub folder: &'a Path,
     /// It, and the scripts that include it.
     pub open: &'a [PathBuf],
@@ -61,7 +62,7 @@ impl Default for Session {
     }
 }
 
-pub(super) fn read_script(files: &dyn Files, path: &Path, shown: &str) -> Result<Arc<Source>> {
+pub(crate) fn read_script(files: &dyn Files, path: &Path, shown: &str) -> Result<Arc<Source>> {
     let mut bytes = Vec::new();
     let most = 2 * limits::SCRIPT_BYTES.most as u64 + 4;
     if let Err(error) = files
@@ -230,7 +231,7 @@ impl Session {
     }
 
     /// A path as the script means it.
-    pub(super) fn locate(&self, folder: &Path, written: &str) -> PathBuf {
+    pub(crate) fn locate(&self, folder: &Path, written: &str) -> PathBuf {
         let beside = if written == "-" {
             PathBuf::from("-")
         } else {
@@ -298,7 +299,7 @@ impl Session {
     /// Notes the files that a script names, so that no output replaces one, even if it never runs.
     fn note_files(&self, script: &Script, frame: &Frame, run: &mut Run) {
         for statement in &script.statements {
-            if let Kind::Declaration(
+            if let StatementKind::Declaration(
                 Declaration::Include(word)
                 | Declaration::Data(crate::syntax::tree::Data {
                     source: DataSource::File(word),
@@ -311,7 +312,7 @@ impl Session {
         }
     }
 
-    pub(super) fn source(&mut self, source: &Arc<Source>, frame: &Frame, run: &mut Run) -> bool {
+    pub(crate) fn source(&mut self, source: &Arc<Source>, frame: &Frame, run: &mut Run) -> bool {
         let script = parse(source, frame.dialect);
         self.note_files(&script, frame, run);
         script
@@ -353,14 +354,14 @@ impl Session {
             ..Step::default()
         });
         let outcome = match &statement.kind {
-            Kind::Declaration(Declaration::Include(word)) => self
+            StatementKind::Declaration(Declaration::Include(word)) => self
                 .include(word, frame, run)
                 .map_err(|error| error.at(&word.span)),
-            Kind::Declaration(declaration) => self
+            StatementKind::Declaration(declaration) => self
                 .declare(declaration, &statement.span, frame.folder)
                 .map(|()| true),
-            Kind::Command(command, modifiers) => {
-                run.steps[first].value = Some(Rc::new(Value::Error));
+            StatementKind::Command(command, modifiers) => {
+                run.steps[first].value = Some(Rc::new(Outcome::Error));
                 self.command(
                     statement,
                     command,

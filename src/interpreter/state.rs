@@ -8,7 +8,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use indexmap::IndexMap;
 
 use crate::analysis::engine::Within;
-use crate::analysis::results::Value;
+use crate::results::Outcome;
 use crate::data::{Formula, Label};
 use crate::diagnostic::Span;
 use crate::syntax::tree::{self, Expression, Modifier, Restriction, Subscripts, Word};
@@ -118,8 +118,8 @@ pub struct State {
     pub bindings: Bindings,
     pub tests: IndexMap<String, Rc<NamedTest>>,
     /// For `expect`: the results by name, and the latest of each kind.
-    pub results: IndexMap<String, Rc<Value>>,
-    pub latest: IndexMap<&'static str, Rc<Value>>,
+    pub results: IndexMap<String, Rc<Outcome>>,
+    pub latest: IndexMap<&'static str, Rc<Outcome>>,
     pub alpha: f64,
     pub digits: usize,
     /// Where the statements behind this state start in the transcript.

@@ -4,4 +4,4 @@ pub mod clique_cover;
 pub mod exact;
 pub mod floating;
 pub mod probability;
-pub mod wide;
+pub mod double_double;

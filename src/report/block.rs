@@ -3,7 +3,7 @@
 //! All strings are plain text, and may hold anything that a user wrote. Only in a `Note`, a pair
 //! of backticks marks a piece of script.
 
-use crate::analysis::results::figure::Figure;
+use crate::results::figure::Figure;
 use crate::diagnostic::Diagnostic;
 
 /// A whole run.

@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use crate::analysis::results::Value;
+use crate::results::Outcome;
 use crate::diagnostic::Diagnostic;
 use crate::interpreter::Run;
 
@@ -18,7 +18,7 @@ struct Document<'a> {
 #[derive(Serialize)]
 struct Placed<'a> {
     #[serde(flatten)]
-    value: &'a Value,
+    value: &'a Outcome,
     script: &'a str,
     line: usize,
 }

@@ -5,7 +5,7 @@ use std::path::Path;
 use std::rc::Rc;
 
 use super::plot::svg;
-use crate::analysis::results::Value;
+use crate::results::Outcome;
 use crate::diagnostic::{Code, Diagnostic};
 use crate::interpreter::Run;
 
@@ -84,7 +84,7 @@ impl Run {
     pub fn save_pictures(&mut self) {
         for at in 0..self.steps.len() {
             let step = &self.steps[at];
-            let (Some(path), Some(Value::Plot(picture)), Some(span)) =
+            let (Some(path), Some(Outcome::Plot(picture)), Some(span)) =
                 (&step.target, step.value.as_deref(), &step.span)
             else {
                 continue;
@@ -96,7 +96,7 @@ impl Run {
                 .map_err(|error| error.at(span))
             {
                 self.steps[at].diagnostics.push(error);
-                self.steps[at].value = Some(Rc::new(Value::Error));
+                self.steps[at].value = Some(Rc::new(Outcome::Error));
             }
         }
     }

@@ -10,10 +10,10 @@ use crate::diagnostic::{Code, Diagnostic, Result};
 pub fn statement(builder: &Builder, pair: Pair) -> Result<Statement> {
     let pair = Children::of(pair).at(0);
     let kind = match builder.declaration(pair.clone())? {
-        Some(declaration) => Kind::Declaration(declaration),
+        Some(declaration) => StatementKind::Declaration(declaration),
         None => {
             let (command, modifiers) = builder.command(pair)?;
-            Kind::Command(command, modifiers)
+            StatementKind::Command(command, modifiers)
         }
     };
     Ok(Statement {
@@ -38,7 +38,7 @@ pub fn bare(builder: &Builder, pair: Pair) -> Result<Statement> {
             Command::Estimate(None, builder.expression(parts.at(0))?),
         ),
     };
-    let kind = Kind::Command(command, builder.modifiers(&parts)?);
+    let kind = StatementKind::Command(command, builder.modifiers(&parts)?);
     Ok(Statement {
         span: builder.whole.clone(),
         kind,

@@ -14,13 +14,13 @@ pub struct Word {
 #[derive(Clone, Debug)]
 pub struct Statement {
     pub span: Span,
-    pub kind: Kind,
+    pub kind: StatementKind,
     /// The keyword that a bare line of the REPL leaves out.
     pub implied: Option<&'static str>,
 }
 
 #[derive(Clone, Debug)]
-pub enum Kind {
+pub enum StatementKind {
     Declaration(Declaration),
     Command(Command, Vec<Modifier>),
 }

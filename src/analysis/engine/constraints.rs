@@ -4,9 +4,9 @@
 //! elimination, a new row that starts in the first is not estimable, one that starts in the second
 //! is testable, and one that starts in the third says 0 = 1.
 
-use super::{Function, Sample, Space};
+use super::{LinearFunction, CellSummaries, ModelMatrix};
 use crate::diagnostic::{Code, Diagnostic, Result};
-use crate::math::exact::rational::{from_wide, to_f64};
+use crate::math::exact::rational::{from_double_double, to_f64};
 use crate::math::exact::{BAND, Echelon, Inserted, Rational, Row, TAGS, row};
 use crate::math::floating::{Sparse, collect};
 
@@ -21,7 +21,7 @@ const CANCELLED: f64 = 1e-7;
 
 /// A function of the fitted coefficients, in floating point.
 #[derive(Clone, Default)]
-pub struct Linear {
+pub struct CoefficientFunction {
     pub entries: Sparse,
     /// What to add for each response.
     pub offsets: Vec<f64>,
@@ -44,22 +44,22 @@ fn cancelling(entries: Sparse) -> Sparse {
         .collect()
 }
 
-impl Linear {
+impl CoefficientFunction {
     fn new(
-        sample: &Sample,
-        space: &Space,
+        sample: &CellSummaries,
+        space: &ModelMatrix,
         entries: Sparse,
         constant: &Rational,
         level: &Rational,
     ) -> Self {
-        let offset = |&reference: &crate::math::wide::Wide| match (
+        let offset = |&reference: &crate::math::double_double::DoubleDouble| match (
             constant.is_zero(),
             level.is_zero(),
             level.is_one(),
         ) {
             (true, true, _) => 0.0,
             (true, _, true) => reference.high,
-            _ => to_f64(&(constant + level * from_wide(reference))),
+            _ => to_f64(&(constant + level * from_double_double(reference))),
         };
         let shares = entries
             .iter()
@@ -80,7 +80,7 @@ impl Linear {
         }
     }
 
-    fn of_row(sample: &Sample, space: &Space, row: &Row) -> Self {
+    fn of_row(sample: &CellSummaries, space: &ModelMatrix, row: &Row) -> Self {
         let at = |column| {
             row.iter()
                 .rfind(|entry| entry.0 <= column)
@@ -128,7 +128,7 @@ impl Linear {
 #[derive(Default)]
 pub struct Testable {
     /// A basis of the testable part.
-    pub rows: Vec<Linear>,
+    pub rows: Vec<CoefficientFunction>,
     /// Each of those rows as a combination of the equations, unless aliased covariates make it inexact.
     pub combinations: Option<Vec<Row>>,
     /// The equations that are independent of the constraints and of those before them.
@@ -145,10 +145,10 @@ impl Testable {
 pub struct Constraints {
     exact: Echelon,
     /// Rows with no exact defect, each the pivot of one entry of the aliased covariates' defect.
-    pivots: Vec<((usize, f64), Linear)>,
+    pivots: Vec<((usize, f64), CoefficientFunction)>,
 }
 
-fn level(function: &Function) -> Rational {
+fn level(function: &LinearFunction) -> Rational {
     function
         .summands
         .iter()
@@ -156,7 +156,7 @@ fn level(function: &Function) -> Rational {
         .fold(Rational::ZERO, |sum, summand| sum + &summand.scale)
 }
 
-fn exact_row(sample: &Sample, space: &Space, function: &Function) -> Result<Row> {
+fn exact_row(sample: &CellSummaries, space: &ModelMatrix, function: &LinearFunction) -> Result<Row> {
     let mut entries = vec![
         (CONSTANT, function.constant.clone()),
         (LEVEL, level(function)),
@@ -184,9 +184,9 @@ impl Constraints {
     /// Adds equations. With `tagged`, records how the testable rows combine them.
     pub fn add(
         &mut self,
-        sample: &Sample,
-        space: &Space,
-        equations: &[Function],
+        sample: &CellSummaries,
+        space: &ModelMatrix,
+        equations: &[LinearFunction],
         tagged: bool,
     ) -> Result<Testable> {
         let mut testable = Testable {
@@ -215,7 +215,7 @@ impl Constraints {
                 .filter(|tag| tag.0 >= FIRST_TAG)
                 .map(|(tag, value)| (tag - FIRST_TAG, value.clone()))
                 .collect();
-            let linear = Linear::of_row(sample, space, row);
+            let linear = CoefficientFunction::of_row(sample, space, row);
             let exact = linear.alias.is_empty();
             let linear = self.clear_aliases(linear);
             match linear
@@ -238,7 +238,7 @@ impl Constraints {
         Ok(testable)
     }
 
-    fn clear_aliases(&self, linear: Linear) -> Linear {
+    fn clear_aliases(&self, linear: CoefficientFunction) -> CoefficientFunction {
         self.pivots
             .iter()
             .fold(linear, |linear, ((vector, size), pivot)| {
@@ -252,10 +252,10 @@ impl Constraints {
     /// The function's defect and coefficients once the constraints are used. Both are linear in it.
     pub fn reduce(
         &self,
-        sample: &Sample,
-        space: &Space,
-        function: &Function,
-    ) -> Result<(Row, Linear)> {
+        sample: &CellSummaries,
+        space: &ModelMatrix,
+        function: &LinearFunction,
+    ) -> Result<(Row, CoefficientFunction)> {
         if self.exact.rank() == 0 && function.summands.len() == 1 {
             // One piece for each block: no coefficient can cancel, so floats lose nothing.
             let mut pieces = space.pieces(sample, function)?;
@@ -270,7 +270,7 @@ impl Constraints {
             });
             return Ok((
                 defect,
-                Linear::new(
+                CoefficientFunction::new(
                     sample,
                     space,
                     rounded.collect(),
@@ -280,7 +280,7 @@ impl Constraints {
             ));
         }
         let mut row = self.exact.reduce(exact_row(sample, space, function)?)?;
-        let linear = self.clear_aliases(Linear::of_row(sample, space, &row));
+        let linear = self.clear_aliases(CoefficientFunction::of_row(sample, space, &row));
         row.retain(|entry| entry.0 < BAND);
         Ok((row, linear))
     }

@@ -6,17 +6,17 @@ use std::rc::Rc;
 use nalgebra::DMatrix;
 
 use super::constraints::Constraints;
-use super::{Function, Linear, Sample, Space, Testable};
+use super::{LinearFunction, CoefficientFunction, CellSummaries, ModelMatrix, Testable};
 use crate::design::{Average, Term};
 use crate::diagnostic::{Code, Diagnostic, Result, checkpoint, limits};
 use crate::math::exact::Row;
 use crate::math::floating::{Solution, Sparse, add_scaled, dot, sparse_dot};
 
 pub struct Fit {
-    pub sample: Rc<Sample>,
+    pub sample: Rc<CellSummaries>,
     pub terms: Vec<Term>,
-    pub equations: Rc<Vec<Function>>,
-    pub space: Rc<Space>,
+    pub equations: Rc<Vec<LinearFunction>>,
+    pub space: Rc<ModelMatrix>,
     constraints: Constraints,
     /// Orthonormal directions in which the constraints take away variance.
     directions: Vec<Vec<f64>>,
@@ -28,7 +28,7 @@ pub struct Fit {
 /// A function as the fit sees it. A difference is estimable when its two defects are equal.
 pub struct Resolved {
     pub defect: Row,
-    pub linear: Linear,
+    pub linear: CoefficientFunction,
 }
 
 impl Resolved {
@@ -46,9 +46,9 @@ fn ill_conditioned() -> Diagnostic {
 
 impl Fit {
     pub fn new(
-        sample: &Rc<Sample>,
+        sample: &Rc<CellSummaries>,
         terms: Vec<Term>,
-        equations: Rc<Vec<Function>>,
+        equations: Rc<Vec<LinearFunction>>,
     ) -> Result<Self> {
         let space = sample.space(&terms)?;
         let mut constraints = Constraints::default();
@@ -89,12 +89,12 @@ impl Fit {
     /// Uncorrelated functions of variance 1 that span the rows, each with its covariances with the
     /// coefficients. The functions themselves are combined (Gram and Schmidt), so that a large
     /// variance that they share cancels before it can swamp the rest.
-    pub(super) fn orthonormal(&self, rows: &[Linear]) -> Result<Vec<(Linear, Vec<f64>)>> {
+    pub(super) fn orthonormal(&self, rows: &[CoefficientFunction]) -> Result<Vec<(CoefficientFunction, Vec<f64>)>> {
         let solver = &self.space.solver;
         limits::DENSE_ORDER.check(rows.len())?;
         limits::COLUMN_ENTRIES.check(4 * rows.len() * solver.width())?;
         solver.prepare(rows.len())?;
-        let mut found: Vec<(Linear, Vec<f64>)> = Vec::new();
+        let mut found: Vec<(CoefficientFunction, Vec<f64>)> = Vec::new();
         for row in rows {
             let (mut dense, mut offsets) = (vec![0.0; solver.width()], row.offsets.clone());
             row.entries
@@ -140,7 +140,7 @@ impl Fit {
                 .map(|(at, value)| (at, value * scale))
                 .collect();
             found.push((
-                Linear {
+                CoefficientFunction {
                     entries,
                     offsets: scaled(offsets),
                     alias: Vec::new(),
@@ -152,7 +152,7 @@ impl Fit {
     }
 
     /// Conditions the coefficients on the constraints.
-    fn impose(&mut self, rows: &[Linear]) -> Result<()> {
+    fn impose(&mut self, rows: &[CoefficientFunction]) -> Result<()> {
         let solver = &self.space.solver;
         let mut steps = vec![vec![0.0; solver.width()]; self.solutions.len()];
         for (row, direction) in self.orthonormal(rows)? {
@@ -216,22 +216,22 @@ impl Fit {
         )
     }
 
-    pub fn resolve(&self, function: &Function) -> Result<Resolved> {
+    pub fn resolve(&self, function: &LinearFunction) -> Result<Resolved> {
         let (defect, linear) = self
             .constraints
             .reduce(&self.sample, &self.space, function)?;
         Ok(Resolved { defect, linear })
     }
 
-    pub fn testable(&self, equations: &[Function], tagged: bool) -> Result<Testable> {
+    pub fn testable(&self, equations: &[LinearFunction], tagged: bool) -> Result<Testable> {
         self.constraints
             .clone()
             .add(&self.sample, &self.space, equations, tagged)
     }
 
     /// How many of the functions are independent and estimable, whatever constants they equal.
-    pub fn rank_of(&self, functions: &[Function]) -> Result<usize> {
-        let homogeneous = |function: &Function| Function {
+    pub fn rank_of(&self, functions: &[LinearFunction]) -> Result<usize> {
+        let homogeneous = |function: &LinearFunction| LinearFunction {
             constant: Default::default(),
             ..function.clone()
         };
@@ -258,7 +258,7 @@ impl Fit {
         self.equations.is_empty() && self.space.lacks_own(&self.sample, average, term)
     }
 
-    pub fn value(&self, linear: &Linear, response: usize) -> f64 {
+    pub fn value(&self, linear: &CoefficientFunction, response: usize) -> f64 {
         sparse_dot(&linear.entries, &self.solutions[response].coefficients)
             + linear.offsets[response]
     }
@@ -273,7 +273,7 @@ impl Fit {
         Ok((self.space.solver.variance(entries)? - taken).max(0.0))
     }
 
-    pub fn covariance(&self, rows: &[&Linear]) -> Result<DMatrix<f64>> {
+    pub fn covariance(&self, rows: &[&CoefficientFunction]) -> Result<DMatrix<f64>> {
         let mut matrix = self
             .space
             .solver
@@ -288,7 +288,7 @@ impl Fit {
     }
 
     pub fn cell_mean(&self, cell: &[u32], slope: Option<usize>) -> Result<Resolved> {
-        self.resolve(&Function::of(
+        self.resolve(&LinearFunction::of(
             Average::of_cell(cell, self.sample.design.all()),
             slope,
         ))

@@ -1,4 +1,4 @@
-//! Linear functions of the cell means and slopes, in exact arithmetic.
+//! CoefficientFunction functions of the cell means and slopes, in exact arithmetic.
 
 use std::rc::Rc;
 
@@ -19,7 +19,7 @@ pub struct Summand {
 
 /// As an equation, the function equals 0.
 #[derive(Clone, Default)]
-pub struct Function {
+pub struct LinearFunction {
     pub summands: Vec<Summand>,
     pub constant: Rational,
 }
@@ -27,7 +27,7 @@ pub struct Function {
 /// Coefficients by covariate (`None` for the mean) and cell, in order.
 pub type Expanded = Vec<((Option<usize>, Cell), Rational)>;
 
-impl Function {
+impl LinearFunction {
     pub fn of(average: Rc<Average>, slope: Option<usize>) -> Self {
         Self {
             summands: vec![Summand {

@@ -2,7 +2,7 @@
 
 use nalgebra::DMatrix;
 
-use super::{Fit, Function, Linear};
+use super::{Fit, LinearFunction, CoefficientFunction};
 use crate::design::Term;
 use crate::diagnostic::{Result, checkpoint};
 use crate::math::floating::add_scaled;
@@ -12,7 +12,7 @@ const LEAST_PIVOT: f64 = 1e-5;
 
 pub enum Hypothesis {
     /// The testable part of these equations.
-    Equations(Vec<Function>),
+    Equations(Vec<LinearFunction>),
     /// A term adds nothing to these others.
     Addition { term: Term, to: Vec<Term> },
     /// A term's Type III hypothesis, found without writing it out. The fit must have no equations.
@@ -23,13 +23,13 @@ pub enum Hypothesis {
 
 /// A hypothesis's degrees of freedom, and its sums of squares and products of the responses.
 #[derive(Clone)]
-pub struct Sum {
+pub struct SumOfSquares {
     pub df: u64,
     pub sscp: DMatrix<f64>,
 }
 
 impl Fit {
-    pub fn evaluate(&self, hypothesis: &Hypothesis) -> Result<Sum> {
+    pub fn evaluate(&self, hypothesis: &Hypothesis) -> Result<SumOfSquares> {
         match hypothesis {
             Hypothesis::Equations(equations) => {
                 self.quadratic_form(&self.testable(equations, false)?.rows)
@@ -48,7 +48,7 @@ impl Fit {
     }
 
     /// The term's effects are its table of means, centred along each of its factors in turn.
-    fn balanced(&self, term: Term) -> Result<Sum> {
+    fn balanced(&self, term: Term) -> Result<SumOfSquares> {
         let (design, cells) = (&self.sample.design, self.sample.cells());
         let means = |values: &[f64], factors| -> Vec<f64> {
             let classes = design.filled.classes(factors);
@@ -71,7 +71,7 @@ impl Fit {
         checkpoint()?;
         Ok(match design.nominal_df(term)? as u64 {
             0 => self.nothing(),
-            df => Sum {
+            df => SumOfSquares {
                 df,
                 sscp: self.sample.products(
                     &self
@@ -85,15 +85,15 @@ impl Fit {
         })
     }
 
-    pub fn nothing(&self) -> Sum {
-        Sum {
+    pub fn nothing(&self) -> SumOfSquares {
+        SumOfSquares {
             df: 0,
             sscp: DMatrix::zeros(self.solutions.len(), self.solutions.len()),
         }
     }
 
     /// (Hμ̂ - h)' V⁻¹ (Hμ̂ - h) for independent, estimable rows.
-    pub fn quadratic_form(&self, rows: &[Linear]) -> Result<Sum> {
+    pub fn quadratic_form(&self, rows: &[CoefficientFunction]) -> Result<SumOfSquares> {
         if rows.is_empty() {
             return Ok(self.nothing());
         }
@@ -106,7 +106,7 @@ impl Fit {
                 .zip(&variances)
                 .all(|(pivot, whole)| pivot * pivot > LEAST_PIVOT * whole)
         };
-        let misses = |rows: &[Linear]| {
+        let misses = |rows: &[CoefficientFunction]| {
             DMatrix::from_fn(rows.len(), self.solutions.len(), |row, response| {
                 self.value(&rows[row], response)
             })
@@ -126,7 +126,7 @@ impl Fit {
                     .collect::<Vec<_>>(),
             ),
         };
-        Ok(Sum {
+        Ok(SumOfSquares {
             df: rows.len() as u64,
             sscp: self.sample.without_noise(whitened.transpose() * whitened),
         })
@@ -148,10 +148,10 @@ impl Fit {
     }
 
     /// Taken from the difference of the fitted values, not of two sums of squares.
-    pub fn gain_over(&self, smaller: &Self) -> Result<Sum> {
+    pub fn gain_over(&self, smaller: &Self) -> Result<SumOfSquares> {
         Ok(match self.rank().saturating_sub(smaller.rank()) {
             0 => self.nothing(),
-            df => Sum {
+            df => SumOfSquares {
                 df: df as u64,
                 sscp: self.sample.products(&self.excess(smaller)),
             },

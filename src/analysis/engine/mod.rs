@@ -10,11 +10,11 @@ mod space;
 mod weighting;
 mod within;
 
-pub use constraints::{Linear, Testable};
+pub use constraints::{CoefficientFunction, Testable};
 pub use fit::{Fit, Resolved};
-pub use function::{Expanded, Function};
-pub use hypothesis::{Hypothesis, Sum};
-pub use sample::Sample;
-pub use space::Space;
+pub use function::{Expanded, LinearFunction};
+pub use hypothesis::{Hypothesis, SumOfSquares};
+pub use sample::CellSummaries;
+pub use space::ModelMatrix;
 pub use weighting::{Averager, Weighting};
 pub use within::Within;

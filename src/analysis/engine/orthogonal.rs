@@ -6,7 +6,7 @@
 use std::rc::Rc;
 
 use super::space::block;
-use super::{Fit, Space, Sum};
+use super::{Fit, ModelMatrix, SumOfSquares};
 use crate::design::Term;
 use crate::diagnostic::Result;
 use crate::math::floating::{Block, Columns, LeastSquares, dot, residual_from_range};
@@ -137,7 +137,7 @@ impl Map<'_> {
 }
 
 impl Fit {
-    pub(super) fn orthogonal(&self, term: Term) -> Result<Sum> {
+    pub(super) fn orthogonal(&self, term: Term) -> Result<SumOfSquares> {
         let sample = &self.sample;
         let (containing, others): (Vec<Term>, Vec<Term>) =
             self.terms.iter().partition(|other| other.covers(term));
@@ -145,7 +145,7 @@ impl Fit {
             self.with_terms(others.clone())?,
             Rc::new(vec![1.0; sample.weights.len()]),
         );
-        let with_term = Space::new(
+        let with_term = ModelMatrix::new(
             sample,
             &Term::maximal(&[&others, &[term][..]].concat()),
             ones,
@@ -182,7 +182,7 @@ impl Fit {
             .into_iter()
             .map(|fitted| map.remainder(fitted))
             .collect::<Result<Vec<_>>>()?;
-        Ok(Sum {
+        Ok(SumOfSquares {
             df: df as u64,
             sscp: sample.products(&left),
         })

@@ -9,13 +9,13 @@ use std::rc::Rc;
 
 use nalgebra::DMatrix;
 
-use super::Space;
+use super::ModelMatrix;
 use super::within::{Swept, Within};
 use crate::data::Summary;
 use crate::design::{Design, Term};
 use crate::diagnostic::{Code, Diagnostic, Result};
 use crate::math::exact::{Rational, rational};
-use crate::math::wide::Wide;
+use crate::math::double_double::DoubleDouble;
 
 /// A sum of squares below this share of the responses' own is rounding noise.
 const NOISE: f64 = 1e-26;
@@ -25,14 +25,14 @@ const FELT: f64 = 1e-6;
 
 pub struct Covariate {
     /// The mean, at which `mu` is taken.
-    pub centre: Wide,
+    pub centre: DoubleDouble,
     /// A power of two near the standard deviation, so that dividing by it is exact.
     pub scale: f64,
     /// Each row's value, less the centre, over the scale.
     pub values: Rc<Vec<f64>>,
 }
 
-pub struct Sample {
+pub struct CellSummaries {
     pub design: Rc<Design>,
     pub summary: Rc<Summary>,
     pub weights: Rc<Vec<f64>>,
@@ -42,7 +42,7 @@ pub struct Sample {
     /// For each response, each row's value less the response's reference.
     pub responses: Vec<Vec<f64>>,
     /// The grand means. Taking them out first keeps the digits that matter.
-    pub references: Vec<Wide>,
+    pub references: Vec<DoubleDouble>,
     pub observations: u64,
     /// `None` for summary data that gives no spread.
     pub pure: Option<DMatrix<f64>>,
@@ -53,32 +53,32 @@ pub struct Sample {
     doubts: Vec<f64>,
     /// For each response, the weighted sum of squares of its rows.
     squares: Vec<f64>,
-    spaces: RefCell<Vec<(Vec<Term>, Rc<Space>)>>,
+    spaces: RefCell<Vec<(Vec<Term>, Rc<ModelMatrix>)>>,
 }
 
 /// The mean of a variable over all observations, to about 32 digits.
-fn grand_mean(summary: &Summary, variable: usize, variables: usize, observations: f64) -> Wide {
+fn grand_mean(summary: &Summary, variable: usize, variables: usize, observations: f64) -> DoubleDouble {
     let means = || summary.means.iter().skip(variable).step_by(variables);
     let first = means().next().copied().unwrap_or_default();
     let shift: f64 = means()
         .zip(&summary.counts)
         .map(|(mean, count)| mean.minus(first) * count)
         .sum();
-    first + Wide::from(shift / observations)
+    first + DoubleDouble::from(shift / observations)
 }
 
-impl Sample {
+impl CellSummaries {
     /// `centres` overrides the covariates' means.
     pub fn new(
         design: Rc<Design>,
         summary: Rc<Summary>,
         within: Option<&Within>,
-        centres: Option<&[Wide]>,
+        centres: Option<&[DoubleDouble]>,
     ) -> Result<Self> {
         let (covariates, responses) = (design.covariates.len(), design.responses.len());
         let variables = covariates + responses;
         let observations: f64 = summary.counts.iter().sum();
-        let mut means: Vec<Wide> = (0..variables)
+        let mut means: Vec<DoubleDouble> = (0..variables)
             .map(|at| grand_mean(&summary, at, variables, observations))
             .collect();
         means[..covariates]
@@ -163,11 +163,11 @@ impl Sample {
     }
 
     pub fn centre(&self, covariate: usize) -> Rational {
-        rational::from_wide(self.covariates[covariate].centre)
+        rational::from_double_double(self.covariates[covariate].centre)
     }
 
     /// The number of observations that agree with `cell` on `factors`.
-    pub fn count(&self, cell: &[u32], factors: crate::design::Set) -> u64 {
+    pub fn count(&self, cell: &[u32], factors: crate::design::FactorSet) -> u64 {
         let classes = self.design.filled.classes(factors);
         let members = self
             .design
@@ -181,13 +181,13 @@ impl Sample {
     }
 
     /// The span of the terms' columns. The latest few are kept, since tables share them.
-    pub fn space(&self, terms: &[Term]) -> Result<Rc<Space>> {
+    pub fn space(&self, terms: &[Term]) -> Result<Rc<ModelMatrix>> {
         const MOST_KEPT: usize = 16;
         let key = Term::maximal(terms);
         let found = self.spaces.borrow().iter().position(|entry| entry.0 == key);
         let space = match found {
             Some(at) => self.spaces.borrow_mut().remove(at).1,
-            None => Rc::new(Space::new(
+            None => Rc::new(ModelMatrix::new(
                 self,
                 &key,
                 self.weights.clone(),

@@ -6,7 +6,7 @@ use std::rc::Rc;
 use foldhash::HashMap;
 
 use super::Fit;
-use crate::design::{Average, Cell, Design, Part, Parts, Product, Selection, Set, Term, members};
+use crate::design::{Average, Cell, Design, Part, Parts, Product, Selection, FactorSet, Term, members};
 use crate::diagnostic::{Result, checkpoint, limits};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -157,7 +157,7 @@ impl Averager {
             let lacking = fit.equations.is_empty()
                 && fit
                     .space
-                    .lacks_cell(&fit.sample, &cell, Set::MAX, Term::MEAN);
+                    .lacks_cell(&fit.sample, &cell, FactorSet::MAX, Term::MEAN);
             if !lacking && fit.cell_mean(&cell, None)?.is_estimable() {
                 cells.push(cell);
             }

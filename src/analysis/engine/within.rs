@@ -4,7 +4,7 @@ use nalgebra::DMatrix;
 
 use crate::data::Summary;
 use crate::diagnostic::{Code, Diagnostic, Result};
-use crate::math::wide::Wide;
+use crate::math::double_double::DoubleDouble;
 
 /// Within a cell, a variable that keeps less than this share of its spread is taken as determined.
 const DETERMINED: f64 = 1e-14;
@@ -66,7 +66,7 @@ impl Swept {
             ..Self::default()
         };
         let (mut pure, mut matrix) = (
-            vec![Wide::default(); responses * responses],
+            vec![DoubleDouble::default(); responses * responses],
             DMatrix::zeros(variables, variables),
         );
         let spread = summary.spread.as_ref().unwrap_or(&summary.spread_of_rows);
@@ -95,7 +95,7 @@ impl Swept {
             let left = matrix.view((covariates, covariates), (responses, responses));
             pure.iter_mut()
                 .zip(left.iter())
-                .for_each(|(sum, value)| *sum = *sum + Wide::from(*value));
+                .for_each(|(sum, value)| *sum = *sum + DoubleDouble::from(*value));
         }
         let pure = DMatrix::from_iterator(responses, responses, pure.iter().map(|sum| sum.high));
         (swept.df, swept.pure) = error(summary, swept.cells.len() as u64, pure, within)?;

@@ -6,9 +6,9 @@ use super::Estimator;
 use super::adjust::{Adjustment, Family};
 use super::letters::letters;
 use super::means::{Margin, averaging_notes, marginal_means};
-use crate::analysis::Inquiry;
-use crate::analysis::engine::{Linear, Weighting};
-use crate::analysis::results::{Comparisons, Estimate, Estimates, Group, Range};
+use crate::analysis::Question;
+use crate::analysis::engine::{CoefficientFunction, Weighting};
+use crate::results::{Comparisons, Estimate, Estimates, Group, Range};
 use crate::design::{Cell, Effect, Term, projected, set_of};
 use crate::diagnostic::words::{count, list};
 use crate::diagnostic::{Code, Diagnostic, Result, limits};
@@ -30,21 +30,21 @@ struct Pair {
 
 /// The comparisons at one level of `by`.
 struct Slice<'a> {
-    inquiry: &'a Inquiry,
+    question: &'a Question,
     margins: &'a [Margin],
     /// Each margin's coefficients without the response's level, so that differences keep their digits.
-    linears: Vec<Linear>,
+    linears: Vec<CoefficientFunction>,
     covariance: DMatrix<f64>,
     pairs: Vec<Pair>,
 }
 
 impl<'a> Slice<'a> {
-    fn new(inquiry: &'a Inquiry, margins: &'a [Margin], control: Option<usize>) -> Result<Self> {
-        let zero = || Linear {
-            offsets: vec![0.0; inquiry.design().responses.len()],
-            ..Linear::default()
+    fn new(question: &'a Question, margins: &'a [Margin], control: Option<usize>) -> Result<Self> {
+        let zero = || CoefficientFunction {
+            offsets: vec![0.0; question.design().responses.len()],
+            ..CoefficientFunction::default()
         };
-        let linears: Vec<Linear> = margins
+        let linears: Vec<CoefficientFunction> = margins
             .iter()
             .map(|margin| {
                 margin
@@ -53,7 +53,7 @@ impl<'a> Slice<'a> {
                     .map_or_else(zero, |r| r.linear.clone())
             })
             .collect();
-        let covariance = inquiry
+        let covariance = question
             .fit()
             .covariance(&linears.iter().collect::<Vec<_>>())?;
         let size = margins.len();
@@ -67,7 +67,7 @@ impl<'a> Slice<'a> {
                 .collect(),
         };
         let mut slice = Self {
-            inquiry,
+            question,
             margins,
             linears,
             covariance,
@@ -105,7 +105,7 @@ impl<'a> Slice<'a> {
         Ok(Some(if variance > 1e-4 * both {
             variance
         } else {
-            self.inquiry.fit().variance(&difference().entries)?
+            self.question.fit().variance(&difference().entries)?
         }))
     }
 
@@ -127,7 +127,7 @@ impl<'a> Slice<'a> {
 
     /// Each margin's value without its offset. Only differences of these have a meaning.
     fn values(&self, response: usize) -> Vec<f64> {
-        let coefficients = &self.inquiry.fit().solutions[response].coefficients;
+        let coefficients = &self.question.fit().solutions[response].coefficients;
         self.linears
             .iter()
             .map(|linear| crate::math::floating::sparse_dot(&linear.entries, coefficients))
@@ -143,7 +143,7 @@ impl<'a> Slice<'a> {
     ) -> Result<Vec<Estimate>> {
         let (values, noise) = (
             self.values(response),
-            4.0 * self.inquiry.fit().sample.noise(response),
+            4.0 * self.question.fit().sample.noise(response),
         );
         let row = |pair: &Pair| {
             let offset = self.linears[pair.first].offsets[response]
@@ -170,14 +170,14 @@ impl<'a> Slice<'a> {
             self,
             &statistics,
             estimator.error.df as f64,
-            self.inquiry.alpha,
+            self.question.alpha,
         )?;
         if adjusted.error > 1e-4 {
             let message = format!(
                 "Dunnett's p-values for this design are only accurate to about {:.0e}",
                 adjusted.error
             );
-            self.inquiry.warn(
+            self.question.warn(
                 Diagnostic::new(Code::Approximate, message)
                     .with_help("for a bound that is computed exactly, add: adjust sidak"),
             );
@@ -204,7 +204,7 @@ impl<'a> Slice<'a> {
         order: &[usize],
         response: usize,
     ) -> Result<Vec<Group>> {
-        let (size, involved, fit) = (self.margins.len(), self.involved(), self.inquiry.fit());
+        let (size, involved, fit) = (self.margins.len(), self.involved(), self.question.fit());
         let values: Vec<f64> = self
             .linears
             .iter()
@@ -220,7 +220,7 @@ impl<'a> Slice<'a> {
             let (first, second) = (ranked[a].min(ranked[b]), ranked[a].max(ranked[b]));
             let row = &rows[first * (2 * size - first - 1) / 2 + second - first - 1];
             row.p
-                .map_or(row.estimate == Some(0.0), |p| p >= self.inquiry.alpha)
+                .map_or(row.estimate == Some(0.0), |p| p >= self.question.alpha)
         };
         let tested = estimator.error.ms(response).is_some_and(|ms| ms > 0.0);
         let mut letters = letters(
@@ -239,7 +239,7 @@ impl<'a> Slice<'a> {
                 margin.estimable().map(|_| (values[at], variance)),
             );
             let (levels, letters) = (
-                self.inquiry.design().levels(&margin.cell, order),
+                self.question.design().levels(&margin.cell, order),
                 letters.next().unwrap_or_default(),
             );
             (
@@ -277,13 +277,13 @@ impl Family for Slice<'_> {
                 || !std::mem::replace(&mut joined[pair.second], true)
         });
         let function = |at: usize| {
-            self.inquiry
+            self.question
                 .placed(self.margins[at].function.clone().unwrap_or_default())
         };
         let differences: Vec<_> = spanning
             .map(|pair| function(pair.first).minus(&function(pair.second)))
             .collect();
-        Ok(self.inquiry.fit().rank_of(&differences)?.max(1))
+        Ok(self.question.fit().rank_of(&differences)?.max(1))
     }
 
     fn correlations(&self) -> DMatrix<f64> {
@@ -317,13 +317,13 @@ fn range(rows: &[Estimate]) -> Option<Range> {
 }
 
 fn notes(
-    inquiry: &Inquiry,
+    question: &Question,
     comparison: &Comparison,
     order: &[usize],
     rows: &[Estimate],
 ) -> Vec<String> {
     let mut notes = averaging_notes(
-        inquiry,
+        question,
         set_of(order.iter().copied()),
         comparison.effect.term.covariate,
     );
@@ -335,9 +335,9 @@ fn notes(
         Adjustment::Holm => format!("The p-values are {how}{within}, which gives no intervals."),
         _ => format!("The p-values and intervals are {how}{within}."),
     });
-    let lost = rows.iter().filter(|row| !row.estimable).count() / inquiry.responses.len();
+    let lost = rows.iter().filter(|row| !row.estimable).count() / question.responses.len();
     if lost > 0 {
-        let modified = if inquiry.averager.weighting == Weighting::Modified {
+        let modified = if question.averager.weighting == Weighting::Modified {
             ""
         } else {
             " Adding `using modified` averages only the cells that can."
@@ -355,8 +355,8 @@ fn notes(
     notes
 }
 
-pub fn compare(inquiry: &Inquiry, comparison: &Comparison) -> Result<Comparisons> {
-    let (design, effect) = (inquiry.design(), comparison.effect);
+pub fn compare(question: &Question, comparison: &Comparison) -> Result<Comparisons> {
+    let (design, effect) = (question.design(), comparison.effect);
     let by_order = comparison.by.map_or(&[][..], |by| &by.order);
     let own: Vec<usize> = effect
         .order
@@ -370,7 +370,7 @@ pub fn compare(inquiry: &Inquiry, comparison: &Comparison) -> Result<Comparisons
         set_of(own.iter().copied()),
     );
     let margins = marginal_means(
-        inquiry,
+        question,
         &order,
         Term {
             factors: compared,
@@ -392,12 +392,12 @@ pub fn compare(inquiry: &Inquiry, comparison: &Comparison) -> Result<Comparisons
             .iter()
             .map(|family| pairs(family.len()))
             .sum::<usize>()
-            * inquiry.responses.len(),
+            * question.responses.len(),
     )?;
-    let estimator = Estimator::new(inquiry)?;
+    let estimator = Estimator::new(question)?;
     let (mut rows, mut groups) = (
-        vec![Vec::new(); inquiry.responses.len()],
-        vec![Vec::new(); inquiry.responses.len()],
+        vec![Vec::new(); question.responses.len()],
+        vec![Vec::new(); question.responses.len()],
     );
     let mut skipped = Vec::new();
     for family in families {
@@ -410,7 +410,7 @@ pub fn compare(inquiry: &Inquiry, comparison: &Comparison) -> Result<Comparisons
             skipped.push(design.named_text(&family[0].cell, by));
             continue;
         }
-        let slice = Slice::new(inquiry, family, control.flatten())?;
+        let slice = Slice::new(question, family, control.flatten())?;
         let bracketed = |text: String| {
             if own.len() > 1 {
                 format!("[{text}]")
@@ -422,7 +422,7 @@ pub fn compare(inquiry: &Inquiry, comparison: &Comparison) -> Result<Comparisons
             .iter()
             .map(|margin| bracketed(design.labels_text(&margin.cell, &own)))
             .collect();
-        for (at, &response) in inquiry.responses.iter().enumerate() {
+        for (at, &response) in question.responses.iter().enumerate() {
             let mut found = slice.rows(&estimator, comparison.adjustment, &labels, response)?;
             if control.is_none() {
                 groups[at].extend(slice.groups(&estimator, &found, &order, response)?);
@@ -437,7 +437,7 @@ pub fn compare(inquiry: &Inquiry, comparison: &Comparison) -> Result<Comparisons
     let sed = rows.iter().filter_map(|rows| range(rows)).collect();
     let rows: Vec<Estimate> = rows.into_iter().flatten().collect();
     let (responses, are_slopes) = (
-        list(inquiry.response_names(), 6),
+        list(question.response_names(), 6),
         effect.term.covariate.is_some(),
     );
     let title = match effect.term.covariate.map(|at| &design.covariates[at]) {
@@ -450,7 +450,7 @@ pub fn compare(inquiry: &Inquiry, comparison: &Comparison) -> Result<Comparisons
             effect.name
         ),
     };
-    let mut notes = notes(inquiry, comparison, &order, &rows);
+    let mut notes = notes(question, comparison, &order, &rows);
     notes.extend(
         (!skipped.is_empty())
             .then(|| format!("The control does not exist at {}.", list(skipped, 8))),

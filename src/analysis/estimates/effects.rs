@@ -3,15 +3,15 @@
 //! The effect of A*B at (i, j) is mu[i,j] - mu[i,.] - mu[.,j] + mu[.,.].
 
 use super::Estimator;
-use crate::analysis::Inquiry;
-use crate::analysis::engine::{Averager, Function, Linear};
-use crate::analysis::results::{Estimate, Estimates};
+use crate::analysis::Question;
+use crate::analysis::engine::{Averager, LinearFunction, CoefficientFunction};
+use crate::results::{Estimate, Estimates};
 use crate::design::{Cell, Effect, Selection, Term};
 use crate::diagnostic::words::list;
 use crate::diagnostic::{Result, checkpoint, limits};
 use crate::math::exact::Rational;
 
-fn function(averager: &Averager, term: Term, cell: &Cell) -> Result<Function> {
+fn function(averager: &Averager, term: Term, cell: &Cell) -> Result<LinearFunction> {
     let leaves = averager.design().leaves(term.factors);
     let mut means = Vec::new();
     for dropped in
@@ -23,17 +23,17 @@ fn function(averager: &Averager, term: Term, cell: &Cell) -> Result<Function> {
             Rational::NEG_ONE
         };
         let average = averager.average(&Selection::of(cell, term.factors & !dropped))?;
-        means.extend(average.map(|average| (sign, Function::of(average, term.covariate))));
+        means.extend(average.map(|average| (sign, LinearFunction::of(average, term.covariate))));
     }
-    Ok(Function::sum(
+    Ok(LinearFunction::sum(
         means.iter().map(|(sign, mean)| (sign.clone(), mean)),
     ))
 }
 
 /// Whether no effect of the term can be estimated: in a full crossing, each has a share of every
 /// combination of a term that covers it, and one of those has no data.
-fn is_hopeless(inquiry: &Inquiry, averager: &Averager, term: Term) -> bool {
-    let (fit, whole) = (inquiry.fit(), averager.design());
+fn is_hopeless(question: &Question, averager: &Averager, term: Term) -> bool {
+    let (fit, whole) = (question.fit(), averager.design());
     // Parents that lack a combination have no sum-to-zero effects, though those within them do.
     if !whole.nests_everywhere()
         && (term.factors == 0 || whole.leaves(term.factors) & !whole.nested() != 0)
@@ -50,34 +50,34 @@ fn is_hopeless(inquiry: &Inquiry, averager: &Averager, term: Term) -> bool {
             .any(|other| other.covers(term) && whole.empty_count(other.factors) > 0.0)
 }
 
-pub fn effects(inquiry: &Inquiry) -> Result<Estimates> {
-    let (design, fit, estimator) = (inquiry.design(), inquiry.fit(), Estimator::new(inquiry)?);
+pub fn effects(question: &Question) -> Result<Estimates> {
+    let (design, fit, estimator) = (question.design(), question.fit(), Estimator::new(question)?);
     let averager = Averager::ignoring_absence(fit)?;
     let mean = Effect {
         term: Term::MEAN,
         name: "mean".into(),
         order: Vec::new(),
     };
-    let effects: Vec<&Effect> = [&mean].into_iter().chain(&inquiry.given.effects).collect();
+    let effects: Vec<&Effect> = [&mean].into_iter().chain(&question.given.effects).collect();
     let count = effects
         .iter()
         .map(|effect| design.count(effect.term.factors))
         .sum::<f64>() as usize;
     limits::EQUATIONS.check(count)?;
     fit.space.solver.prepare(count)?;
-    let (mut by_response, mut steps) = (vec![Vec::new(); inquiry.responses.len()], 0);
+    let (mut by_response, mut steps) = (vec![Vec::new(); question.responses.len()], 0);
     for effect in effects {
-        let hopeless = is_hopeless(inquiry, &averager, effect.term);
+        let hopeless = is_hopeless(question, &averager, effect.term);
         for cell in design.combinations(&effect.order)? {
             checkpoint()?;
             let resolved = (!hopeless)
-                .then(|| fit.resolve(&inquiry.placed(function(&averager, effect.term, &cell)?)))
+                .then(|| fit.resolve(&question.placed(function(&averager, effect.term, &cell)?)))
                 .transpose()?;
             steps += resolved.as_ref().map_or(0, |resolved| {
                 resolved.defect.len() + resolved.linear.entries.len()
             });
             limits::EXACT_STEPS.check(steps)?;
-            let linear: Option<&Linear> = resolved
+            let linear: Option<&CoefficientFunction> = resolved
                 .as_ref()
                 .filter(|resolved| resolved.is_estimable())
                 .map(|resolved| &resolved.linear);
@@ -92,7 +92,7 @@ pub fn effects(inquiry: &Inquiry) -> Result<Estimates> {
             } else {
                 design.labels_text(&cell, &effect.order)
             };
-            for (rows, &response) in by_response.iter_mut().zip(&inquiry.responses) {
+            for (rows, &response) in by_response.iter_mut().zip(&question.responses) {
                 let row = estimator.row(label.clone(), response, found);
                 let remark = row
                     .remark
@@ -110,12 +110,12 @@ pub fn effects(inquiry: &Inquiry) -> Result<Estimates> {
     let rows = by_response.concat();
     let mut notes =
         vec!["Each term's effects sum to zero over the levels of each of its factors.".to_owned()];
-    notes.extend(inquiry.place_note());
+    notes.extend(question.place_note());
     if rows.iter().any(|row| !row.estimable) {
         notes.push("An effect is measured from an average over the whole layout, so a cell that the model cannot supply loses it. `means` and `compare` need fewer cells.".into());
     }
     Ok(estimator.finish(
-        format!("Effects on {}", list(inquiry.response_names(), 6)),
+        format!("Effects on {}", list(question.response_names(), 6)),
         rows,
         notes,
     ))

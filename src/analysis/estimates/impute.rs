@@ -3,23 +3,23 @@
 use std::collections::BTreeMap;
 use std::rc::Rc;
 
-use crate::analysis::engine::{Fit, Function, Sample};
-use crate::analysis::results::{BiasedRow, Imputation, InsertedPlot};
+use crate::analysis::engine::{Fit, LinearFunction, CellSummaries};
+use crate::results::{BiasedRow, Imputation, InsertedPlot};
 use crate::analysis::tables::{f_test, type_three};
-use crate::analysis::{Inquiry, blame};
+use crate::analysis::{Question, estimability};
 use crate::data::{LostPlot, Summary};
 use crate::design::{Average, Cell, Design};
 use crate::diagnostic::words::{grouped, list};
 use crate::diagnostic::{Code, Diagnostic, Result, checkpoint, limits};
-use crate::math::exact::rational::from_wide;
-use crate::math::wide::Wide;
+use crate::math::exact::rational::from_double_double;
+use crate::math::double_double::DoubleDouble;
 
 /// Plots of one cell with the same covariates.
 struct Plots {
     cell: Cell,
     count: f64,
     /// The covariates, and then the fitted responses.
-    values: Vec<Wide>,
+    values: Vec<DoubleDouble>,
 }
 
 /// `None` for a plot in a cell declared absent, which was never there to lose.
@@ -70,7 +70,7 @@ fn locate(design: &Design, lost: &LostPlot) -> Result<Option<Cell>> {
 }
 
 /// The rows without a response; if there are none, what fills every cell to the greatest count.
-fn missing(sample: &Sample) -> Result<(Vec<Plots>, bool)> {
+fn missing(sample: &CellSummaries) -> Result<(Vec<Plots>, bool)> {
     let (design, summary) = (&sample.design, &sample.summary);
     if summary.lost_overflow {
         return Err(Diagnostic::new(
@@ -121,18 +121,18 @@ fn missing(sample: &Sample) -> Result<(Vec<Plots>, bool)> {
     ))
 }
 
-fn fill(inquiry: &Inquiry, plots: &mut Plots) -> Result<()> {
-    let (fit, design) = (inquiry.fit(), inquiry.design());
+fn fill(question: &Question, plots: &mut Plots) -> Result<()> {
+    let (fit, design) = (question.fit(), question.design());
     let shifts: Vec<_> = plots
         .values
         .iter()
         .enumerate()
-        .map(|(at, value)| (at, from_wide(*value) - fit.sample.centre(at)))
+        .map(|(at, value)| (at, from_double_double(*value) - fit.sample.centre(at)))
         .collect();
-    let function = Function::of(Average::of_cell(&plots.cell, design.all()), None).shifted(&shifts);
+    let function = LinearFunction::of(Average::of_cell(&plots.cell, design.all()), None).shifted(&shifts);
     let resolved = fit.resolve(&function)?;
     if !resolved.is_estimable() {
-        let (cause, help) = blame::cause(fit, &function)?;
+        let (cause, help) = estimability::cause(fit, &function)?;
         let message = format!(
             "the plot {} cannot be estimated: {cause}",
             design.cell_text(&plots.cell, design.all())
@@ -155,18 +155,18 @@ fn fill(inquiry: &Inquiry, plots: &mut Plots) -> Result<()> {
                 *reference
             } else {
                 offset.into()
-            } + Wide::from(centred),
+            } + DoubleDouble::from(centred),
         );
     }
     Ok(())
 }
 
 /// The sample with the plots added to their cells.
-fn augmented(sample: &Sample, plots: &[Plots]) -> Result<Sample> {
+fn augmented(sample: &CellSummaries, plots: &[Plots]) -> Result<CellSummaries> {
     let (design, summary) = (&sample.design, &sample.summary);
     let width = design.covariates.len() + design.responses.len();
     let triangle = width * (width + 1) / 2;
-    let mut cells: BTreeMap<Cell, (f64, Vec<Wide>, Vec<f64>)> = BTreeMap::new();
+    let mut cells: BTreeMap<Cell, (f64, Vec<DoubleDouble>, Vec<f64>)> = BTreeMap::new();
     for (at, &count) in summary.counts.iter().enumerate() {
         let spread = summary
             .spread
@@ -198,7 +198,7 @@ fn augmented(sample: &Sample, plots: &[Plots]) -> Result<Sample> {
         means
             .iter_mut()
             .zip(&gaps)
-            .for_each(|(mean, gap)| *mean = *mean + Wide::from(share * gap));
+            .for_each(|(mean, gap)| *mean = *mean + DoubleDouble::from(share * gap));
         *count += plots.count;
     }
     let summary = Summary {
@@ -207,12 +207,12 @@ fn augmented(sample: &Sample, plots: &[Plots]) -> Result<Sample> {
         spread: Some(cells.values().flat_map(|cell| cell.2.clone()).collect()),
         ..Summary::default()
     };
-    let centres: Vec<Wide> = sample
+    let centres: Vec<DoubleDouble> = sample
         .covariates
         .iter()
         .map(|covariate| covariate.centre)
         .collect();
-    Sample::new(
+    CellSummaries::new(
         Rc::new(design.with_filled(cells.into_keys().collect())?),
         Rc::new(summary),
         None,
@@ -220,7 +220,7 @@ fn augmented(sample: &Sample, plots: &[Plots]) -> Result<Sample> {
     )
 }
 
-fn notes(inquiry: &Inquiry, result: &Imputation, listed: bool) -> Vec<String> {
+fn notes(question: &Question, result: &Imputation, listed: bool) -> Vec<String> {
     let mut notes = vec![
         match (result.plots.is_empty(), listed) {
             (true, _) => "No plot is missing, so the two tables are the same.",
@@ -246,22 +246,22 @@ fn notes(inquiry: &Inquiry, result: &Imputation, listed: bool) -> Vec<String> {
         } else {
             String::new()
         };
-        let (augmented, exact) = if row.p < Some(inquiry.alpha) {
+        let (augmented, exact) = if row.p < Some(question.alpha) {
             ("not significant", "is")
         } else {
             ("significant", "is not")
         };
-        notes.push(format!("The bias changes the conclusion for {}{of}: at alpha = {} it looks {augmented} in the augmented table, but in the exact test it {exact}.", row.source, inquiry.alpha));
+        notes.push(format!("The bias changes the conclusion for {}{of}: at alpha = {} it looks {augmented} in the augmented table, but in the exact test it {exact}.", row.source, question.alpha));
     }
     notes
 }
 
-pub fn impute(inquiry: &Inquiry) -> Result<Imputation> {
-    let (fit, design) = (inquiry.fit(), inquiry.design());
+pub fn impute(question: &Question) -> Result<Imputation> {
+    let (fit, design) = (question.fit(), question.design());
     let (mut plots, listed) = missing(&fit.sample)?;
     plots
         .iter_mut()
-        .try_for_each(|plots| checkpoint().and_then(|()| fill(inquiry, plots)))?;
+        .try_for_each(|plots| checkpoint().and_then(|()| fill(question, plots)))?;
     let filled = fit.sample.cells();
     if !listed && design.empty_count(design.all()) > filled as f64 / 2.0 {
         let message = format!(
@@ -270,7 +270,7 @@ pub fn impute(inquiry: &Inquiry) -> Result<Imputation> {
         );
         let help = "if the design was never meant to fill them, as in a Latin square, keep each lost plot in \
             the data with NA as its response";
-        inquiry.warn(Diagnostic::new(Code::EmptyCells, message).with_help(help));
+        question.warn(Diagnostic::new(Code::EmptyCells, message).with_help(help));
     }
     let completed = Rc::new(Fit::new(
         &Rc::new(augmented(&fit.sample, &plots)?),
@@ -278,21 +278,21 @@ pub fn impute(inquiry: &Inquiry) -> Result<Imputation> {
         fit.equations.clone(),
     )?);
     let sums = |fit: &Rc<Fit>| {
-        inquiry
+        question
             .given
             .effects
             .iter()
             .map(|effect| fit.evaluate(&type_three(fit, effect.term)?))
             .collect::<Result<Vec<_>>>()
     };
-    let (exact, biased, error) = (sums(fit)?, sums(&completed)?, inquiry.error_term()?);
+    let (exact, biased, error) = (sums(fit)?, sums(&completed)?, question.error_term()?);
     let order: Vec<usize> = (0..design.width()).collect();
     let mut result = Imputation {
-        responses: inquiry.response_names(),
-        residual: error.spread(&inquiry.responses[..1]),
+        responses: question.response_names(),
+        residual: error.spread(&question.responses[..1]),
         ..Imputation::default()
     };
-    for &at in &inquiry.responses {
+    for &at in &question.responses {
         let response = &design.responses[at];
         let inserted = |plots: &Plots| InsertedPlot {
             levels: design.levels(&plots.cell, &order),
@@ -304,7 +304,7 @@ pub fn impute(inquiry: &Inquiry) -> Result<Imputation> {
         result
             .residuals
             .insert(response.clone(), error.spread(&[at]));
-        for (effect, (exact, biased)) in inquiry.given.effects.iter().zip(exact.iter().zip(&biased))
+        for (effect, (exact, biased)) in question.given.effects.iter().zip(exact.iter().zip(&biased))
         {
             let (exact, biased) = (
                 f_test(&effect.name, exact, &error, at),
@@ -317,7 +317,7 @@ pub fn impute(inquiry: &Inquiry) -> Result<Imputation> {
                 changes_conclusion: exact
                     .p
                     .zip(biased.p)
-                    .is_some_and(|(a, b)| (a < inquiry.alpha) != (b < inquiry.alpha)),
+                    .is_some_and(|(a, b)| (a < question.alpha) != (b < question.alpha)),
                 source: exact.source,
                 response: response.clone(),
                 df: exact.df,
@@ -331,7 +331,7 @@ pub fn impute(inquiry: &Inquiry) -> Result<Imputation> {
             });
         }
     }
-    result.notes = notes(inquiry, &result, listed);
+    result.notes = notes(question, &result, listed);
     if !listed && !design.covariates.is_empty() {
         result.notes.push(format!(
             "The inserted plots are at the mean of {}.",

@@ -1,11 +1,11 @@
 //! Marginal means.
 
 use super::Estimator;
-use crate::analysis::blame::{gap_list, gaps, groups, nesting_note};
-use crate::analysis::engine::{Function, Resolved, Weighting};
-use crate::analysis::results::{Estimate, Estimates};
-use crate::analysis::{Inquiry, strata, tables};
-use crate::design::{Cell, Effect, Selection, Set, Term, set_of};
+use crate::analysis::estimability::{gap_list, gaps, groups, nesting_note};
+use crate::analysis::engine::{LinearFunction, Resolved, Weighting};
+use crate::results::{Estimate, Estimates};
+use crate::analysis::{Question, strata, tables};
+use crate::design::{Cell, Effect, Selection, FactorSet, Term, set_of};
 use crate::diagnostic::words::list;
 use crate::diagnostic::{Result, Watch, checkpoint};
 
@@ -13,7 +13,7 @@ pub struct Margin {
     pub cell: Cell,
     pub count: u64,
     /// `None` if the weights give it no cells.
-    pub function: Option<Function>,
+    pub function: Option<LinearFunction>,
     /// `None` if neither it nor its difference from any other margin can be estimated.
     pub resolved: Option<Resolved>,
 }
@@ -28,20 +28,20 @@ impl Margin {
 
 /// The margins of the factors in `order`. `compared` is the term among whose levels differences
 /// will be taken.
-pub fn marginal_means(inquiry: &Inquiry, order: &[usize], compared: Term) -> Result<Vec<Margin>> {
-    let (fit, factors) = (inquiry.fit(), set_of(order.iter().copied()));
-    strata::warn_of_factors(inquiry, factors);
+pub fn marginal_means(question: &Question, order: &[usize], compared: Term) -> Result<Vec<Margin>> {
+    let (fit, factors) = (question.fit(), set_of(order.iter().copied()));
+    strata::warn_of_factors(question, factors);
     let margin = |cell: Cell| {
         checkpoint()?;
-        let average = inquiry.averager.average(&Selection::of(&cell, factors))?;
+        let average = question.averager.average(&Selection::of(&cell, factors))?;
         let usable = average
             .as_ref()
             .is_some_and(|average| !fit.rules_out(average, compared));
-        let function = average.map(|average| Function::of(average, compared.covariate));
+        let function = average.map(|average| LinearFunction::of(average, compared.covariate));
         let resolved = function
             .as_ref()
             .filter(|_| usable)
-            .map(|function| fit.resolve(&inquiry.placed(function.clone())))
+            .map(|function| fit.resolve(&question.placed(function.clone())))
             .transpose()?;
         Ok(Margin {
             count: fit.sample.count(&cell, factors),
@@ -50,8 +50,8 @@ pub fn marginal_means(inquiry: &Inquiry, order: &[usize], compared: Term) -> Res
             resolved,
         })
     };
-    crate::diagnostic::limits::EQUATIONS.check(inquiry.design().count(factors) as usize)?;
-    let margins = inquiry
+    crate::diagnostic::limits::EQUATIONS.check(question.design().count(factors) as usize)?;
+    let margins = question
         .design()
         .combinations(order)?
         .into_iter()
@@ -61,12 +61,12 @@ pub fn marginal_means(inquiry: &Inquiry, order: &[usize], compared: Term) -> Res
         .iter()
         .filter_map(|margin| margin.function.as_ref())
         .flat_map(|function| function.summands.iter().cloned());
-    if !inquiry.design().is_regular() {
+    if !question.design().is_regular() {
         tables::warn_if_uneven(
-            inquiry,
-            &[Function {
+            question,
+            &[LinearFunction {
                 summands: summands.collect(),
-                ..Function::default()
+                ..LinearFunction::default()
             }],
         );
     }
@@ -74,10 +74,10 @@ pub fn marginal_means(inquiry: &Inquiry, order: &[usize], compared: Term) -> Res
 }
 
 /// What the means of these factors average over.
-pub fn averaging_notes(inquiry: &Inquiry, factors: Set, covariate: Option<usize>) -> Vec<String> {
-    let (design, mut notes) = (inquiry.design(), Vec::new());
+pub fn averaging_notes(question: &Question, factors: FactorSet, covariate: Option<usize>) -> Vec<String> {
+    let (design, mut notes) = (question.design(), Vec::new());
     let over = design.all() & !factors;
-    let how = match inquiry.averager.weighting {
+    let how = match question.averager.weighting {
         Weighting::Equal => "with equal weights",
         Weighting::Modified => "with equal weights on the estimable cells only",
         Weighting::Weighted => "weighted by the cell counts",
@@ -89,17 +89,17 @@ pub fn averaging_notes(inquiry: &Inquiry, factors: Set, covariate: Option<usize>
             list(design.names(over), 8)
         )
     }));
-    notes.extend(inquiry.place_note().filter(|_| covariate.is_none()));
+    notes.extend(question.place_note().filter(|_| covariate.is_none()));
     let (term, left_out) = (
         Term { covariate, factors },
-        factors & !inquiry.given.factors(),
+        factors & !question.given.factors(),
     );
     if left_out != 0 {
         let names = list(design.names(left_out), 8);
         notes.push(format!(
             "The model leaves out {names}, so those levels are equal by assumption."
         ));
-    } else if !inquiry.fit().has_term(term) {
+    } else if !question.fit().has_term(term) {
         notes.push(format!(
             "The model has no {}, so these follow from its other terms.",
             design.name(term)
@@ -109,7 +109,7 @@ pub fn averaging_notes(inquiry: &Inquiry, factors: Set, covariate: Option<usize>
 }
 
 /// A few words on why a margin cannot be estimated.
-fn lack(inquiry: &Inquiry, margin: &Margin, split: bool) -> Result<String> {
+fn lack(question: &Question, margin: &Margin, split: bool) -> Result<String> {
     let Some(function) = &margin.function else {
         return Ok("no observations to weight".into());
     };
@@ -123,19 +123,19 @@ fn lack(inquiry: &Inquiry, margin: &Margin, split: bool) -> Result<String> {
     if function.size() > 10_000 && margin.resolved.is_none() {
         return Ok("lacks cells".into());
     }
-    Ok(match gaps(inquiry.fit(), function)?.as_slice() {
+    Ok(match gaps(question.fit(), function)?.as_slice() {
         [] if split => "the design is disconnected".into(),
         [] => "confounded with other effects".into(),
-        gaps => format!("lacks {}", gap_list(inquiry.design(), gaps, 4)),
+        gaps => format!("lacks {}", gap_list(question.design(), gaps, 4)),
     })
 }
 
-pub fn means(inquiry: &Inquiry, effect: &Effect, order: &[usize]) -> Result<Estimates> {
-    let (design, fit, watch) = (inquiry.design(), inquiry.fit(), Watch::current());
+pub fn means(question: &Question, effect: &Effect, order: &[usize]) -> Result<Estimates> {
+    let (design, fit, watch) = (question.design(), question.fit(), Watch::current());
     let factors = set_of(order.iter().copied());
     // On its own, a mean is lost to any combination without data.
     let margins = marginal_means(
-        inquiry,
+        question,
         order,
         Term {
             factors: 0,
@@ -143,11 +143,11 @@ pub fn means(inquiry: &Inquiry, effect: &Effect, order: &[usize]) -> Result<Esti
         },
     )?;
     let lost = margins.iter().any(|margin| margin.estimable().is_none());
-    let (estimator, split) = (Estimator::new(inquiry)?, lost && groups(fit).len() > 1);
+    let (estimator, split) = (Estimator::new(question)?, lost && groups(fit).len() > 1);
     fit.space
         .solver
         .prepare(margins.iter().filter_map(Margin::estimable).count())?;
-    let mut by_response = vec![Vec::new(); inquiry.responses.len()];
+    let mut by_response = vec![Vec::new(); question.responses.len()];
     for (at, margin) in margins.iter().enumerate() {
         checkpoint()?;
         watch.report(at as u64, margins.len() as u64);
@@ -160,7 +160,7 @@ pub fn means(inquiry: &Inquiry, effect: &Effect, order: &[usize]) -> Result<Esti
             .transpose()?;
         let remark = match found {
             None => Some(if at < 2_000 {
-                lack(inquiry, margin, split)?
+                lack(question, margin, split)?
             } else {
                 "not estimable".into()
             }),
@@ -173,7 +173,7 @@ pub fn means(inquiry: &Inquiry, effect: &Effect, order: &[usize]) -> Result<Esti
         } else {
             design.labels_text(&margin.cell, order)
         };
-        for (rows, &response) in by_response.iter_mut().zip(&inquiry.responses) {
+        for (rows, &response) in by_response.iter_mut().zip(&question.responses) {
             let row = estimator.row(label.clone(), response, found);
             let levels = Some(design.levels(&margin.cell, order));
             rows.push(Estimate {
@@ -184,9 +184,9 @@ pub fn means(inquiry: &Inquiry, effect: &Effect, order: &[usize]) -> Result<Esti
             });
         }
     }
-    let mut notes = averaging_notes(inquiry, factors, effect.term.covariate);
+    let mut notes = averaging_notes(question, factors, effect.term.covariate);
     if lost
-        && inquiry.averager.weighting != Weighting::Modified
+        && question.averager.weighting != Weighting::Modified
         && margins
             .iter()
             .any(|m| m.estimable().is_none() && m.count > 0)
@@ -208,7 +208,7 @@ pub fn means(inquiry: &Inquiry, effect: &Effect, order: &[usize]) -> Result<Esti
             list(order.iter().map(|&at| &design.factors[at]), 8)
         )
     };
-    let title = format!("{subject} of {}{by}", list(inquiry.response_names(), 6));
+    let title = format!("{subject} of {}{by}", list(question.response_names(), 6));
     Ok(Estimates {
         are_slopes: effect.term.covariate.is_some(),
         ..estimator.finish(title, by_response.concat(), notes)

@@ -13,32 +13,32 @@ pub use effects::effects;
 pub use impute::impute;
 pub use means::{marginal_means, means};
 
-use super::engine::{Function, Linear};
-use super::results::{Estimate, Estimates};
-use super::{ErrorTerm, Inquiry};
+use super::engine::{LinearFunction, CoefficientFunction};
+use crate::results::{Estimate, Estimates};
+use super::{ErrorTerm, Question};
 use crate::diagnostic::Result;
 use crate::math::probability::{t_critical, t_two_sided};
 
 /// Turns estimable functions into rows, against one error term.
 pub struct Estimator<'a> {
-    inquiry: &'a Inquiry,
+    question: &'a Question,
     error: ErrorTerm,
     critical: f64,
 }
 
 impl<'a> Estimator<'a> {
-    fn new(inquiry: &'a Inquiry) -> Result<Self> {
-        let error = inquiry.error_term()?;
+    fn new(question: &'a Question) -> Result<Self> {
+        let error = question.error_term()?;
         Ok(Self {
-            inquiry,
-            critical: t_critical(inquiry.alpha, error.df as f64),
+            question,
+            critical: t_critical(question.alpha, error.df as f64),
             error,
         })
     }
 
-    fn value(&self, linear: &Linear, response: usize) -> f64 {
+    fn value(&self, linear: &CoefficientFunction, response: usize) -> f64 {
         let (fit, size) = (
-            self.inquiry.fit(),
+            self.question.fit(),
             linear
                 .entries
                 .iter()
@@ -55,7 +55,7 @@ impl<'a> Estimator<'a> {
         let se = found.and_then(|(_, variance)| Some((variance * self.error.ms(response)?).sqrt()));
         Estimate {
             label,
-            response: self.inquiry.design().responses[response].clone(),
+            response: self.question.design().responses[response].clone(),
             estimable: found.is_some(),
             estimate: found.map(|found| found.0),
             se,
@@ -70,7 +70,7 @@ impl<'a> Estimator<'a> {
         }
     }
 
-    fn row(&self, label: String, response: usize, found: Option<(&Linear, f64)>) -> Estimate {
+    fn row(&self, label: String, response: usize, found: Option<(&CoefficientFunction, f64)>) -> Estimate {
         let mut row = self.bare(
             label,
             response,
@@ -83,8 +83,8 @@ impl<'a> Estimator<'a> {
 
     /// The result, with the notes that every kind of estimate shares.
     fn finish(&self, title: String, rows: Vec<Estimate>, mut notes: Vec<String>) -> Estimates {
-        let inquiry = self.inquiry;
-        if inquiry.against.is_some() {
+        let question = self.question;
+        if question.against.is_some() {
             notes.push(format!(
                 "Standard errors use the mean square of {}, on {} df.",
                 self.error.name, self.error.df
@@ -93,8 +93,8 @@ impl<'a> Estimator<'a> {
         Estimates {
             name: None,
             title,
-            responses: inquiry.response_names(),
-            confidence: 1.0 - inquiry.alpha,
+            responses: question.response_names(),
+            confidence: 1.0 - question.alpha,
             are_slopes: false,
             rows,
             notes,
@@ -113,25 +113,25 @@ impl Estimate {
 }
 
 /// `estimate`; `None` if the function is not estimable.
-pub fn estimate(inquiry: &Inquiry, name: &str, function: &Function) -> Result<Option<Estimates>> {
-    let resolved = inquiry.fit().resolve(&inquiry.placed(function.clone()))?;
+pub fn estimate(question: &Question, name: &str, function: &LinearFunction) -> Result<Option<Estimates>> {
+    let resolved = question.fit().resolve(&question.placed(function.clone()))?;
     if !resolved.is_estimable() {
         return Ok(None);
     }
-    super::tables::warn_if_uneven(inquiry, std::slice::from_ref(function));
-    super::strata::warn_of_functions(inquiry, std::slice::from_ref(function));
+    super::tables::warn_if_uneven(question, std::slice::from_ref(function));
+    super::strata::warn_of_functions(question, std::slice::from_ref(function));
     let (estimator, variance) = (
-        Estimator::new(inquiry)?,
-        inquiry.fit().variance(&resolved.linear.entries)?,
+        Estimator::new(question)?,
+        question.fit().variance(&resolved.linear.entries)?,
     );
-    let rows = inquiry.responses.iter().map(|&response| {
+    let rows = question.responses.iter().map(|&response| {
         estimator.row(
             name.to_owned(),
             response,
             Some((&resolved.linear, variance)),
         )
     });
-    let notes = inquiry.place_note().filter(|_| {
+    let notes = question.place_note().filter(|_| {
         function
             .summands
             .iter()

@@ -3,8 +3,8 @@
 use foldhash::HashMap;
 
 use super::residuals::Residuals;
-use crate::analysis::Inquiry;
-use crate::analysis::results::{Checks, Diagnosis, Normality, Outlier, Ratio};
+use crate::analysis::Question;
+use crate::results::{Checks, Diagnosis, Normality, Outlier, Ratio};
 use crate::data::Rows;
 use crate::diagnostic::words::count;
 use crate::diagnostic::{Result, checkpoint};
@@ -117,8 +117,8 @@ fn normality(residuals: &Residuals, alpha: f64) -> Normality {
 }
 
 /// Tukey's one degree of freedom: the squared fitted values as one more covariate.
-fn non_additivity(inquiry: &Inquiry, response: usize, ss: f64, df: u64) -> Result<Option<Ratio>> {
-    let fit = inquiry.fit();
+fn non_additivity(question: &Question, response: usize, ss: f64, df: u64) -> Result<Option<Ratio>> {
+    let fit = question.fit();
     let sample = &fit.sample;
     let additive = fit.terms.len() > 2
         && fit
@@ -158,13 +158,13 @@ fn non_additivity(inquiry: &Inquiry, response: usize, ss: f64, df: u64) -> Resul
         1,
         left.max(1e-30 * ss),
         df - 1,
-        inquiry.alpha,
+        question.alpha,
         meanings,
     )))
 }
 
-fn studentizes_all(inquiry: &Inquiry, rows: &Rows) -> Result<bool> {
-    let fit = inquiry.fit();
+fn studentizes_all(question: &Question, rows: &Rows) -> Result<bool> {
+    let fit = question.fit();
     let distinct = if fit.sample.covariates.is_empty() {
         fit.sample.cells()
     } else {
@@ -179,10 +179,10 @@ fn studentizes_all(inquiry: &Inquiry, rows: &Rows) -> Result<bool> {
 }
 
 /// The rows with the largest externally studentized residuals.
-fn outliers(inquiry: &Inquiry, residuals: &Residuals, ss: f64, df: u64) -> Result<Vec<Outlier>> {
-    let (fit, design, rows) = (inquiry.fit(), inquiry.design(), residuals.rows);
+fn outliers(question: &Question, residuals: &Residuals, ss: f64, df: u64) -> Result<Vec<Outlier>> {
+    let (fit, design, rows) = (question.fit(), question.design(), residuals.rows);
     let mut candidates: Vec<usize> = (0..rows.cells.len()).collect();
-    if candidates.len() > 20 && !studentizes_all(inquiry, rows)? {
+    if candidates.len() > 20 && !studentizes_all(question, rows)? {
         candidates.select_nth_unstable_by(20, |&a, &b| {
             residuals.values[b]
                 .abs()
@@ -241,8 +241,8 @@ fn outliers(inquiry: &Inquiry, residuals: &Residuals, ss: f64, df: u64) -> Resul
     Ok(scored.iter().take(OUTLIERS_SHOWN).map(outlier).collect())
 }
 
-fn checks(inquiry: &Inquiry, rows: Option<&Rows>, response: usize) -> Result<Checks> {
-    let (fit, name) = (inquiry.fit(), inquiry.design().responses[response].clone());
+fn checks(question: &Question, rows: Option<&Rows>, response: usize) -> Result<Checks> {
+    let (fit, name) = (question.fit(), question.design().responses[response].clone());
     let (df, sscp) = fit.residual();
     let ss = sscp.map_or(0.0, |sscp| sscp[(response, response)]);
     let none = |why: &str| {
@@ -268,13 +268,13 @@ fn checks(inquiry: &Inquiry, rows: Option<&Rows>, response: usize) -> Result<Che
     }
     let residuals = Residuals::new(fit, rows, response);
     let outliers = if df > 1 {
-        outliers(inquiry, &residuals, ss, df)?
+        outliers(question, &residuals, ss, df)?
     } else {
         Vec::new()
     };
     let mut outliers_meaning: String = match outliers
         .iter()
-        .filter(|outlier| outlier.p < inquiry.alpha)
+        .filter(|outlier| outlier.p < question.alpha)
         .count()
     {
         _ if df < 2 => "Residuals cannot be studentized with 1 residual df.".into(),
@@ -284,14 +284,14 @@ fn checks(inquiry: &Inquiry, rows: Option<&Rows>, response: usize) -> Result<Che
             count(some, "row") + if some == 1 { " lies" } else { " lie" }
         ),
     };
-    if !studentizes_all(inquiry, rows)? {
+    if !studentizes_all(question, rows)? {
         outliers_meaning +=
             " The design is so large that only the 20 greatest raw residuals were examined.";
     }
     Ok(Checks {
-        brown_forsythe: brown_forsythe(&residuals, fit.sample.cells(), inquiry.alpha),
-        shapiro_wilk: normality(&residuals, inquiry.alpha),
-        non_additivity: non_additivity(inquiry, response, ss, df)?,
+        brown_forsythe: brown_forsythe(&residuals, fit.sample.cells(), question.alpha),
+        shapiro_wilk: normality(&residuals, question.alpha),
+        non_additivity: non_additivity(question, response, ss, df)?,
         response: name,
         outliers,
         outliers_meaning,
@@ -299,11 +299,11 @@ fn checks(inquiry: &Inquiry, rows: Option<&Rows>, response: usize) -> Result<Che
 }
 
 /// `rows` is `None` for summary data.
-pub fn diagnose(inquiry: &Inquiry, rows: Option<&Rows>) -> Result<Diagnosis> {
-    let mut others = inquiry
+pub fn diagnose(question: &Question, rows: Option<&Rows>) -> Result<Diagnosis> {
+    let mut others = question
         .responses
         .iter()
-        .map(|&response| checks(inquiry, rows, response))
+        .map(|&response| checks(question, rows, response))
         .collect::<Result<Vec<_>>>()?;
     Ok(Diagnosis {
         first: others.remove(0),

@@ -3,11 +3,11 @@
 use indexmap::IndexSet;
 
 use super::residuals::Residuals;
-use crate::analysis::Inquiry;
-use crate::analysis::results::figure::{
+use crate::analysis::Question;
+use crate::results::figure::{
     Axis, Difference, DifferencesFigure, Figure, MeanPoint, MeansFigure, ResidualsFigure,
 };
-use crate::analysis::results::{Comparisons, Estimate, Estimates};
+use crate::results::{Comparisons, Estimate, Estimates};
 use crate::data::Rows;
 use crate::design::Design;
 
@@ -134,9 +134,9 @@ pub fn differences_figures(comparisons: &Comparisons) -> Vec<Figure> {
     differences.responses.iter().map(figure).collect()
 }
 
-pub fn residual_figures(inquiry: &Inquiry, rows: &Rows) -> Vec<Figure> {
+pub fn residual_figures(question: &Question, rows: &Rows) -> Vec<Figure> {
     let figure = |&response: &usize| {
-        let residuals = Residuals::new(inquiry.fit(), rows, response);
+        let residuals = Residuals::new(question.fit(), rows, response);
         let fitted = residuals
             .values
             .iter()
@@ -144,10 +144,10 @@ pub fn residual_figures(inquiry: &Inquiry, rows: &Rows) -> Vec<Figure> {
             .map(|(row, residual)| residuals.observed(row) - residual)
             .collect();
         Figure::Residuals(ResidualsFigure {
-            response: inquiry.design().responses[response].clone(),
+            response: question.design().responses[response].clone(),
             fitted,
             residuals: residuals.values,
         })
     };
-    inquiry.responses.iter().map(figure).collect()
+    question.responses.iter().map(figure).collect()
 }

@@ -2,11 +2,11 @@
 
 use foldhash::HashMap;
 
-use crate::analysis::engine::Sample;
-use crate::analysis::results::figure::{Axis, Layout, Place};
-use crate::analysis::results::{Description, FactorSummary};
-use crate::analysis::{Inquiry, blame};
-use crate::design::{Cell, Design, Set, Term, members, projected};
+use crate::analysis::engine::CellSummaries;
+use crate::results::figure::{Axis, Layout, Place};
+use crate::results::{Description, FactorSummary};
+use crate::analysis::{Question, estimability};
+use crate::design::{Cell, Design, FactorSet, Term, members, projected};
 use crate::diagnostic::words::list;
 use crate::diagnostic::{Result, limits};
 use crate::math::exact::Rational;
@@ -28,14 +28,14 @@ fn axis(design: &Design, factor: usize) -> Axis {
 }
 
 /// The factors beyond the first two, if there are few enough combinations of them to draw.
-fn panel_factors(design: &Design) -> Set {
+fn panel_factors(design: &Design) -> FactorSet {
     Some(design.all() & !3)
         .filter(|&rest| design.count(rest) <= MOST_PANELS)
         .unwrap_or(0)
 }
 
 /// The first factor by the second, with a panel for each combination of the others.
-pub fn layout(sample: &Sample) -> Result<Layout> {
+pub fn layout(sample: &CellSummaries) -> Result<Layout> {
     let design = &sample.design;
     let (rest, order) = (
         panel_factors(design),
@@ -99,9 +99,9 @@ pub fn layout(sample: &Sample) -> Result<Layout> {
 }
 
 /// Whether each count is the product of its margins' shares, times the total.
-fn is_proportional(sample: &Sample) -> bool {
+fn is_proportional(sample: &CellSummaries) -> bool {
     let (design, counts) = (&sample.design, &sample.summary.counts);
-    let mut sets: Vec<Set> = (0..design.width())
+    let mut sets: Vec<FactorSet> = (0..design.width())
         .map(|factor| design.tied(1 << factor))
         .collect();
     sets.sort_unstable();
@@ -131,8 +131,8 @@ fn extremes(counts: &[f64]) -> (u64, u64) {
     (whole().min().unwrap_or(0), whole().max().unwrap_or(0))
 }
 
-pub fn describe(inquiry: &Inquiry) -> Result<Description> {
-    let (fit, design) = (inquiry.fit(), inquiry.design());
+pub fn describe(question: &Question) -> Result<Description> {
+    let (fit, design) = (question.fit(), question.design());
     let (sample, cells) = (&fit.sample, design.count(design.all()));
     let counts = extremes(&sample.summary.counts);
     let balance = match design.empty_count(design.all()) > 0.0 {
@@ -161,7 +161,7 @@ pub fn describe(inquiry: &Inquiry) -> Result<Description> {
     let groups = Some(if connected {
         Vec::new()
     } else {
-        blame::groups(fit)
+        estimability::groups(fit)
     })
     .filter(|groups| groups.len() > 1)
     .unwrap_or_default();
@@ -181,7 +181,7 @@ pub fn describe(inquiry: &Inquiry) -> Result<Description> {
     notes.extend((!small && design.width() > 0).then(|| {
         "The layout is too large to print. `plot design to \"design.svg\"` draws it.".to_owned()
     }));
-    notes.extend(blame::nesting_note(design));
+    notes.extend(estimability::nesting_note(design));
     Ok(Description {
         observations: sample.observations,
         cells: serde_json::Number::from_f64(cells)
@@ -189,7 +189,7 @@ pub fn describe(inquiry: &Inquiry) -> Result<Description> {
             .unwrap_or((cells as u64).into()),
         filled: sample.cells(),
         factors: (0..design.width()).map(factor).collect(),
-        model: inquiry.given.formula(),
+        model: question.given.formula(),
         layout: small.then(|| layout(sample)).transpose()?,
         balance,
         connected,

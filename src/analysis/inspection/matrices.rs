@@ -2,11 +2,11 @@
 
 use indexmap::IndexSet;
 
-use crate::analysis::Inquiry;
-use crate::analysis::engine::Function;
+use crate::analysis::Question;
+use crate::analysis::engine::LinearFunction;
 use crate::analysis::estimates::marginal_means;
-use crate::analysis::results::Matrix;
-use crate::design::{Cell, Design, Effect, Selection, Set, Term, contrasts};
+use crate::results::Matrix;
+use crate::design::{Cell, Design, Effect, Selection, FactorSet, Term, contrasts};
 use crate::diagnostic::words::{count, list};
 use crate::diagnostic::{Code, Diagnostic, Result, limits};
 use crate::math::exact::Rational;
@@ -22,8 +22,8 @@ fn columns(design: &Design, rows: f64) -> Result<Vec<Cell>> {
     design.existing_cells()
 }
 
-pub fn cell_summaries(inquiry: &Inquiry) -> Result<Matrix> {
-    let (design, sample) = (inquiry.design(), &inquiry.fit().sample);
+pub fn cell_summaries(question: &Question) -> Result<Matrix> {
+    let (design, sample) = (question.design(), &question.fit().sample);
     let (summary, covariates) = (&sample.summary, design.covariates.len());
     let width = covariates + design.responses.len();
     let all_listed = design.empty_count(design.all()) <= 1_000.0;
@@ -35,9 +35,9 @@ pub fn cell_summaries(inquiry: &Inquiry) -> Result<Matrix> {
             .collect()
     };
     let mut columns = vec!["n".to_owned()];
-    for name in inquiry.response_names() {
+    for name in question.response_names() {
         columns.extend(["mean", "sd"].map(|what| {
-            if inquiry.responses.len() > 1 {
+            if question.responses.len() > 1 {
                 format!("{name} {what}")
             } else {
                 what.to_owned()
@@ -59,7 +59,7 @@ pub fn cell_summaries(inquiry: &Inquiry) -> Result<Matrix> {
                     .sqrt(),
             )
         };
-        let responses = inquiry.responses.iter().flat_map(|&response| {
+        let responses = question.responses.iter().flat_map(|&response| {
             [
                 mean(covariates + response),
                 deviation(covariates + response),
@@ -77,7 +77,7 @@ pub fn cell_summaries(inquiry: &Inquiry) -> Result<Matrix> {
     );
     Ok(Matrix {
         name: "cells".into(),
-        title: format!("Cells of {}", list(inquiry.response_names(), 6)),
+        title: format!("Cells of {}", list(question.response_names(), 6)),
         row_labels: cells
             .iter()
             .map(|cell| design.cell_text(cell, design.all()))
@@ -94,8 +94,8 @@ pub fn cell_summaries(inquiry: &Inquiry) -> Result<Matrix> {
     })
 }
 
-pub fn incidence_matrix(inquiry: &Inquiry) -> Result<Matrix> {
-    let (design, sample) = (inquiry.design(), &inquiry.fit().sample);
+pub fn incidence_matrix(question: &Question) -> Result<Matrix> {
+    let (design, sample) = (question.design(), &question.fit().sample);
     let cells = columns(design, sample.observations as f64)?;
     let mut matrix = Matrix {
         name: "W".into(),
@@ -126,7 +126,7 @@ pub fn equation_matrix(
     design: &Design,
     name: &str,
     title: String,
-    equations: &[(String, Function)],
+    equations: &[(String, LinearFunction)],
 ) -> Result<Matrix> {
     let mut keys: IndexSet<(Option<usize>, Cell)> = columns(design, equations.len() as f64)?
         .into_iter()
@@ -175,9 +175,9 @@ pub fn equation_matrix(
 }
 
 /// G: the rows that the model's terms imply, then the declared equations, each with its name.
-pub fn constraint_matrix(inquiry: &Inquiry) -> Result<Matrix> {
-    let (design, fit) = (inquiry.design(), inquiry.fit());
-    let sets: Vec<Set> = fit
+pub fn constraint_matrix(question: &Question) -> Result<Matrix> {
+    let (design, fit) = (question.design(), question.fit());
+    let sets: Vec<FactorSet> = fit
         .space
         .terms()
         .filter(|term| term.covariate.is_none())
@@ -190,25 +190,25 @@ pub fn constraint_matrix(inquiry: &Inquiry) -> Result<Matrix> {
     };
     let cells = columns(design, implied + fit.equations.len() as f64)?;
     let function = |row: crate::math::exact::Row| {
-        Function::from_expanded(
+        LinearFunction::from_expanded(
             row.into_iter()
                 .map(|(at, value)| ((None, cells[at].clone()), value))
                 .collect(),
             design,
         )
     };
-    let mut equations: Vec<(String, Function)> = contrasts(&cells, &sets)?
+    let mut equations: Vec<(String, LinearFunction)> = contrasts(&cells, &sets)?
         .into_iter()
         .map(|row| ("model".to_owned(), function(row)))
         .collect();
     let mut notes = vec![match equations.len() {
         0 => format!(
             "The model {} leaves every cell mean free.",
-            inquiry.given.formula()
+            question.given.formula()
         ),
         rows => format!(
             "The model {} gives {}.",
-            inquiry.given.formula(),
+            question.given.formula(),
             count(rows, "row")
         ),
     }];
@@ -217,7 +217,7 @@ pub fn constraint_matrix(inquiry: &Inquiry) -> Result<Matrix> {
             .then(|| "What the model says of the slopes is not shown.".to_owned()),
     );
     equations.extend(
-        inquiry
+        question
             .given
             .equation_names
             .iter()
@@ -230,9 +230,9 @@ pub fn constraint_matrix(inquiry: &Inquiry) -> Result<Matrix> {
     })
 }
 
-pub fn covariance_matrix(inquiry: &Inquiry, effect: &Effect) -> Result<Matrix> {
-    let design = inquiry.design();
-    let &[response] = inquiry.responses.as_slice() else {
+pub fn covariance_matrix(question: &Question, effect: &Effect) -> Result<Matrix> {
+    let design = question.design();
+    let &[response] = question.responses.as_slice() else {
         return Err(
             Diagnostic::new(Code::Invalid, "`show cov` takes one response")
                 .with_help(format!("choose it by adding: on {}", design.responses[0])),
@@ -240,7 +240,7 @@ pub fn covariance_matrix(inquiry: &Inquiry, effect: &Effect) -> Result<Matrix> {
     };
     limits::MATRIX_ENTRIES.check(design.count(effect.term.factors).powi(2) as usize)?;
     let margins = marginal_means(
-        inquiry,
+        question,
         &effect.order,
         Term {
             factors: 0,
@@ -253,8 +253,8 @@ pub fn covariance_matrix(inquiry: &Inquiry, effect: &Effect) -> Result<Matrix> {
         .map(|resolved| &resolved.linear)
         .collect();
     let (covariance, variance) = (
-        inquiry.fit().covariance(&estimable)?,
-        inquiry.error_term()?.ms(response),
+        question.fit().covariance(&estimable)?,
+        question.error_term()?.ms(response),
     );
     let mut next = 0..;
     let places: Vec<Option<usize>> = margins
@@ -283,7 +283,7 @@ pub fn covariance_matrix(inquiry: &Inquiry, effect: &Effect) -> Result<Matrix> {
         name: "cov".into(),
         title: format!(
             "Covariances of the {} means of {} by {}",
-            inquiry.averager.weighting.adjective(),
+            question.averager.weighting.adjective(),
             design.responses[response],
             effect.name
         ),

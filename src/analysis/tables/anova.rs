@@ -7,10 +7,10 @@ use super::rows;
 use super::test::{Tested, test_term, warn_if_reduced};
 use super::type_four::type_four;
 use super::usual::{margins, usual};
-use crate::analysis::blame::{self, Gap};
-use crate::analysis::engine::{Averager, Fit, Function, Hypothesis, Weighting};
-use crate::analysis::results::Table;
-use crate::analysis::{Inquiry, blame::gap_list, strata};
+use crate::analysis::estimability::{self, Gap};
+use crate::analysis::engine::{Averager, Fit, LinearFunction, Hypothesis, Weighting};
+use crate::results::Table;
+use crate::analysis::{Question, estimability::gap_list, strata};
 use crate::design::{Effect, Term};
 use crate::diagnostic::words::{grouped, list};
 use crate::diagnostic::{Code, Diagnostic, Result, Watch, limits};
@@ -22,29 +22,29 @@ const MOST_MARGINS: f64 = 300.0;
 const MOST_UNEQUAL: f64 = 1e7;
 
 #[derive(Clone, Copy, PartialEq)]
-pub enum Kind {
+pub enum TableType {
     One,
     Two,
     Three,
     Four,
-    /// Each term's usual hypothesis, under the inquiry's weights.
+    /// Each term's usual hypothesis, under the question's weights.
     Usual,
 }
 
-impl Kind {
-    pub fn title(self, inquiry: &Inquiry) -> String {
-        let subject = if inquiry.responses.len() > 1 {
+impl TableType {
+    pub fn title(self, question: &Question) -> String {
+        let subject = if question.responses.len() > 1 {
             "dispersion"
         } else {
             "variance"
         };
-        let of = list(inquiry.response_names(), 6);
+        let of = list(question.response_names(), 6);
         match ["I", "II", "III", "IV"].get(self as usize) {
             Some(numeral) => format!("Type {numeral} analysis of {subject} of {of}"),
             None => {
                 format!(
                     "Analysis of {subject} of {of} on {} means",
-                    inquiry.averager.weighting.adjective()
+                    question.averager.weighting.adjective()
                 )
             }
         }
@@ -69,9 +69,9 @@ impl Kind {
     }
 
     /// The command for this table, after `anova`.
-    fn words(self, inquiry: &Inquiry) -> String {
+    fn words(self, question: &Question) -> String {
         match self {
-            Self::Usual => format!("using {}", inquiry.averager.weighting.name()),
+            Self::Usual => format!("using {}", question.averager.weighting.name()),
             numbered => format!("type {}", numbered as usize + 1),
         }
     }
@@ -89,7 +89,7 @@ pub fn interacting(fit: &Fit, term: Term) -> Vec<usize> {
     (0..fit.sample.covariates.len()).filter(with).collect()
 }
 
-pub fn at_zero(fit: &Fit, term: Term, equations: Vec<Function>) -> Vec<Function> {
+pub fn at_zero(fit: &Fit, term: Term, equations: Vec<LinearFunction>) -> Vec<LinearFunction> {
     let shifts: Vec<_> = interacting(fit, term)
         .into_iter()
         .map(|at| (at, -fit.sample.centre(at)))
@@ -121,7 +121,7 @@ fn is_complete(fit: &Fit, term: Term) -> Result<bool> {
         })
 }
 
-fn usual_equal(fit: &Rc<Fit>, term: Term) -> Result<Vec<Function>> {
+fn usual_equal(fit: &Rc<Fit>, term: Term) -> Result<Vec<LinearFunction>> {
     let cells = margins(&fit.sample.design, term.factors)?;
     Ok(usual(
         fit,
@@ -203,16 +203,16 @@ fn is_balanced(fit: &Fit) -> bool {
 }
 
 /// The row of one term.
-pub fn row(inquiry: &Inquiry, kind: Kind, effect: &Effect) -> Result<Tested> {
-    let (fit, term) = (inquiry.fit(), effect.term);
+pub fn row(question: &Question, kind: TableType, effect: &Effect) -> Result<Tested> {
+    let (fit, term) = (question.fit(), effect.term);
     let hypothesis = match kind {
-        Kind::Usual => return Ok(test_term(inquiry, effect, None)?.swap_remove(0)),
+        TableType::Usual => return Ok(test_term(question, effect, None)?.swap_remove(0)),
         _ if is_balanced(fit) => Hypothesis::Balanced(term),
-        Kind::One | Kind::Two => Hypothesis::Addition {
+        TableType::One | TableType::Two => Hypothesis::Addition {
             term,
             to: kind.adjusted_for(fit, term),
         },
-        Kind::Four if needs_type_four(fit, term)? => {
+        TableType::Four if needs_type_four(fit, term)? => {
             let four = type_four(fit, term)?;
             let testable = fit.testable(&at_zero(fit, term, four.equations.clone()), false)?;
             let mut tested = Tested::new(&effect.name, fit.quadratic_form(&testable.rows)?);
@@ -222,7 +222,7 @@ pub fn row(inquiry: &Inquiry, kind: Kind, effect: &Effect) -> Result<Tested> {
                 .extend(four.left_out.then(|| NOT_UNIQUE.to_owned()));
             return Ok(tested);
         }
-        Kind::Three | Kind::Four => type_three(fit, term)?,
+        TableType::Three | TableType::Four => type_three(fit, term)?,
     };
     let clash = |error: Diagnostic| {
         match error.is(Code::Inconsistent) {
@@ -243,8 +243,8 @@ pub fn row(inquiry: &Inquiry, kind: Kind, effect: &Effect) -> Result<Tested> {
 const NOT_UNIQUE: &str = "some cells are left out";
 
 /// Why a row has no df.
-pub fn without_df(inquiry: &Inquiry, term: Term) -> Result<String> {
-    let (fit, design) = (inquiry.fit(), inquiry.design());
+pub fn without_df(question: &Question, term: Term) -> Result<String> {
+    let (fit, design) = (question.fit(), question.design());
     let single = crate::design::members(design.leaves(term.factors))
         .find(|&factor| design.filled.classes(1 << factor).count() == 1);
     Ok(if let Some(factor) = single {
@@ -253,7 +253,7 @@ pub fn without_df(inquiry: &Inquiry, term: Term) -> Result<String> {
             design.factors[factor]
         )
     } else if let Some(covariate) = term.covariate.filter(|at| fit.space.aliased.contains(at)) {
-        format!("no df: {}", blame::aliasing(fit, covariate)?.0)
+        format!("no df: {}", estimability::aliasing(fit, covariate)?.0)
     } else if design.nominal_df(term)? == 0.0 {
         "no df: the cells that exist allow no such contrast".into()
     } else if !fit.equations.is_empty() && fit.is_connected()? {
@@ -263,21 +263,21 @@ pub fn without_df(inquiry: &Inquiry, term: Term) -> Result<String> {
     })
 }
 
-pub fn tested_rows(inquiry: &Inquiry, kind: Kind) -> Result<Vec<Tested>> {
-    let (effects, watch) = (&inquiry.given.effects, Watch::current());
-    if matches!(kind, Kind::One | Kind::Two) && !is_balanced(inquiry.fit()) {
+pub fn tested_rows(question: &Question, kind: TableType) -> Result<Vec<Tested>> {
+    let (effects, watch) = (&question.given.effects, Watch::current());
+    if matches!(kind, TableType::One | TableType::Two) && !is_balanced(question.fit()) {
         limits::UNBALANCED_TERMS.check(effects.len())?;
     }
     let mut rows = Vec::new();
     for effect in effects {
         watch.report(rows.len() as u64, effects.len() as u64);
-        let mut row = row(inquiry, kind, effect)?;
+        let mut row = row(question, kind, effect)?;
         if row.asked == 0 {
-            row.remarks = vec![without_df(inquiry, effect.term)?];
+            row.remarks = vec![without_df(question, effect.term)?];
         }
         rows.push(row);
     }
-    warn_if_reduced(inquiry, &mut rows);
+    warn_if_reduced(question, &mut rows);
     let left_out: Vec<&str> = rows
         .iter()
         .filter(|row| row.remarks.iter().any(|r| r == NOT_UNIQUE))
@@ -288,18 +288,18 @@ pub fn tested_rows(inquiry: &Inquiry, kind: Kind) -> Result<Vec<Tested>> {
             "the Type IV test of {} leaves cells out, and would change with the order of the levels",
             list(left_out, 8)
         );
-        inquiry.warn(
+        question.warn(
             Diagnostic::new(Code::Type4NotUnique, message)
                 .with_help("see which cells are compared:\nexplain anova type 4"),
         );
     }
-    inquiry.warn_of_aliases()?;
+    question.warn_of_aliases()?;
     Ok(rows)
 }
 
-fn warn_of_empty_cells(inquiry: &Inquiry, kind: Kind) {
-    let design = inquiry.design();
-    let Some(term) = inquiry
+fn warn_of_empty_cells(question: &Question, kind: TableType) {
+    let design = question.design();
+    let Some(term) = question
         .fit()
         .space
         .terms()
@@ -321,7 +321,7 @@ fn warn_of_empty_cells(inquiry: &Inquiry, kind: Kind) {
             factors: term.factors,
         })
         .collect();
-    let name = inquiry.given.name(Term::of(term.factors));
+    let name = question.given.name(Term::of(term.factors));
     let which = match gaps.len() {
         1 => format!("cell {} of {name} is", gap_list(design, &gaps, 6)),
         few if few as f64 == empty => format!("cells {} of {name} are", gap_list(design, &gaps, 6)),
@@ -337,23 +337,23 @@ fn warn_of_empty_cells(inquiry: &Inquiry, kind: Kind) {
     );
     let help = format!(
         "see the hypothesis behind each row:\nexplain anova {}",
-        kind.words(inquiry)
+        kind.words(question)
     );
-    inquiry.warn(
+    question.warn(
         warning
             .with_help(help)
-            .with_helps(blame::nesting_help(design)),
+            .with_helps(estimability::nesting_help(design)),
     );
 }
 
 /// Absent cells change what a numbered type tests just as empty ones do.
-fn absence_note(inquiry: &Inquiry, kind: Kind) -> Result<Option<String>> {
-    let design = inquiry.design();
-    if kind == Kind::Usual || design.absent.is_empty() {
+fn absence_note(question: &Question, kind: TableType) -> Result<Option<String>> {
+    let design = question.design();
+    if kind == TableType::Usual || design.absent.is_empty() {
         return Ok(None);
     }
     let whole = design.without_holes()?;
-    let holed = inquiry
+    let holed = question
         .fit()
         .space
         .terms()
@@ -361,76 +361,76 @@ fn absence_note(inquiry: &Inquiry, kind: Kind) -> Result<Option<String>> {
     Ok(holed.then(|| {
         format!(
             "Some cells do not exist, so a row may not compare simple averages; see `explain anova {}`.",
-            kind.words(inquiry)
+            kind.words(question)
         )
     }))
 }
 
-pub fn zero_note(inquiry: &Inquiry, kind: Kind) -> Option<String> {
+pub fn zero_note(question: &Question, kind: TableType) -> Option<String> {
     let terms = || {
-        inquiry
+        question
             .fit()
             .space
             .terms()
             .filter(|term| term.covariate.is_some() && term.factors != 0)
     };
-    let zeros: Vec<String> = interacting(inquiry.fit(), Term::MEAN)
+    let zeros: Vec<String> = interacting(question.fit(), Term::MEAN)
         .iter()
-        .map(|&at| format!("{} = 0", inquiry.design().covariates[at]))
+        .map(|&at| format!("{} = 0", question.design().covariates[at]))
         .collect();
-    let first = inquiry.given.effects.iter().find(|effect| {
+    let first = question.given.effects.iter().find(|effect| {
         effect.term.covariate.is_none() && terms().any(|term| term.contains(effect.term))
     })?;
     let (name, zeros) = (&first.name, list(zeros, 6));
-    matches!(kind, Kind::Three | Kind::Four).then(|| {
+    matches!(kind, TableType::Three | TableType::Four).then(|| {
         format!(
             "Slopes differ, so {name} is tested at {zeros}, as in SAS. `test {name}` tests it at the mean."
         )
     })
 }
 
-pub fn anova(inquiry: &Inquiry, kind: Kind) -> Result<Table> {
-    warn_of_empty_cells(inquiry, kind);
-    let mut tested = tested_rows(inquiry, kind)?;
-    for (row, effect) in tested.iter_mut().zip(&inquiry.given.effects) {
-        let whole = if kind == Kind::Usual || !inquiry.fit().equations.is_empty() {
+pub fn anova(question: &Question, kind: TableType) -> Result<Table> {
+    warn_of_empty_cells(question, kind);
+    let mut tested = tested_rows(question, kind)?;
+    for (row, effect) in tested.iter_mut().zip(&question.given.effects) {
+        let whole = if kind == TableType::Usual || !question.fit().equations.is_empty() {
             0.0
         } else {
-            inquiry.design().nominal_df(effect.term)?
+            question.design().nominal_df(effect.term)?
         };
         row.remarks.extend(
             (row.sum.df > 0 && (row.sum.df as f64) < whole)
                 .then(|| format!("{} of {} df", grouped(row.sum.df), grouped(whole))),
         );
-        let units = inquiry
+        let units = question
             .against
             .as_ref()
-            .filter(|_| strata::varying(inquiry, effect.term.factors) != 0);
+            .filter(|_| strata::varying(question, effect.term.factors) != 0);
         row.remarks
             .extend(units.map(|units| format!("varies within {}", units.name)));
     }
-    strata::warn_of_factors(inquiry, inquiry.given.factors());
-    let own_error = inquiry.against.as_ref().and_then(|against| {
-        inquiry
+    strata::warn_of_factors(question, question.given.factors());
+    let own_error = question.against.as_ref().and_then(|against| {
+        question
             .given
             .effects
             .iter()
             .position(|effect| effect.term == against.term)
     });
-    let mut table = rows::table(inquiry, &tested, own_error)?;
-    table.lack_of_fit = rows::lack_of_fit(inquiry)?;
-    table.notes.extend(absence_note(inquiry, kind)?);
-    table.notes.extend(zero_note(inquiry, kind));
+    let mut table = rows::table(question, &tested, own_error)?;
+    table.lack_of_fit = rows::lack_of_fit(question)?;
+    table.notes.extend(absence_note(question, kind)?);
+    table.notes.extend(zero_note(question, kind));
     table
         .notes
-        .extend(inquiry.place_note().filter(|_| kind == Kind::Usual));
-    if kind != Kind::Usual && !inquiry.fit().equations.is_empty() {
+        .extend(question.place_note().filter(|_| kind == TableType::Usual));
+    if kind != TableType::Usual && !question.fit().equations.is_empty() {
         table
             .notes
             .push("Every row is tested under the constraints.".into());
     }
     Ok(Table {
-        title: kind.title(inquiry),
+        title: kind.title(question),
         ..table
     })
 }

@@ -1,7 +1,7 @@
 //! The hypotheses of Types I to III written out exactly, as combinations of the filled cells.
 
-use crate::analysis::engine::{Fit, Function};
-use crate::design::{Average, Cell, Design, Set, Term, incidence};
+use crate::analysis::engine::{Fit, LinearFunction};
+use crate::design::{Average, Cell, Design, FactorSet, Term, incidence};
 use crate::diagnostic::Result;
 use crate::math::exact::{Rational, Row, dependencies, row};
 
@@ -26,7 +26,7 @@ impl<'a> CellRows<'a> {
 
     /// The terms' indicator columns, each as a row over the cells.
     fn columns(&self, terms: &[Term]) -> Vec<Row> {
-        let sets: Vec<Set> = terms
+        let sets: Vec<FactorSet> = terms
             .iter()
             .filter(|term| term.covariate == self.term.covariate)
             .map(|term| term.factors)
@@ -47,27 +47,27 @@ impl<'a> CellRows<'a> {
         dependencies(row::transpose(columns, self.cells.len()))
     }
 
-    fn functions(&self, rows: &[Row]) -> Vec<Function> {
+    fn functions(&self, rows: &[Row]) -> Vec<LinearFunction> {
         let mean = |cell: &Cell| {
-            Function::of(
+            LinearFunction::of(
                 Average::of_cell(cell, self.design.all()),
                 self.term.covariate,
             )
         };
-        let means: Vec<Function> = self.cells.iter().map(mean).collect();
+        let means: Vec<LinearFunction> = self.cells.iter().map(mean).collect();
         rows.iter()
-            .map(|row| Function::combination(row, &means))
+            .map(|row| LinearFunction::combination(row, &means))
             .collect()
     }
 
     /// Equations which say that these terms alone describe the filled cells.
-    pub fn only(&self, terms: &[Term]) -> Result<Vec<Function>> {
+    pub fn only(&self, terms: &[Term]) -> Result<Vec<LinearFunction>> {
         Ok(self.functions(&self.orthogonal_to(&self.columns(&Term::maximal(terms)))?))
     }
 
     /// What is tested when the term joins these others in a fit with these counts: its columns,
     /// less their weighted projections on the others, times the counts.
-    pub fn added_to(&self, terms: &[Term], counts: &[f64]) -> Result<Vec<Function>> {
+    pub fn added_to(&self, terms: &[Term], counts: &[f64]) -> Result<Vec<LinearFunction>> {
         let smaller = self.columns(&Term::maximal(terms));
         let weighted = |column: &Row| -> Row {
             column
@@ -91,7 +91,7 @@ impl<'a> CellRows<'a> {
     }
 
     /// The h with X₀'h = 0 and N'X₂X₂'h = 0. Some may be 0 under the model.
-    pub fn type_three(&self, terms: &[Term]) -> Result<Vec<Function>> {
+    pub fn type_three(&self, terms: &[Term]) -> Result<Vec<LinearFunction>> {
         let (mut containing, others): (Vec<Term>, Vec<Term>) =
             terms.iter().partition(|other| other.covers(self.term));
         containing.retain(|other| *other != self.term);

@@ -12,7 +12,7 @@ mod type_four;
 mod uneven;
 mod usual;
 
-pub use anova::{Kind, anova, type_three};
+pub use anova::{TableType, anova, type_three};
 pub use explain::{explain_anova, explain_tests};
 pub use reduction::reduction;
 pub use rows::f_test;

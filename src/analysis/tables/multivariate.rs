@@ -4,9 +4,9 @@ use nalgebra::{DMatrix, DVector};
 
 use super::rows::f_test;
 use crate::analysis::ErrorTerm;
-use crate::analysis::engine::Sum;
-use crate::analysis::inquiry::square;
-use crate::analysis::results::{ChiSquare, Criterion, JointTest};
+use crate::analysis::engine::SumOfSquares;
+use crate::analysis::question::square;
+use crate::results::{ChiSquare, Criterion, JointTest};
 use crate::diagnostic::words::{count, list};
 use crate::diagnostic::{Code, Diagnostic, Result};
 use crate::math::probability::{chi_square_tail, f_tail};
@@ -115,7 +115,7 @@ fn criteria(roots: &[f64], p: f64, q: f64, e: f64) -> [Criterion; 4] {
 
 pub fn joint_test(
     source: &str,
-    sum: &Sum,
+    sum: &SumOfSquares,
     error: &ErrorTerm,
     names: &[String],
 ) -> Result<JointTest> {

@@ -2,7 +2,7 @@
 
 use indexmap::IndexSet;
 
-use crate::analysis::engine::Function;
+use crate::analysis::engine::LinearFunction;
 use crate::design::Design;
 use crate::diagnostic::Result;
 use crate::math::exact::{Row, short_basis};
@@ -16,14 +16,14 @@ const MOST_EQUATIONS: usize = 1_000;
 /// An equation with more cells than this is easier to read in averages.
 const MOST_TERMS: usize = 12;
 
-pub fn fits_in_cells(equations: &[Function]) -> bool {
+pub fn fits_in_cells(equations: &[LinearFunction]) -> bool {
     equations.iter().fold(0usize, |size, equation| {
         size.saturating_add(equation.size())
     }) <= MOST_CELLS
 }
 
 /// The same row space with few terms and small coefficients. The equations must be independent.
-pub fn readable(design: &Design, equations: &[Function]) -> Result<Vec<Function>> {
+pub fn readable(design: &Design, equations: &[LinearFunction]) -> Result<Vec<LinearFunction>> {
     let expanded = equations
         .iter()
         .map(|equation| equation.expanded(design))
@@ -34,7 +34,7 @@ pub fn readable(design: &Design, equations: &[Function]) -> Result<Vec<Function>
         .map(|entry| entry.0.clone())
         .collect();
     keys.sort();
-    let row = |(entries, equation): (&crate::analysis::engine::Expanded, &Function)| -> Row {
+    let row = |(entries, equation): (&crate::analysis::engine::Expanded, &LinearFunction)| -> Row {
         let cells = entries
             .iter()
             .filter_map(|(key, value)| Some((keys.get_index_of(key)?, value.clone())));
@@ -49,9 +49,9 @@ pub fn readable(design: &Design, equations: &[Function]) -> Result<Vec<Function>
             .pop_if(|entry| entry.0 == keys.len())
             .map(|entry| entry.1)
             .unwrap_or_default();
-        Function {
+        LinearFunction {
             constant,
-            ..Function::from_expanded(
+            ..LinearFunction::from_expanded(
                 row.into_iter()
                     .map(|(at, value)| (keys[at].clone(), value))
                     .collect(),
@@ -64,7 +64,7 @@ pub fn readable(design: &Design, equations: &[Function]) -> Result<Vec<Function>
 
 /// The equations cell by cell if they are short, or else in averages, or else not at all. Averages
 /// hide their weights, so they stand in sooner when those are `equal`.
-pub fn written(design: &Design, equations: &[Function], equal: bool) -> Result<Vec<String>> {
+pub fn written(design: &Design, equations: &[LinearFunction], equal: bool) -> Result<Vec<String>> {
     let long = equations
         .iter()
         .any(|equation| equation.size() > MOST_TERMS.max(equation.summands.len()));

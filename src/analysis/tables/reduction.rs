@@ -4,17 +4,17 @@ use std::rc::Rc;
 
 use super::anova::at_zero;
 use super::usual::{margins, usual};
-use crate::analysis::blame::{Gap, gap_list};
-use crate::analysis::engine::{Averager, Fit, Function, Hypothesis, Sum};
-use crate::analysis::inquiry::square;
-use crate::analysis::results::Reduction;
-use crate::analysis::{Inquiry, Model};
+use crate::analysis::estimability::{Gap, gap_list};
+use crate::analysis::engine::{Averager, Fit, LinearFunction, Hypothesis, SumOfSquares};
+use crate::analysis::question::square;
+use crate::results::Reduction;
+use crate::analysis::{Question, Model};
 use crate::design::{Effect, Term};
 use crate::diagnostic::{Code, Diagnostic, Result};
 
 /// The drop in the residual sum of squares when `added` joins `after`.
-fn plain(inquiry: &Inquiry, added: &[Term], after: &[Term]) -> Result<Sum> {
-    let sample = &inquiry.fit().sample;
+fn plain(question: &Question, added: &[Term], after: &[Term]) -> Result<SumOfSquares> {
+    let sample = &question.fit().sample;
     let fit = |terms: Vec<Term>| Fit::new(sample, terms, Rc::default());
     let (smaller, larger) = (fit(after.to_vec())?, fit([after, added].concat())?);
     if after.iter().any(|term| term.covariate.is_none()) || smaller.rank() == larger.rank() {
@@ -48,14 +48,14 @@ fn plain(inquiry: &Inquiry, added: &[Term], after: &[Term]) -> Result<Sum> {
                 .collect::<Vec<f64>>(),
         );
     }
-    Ok(Sum {
+    Ok(SumOfSquares {
         df: (larger.rank() - smaller.rank()) as u64,
         sscp: sample.products(&gains),
     })
 }
 
-fn require_filled(inquiry: &Inquiry, terms: &[Term]) -> Result<()> {
-    let design = inquiry.design().without_holes()?;
+fn require_filled(question: &Question, terms: &[Term]) -> Result<()> {
+    let design = question.design().without_holes()?;
     if !design.nests_everywhere() {
         let error = Diagnostic::new(
             Code::NotEstimable,
@@ -89,9 +89,9 @@ fn require_filled(inquiry: &Inquiry, terms: &[Term]) -> Result<()> {
 }
 
 /// Under sum-to-zero restrictions, leaving a term out is its usual hypothesis.
-fn restricted(inquiry: &Inquiry, added: &[Term], after: &[Term]) -> Result<Sum> {
-    let (sample, named) = (&inquiry.fit().sample, [after, added].concat());
-    require_filled(inquiry, &named)?;
+fn restricted(question: &Question, added: &[Term], after: &[Term]) -> Result<SumOfSquares> {
+    let (sample, named) = (&question.fit().sample, [after, added].concat());
+    require_filled(question, &named)?;
     let mut closure = Vec::new();
     named.iter().try_for_each(|&term| {
         sample
@@ -100,7 +100,7 @@ fn restricted(inquiry: &Inquiry, added: &[Term], after: &[Term]) -> Result<Sum> 
     })?;
     let full = Model::new(sample, closure, Vec::new())?.fit;
     let averager = Averager::ignoring_absence(&full)?;
-    let vanishing = |terms: Vec<Term>| -> Result<Vec<Function>> {
+    let vanishing = |terms: Vec<Term>| -> Result<Vec<LinearFunction>> {
         let mut equations = Vec::new();
         for term in terms {
             let cells = margins(averager.design(), term.factors)?;
@@ -130,7 +130,7 @@ fn restricted(inquiry: &Inquiry, added: &[Term], after: &[Term]) -> Result<Sum> 
 }
 
 /// The general mean is an intercept, at 0 of every covariate.
-fn at_zero_all(fit: &Fit, term: Term, equations: Vec<Function>) -> Vec<Function> {
+fn at_zero_all(fit: &Fit, term: Term, equations: Vec<LinearFunction>) -> Vec<LinearFunction> {
     if term != Term::MEAN {
         return at_zero(fit, term, equations);
     }
@@ -144,7 +144,7 @@ fn at_zero_all(fit: &Fit, term: Term, equations: Vec<Function>) -> Vec<Function>
 }
 
 pub fn reduction(
-    inquiry: &Inquiry,
+    question: &Question,
     star: bool,
     added: &[Effect],
     after: &[Effect],
@@ -162,7 +162,7 @@ pub fn reduction(
     } else {
         format!("{} | {}", names(added), names(after))
     };
-    let sum = if star { restricted } else { plain }(inquiry, &terms(added), &terms(after))?;
+    let sum = if star { restricted } else { plain }(question, &terms(added), &terms(after))?;
     let mut notes = Vec::new();
     let covering = added.iter().map(|effect| {
         after
@@ -177,18 +177,18 @@ pub fn reduction(
         None if sum.df == 0 => notes.push(format!("This is exactly 0: in this design, {} adds nothing to the other terms.", names(added))),
         None => {}
     }
-    if !inquiry.fit().equations.is_empty() {
+    if !question.fit().equations.is_empty() {
         notes.push(
             "A reduction depends only on the terms that it names, not on the constraints.".into(),
         );
     }
-    let (ss, sscp) = match *inquiry.responses {
+    let (ss, sscp) = match *question.responses {
         [only] => (Some(sum.sscp[(only, only)]), None),
         _ => (None, Some(square(&sum.sscp))),
     };
     Ok(Reduction {
         name: format!("R{}({inside})", if star { "*" } else { "" }),
-        responses: inquiry.response_names(),
+        responses: question.response_names(),
         df: sum.df,
         ss,
         sscp,

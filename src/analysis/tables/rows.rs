@@ -2,14 +2,14 @@
 
 use super::multivariate::joint_test;
 use super::test::Tested;
-use crate::analysis::engine::{Fit, Sum};
-use crate::analysis::results::{FTest, LackOfFit, Table, TableRow, Test};
-use crate::analysis::{ErrorTerm, Inquiry};
+use crate::analysis::engine::{Fit, SumOfSquares};
+use crate::results::{FTest, LackOfFit, Table, TableRow, Test};
+use crate::analysis::{ErrorTerm, Question};
 use crate::design::Term;
 use crate::diagnostic::Result;
 use crate::math::probability::f_tail;
 
-pub fn f_test(source: &str, sum: &Sum, error: &ErrorTerm, response: usize) -> FTest {
+pub fn f_test(source: &str, sum: &SumOfSquares, error: &ErrorTerm, response: usize) -> FTest {
     let (ss, error_ms) = (sum.sscp[(response, response)], error.ms(response));
     let ms = (sum.df > 0).then(|| ss / sum.df as f64);
     let f = ms
@@ -31,9 +31,9 @@ pub fn f_test(source: &str, sum: &Sum, error: &ErrorTerm, response: usize) -> FT
 }
 
 /// The row at `own_error`, if any, is the error term itself, and is tested against the residual.
-pub fn table(inquiry: &Inquiry, tested: &[Tested], own_error: Option<usize>) -> Result<Table> {
-    let fit = &inquiry.model.fit;
-    let (error, residual) = (inquiry.error_term()?, ErrorTerm::residual(fit));
+pub fn table(question: &Question, tested: &[Tested], own_error: Option<usize>) -> Result<Table> {
+    let fit = &question.model.fit;
+    let (error, residual) = (question.error_term()?, ErrorTerm::residual(fit));
     let sample = &fit.sample;
     // The responses are centred, so their squares are the corrected total.
     let sscp = sample
@@ -52,13 +52,13 @@ pub fn table(inquiry: &Inquiry, tested: &[Tested], own_error: Option<usize>) -> 
         } else {
             &error
         };
-        let test = match *inquiry.responses {
+        let test = match *question.responses {
             [only] => Test::Single(f_test(&row.source, &row.sum, error, only)),
             _ => Test::Joint(Box::new(joint_test(
                 &row.source,
                 &row.sum,
                 error,
-                &inquiry.design().responses,
+                &question.design().responses,
             )?)),
         };
         let remark = (own_error == Some(at)).then(|| "tested against the residual".to_owned());
@@ -69,16 +69,16 @@ pub fn table(inquiry: &Inquiry, tested: &[Tested], own_error: Option<usize>) -> 
         });
     }
     let (residual, total) = (
-        residual.spread(&inquiry.responses),
-        total.spread(&inquiry.responses),
+        residual.spread(&question.responses),
+        total.spread(&question.responses),
     );
     Ok(Table {
-        responses: inquiry.response_names(),
+        responses: question.response_names(),
         rows,
-        error: inquiry
+        error: question
             .against
             .is_some()
-            .then(|| error.spread(&inquiry.responses)),
+            .then(|| error.spread(&question.responses)),
         r_squared: residual
             .ss
             .zip(total.ss.filter(|&ss| ss > 0.0))
@@ -86,14 +86,14 @@ pub fn table(inquiry: &Inquiry, tested: &[Tested], own_error: Option<usize>) -> 
         root_mse: residual.ms.map(f64::sqrt),
         residual,
         total,
-        constraints: inquiry.given.constraints.clone(),
+        constraints: question.given.constraints.clone(),
         ..Table::default()
     })
 }
 
 /// The model against one with a mean for every cell, where replicates allow the test.
-pub fn lack_of_fit(inquiry: &Inquiry) -> Result<Option<LackOfFit>> {
-    let (fit, &[response]) = (&inquiry.model.fit, inquiry.responses.as_slice()) else {
+pub fn lack_of_fit(question: &Question) -> Result<Option<LackOfFit>> {
+    let (fit, &[response]) = (&question.model.fit, question.responses.as_slice()) else {
         return Ok(None);
     };
     let sample = &fit.sample;
@@ -102,7 +102,7 @@ pub fn lack_of_fit(inquiry: &Inquiry) -> Result<Option<LackOfFit>> {
     }
     let (sum, df, sscp) = if sample.extra_cells.is_empty() {
         let (df, sscp) = fit.misfit();
-        (Sum { df, sscp }, sample.pure_df, sample.pure.clone())
+        (SumOfSquares { df, sscp }, sample.pure_df, sample.pure.clone())
     } else {
         let terms = [&fit.terms[..], &[Term::of(sample.design.all())]].concat();
         let saturated = Fit::new(sample, terms, Default::default())?;

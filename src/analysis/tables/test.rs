@@ -6,10 +6,10 @@ use super::readable::{fits_in_cells, readable, written};
 use super::rows;
 use super::uneven::warn_if_uneven;
 use super::usual::{margins, usual};
-use crate::analysis::engine::{Function, Hypothesis, Sum, Weighting};
-use crate::analysis::results::Table;
-use crate::analysis::{Inquiry, blame};
-use crate::design::{Cell, Design, Effect, Set, Term, contrasts, projected, set_of};
+use crate::analysis::engine::{LinearFunction, Hypothesis, SumOfSquares, Weighting};
+use crate::results::Table;
+use crate::analysis::{Question, estimability};
+use crate::design::{Cell, Design, Effect, FactorSet, Term, contrasts, projected, set_of};
 use crate::diagnostic::words::count;
 use crate::diagnostic::{Code, Diagnostic, Result, limits};
 
@@ -19,16 +19,16 @@ const MOST_LISTED: f64 = 150.0;
 /// One row, before it meets its error term.
 pub struct Tested {
     pub source: String,
-    pub sum: Sum,
+    pub sum: SumOfSquares,
     /// The df that the hypothesis would have if all of it were estimable.
     pub asked: u64,
     /// A basis of what was tested; empty if it was not written out.
-    pub equations: Vec<Function>,
+    pub equations: Vec<LinearFunction>,
     pub remarks: Vec<String>,
 }
 
 impl Tested {
-    pub fn new(source: &str, sum: Sum) -> Self {
+    pub fn new(source: &str, sum: SumOfSquares) -> Self {
         Self {
             source: source.to_owned(),
             asked: sum.df,
@@ -40,11 +40,11 @@ impl Tested {
 }
 
 /// Tests the testable part of the equations.
-pub fn test_equations(inquiry: &Inquiry, source: &str, equations: &[Function]) -> Result<Tested> {
-    let fit = inquiry.fit();
-    let placed: Vec<Function> = equations
+pub fn test_equations(question: &Question, source: &str, equations: &[LinearFunction]) -> Result<Tested> {
+    let fit = question.fit();
+    let placed: Vec<LinearFunction> = equations
         .iter()
-        .map(|equation| inquiry.placed(equation.clone()))
+        .map(|equation| question.placed(equation.clone()))
         .collect();
     let testable = fit.testable(&placed, false)?;
     let mut tested = Tested::new(source, fit.quadratic_form(&testable.rows)?);
@@ -60,50 +60,50 @@ pub fn test_equations(inquiry: &Inquiry, source: &str, equations: &[Function]) -
             .testable(&placed, true)?
             .combinations
             .unwrap_or_default();
-        let part: Vec<Function> = combinations
+        let part: Vec<LinearFunction> = combinations
             .iter()
-            .map(|row| Function::combination(row, equations))
+            .map(|row| LinearFunction::combination(row, equations))
             .collect();
-        tested.equations = readable(inquiry.design(), &part)?;
+        tested.equations = readable(question.design(), &part)?;
     }
     Ok(tested)
 }
 
 /// Whether the term's usual hypothesis just says that the term can be left out of the model.
-fn is_omission(inquiry: &Inquiry, term: Term) -> Result<bool> {
-    let design = inquiry.design();
-    let contained = inquiry
+fn is_omission(question: &Question, term: Term) -> Result<bool> {
+    let design = question.design();
+    let contained = question
         .fit()
         .terms
         .iter()
         .any(|other| *other != term && other.contains(term));
     Ok(!contained
-        && (term.factors == design.all() || design.is_regular() && inquiry.averager.is_equal()?))
+        && (term.factors == design.all() || design.is_regular() && question.averager.is_equal()?))
 }
 
 fn test_slice(
-    inquiry: &Inquiry,
+    question: &Question,
     source: &str,
     term: Term,
     cells: &[Cell],
-    factors: Set,
+    factors: FactorSet,
 ) -> Result<Tested> {
-    let hypothesis = usual(inquiry.fit(), &inquiry.averager, term, cells, factors, true)?;
-    warn_if_uneven(inquiry, &hypothesis.equations);
-    let mut tested = test_equations(inquiry, source, &hypothesis.equations)?;
+    let hypothesis = usual(question.fit(), &question.averager, term, cells, factors, true)?;
+    warn_if_uneven(question, &hypothesis.equations);
+    let mut tested = test_equations(question, source, &hypothesis.equations)?;
     if hypothesis.is_cut {
-        tested.asked = contrasts(cells, &inquiry.design().lower(term.factors))?.len() as u64;
+        tested.asked = contrasts(cells, &question.design().lower(term.factors))?.len() as u64;
     }
     Ok(tested)
 }
 
 /// The term's usual hypothesis, or a row of it for each combination of `by`.
-pub fn test_term(inquiry: &Inquiry, effect: &Effect, by: Option<&Effect>) -> Result<Vec<Tested>> {
-    let (design, fit, term) = (inquiry.design(), inquiry.fit(), effect.term);
+pub fn test_term(question: &Question, effect: &Effect, by: Option<&Effect>) -> Result<Vec<Tested>> {
+    let (design, fit, term) = (question.design(), question.fit(), effect.term);
     let Some(by) = by else {
-        if design.count(term.factors) <= MOST_LISTED || !is_omission(inquiry, term)? {
+        if design.count(term.factors) <= MOST_LISTED || !is_omission(question, term)? {
             return Ok(vec![test_slice(
-                inquiry,
+                question,
                 &effect.name,
                 term,
                 &margins(design, term.factors)?,
@@ -131,7 +131,7 @@ pub fn test_term(inquiry: &Inquiry, effect: &Effect, by: Option<&Effect>) -> Res
     let factors = term.factors | by.term.factors;
     let row = |(slice, cells): (&Cell, &Vec<Cell>)| {
         test_slice(
-            inquiry,
+            question,
             &format!(
                 "{} at {}",
                 effect.name,
@@ -149,7 +149,7 @@ pub fn test_term(inquiry: &Inquiry, effect: &Effect, by: Option<&Effect>) -> Res
 }
 
 /// The combinations of `factors`, by their levels of those in `by`.
-fn slices(design: &Design, factors: Set, by: &[usize]) -> Result<IndexMap<Cell, Vec<Cell>>> {
+fn slices(design: &Design, factors: FactorSet, by: &[usize]) -> Result<IndexMap<Cell, Vec<Cell>>> {
     limits::EQUATIONS.check(design.count(factors) as usize)?;
     let mut slices: IndexMap<Cell, Vec<Cell>> = design
         .combinations(by)?
@@ -167,19 +167,19 @@ fn slices(design: &Design, factors: Set, by: &[usize]) -> Result<IndexMap<Cell, 
 
 /// All the equations of a term's usual hypothesis, estimable or not.
 pub fn whole_hypothesis(
-    inquiry: &Inquiry,
+    question: &Question,
     term: Term,
     by: Option<&Effect>,
-) -> Result<Vec<Function>> {
+) -> Result<Vec<LinearFunction>> {
     let (factors, mut equations) = (
         term.factors | by.map_or(0, |by| by.term.factors),
         Vec::new(),
     );
-    for cells in slices(inquiry.design(), factors, by.map_or(&[], |by| &by.order))?.values() {
+    for cells in slices(question.design(), factors, by.map_or(&[], |by| &by.order))?.values() {
         equations.extend(
             usual(
-                inquiry.fit(),
-                &inquiry.averager,
+                question.fit(),
+                &question.averager,
                 term,
                 cells,
                 factors,
@@ -192,7 +192,7 @@ pub fn whole_hypothesis(
 }
 
 /// Whether the equations hold for any means at all.
-pub fn is_identity(design: &Design, equations: &[Function]) -> bool {
+pub fn is_identity(design: &Design, equations: &[LinearFunction]) -> bool {
     equations.iter().all(|equation| {
         equation
             .expanded(design)
@@ -201,7 +201,7 @@ pub fn is_identity(design: &Design, equations: &[Function]) -> bool {
 }
 
 /// Marks the rows that test less than was asked, and warns of them.
-pub fn warn_if_reduced(inquiry: &Inquiry, rows: &mut [Tested]) {
+pub fn warn_if_reduced(question: &Question, rows: &mut [Tested]) {
     let mut reduced = Vec::new();
     for row in rows.iter_mut().filter(|row| row.sum.df < row.asked) {
         row.remarks.push(format!(
@@ -226,31 +226,31 @@ pub fn warn_if_reduced(inquiry: &Inquiry, rows: &mut [Tested]) {
             count(rows.len(), "row")
         ),
     };
-    let groups = blame::groups(inquiry.fit());
+    let groups = estimability::groups(question.fit());
     let split = (groups.len() > 1).then(|| {
         format!(
             "the design falls into groups that share no level: {}",
-            blame::some_groups(&groups)
+            estimability::some_groups(&groups)
         )
     });
     let warning = Diagnostic::new(Code::ReducedDf, message)
         .with_help("the rest is not estimable; `show design` shows the empty cells");
-    inquiry.warn(
+    question.warn(
         warning
             .with_helps(split)
-            .with_helps(blame::nesting_help(inquiry.design())),
+            .with_helps(estimability::nesting_help(question.design())),
     );
 }
 
 /// The result of a `test`, but for its name.
-pub fn table_of(inquiry: &Inquiry, mut tested: Vec<Tested>) -> Result<Table> {
-    warn_if_reduced(inquiry, &mut tested);
-    let mut table = rows::table(inquiry, &tested, None)?;
+pub fn table_of(question: &Question, mut tested: Vec<Tested>) -> Result<Table> {
+    warn_if_reduced(question, &mut tested);
+    let mut table = rows::table(question, &tested, None)?;
     for (row, tested) in table.rows.iter_mut().zip(&tested) {
         row.hypothesis = written(
-            inquiry.design(),
+            question.design(),
             &tested.equations,
-            inquiry.averager.weighting == Weighting::Equal,
+            question.averager.weighting == Weighting::Equal,
         )?;
         if tested.asked == 0 {
             row.remarks.push("nothing to test here".into());
@@ -263,7 +263,7 @@ pub fn table_of(inquiry: &Inquiry, mut tested: Vec<Tested>) -> Result<Table> {
         .any(|s| s.slope.is_none());
     table
         .notes
-        .extend(inquiry.place_note().filter(|_| averaged));
+        .extend(question.place_note().filter(|_| averaged));
     if tested
         .iter()
         .zip(&table.rows)
@@ -271,10 +271,10 @@ pub fn table_of(inquiry: &Inquiry, mut tested: Vec<Tested>) -> Result<Table> {
     {
         table.notes.push("The hypothesis is not written out: it is too long, or rests on a covariate that is confounded with the factors.".into());
     }
-    if inquiry.averager.weighting != Weighting::Equal {
+    if question.averager.weighting != Weighting::Equal {
         table.notes.push(format!(
             "Averages are {} means.",
-            inquiry.averager.weighting.adjective()
+            question.averager.weighting.adjective()
         ));
     }
     Ok(table)

@@ -3,14 +3,14 @@
 use std::rc::Rc;
 
 use super::usual::margins;
-use crate::analysis::engine::{Averager, Fit, Function};
-use crate::design::{Cell, Selection, Set, Term, members, projected};
+use crate::analysis::engine::{Averager, Fit, LinearFunction};
+use crate::design::{Cell, Selection, FactorSet, Term, members, projected};
 use crate::diagnostic::{Result, checkpoint, limits};
 use crate::math::exact::Rational;
 use crate::math::exact::rational::ratio;
 
 pub struct TypeFour {
-    pub equations: Vec<Function>,
+    pub equations: Vec<LinearFunction>,
     pub left_out: bool,
 }
 
@@ -18,25 +18,25 @@ struct Builder<'a> {
     fit: &'a Fit,
     term: Term,
     /// The term's factors that its contrasts vary.
-    leaves: Set,
+    leaves: FactorSet,
     /// The term's factors, and those over which its contrasts are averaged.
-    known: Set,
+    known: FactorSet,
     /// Factors outside `known` cancel from a contrast, so absent cells must not unbalance them.
     whole: Averager,
     /// The factors of containing terms that are nested in this one.
-    children: Set,
+    children: FactorSet,
     steps: std::cell::Cell<usize>,
 }
 
 /// `base` with the levels of `factors` taken from `other`.
-fn mixed(base: &[u32], other: &[u32], factors: Set) -> Cell {
+fn mixed(base: &[u32], other: &[u32], factors: FactorSet) -> Cell {
     let mut cell = base.to_vec();
     members(factors).for_each(|factor| cell[factor] = other[factor]);
     cell
 }
 
 impl Builder<'_> {
-    fn is_possible(&self, cell: &[u32], known: Set) -> Result<bool> {
+    fn is_possible(&self, cell: &[u32], known: FactorSet) -> Result<bool> {
         self.steps.set(self.steps.get() + 1);
         limits::EXACT_STEPS.check(self.steps.get())?;
         let fit = self.fit;
@@ -46,7 +46,7 @@ impl Builder<'_> {
     }
 
     /// The product of the differences between `cell` and `reference` in each factor, if estimable.
-    fn contrast(&self, cell: &[u32], reference: &[u32]) -> Result<Option<Function>> {
+    fn contrast(&self, cell: &[u32], reference: &[u32]) -> Result<Option<LinearFunction>> {
         let subsets = std::iter::successors(Some(self.leaves), |&set| {
             (set != 0).then(|| (set - 1) & self.leaves)
         });
@@ -70,7 +70,7 @@ impl Builder<'_> {
             };
             means.push((sign.clone(), mean));
         }
-        let contrast = Function::sum(means.iter().map(|(sign, mean)| (sign.clone(), mean)));
+        let contrast = LinearFunction::sum(means.iter().map(|(sign, mean)| (sign.clone(), mean)));
         Ok(self
             .fit
             .resolve(&contrast)?
@@ -85,13 +85,13 @@ impl Builder<'_> {
         &self,
         corner: &Cell,
         corners: impl Iterator<Item = &'c Cell> + Clone,
-    ) -> Result<Option<Function>> {
+    ) -> Result<Option<LinearFunction>> {
         let (design, known) = (&self.fit.sample.design, self.known | self.children);
         let mean = |cell: &[u32]| {
             Ok(self
                 .whole
                 .average(&Selection::of(cell, known))?
-                .map(|average| Function::of(average, self.term.covariate)))
+                .map(|average| LinearFunction::of(average, self.term.covariate)))
         };
         if self.children == 0 {
             return mean(corner);
@@ -121,7 +121,7 @@ impl Builder<'_> {
             .map(weighted)
             .collect::<Result<Option<Vec<_>>>>()?;
         Ok(means
-            .map(|means| Function::sum(means.iter().map(|(weight, mean)| (weight.clone(), mean)))))
+            .map(|means| LinearFunction::sum(means.iter().map(|(weight, mean)| (weight.clone(), mean)))))
     }
 
     /// The level's contrast with the latest reference that allows one, and how many cells it averages.
@@ -129,7 +129,7 @@ impl Builder<'_> {
         &self,
         cells: &[Cell],
         references: impl Iterator<Item = &'c Cell>,
-    ) -> Result<Option<(Function, usize)>> {
+    ) -> Result<Option<(LinearFunction, usize)>> {
         for reference in references {
             checkpoint()?;
             let found = cells
@@ -138,7 +138,7 @@ impl Builder<'_> {
                 .collect::<Result<Vec<_>>>()?;
             if !found.is_empty() {
                 return Ok(Some((
-                    Function::sum(
+                    LinearFunction::sum(
                         found
                             .iter()
                             .map(|contrast| (ratio(1, found.len()), contrast)),
@@ -178,7 +178,7 @@ pub fn type_four(fit: &Rc<Fit>, term: Term) -> Result<TypeFour> {
         extra & !children | design.ancestors(extra & !children),
     )?;
     let agree =
-        |a: &Cell, b: &Cell, factors: Set| members(factors).all(|factor| a[factor] == b[factor]);
+        |a: &Cell, b: &Cell, factors: FactorSet| members(factors).all(|factor| a[factor] == b[factor]);
     let mut result = TypeFour {
         equations: Vec::new(),
         left_out: children != 0,

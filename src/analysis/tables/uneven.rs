@@ -1,8 +1,8 @@
 //! Comparisons of averages that absent cells have left with different levels.
 
-use crate::analysis::Inquiry;
-use crate::analysis::engine::{Function, Weighting};
-use crate::design::{Average, Cell, Design, Set, set_of};
+use crate::analysis::Question;
+use crate::analysis::engine::{LinearFunction, Weighting};
+use crate::design::{Average, Cell, Design, FactorSet, set_of};
 use crate::diagnostic::words::list;
 use crate::diagnostic::{Code, Diagnostic};
 
@@ -10,7 +10,7 @@ use crate::diagnostic::{Code, Diagnostic};
 const NEIGHBOURS: usize = 16;
 
 /// The factors that two averages are meant to run over alike, if they do not.
-fn uneven(design: &Design, a: &Average, b: &Average) -> Option<Set> {
+fn uneven(design: &Design, a: &Average, b: &Average) -> Option<FactorSet> {
     let (own, other) = (&a.selection, &b.selection);
     let compared = set_of((0..design.width()).filter(|&factor| own.0[factor] != other.0[factor]));
     let inner =
@@ -27,15 +27,15 @@ fn uneven(design: &Design, a: &Average, b: &Average) -> Option<Set> {
     (own.named() == other.named() && over != 0 && covered(a) != covered(b)).then_some(over)
 }
 
-pub fn warn_if_uneven(inquiry: &Inquiry, equations: &[Function]) {
-    let design = inquiry.design();
+pub fn warn_if_uneven(question: &Question, equations: &[LinearFunction]) {
+    let design = question.design();
     let by_data = matches!(
-        inquiry.averager.weighting,
+        question.averager.weighting,
         Weighting::Modified | Weighting::Weighted
     );
     if by_data
         || design.is_regular()
-        || inquiry
+        || question
             .warnings
             .borrow()
             .iter()
@@ -62,7 +62,7 @@ pub fn warn_if_uneven(inquiry: &Inquiry, equations: &[Function]) {
             let help = format!(
                 "their difference includes some effect of {over}; to avoid that, list in braces only levels that exist on both sides"
             );
-            return inquiry.warn(Diagnostic::new(Code::UnevenMargins, message).with_help(help));
+            return question.warn(Diagnostic::new(Code::UnevenMargins, message).with_help(help));
         }
     }
 }

@@ -1,16 +1,16 @@
 //! A term's usual hypothesis: its table of marginal means is a sum of lower-order effects.
 
-use crate::analysis::engine::{Averager, Fit, Function};
-use crate::design::{Cell, Design, Selection, Set, Term, contrasts, members};
+use crate::analysis::engine::{Averager, Fit, LinearFunction};
+use crate::design::{Cell, Design, Selection, FactorSet, Term, contrasts, members};
 use crate::diagnostic::{Result, checkpoint, limits};
 
 /// The existing combinations of a term's factors, in the order declared.
-pub fn margins(design: &Design, factors: Set) -> Result<Vec<Cell>> {
+pub fn margins(design: &Design, factors: FactorSet) -> Result<Vec<Cell>> {
     design.combinations(&members(factors).collect::<Vec<_>>())
 }
 
 pub struct Usual {
-    pub equations: Vec<Function>,
+    pub equations: Vec<LinearFunction>,
     /// Margins were left out, because they have no weights or no contrast can use them.
     pub is_cut: bool,
 }
@@ -22,7 +22,7 @@ pub fn usual(
     averager: &Averager,
     term: Term,
     cells: &[Cell],
-    factors: Set,
+    factors: FactorSet,
     cut: bool,
 ) -> Result<Usual> {
     limits::EQUATIONS.check(cells.len())?;
@@ -34,14 +34,14 @@ pub fn usual(
             .filter(|average| !(cut && fit.rules_out(average, term)))
         {
             kept.push(cell.clone());
-            means.push(Function::of(average, term.covariate));
+            means.push(LinearFunction::of(average, term.covariate));
         }
     }
     let contrasts = contrasts(&kept, &fit.sample.design.lower(term.factors))?;
     Ok(Usual {
         equations: contrasts
             .iter()
-            .map(|row| Function::combination(row, &means))
+            .map(|row| LinearFunction::combination(row, &means))
             .collect(),
         is_cut: kept.len() < cells.len(),
     })

@@ -2,19 +2,19 @@
 
 use crate::data::{Formula, Function, Operator};
 use crate::diagnostic::Result;
-use crate::math::wide::Wide;
+use crate::math::double_double::DoubleDouble;
 
 /// A formula whose columns have become indices of operands.
 #[derive(Clone)]
 pub enum Program {
     Operand(usize),
-    Number(Wide),
+    Number(DoubleDouble),
     Chain(Box<Program>, Vec<(Operator, Program)>),
     Call(Function, Box<Program>),
 }
 
 /// A value, or the reason that there is none.
-type Outcome = std::result::Result<Wide, String>;
+type Outcome = std::result::Result<DoubleDouble, String>;
 
 impl Program {
     pub fn new(formula: &Formula, operand: &mut dyn FnMut(&str) -> Result<usize>) -> Result<Self> {
@@ -52,7 +52,7 @@ impl Program {
     }
 
     /// A missing operand makes the value missing.
-    pub fn run(&self, operands: &[Wide]) -> Outcome {
+    pub fn run(&self, operands: &[DoubleDouble]) -> Outcome {
         match self {
             Self::Operand(operand) => Ok(operands[*operand]),
             Self::Number(value) => Ok(*value),
@@ -66,9 +66,9 @@ impl Program {
     }
 }
 
-fn apply(operator: Operator, left: Wide, right: Wide) -> Outcome {
+fn apply(operator: Operator, left: DoubleDouble, right: DoubleDouble) -> Outcome {
     if left.is_nan() || right.is_nan() {
-        return Ok(Wide::NAN);
+        return Ok(DoubleDouble::NAN);
     }
     let (value, sign) = match operator {
         Operator::Add => (left + right, '+'),
@@ -86,15 +86,15 @@ fn apply(operator: Operator, left: Wide, right: Wide) -> Outcome {
     })
 }
 
-fn power(base: Wide, exponent: Wide) -> Wide {
+fn power(base: DoubleDouble, exponent: DoubleDouble) -> DoubleDouble {
     if exponent.high.fract() == 0.0 && (1.0..=8.0).contains(&exponent.high) {
         (1..exponent.high as u32).fold(base, |product, _| product * base)
     } else {
-        Wide::from(base.high.powf(exponent.high))
+        DoubleDouble::from(base.high.powf(exponent.high))
     }
 }
 
-fn call(function: Function, argument: Wide) -> Outcome {
+fn call(function: Function, argument: DoubleDouble) -> Outcome {
     if argument.is_nan() {
         return Ok(argument);
     }
@@ -111,11 +111,11 @@ fn call(function: Function, argument: Wide) -> Outcome {
         Function::Exp => (x.exp(), "below 709"),
         Function::Asin => (x.asin(), "from -1 to 1"),
         Function::Logit => (
-            log() - Wide::from(1.0).minus(argument).ln(),
+            log() - DoubleDouble::from(1.0).minus(argument).ln(),
             "between 0 and 1",
         ),
     };
-    finite(Wide::from(value)).ok_or_else(|| {
+    finite(DoubleDouble::from(value)).ok_or_else(|| {
         let name = Function::NAMED
             .iter()
             .find(|(_, named)| *named == function)
@@ -127,11 +127,11 @@ fn call(function: Function, argument: Wide) -> Outcome {
     })
 }
 
-fn finite(value: Wide) -> Option<Wide> {
+fn finite(value: DoubleDouble) -> Option<DoubleDouble> {
     (value.high.is_finite() && value.low.is_finite()).then_some(value)
 }
 
-fn brief(value: Wide) -> String {
+fn brief(value: DoubleDouble) -> String {
     let plain = value.high.to_string();
     if plain.len() > 24 {
         format!("{:e}", value.high)

@@ -12,13 +12,13 @@ use crate::data::limits::{MAGNITUDE, WIDE_VALUES};
 use crate::data::number::{Mark, Short};
 use crate::data::plan::Operand;
 use crate::data::table::{Fault, starts_filled};
-use crate::math::wide::Wide;
+use crate::math::double_double::DoubleDouble;
 
 /// The observations of a chunk as they take shape.
 pub struct Batch {
     pub(super) entries: Vec<Entry>,
     /// Per entry, the number from each operand.
-    pub(super) operands: Vec<Wide>,
+    pub(super) operands: Vec<DoubleDouble>,
     shorts: Vec<Short>,
     pub cells: Cells,
     pub(super) fault: Option<(Fault, u64)>,
@@ -143,7 +143,7 @@ impl Batch {
     pub(super) fn read_operands(&mut self, view: View, mark: Mark, notes: &mut Notes) {
         let width = view.plan.operands.len();
         self.shorts.resize(self.entries.len(), Short::default());
-        self.operands.resize(self.entries.len() * width, Wide::NAN);
+        self.operands.resize(self.entries.len() * width, DoubleDouble::NAN);
         for (index, Operand { source, name }) in view.plan.operands.iter().enumerate() {
             let (mut numbers, mut at) = (Numbers::new(mark), 0);
             while at < self.entries.len() {

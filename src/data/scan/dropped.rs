@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::levels::MISSING;
 use super::{Batch, View};
 use crate::data::limits::LOST_PLOTS;
-use crate::math::wide::Wide;
+use crate::math::double_double::DoubleDouble;
 
 /// The count of lines that a warning names.
 const NAMED_LINES: usize = 5;
@@ -22,7 +22,7 @@ pub struct Dropped {
     /// The marks that were taken for a missing label, each with its factor.
     pub marks: BTreeSet<(usize, String)>,
     /// The levels and covariates of those that lack only responses: one past the limit at most.
-    pub lost: Vec<(Vec<u32>, Vec<Wide>)>,
+    pub lost: Vec<(Vec<u32>, Vec<DoubleDouble>)>,
 }
 
 impl Dropped {

@@ -12,7 +12,7 @@ use crate::data::cells::Cells;
 use crate::data::number::{Mark, UNIT, from_units};
 use crate::data::plan::{Plan, Source};
 use crate::data::table::Field;
-use crate::math::wide::Wide;
+use crate::math::double_double::DoubleDouble;
 
 const MOST_CELLS: usize = 1 << 10;
 const SLOT_BITS: u32 = 13;
@@ -173,13 +173,13 @@ impl Express {
 impl Group {
     /// The mean and the sum of squares about it. With the mean as `whole + rest / count`, the
     /// cancellation is in whole numbers.
-    fn moments(&self) -> (Wide, f64) {
+    fn moments(&self) -> (DoubleDouble, f64) {
         let count = i128::from(self.count);
         let (whole, rest) = (self.sum / count, self.sum % count);
         let squares = self.squares - whole * (self.sum + rest) - rest * rest / count;
         let squares = squares as f64 - (rest * rest % count) as f64 / count as f64;
         let mean =
-            from_units(whole as i64) + Wide::from(rest as f64) / Wide::from(count as f64 * UNIT);
+            from_units(whole as i64) + DoubleDouble::from(rest as f64) / DoubleDouble::from(count as f64 * UNIT);
         (mean, squares / (UNIT * UNIT))
     }
 }

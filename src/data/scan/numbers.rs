@@ -4,7 +4,7 @@ use super::{Entry, View};
 use crate::data::number::{Mark, Short, parse_number, parse_unbounded, plain_spelling};
 use crate::data::plan::Source;
 use crate::data::table::{Fault, Field, shown};
-use crate::math::wide::Wide;
+use crate::math::double_double::DoubleDouble;
 
 pub fn is_missing_number(text: &str) -> bool {
     const MARKS: [&str; 13] = [
@@ -80,7 +80,7 @@ impl Numbers {
         source: Source,
         entries: &[Entry],
         shorts: &mut [Short],
-        (values, stride): (&mut [Wide], usize),
+        (values, stride): (&mut [DoubleDouble], usize),
     ) -> usize {
         if view.plan.in_sheet {
             return 0;
@@ -108,7 +108,7 @@ impl Numbers {
     }
 
     /// A missing value is NaN.
-    pub(super) fn read(&mut self, view: View, entry: Entry, source: Source) -> Result<Wide, Fault> {
+    pub(super) fn read(&mut self, view: View, entry: Entry, source: Source) -> Result<DoubleDouble, Fault> {
         let (field, doubt) = (view.field(entry, source), || {
             Doubt::new(view, entry, source)
         });
@@ -135,9 +135,9 @@ impl Numbers {
         Ok(short.value())
     }
 
-    fn read_text(&mut self, text: &str, doubt: impl FnOnce() -> Doubt) -> Result<Wide, Fault> {
+    fn read_text(&mut self, text: &str, doubt: impl FnOnce() -> Doubt) -> Result<DoubleDouble, Fault> {
         if is_missing_number(text) {
-            return Ok(Wide::NAN);
+            return Ok(DoubleDouble::NAN);
         }
         let under = |mark: Mark| parse_unbounded(&plain_spelling(text, mark)?);
         // Most long numbers need no respelling, and can be read in one way only.
@@ -163,7 +163,7 @@ impl Numbers {
                 evidence.doubts[usize::from(grouped)].get_or_insert_with(doubt);
             }
         }
-        Ok(value.unwrap_or(Wide::NAN))
+        Ok(value.unwrap_or(DoubleDouble::NAN))
     }
 }
 

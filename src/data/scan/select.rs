@@ -12,7 +12,7 @@ use crate::data::number::Mark;
 use crate::data::plan::{Check, Filter};
 use crate::data::table::{Fault, Field, shown};
 use crate::data::{Label, locked, parse_number};
-use crate::math::wide::Wide;
+use crate::math::double_double::DoubleDouble;
 
 /// The most labels kept to show what a column holds, and the most verdicts remembered.
 const SHOWN_LABELS: usize = 500;
@@ -75,7 +75,7 @@ pub struct Selector<'a> {
     memos: Vec<Memo<Option<bool>>>,
     /// Per test of numbers, with its name.
     readers: BTreeMap<usize, (String, Numbers)>,
-    operands: Vec<Wide>,
+    operands: Vec<DoubleDouble>,
 }
 
 impl<'a> Selector<'a> {
@@ -96,7 +96,7 @@ impl<'a> Selector<'a> {
         notes: &mut Notes,
     ) {
         self.operands
-            .resize(view.plan.operands.len() + 1, Wide::NAN);
+            .resize(view.plan.operands.len() + 1, DoubleDouble::NAN);
         let mut kept = 0;
         for at in 0..batch.entries.len() {
             let entry = batch.entries[at];

@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use serde_json::Value as Json;
 
-use crate::analysis::results::{Expectation, Value};
+use crate::results::{Expectation, Outcome};
 use crate::diagnostic::words::{significant, suggestions};
 use crate::diagnostic::{Code, Diagnostic, Result};
 use crate::interpreter::Step;
@@ -165,7 +165,7 @@ fn holds(actual: f64, comparator: Comparator, written: &str) -> Result<bool> {
 
 impl Session {
     /// The result that a target names, and the rest of the target.
-    fn target<'t>(&self, target: &'t str) -> Result<(&Rc<Value>, &'t str)> {
+    fn target<'t>(&self, target: &'t str) -> Result<(&Rc<Outcome>, &'t str)> {
         let state = &self.state;
         let all = || {
             state
@@ -207,7 +207,7 @@ impl Session {
 
     fn actual(&self, target: &str) -> Result<Option<f64>> {
         let (result, path) = self.target(target)?;
-        if matches!(**result, Value::Error) {
+        if matches!(**result, Outcome::Error) {
             return Err(Diagnostic::new(
                 Code::UnknownName,
                 "the command that this checks has failed, so it has no result",
@@ -217,7 +217,7 @@ impl Session {
         number(&serde_json::to_value(&**result).unwrap_or_default(), path)
     }
 
-    pub(super) fn expect(
+    pub(crate) fn expect(
         &self,
         target: &Word,
         comparator: Comparator,
@@ -243,7 +243,7 @@ impl Session {
             Err(error) => step.diagnostics.push(error),
             Ok(_) if self.mode == Mode::Check => step.value = None,
             Ok((actual, passed)) => {
-                step.value = Some(Rc::new(Value::Expect(Expectation {
+                step.value = Some(Rc::new(Outcome::Expect(Expectation {
                     passed,
                     expected: span.one_line(),
                     actual,

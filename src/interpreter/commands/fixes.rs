@@ -1,8 +1,8 @@
 //! The not-estimable error: which cells are to blame, and the fixes that were tried and work.
 
 use super::Call;
-use crate::analysis::blame::{self, Gap};
-use crate::analysis::engine::{Function, Weighting};
+use crate::analysis::estimability::{self, Gap};
+use crate::analysis::engine::{LinearFunction, Weighting};
 use crate::analysis::tables;
 use crate::design::{Effect, Term};
 use crate::diagnostic::words::{clipped, list};
@@ -11,7 +11,7 @@ use crate::interpreter::Run;
 use crate::interpreter::lower::Equation;
 use crate::interpreter::session::{Frame, Mode, Session};
 use crate::syntax::Dialect;
-use crate::syntax::tree::{Command, Kind};
+use crate::syntax::tree::{Command, StatementKind};
 
 /// Only so many equations are searched for cells to blame.
 const MOST_SEARCHED: usize = 200;
@@ -47,8 +47,8 @@ impl Session {
     /// The fewest interactions to give up, as `no A*B`, for the statement to work.
     fn removal(&self, call: &Call) -> Option<Vec<String>> {
         let (design, model, statement) = (
-            call.inquiry.design(),
-            &call.inquiry.given,
+            call.question.design(),
+            &call.question.given,
             call.statement.span.text(),
         );
         let order = |term: Term| design.leaves(term.factors).count_ones();
@@ -89,8 +89,8 @@ impl Session {
     }
 
     /// Adds to a not-estimable error each fix that works. `empty` are the cells that it needs.
-    pub(super) fn with_fixes(&self, error: Diagnostic, empty: &[Gap], call: &Call) -> Diagnostic {
-        let (design, statement) = (call.inquiry.design(), &call.statement.span);
+    pub(crate) fn with_fixes(&self, error: Diagnostic, empty: &[Gap], call: &Call) -> Diagnostic {
+        let (design, statement) = (call.question.design(), &call.statement.span);
         if self.mode == Mode::Trial
             || !error.is(Code::NotEstimable)
             || design.filled.count() > MOST_FILLED
@@ -172,7 +172,7 @@ impl Session {
         }
         if matches!(
             call.statement.kind,
-            Kind::Command(Command::Test(_) | Command::ExplainTest(_), _)
+            StatementKind::Command(Command::Test(_) | Command::ExplainTest(_), _)
         ) && !call.options.partial
         {
             let partial = format!("{text} partial");
@@ -186,24 +186,24 @@ impl Session {
         let fallback = (helps.is_empty() && error.help().is_empty())
             .then(|| "`show design` shows which cells have data".to_owned());
         error
-            .with_helps(blame::nesting_help(design))
+            .with_helps(estimability::nesting_help(design))
             .with_helps(helps)
             .with_helps(fallback)
     }
 
     /// The error for `subject`, which is one of the functions that cannot be estimated, or a side of one.
-    pub(super) fn blame(
+    pub(crate) fn blame(
         &self,
         span: &Span,
-        subject: &Function,
-        all: &[Function],
+        subject: &LinearFunction,
+        all: &[LinearFunction],
         call: &Call,
     ) -> Result<Diagnostic> {
         let text = clipped(&span.one_line(), 60);
         let error = self
             .not_estimable(&format!("{text} cannot be estimated"), subject, all, call)?
             .at(span);
-        let design = call.inquiry.design();
+        let design = call.question.design();
         Ok(match subject.summands.as_slice() {
             [only] if (2..=1_000).contains(&subject.size()) => {
                 let cells = only
@@ -220,15 +220,15 @@ impl Session {
     fn not_estimable(
         &self,
         fact: &str,
-        subject: &Function,
-        all: &[Function],
+        subject: &LinearFunction,
+        all: &[LinearFunction],
         call: &Call,
     ) -> Result<Diagnostic> {
-        let (inquiry, fit) = (call.inquiry, call.inquiry.fit());
-        let (cause, help) = blame::cause(fit, &inquiry.placed(subject.clone()))?;
-        let (named, mut gaps) = (blame::gaps(fit, subject)?, Vec::new());
+        let (question, fit) = (call.question, call.question.fit());
+        let (cause, help) = estimability::cause(fit, &question.placed(subject.clone()))?;
+        let (named, mut gaps) = (estimability::gaps(fit, subject)?, Vec::new());
         for function in all.iter().take(MOST_SEARCHED) {
-            gaps.extend(blame::gaps(fit, function)?);
+            gaps.extend(estimability::gaps(fit, function)?);
             if gaps.len() > 100_000 {
                 break;
             }
@@ -246,14 +246,14 @@ impl Session {
         } else {
             format!(
                 "; the rest also needs {}",
-                blame::gap_list(inquiry.design(), &others, 20)
+                estimability::gap_list(question.design(), &others, 20)
             )
         };
         if gaps.is_empty() {
             gaps = all
                 .iter()
                 .take(MOST_SEARCHED)
-                .flat_map(|function| blame::empty_cells(inquiry.design(), function))
+                .flat_map(|function| estimability::empty_cells(question.design(), function))
                 .take(10 * MOST_ABSENT)
                 .collect();
             gaps.sort();
@@ -266,32 +266,32 @@ impl Session {
         ))
     }
 
-    pub(super) fn blame_equations(
+    pub(crate) fn blame_equations(
         &self,
         equations: &[Equation],
         call: &Call,
     ) -> Result<Diagnostic> {
-        let (inquiry, fit) = (call.inquiry, call.inquiry.fit());
+        let (question, fit) = (call.question, call.question.fit());
         let mut lost = Vec::new();
         for equation in equations {
             if lost.len() < MOST_SEARCHED
                 && !fit
-                    .resolve(&inquiry.placed(equation.function.clone()))?
+                    .resolve(&question.placed(equation.function.clone()))?
                     .is_estimable()
             {
                 lost.push(equation);
             }
         }
         let first = lost.first().copied().unwrap_or(&equations[0]);
-        let all: Vec<Function> = lost
+        let all: Vec<LinearFunction> = lost
             .iter()
             .map(|equation| equation.function.clone())
             .collect();
         // A side is named if it needs a cell that the whole equation needs.
         let needed: foldhash::HashSet<Gap> =
-            blame::gaps(fit, &first.function)?.into_iter().collect();
+            estimability::gaps(fit, &first.function)?.into_iter().collect();
         for (span, side) in &first.sides {
-            let own = blame::gaps(fit, side)?;
+            let own = estimability::gaps(fit, side)?;
             if !own.is_empty() && own.iter().all(|gap| needed.contains(gap)) {
                 return self.blame(span, side, &all, call);
             }
@@ -307,14 +307,14 @@ impl Session {
             .at(&span))
     }
 
-    pub(super) fn blame_term(&self, own: &Effect, call: &Call) -> Result<Diagnostic> {
-        let (inquiry, fact) = (
-            call.inquiry,
+    pub(crate) fn blame_term(&self, own: &Effect, call: &Call) -> Result<Diagnostic> {
+        let (question, fact) = (
+            call.question,
             format!("no part of {} can be tested", own.name),
         );
-        let small = inquiry.design().count(inquiry.design().all()) <= 200_000.0;
+        let small = question.design().count(question.design().all()) <= 200_000.0;
         let equations = if small {
-            tables::whole_hypothesis(inquiry, own.term, None).unwrap_or_default()
+            tables::whole_hypothesis(question, own.term, None).unwrap_or_default()
         } else {
             Vec::new()
         };

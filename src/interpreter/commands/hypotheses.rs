@@ -3,10 +3,10 @@
 use std::rc::Rc;
 
 use super::{Call, Options, by_effect};
-use crate::analysis::engine::{Function, Weighting};
-use crate::analysis::results::{Estimates, Explanation, Table};
+use crate::analysis::engine::{LinearFunction, Weighting};
+use crate::results::{Estimates, Explanation, Table};
 use crate::analysis::tables::{self, Tested};
-use crate::analysis::{Inquiry, estimates, strata};
+use crate::analysis::{Question, estimates, strata};
 use crate::design::Effect;
 use crate::diagnostic::words::clipped;
 use crate::diagnostic::{Code, Diagnostic, Result};
@@ -18,9 +18,9 @@ use crate::syntax::tree::{Expression, Group, Modifier, Subject, Test, Word};
 /// The source of a row of equations that have no name.
 const UNNAMED: &str = "H";
 
-fn nothing_to_test(inquiry: &Inquiry, what: &str) -> Diagnostic {
+fn nothing_to_test(question: &Question, what: &str) -> Diagnostic {
     let (model, error) = (
-        &inquiry.given,
+        &question.given,
         Diagnostic::new(
             Code::NothingToTest,
             format!("there is nothing to test: {what}"),
@@ -42,10 +42,10 @@ fn nothing_to_test(inquiry: &Inquiry, what: &str) -> Diagnostic {
 
 impl Session {
     /// Keeps a test under its name, for `show H` and `given`.
-    pub(super) fn remember(&mut self, test: &Test, modifiers: &[Modifier], inquiry: &Inquiry) {
+    pub(crate) fn remember(&mut self, test: &Test, modifiers: &[Modifier], question: &Question) {
         let name = match (&test.name, &test.subject) {
             (Some(name), _) => Some(name.text.clone()),
-            (None, Subject::Term(term)) => effect(inquiry.design(), term)
+            (None, Subject::Term(term)) => effect(question.design(), term)
                 .ok()
                 .map(|effect| effect.name),
             _ => None,
@@ -61,14 +61,14 @@ impl Session {
     }
 
     /// All of a test's equations, estimable or not.
-    pub(in crate::interpreter) fn whole_hypothesis(
+    pub(crate) fn whole_hypothesis(
         &self,
         test: &NamedTest,
-        inquiry: &Inquiry,
-    ) -> Result<Vec<Function>> {
+        question: &Question,
+    ) -> Result<Vec<LinearFunction>> {
         match &test.subject {
             Subject::Equations(groups) => {
-                let equations = Lowering::weighted(&inquiry.averager, &self.state.bindings)
+                let equations = Lowering::weighted(&question.averager, &self.state.bindings)
                     .equations(groups, test.scope)?;
                 Ok(equations
                     .into_iter()
@@ -78,26 +78,26 @@ impl Session {
             Subject::Term(term) => {
                 let by = Options::of(&test.modifiers)?
                     .by
-                    .map(|by| effect(inquiry.design(), by))
+                    .map(|by| effect(question.design(), by))
                     .transpose()?;
-                tables::whole_hypothesis(inquiry, effect(inquiry.design(), term)?.term, by.as_ref())
+                tables::whole_hypothesis(question, effect(question.design(), term)?.term, by.as_ref())
             }
         }
     }
 
     fn equation_rows(&self, groups: &[Group], name: &str, call: &Call) -> Result<Vec<Tested>> {
-        let inquiry = call.inquiry;
-        let equations = Lowering::weighted(&inquiry.averager, &self.state.bindings)
+        let question = call.question;
+        let equations = Lowering::weighted(&question.averager, &self.state.bindings)
             .equations(groups, self.state.scope())?;
-        let functions: Vec<Function> = equations
+        let functions: Vec<LinearFunction> = equations
             .iter()
             .map(|equation| equation.function.clone())
             .collect();
         let span = groups[0].span.to(&groups[groups.len() - 1].span);
         let tested =
-            tables::test_equations(inquiry, name, &functions).map_err(|error| {
+            tables::test_equations(question, name, &functions).map_err(|error| {
                 match error.is(Code::Inconsistent) {
-                    true if inquiry.given.constraints.is_empty() => error
+                    true if question.given.constraints.is_empty() => error
                         .with_help(
                             "under the model they contradict one another; check their constants",
                         )
@@ -105,14 +105,14 @@ impl Session {
                     true => error
                         .with_help(format!(
                             "they must also satisfy: {}",
-                            clipped(&inquiry.given.constraints.join("; "), 200)
+                            clipped(&question.given.constraints.join("; "), 200)
                         ))
                         .at(&span),
                     false => error,
                 }
             })?;
         if tested.asked == 0 {
-            let free = crate::analysis::tables::is_identity(inquiry.design(), &functions);
+            let free = crate::analysis::tables::is_identity(question.design(), &functions);
             let identity = || {
                 Diagnostic::new(
                     Code::NothingToTest,
@@ -123,7 +123,7 @@ impl Session {
             return Err(if free {
                 identity()
             } else {
-                nothing_to_test(inquiry, "the model and its constraints already imply this")
+                nothing_to_test(question, "the model and its constraints already imply this")
             }
             .at(&span));
         }
@@ -134,21 +134,21 @@ impl Session {
                 .then(|| "`partial` finds no part of it that can be tested".to_owned());
             return Err(self.blame_equations(&equations, call)?.with_helps(vain));
         }
-        tables::warn_if_uneven(inquiry, &functions);
-        strata::warn_of_functions(inquiry, &functions);
+        tables::warn_if_uneven(question, &functions);
+        strata::warn_of_functions(question, &functions);
         Ok(vec![tested])
     }
 
     fn term_rows(&self, own: &Effect, call: &Call) -> Result<Vec<Tested>> {
-        let inquiry = call.inquiry;
+        let question = call.question;
         let by = by_effect(own, call)?;
-        let rows = tables::test_term(inquiry, own, by.as_ref())?;
+        let rows = tables::test_term(question, own, by.as_ref())?;
         strata::warn_of_factors(
-            inquiry,
+            question,
             own.term.factors | by.map_or(0, |by| by.term.factors),
         );
         if rows.iter().all(|row| row.asked == 0) {
-            if inquiry.design().nominal_df(own.term)? == 0.0 {
+            if question.design().nominal_df(own.term)? == 0.0 {
                 return Err(Diagnostic::new(
                     Code::NothingToTest,
                     format!(
@@ -159,7 +159,7 @@ impl Session {
                 .with_help("`show design` shows the levels"));
             }
             return Err(nothing_to_test(
-                inquiry,
+                question,
                 &format!(
                     "the model and its constraints already say that there is no {} effect",
                     own.name
@@ -186,7 +186,7 @@ impl Session {
                 self.equation_rows(groups, name.as_deref().unwrap_or(UNNAMED), call)?,
             ),
             Subject::Term(term) => {
-                let own = effect(call.inquiry.design(), term)?;
+                let own = effect(call.question.design(), term)?;
                 (
                     name.or_else(|| Some(own.name.clone())),
                     Some(own.clone()),
@@ -196,7 +196,7 @@ impl Session {
         })
     }
 
-    pub(super) fn test(&self, test: &Test, call: &Call) -> Result<Table> {
+    pub(crate) fn test(&self, test: &Test, call: &Call) -> Result<Table> {
         let (name, _, rows) = self.rows_of(test, call)?;
         let by = call
             .options
@@ -208,11 +208,11 @@ impl Session {
         Ok(Table {
             name,
             title,
-            ..tables::table_of(call.inquiry, rows)?
+            ..tables::table_of(call.question, rows)?
         })
     }
 
-    pub(super) fn explain_test(&self, test: &Test, call: &Call) -> Result<Explanation> {
+    pub(crate) fn explain_test(&self, test: &Test, call: &Call) -> Result<Explanation> {
         let (name, own, rows) = self.rows_of(test, call)?;
         let whole = call
             .statement
@@ -221,7 +221,7 @@ impl Session {
             .trim_start_matches("explain")
             .trim_start();
         tables::explain_tests(
-            call.inquiry,
+            call.question,
             name.as_deref().unwrap_or(UNNAMED),
             rows,
             own.as_ref(),
@@ -230,20 +230,20 @@ impl Session {
         )
     }
 
-    pub(super) fn estimate(
+    pub(crate) fn estimate(
         &self,
         name: Option<&Word>,
         expression: &Expression,
         call: &Call,
     ) -> Result<Estimates> {
-        let inquiry = call.inquiry;
-        let function = Lowering::weighted(&inquiry.averager, &self.state.bindings)
+        let question = call.question;
+        let function = Lowering::weighted(&question.averager, &self.state.bindings)
             .function(expression, self.state.scope())?;
         let label = name.map_or_else(
             || clipped(&expression.span.one_line(), 60),
             |name| name.text.clone(),
         );
-        let Some(mut estimates) = estimates::estimate(inquiry, &label, &function)? else {
+        let Some(mut estimates) = estimates::estimate(question, &label, &function)? else {
             return Err(self.blame(
                 &expression.span,
                 &function,
@@ -251,10 +251,10 @@ impl Session {
                 call,
             )?);
         };
-        if inquiry.averager.weighting != Weighting::Equal {
+        if question.averager.weighting != Weighting::Equal {
             estimates.notes.push(format!(
                 "Averages are {} means.",
-                inquiry.averager.weighting.adjective()
+                question.averager.weighting.adjective()
             ));
         }
         Ok(Estimates {

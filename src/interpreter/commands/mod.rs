@@ -1,4 +1,4 @@
-//! Commands: each is lowered to an inquiry, and handed to one analysis.
+//! Commands: each is lowered to an question, and handed to one analysis.
 
 mod expect;
 mod fixes;
@@ -16,8 +16,8 @@ use super::lower::{effect, level};
 use super::run::Step;
 use super::session::{Mode, Session};
 use crate::analysis::estimates::{self, Adjustment, Comparison};
-use crate::analysis::results::{Comparisons, Estimates, Value};
-use crate::analysis::{Inquiry, inspection, strata, tables};
+use crate::results::{Comparisons, Estimates, Outcome};
+use crate::analysis::{Question, inspection, strata, tables};
 use crate::data::Label;
 use crate::design::{Effect, Term, is_subset};
 use crate::diagnostic::words::{count, list};
@@ -28,7 +28,7 @@ use crate::syntax::tree::{self, Command, Modifier, Statement};
 pub struct Call<'a> {
     pub statement: &'a Statement,
     pub options: &'a Options<'a>,
-    pub inquiry: &'a Inquiry,
+    pub question: &'a Question,
     pub folder: &'a Path,
 }
 
@@ -65,7 +65,7 @@ fn latest_kind(command: &Command) -> Option<&'static str> {
 
 impl Session {
     /// Fills in the step. An error is returned only if a declaration is at fault, which ends the run.
-    pub(super) fn command(
+    pub(crate) fn command(
         &mut self,
         statement: &Statement,
         command: &Command,
@@ -86,18 +86,18 @@ impl Session {
         step.diagnostics.append(&mut self.cache.warnings);
         let model = model?;
         let outcome = Options::read(command, modifiers).and_then(|options| {
-            let inquiry = self.inquiry(&model, &options)?;
+            let question = self.question(&model, &options)?;
             let call = Call {
                 statement,
                 options: &options,
-                inquiry: &inquiry,
+                question: &question,
                 folder,
             };
             if let Command::Test(test) = command {
-                self.remember(test, modifiers, &inquiry);
+                self.remember(test, modifiers, &question);
             }
             if self.mode == Mode::Record {
-                return self.record(command, &call).map(|()| Value::Error);
+                return self.record(command, &call).map(|()| Outcome::Error);
             }
             let value = self.evaluate(command, &call)?;
             step.target = options
@@ -107,7 +107,7 @@ impl Session {
             let shown =
                 |warning: &Diagnostic| self.mode != Mode::Check || !warning.is(Code::ZeroError);
             step.diagnostics.extend(
-                inquiry
+                question
                     .warnings
                     .take()
                     .into_iter()
@@ -118,9 +118,9 @@ impl Session {
         });
         let value = Rc::new(outcome.unwrap_or_else(|error| {
             step.diagnostics.push(error.at(&statement.span));
-            Value::Error
+            Outcome::Error
         }));
-        let own = if let Value::Test(table) = &*value {
+        let own = if let Outcome::Test(table) = &*value {
             table.name.as_deref()
         } else {
             None
@@ -142,17 +142,17 @@ impl Session {
         Ok(true)
     }
 
-    fn evaluate(&self, command: &Command, call: &Call) -> Result<Value> {
-        let inquiry = call.inquiry;
+    fn evaluate(&self, command: &Command, call: &Call) -> Result<Outcome> {
+        let question = call.question;
         Ok(match command {
-            Command::Test(test) => Value::Test(self.test(test, call)?),
-            Command::ExplainTest(test) => Value::Explain(self.explain_test(test, call)?),
+            Command::Test(test) => Outcome::Test(self.test(test, call)?),
+            Command::ExplainTest(test) => Outcome::Explain(self.explain_test(test, call)?),
             Command::Estimate(name, expression) => {
-                Value::Estimate(self.estimate(name.as_ref(), expression, call)?)
+                Outcome::Estimate(self.estimate(name.as_ref(), expression, call)?)
             }
-            Command::Anova => Value::Anova(tables::anova(inquiry, call.options.kind()?)?),
-            Command::ExplainAnova => Value::Explain(tables::explain_anova(
-                inquiry,
+            Command::Anova => Outcome::Anova(tables::anova(question, call.options.kind()?)?),
+            Command::ExplainAnova => Outcome::Explain(tables::explain_anova(
+                question,
                 call.options.kind()?,
                 &call.options.repeated,
             )?),
@@ -160,20 +160,20 @@ impl Session {
                 restricted,
                 added,
                 after,
-            } => Value::Reduction(tables::reduction(
-                inquiry,
+            } => Outcome::Reduction(tables::reduction(
+                question,
                 *restricted,
-                &literal(inquiry, added)?,
-                &literal(inquiry, after)?,
+                &literal(question, added)?,
+                &literal(question, after)?,
             )?),
-            Command::Means(term) => Value::Means(means(term, call)?.1),
-            Command::Compare(term) => Value::Compare(compare(term, call)?),
+            Command::Means(term) => Outcome::Means(means(term, call)?.1),
+            Command::Compare(term) => Outcome::Compare(compare(term, call)?),
             Command::Effects => {
-                strata::warn_of_factors(inquiry, inquiry.given.factors());
-                Value::Effects(estimates::effects(inquiry)?)
+                strata::warn_of_factors(question, question.given.factors());
+                Outcome::Effects(estimates::effects(question)?)
             }
-            Command::Impute => Value::Impute(
-                estimates::impute(inquiry).map_err(|error| self.with_fixes(error, &[], call))?,
+            Command::Impute => Outcome::Impute(
+                estimates::impute(question).map_err(|error| self.with_fixes(error, &[], call))?,
             ),
             Command::Diagnose => {
                 let rows = if self.mode == Mode::Run {
@@ -181,31 +181,31 @@ impl Session {
                 } else {
                     None
                 };
-                Value::Diagnose(inspection::diagnose(inquiry, rows.as_ref())?)
+                Outcome::Diagnose(inspection::diagnose(question, rows.as_ref())?)
             }
             Command::Show(show) => self.show(show, call)?,
-            Command::Plot(plot) => Value::Plot(self.plot(plot, call)?),
-            Command::Expect { .. } => Value::Error,
+            Command::Plot(plot) => Outcome::Plot(self.plot(plot, call)?),
+            Command::Expect { .. } => Outcome::Error,
         })
     }
 }
 
 /// The terms of a reduction, where `mu` is the general mean.
-fn literal(inquiry: &Inquiry, terms: &[tree::Term]) -> Result<Vec<Effect>> {
+fn literal(question: &Question, terms: &[tree::Term]) -> Result<Vec<Effect>> {
     let one = |term: &tree::Term| match term.span.text() {
         "mu" | "μ" | "µ" => Ok(Effect {
             term: Term::MEAN,
             name: "mu".into(),
             order: Vec::new(),
         }),
-        _ => effect(inquiry.design(), term),
+        _ => effect(question.design(), term),
     };
     terms.iter().map(one).collect()
 }
 
 /// The term after `by`, which must leave something of the main term to vary.
 fn by_effect(own: &Effect, call: &Call) -> Result<Option<Effect>> {
-    let (design, Some(term)) = (call.inquiry.design(), call.options.by) else {
+    let (design, Some(term)) = (call.question.design(), call.options.by) else {
         return Ok(None);
     };
     let by = effect(design, term)?;
@@ -227,7 +227,7 @@ fn by_effect(own: &Effect, call: &Call) -> Result<Option<Effect>> {
 
 /// The factors in the order of the rows, and the means.
 fn means(term: &tree::Term, call: &Call) -> Result<(Vec<usize>, Estimates)> {
-    let own = effect(call.inquiry.design(), term)?;
+    let own = effect(call.question.design(), term)?;
     let mut order = by_effect(&own, call)?
         .map(|by| by.order)
         .unwrap_or_default();
@@ -237,11 +237,11 @@ fn means(term: &tree::Term, call: &Call) -> Result<(Vec<usize>, Estimates)> {
             .filter(|factor| !order.contains(factor))
             .collect::<Vec<_>>(),
     );
-    estimates::means(call.inquiry, &own, &order).map(|means| (order, means))
+    estimates::means(call.question, &own, &order).map(|means| (order, means))
 }
 
 fn compare(term: &tree::Term, call: &Call) -> Result<Comparisons> {
-    let (design, options) = (call.inquiry.design(), call.options);
+    let (design, options) = (call.question.design(), call.options);
     let own = effect(design, term)?;
     let by = by_effect(&own, call)?;
     if own.order.is_empty() {
@@ -277,7 +277,7 @@ fn compare(term: &tree::Term, call: &Call) -> Result<Comparisons> {
         .with_help(format!("name the control, as in: vs {first}")));
     }
     estimates::compare(
-        call.inquiry,
+        call.question,
         &Comparison {
             effect: &own,
             by: by.as_ref(),
@@ -290,7 +290,7 @@ fn compare(term: &tree::Term, call: &Call) -> Result<Comparisons> {
 /// The control's levels. A nested level with a label of its own needs no parents.
 fn control(call: &Call, compared: &[usize], words: &[tree::Word]) -> Result<Vec<u32>> {
     let (design, all) = (
-        call.inquiry.design(),
+        call.question.design(),
         crate::design::set_of(compared.iter().copied()),
     );
     let leaves: Vec<usize> = compared

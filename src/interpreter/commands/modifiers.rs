@@ -1,11 +1,11 @@
-//! Modifiers: which a command takes, and the inquiry that they make.
+//! Modifiers: which a command takes, and the question that they make.
 
 use std::rc::Rc;
 
 use crate::analysis::engine::{Averager, Weighting};
 use crate::analysis::estimates::Adjustment;
-use crate::analysis::tables::Kind;
-use crate::analysis::{Inquiry, Model};
+use crate::analysis::tables::TableType;
+use crate::analysis::{Question, Model};
 use crate::design::Effect;
 use crate::diagnostic::words::{joined, suggestions};
 use crate::diagnostic::{Code, Diagnostic, Result, Span};
@@ -25,7 +25,7 @@ pub struct Options<'a> {
     pub by: Option<&'a Term>,
     pub versus: Option<(&'a [Word], &'a Span)>,
     pub adjustment: Option<Adjustment>,
-    numbered: Option<Kind>,
+    numbered: Option<TableType>,
     pub to: Option<&'a Word>,
     /// The modifiers that a statement from `explain` must repeat, each after a space.
     pub repeated: String,
@@ -94,12 +94,12 @@ fn choice<T: Copy>(
         })
 }
 
-fn numbered(word: &Word) -> Result<Kind> {
+fn numbered(word: &Word) -> Result<TableType> {
     Ok(match word.text.to_uppercase().as_str() {
-        "1" | "I" => Kind::One,
-        "2" | "II" => Kind::Two,
-        "3" | "III" => Kind::Three,
-        "4" | "IV" => Kind::Four,
+        "1" | "I" => TableType::One,
+        "2" | "II" => TableType::Two,
+        "3" | "III" => TableType::Three,
+        "4" | "IV" => TableType::Four,
         _ => {
             return Err(Diagnostic::new(
                 Code::UnknownName,
@@ -183,7 +183,7 @@ impl<'a> Options<'a> {
     }
 
     /// Which table `anova` means.
-    pub fn kind(&self) -> Result<Kind> {
+    pub fn kind(&self) -> Result<TableType> {
         match (self.numbered, self.weighting, self.at.first()) {
             (Some(_), Some(_), _) => Err(Diagnostic::new(
                 Code::Invalid,
@@ -198,8 +198,8 @@ impl<'a> Options<'a> {
                 "for the table of the marginal means there:\nanova using equal at {} = {}",
                 at.0.text, at.1.text
             ))),
-            (_, Some(_), _) => Ok(Kind::Usual),
-            (numbered, ..) => Ok(numbered.unwrap_or(Kind::Three)),
+            (_, Some(_), _) => Ok(TableType::Usual),
+            (numbered, ..) => Ok(numbered.unwrap_or(TableType::Three)),
         }
     }
 }
@@ -232,7 +232,7 @@ impl Session {
     fn given_name(&self, model: &Rc<Model>, word: &Word) -> Result<Lowered> {
         let state = &self.state;
         if let Some(test) = state.tests.get(&word.text) {
-            let inquiry = self.inquiry(
+            let question = self.question(
                 model,
                 &Options {
                     all: &[],
@@ -241,9 +241,9 @@ impl Session {
                 },
             )?;
             let equations = self
-                .whole_hypothesis(test, &inquiry)?
+                .whole_hypothesis(test, &question)?
                 .into_iter()
-                .map(|equation| inquiry.placed(equation))
+                .map(|equation| question.placed(equation))
                 .collect();
             let text = format!("the hypothesis of test {}", word.text);
             return Ok(Lowered {
@@ -313,11 +313,11 @@ impl Session {
         Ok(Rc::new(given))
     }
 
-    pub(in crate::interpreter) fn inquiry(
+    pub(crate) fn question(
         &self,
         model: &Rc<Model>,
         options: &Options,
-    ) -> Result<Inquiry> {
+    ) -> Result<Question> {
         let design = &model.fit.sample.design;
         let response = |word: &Word| {
             let error = || {
@@ -357,7 +357,7 @@ impl Session {
             at.push((covariate, exact));
         }
         let given = self.given(model, options.all)?;
-        Ok(Inquiry {
+        Ok(Question {
             model: model.clone(),
             against: options
                 .against

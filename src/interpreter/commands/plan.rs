@@ -1,6 +1,6 @@
 //! What `anv check` shows of a result: its df and what can be estimated, and no outcome.
 
-use crate::analysis::results::{Estimates, Plan, Planned, Value};
+use crate::results::{Estimates, Plan, Planned, Outcome};
 use crate::diagnostic::words::{count, list};
 
 fn of_estimates(estimates: &Estimates, noun: &str) -> Plan {
@@ -31,7 +31,7 @@ fn of_estimates(estimates: &Estimates, noun: &str) -> Plan {
 }
 
 /// `None` for a command that has nothing to show but outcomes.
-pub fn blind(value: &Value, has_data: bool) -> Option<Value> {
+pub fn blind(value: &Outcome, has_data: bool) -> Option<Outcome> {
     let row = |source: &str, df, error_df: Option<u64>, remarks: &[String]| Planned {
         source: source.to_owned(),
         df,
@@ -43,8 +43,8 @@ pub fn blind(value: &Value, has_data: bool) -> Option<Value> {
         rows,
         notes: Vec::new(),
     };
-    Some(Value::Check(match value {
-        Value::Test(table) | Value::Anova(table) => plan(
+    Some(Outcome::Check(match value {
+        Outcome::Test(table) | Outcome::Anova(table) => plan(
             &table.title,
             table
                 .rows
@@ -59,23 +59,23 @@ pub fn blind(value: &Value, has_data: bool) -> Option<Value> {
                 })
                 .collect(),
         ),
-        Value::Reduction(reduction) => plan(
+        Outcome::Reduction(reduction) => plan(
             &reduction.name,
             vec![row(&reduction.name, reduction.df, None, &[])],
         ),
-        Value::Estimate(estimates) => of_estimates(estimates, "function"),
-        Value::Means(estimates) => of_estimates(estimates, "mean"),
-        Value::Effects(estimates) => of_estimates(estimates, "effect"),
-        Value::Compare(comparisons) => of_estimates(&comparisons.differences, "difference"),
-        Value::Impute(_) => Plan {
+        Outcome::Estimate(estimates) => of_estimates(estimates, "function"),
+        Outcome::Means(estimates) => of_estimates(estimates, "mean"),
+        Outcome::Effects(estimates) => of_estimates(estimates, "effect"),
+        Outcome::Compare(comparisons) => of_estimates(&comparisons.differences, "difference"),
+        Outcome::Impute(_) => Plan {
             notes: vec!["Every missing plot can be estimated.".into()],
             ..plan("impute", Vec::new())
         },
-        Value::Matrix(matrix) if ["G", "H"].contains(&matrix.name.as_str()) => {
+        Outcome::Matrix(matrix) if ["G", "H"].contains(&matrix.name.as_str()) => {
             return Some(value.clone());
         }
-        Value::Design(_) if has_data => return Some(value.clone()),
-        Value::Explain(_) | Value::Error => return Some(value.clone()),
+        Outcome::Design(_) if has_data => return Some(value.clone()),
+        Outcome::Explain(_) | Outcome::Error => return Some(value.clone()),
         _ => return None,
     }))
 }

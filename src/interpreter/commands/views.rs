@@ -2,14 +2,14 @@
 
 use super::{Call, Options, compare, means};
 use crate::analysis::inspection::{self, differences_figures, means_figures, residual_figures};
-use crate::analysis::results::figure::Figure;
-use crate::analysis::results::{Matrix, Picture, Value};
+use crate::results::figure::Figure;
+use crate::results::{Matrix, Picture, Outcome};
 use crate::diagnostic::words::suggestions;
 use crate::diagnostic::{Code, Diagnostic, Result, Source};
 use crate::interpreter::lower::effect;
 use crate::interpreter::session::{Mode, Session};
 use crate::interpreter::state::NamedTest;
-use crate::syntax::tree::{Command, Kind, Plot, Show, Subject, Term, Word};
+use crate::syntax::tree::{Command, StatementKind, Plot, Show, Subject, Term, Word};
 use crate::syntax::{Dialect, parse};
 
 /// The text as a term, if it is one.
@@ -19,29 +19,29 @@ fn as_term(text: &str) -> Option<Term> {
         .pop()?
         .kind
     {
-        Kind::Command(Command::Means(term), _) => Some(term),
+        StatementKind::Command(Command::Means(term), _) => Some(term),
         _ => None,
     }
 }
 
 impl Session {
-    pub(super) fn show(&self, show: &Show, call: &Call) -> Result<Value> {
-        let inquiry = call.inquiry;
-        Ok(Value::Matrix(match show {
-            Show::Design => return inspection::describe(inquiry).map(Value::Design),
-            Show::Cells => inspection::cell_summaries(inquiry)?,
-            Show::W => inspection::incidence_matrix(inquiry)?,
-            Show::G => inspection::constraint_matrix(inquiry)?,
+    pub(crate) fn show(&self, show: &Show, call: &Call) -> Result<Outcome> {
+        let question = call.question;
+        Ok(Outcome::Matrix(match show {
+            Show::Design => return inspection::describe(question).map(Outcome::Design),
+            Show::Cells => inspection::cell_summaries(question)?,
+            Show::W => inspection::incidence_matrix(question)?,
+            Show::G => inspection::constraint_matrix(question)?,
             Show::H(name) => self.hypothesis_matrix(name, call)?,
             Show::Covariance(term) => {
-                inspection::covariance_matrix(inquiry, &effect(inquiry.design(), term)?)?
+                inspection::covariance_matrix(question, &effect(question.design(), term)?)?
             }
         }))
     }
 
     /// H of a named test, or else of a term's usual hypothesis.
     fn hypothesis_matrix(&self, word: &Word, call: &Call) -> Result<Matrix> {
-        let (design, tests) = (call.inquiry.design(), &self.state.tests);
+        let (design, tests) = (call.question.design(), &self.state.tests);
         let term =
             as_term(&word.text).and_then(|term| Some((effect(design, &term).ok()?.name, term)));
         let known = tests
@@ -75,10 +75,10 @@ impl Session {
         };
         let mut options = Options::of(&test.modifiers)?;
         options.weighting = call.options.weighting.or(options.weighting);
-        let inquiry = self.inquiry(&call.inquiry.model, &options)?;
+        let question = self.question(&call.question.model, &options)?;
         let equations: Vec<_> = (1..)
             .map(|row: usize| row.to_string())
-            .zip(self.whole_hypothesis(&test, &inquiry)?)
+            .zip(self.whole_hypothesis(&test, &question)?)
             .collect();
         let matrix = inspection::equation_matrix(
             design,
@@ -87,13 +87,13 @@ impl Session {
             &equations,
         )?;
         Ok(Matrix {
-            notes: inquiry.place_note().into_iter().collect(),
+            notes: question.place_note().into_iter().collect(),
             ..matrix
         })
     }
 
-    pub(super) fn plot(&self, plot: &Plot, call: &Call) -> Result<Picture> {
-        let (inquiry, design) = (call.inquiry, call.inquiry.design());
+    pub(crate) fn plot(&self, plot: &Plot, call: &Call) -> Result<Picture> {
+        let (question, design) = (call.question, call.question.design());
         if let Some(file) = call.options.to {
             let fault = |message: &str| Diagnostic::new(Code::Invalid, message).at(&file.span);
             if !file.text.to_lowercase().ends_with(".svg") {
@@ -104,7 +104,7 @@ impl Session {
                     ),
                 );
             }
-            if inquiry.responses.len() > 1 && !matches!(plot, Plot::Design) {
+            if question.responses.len() > 1 && !matches!(plot, Plot::Design) {
                 return Err(fault("a file holds the picture of one response")
                     .with_help(format!("choose it by adding: on {}", design.responses[0])));
             }
@@ -127,7 +127,7 @@ impl Session {
             })?,
             Plot::Design => (
                 "Counts of the design".into(),
-                vec![Figure::Design(inspection::layout(&inquiry.fit().sample)?)],
+                vec![Figure::Design(inspection::layout(&question.fit().sample)?)],
             ),
             Plot::Residuals if self.mode != Mode::Run => ("Residuals".into(), Vec::new()),
             Plot::Residuals => {
@@ -140,7 +140,7 @@ impl Session {
                 };
                 (
                     "Residuals".into(),
-                    residual_figures(inquiry, &self.rows()?.ok_or_else(summary)?),
+                    residual_figures(question, &self.rows()?.ok_or_else(summary)?),
                 )
             }
         };

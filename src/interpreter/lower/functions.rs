@@ -8,7 +8,7 @@ use foldhash::HashMap;
 
 use super::subscripts::{Bound, compact};
 use super::{labels, selection, unknown_factor};
-use crate::analysis::engine::{Averager, Function};
+use crate::analysis::engine::{Averager, LinearFunction};
 use crate::data::Label;
 use crate::design::{Design, Selection, is_subset};
 use crate::diagnostic::words::suggestions;
@@ -20,8 +20,8 @@ use crate::syntax::tree::{Domain, Expression, Group, Node, Operator, Word};
 
 pub struct Equation {
     /// The left side less the right.
-    pub function: Function,
-    pub sides: [(Span, Rc<Function>); 2],
+    pub function: LinearFunction,
+    pub sides: [(Span, Rc<LinearFunction>); 2],
 }
 
 pub struct Lowering<'a> {
@@ -29,7 +29,7 @@ pub struct Lowering<'a> {
     /// `None` for equal weights.
     averager: Option<&'a Averager>,
     bindings: &'a Bindings,
-    values: RefCell<HashMap<usize, Function>>,
+    values: RefCell<HashMap<usize, LinearFunction>>,
     steps: std::cell::Cell<usize>,
 }
 
@@ -46,8 +46,8 @@ fn not_linear(message: &str, span: &Span) -> Diagnostic {
         .with_help("means can be added, subtracted, and multiplied or divided by numbers")
 }
 
-fn scaled(function: &Function, scale: Rational) -> Result<Function> {
-    let function = Function::sum([(scale, function)]);
+fn scaled(function: &LinearFunction, scale: Rational) -> Result<LinearFunction> {
+    let function = LinearFunction::sum([(scale, function)]);
     function
         .summands
         .iter()
@@ -116,13 +116,13 @@ impl<'a> Lowering<'a> {
         }
     }
 
-    pub fn function(&self, expression: &Expression, scope: usize) -> Result<Function> {
+    pub fn function(&self, expression: &Expression, scope: usize) -> Result<LinearFunction> {
         self.top(expression, Place { scope, bound: &[] })
     }
 
     /// Evaluates the bindings that the expression needs, earliest first, so that a long chain of
     /// them needs no deep recursion.
-    fn top(&self, expression: &Expression, place: Place) -> Result<Function> {
+    fn top(&self, expression: &Expression, place: Place) -> Result<LinearFunction> {
         let (mut needed, mut due) = (BTreeSet::new(), vec![(expression, place.scope)]);
         while let Some((expression, scope)) = due.pop() {
             let mut used = Vec::new();
@@ -156,12 +156,12 @@ impl<'a> Lowering<'a> {
         self.lower(expression, place)
     }
 
-    fn lower(&self, expression: &Expression, place: Place) -> Result<Function> {
+    fn lower(&self, expression: &Expression, place: Place) -> Result<LinearFunction> {
         let (span, whole) = (&expression.span, || {
             Selection(vec![None; self.design.width()])
         });
         let function = match &expression.kind {
-            Node::Number(text) => from_literal(text).map(|literal| Function::constant(literal.0)),
+            Node::Number(text) => from_literal(text).map(|literal| LinearFunction::constant(literal.0)),
             Node::Name(name) if ["mu", "μ", "µ"].contains(&name.as_str()) => {
                 self.mean(whole(), None)
             }
@@ -228,7 +228,7 @@ impl<'a> Lowering<'a> {
             })
     }
 
-    fn named(&self, name: &str, place: Place) -> Result<Function> {
+    fn named(&self, name: &str, place: Place) -> Result<LinearFunction> {
         if let Some(value) = self
             .bindings
             .find(name, place.scope)
@@ -267,13 +267,13 @@ impl<'a> Lowering<'a> {
         )))
     }
 
-    fn mean(&self, cells: Selection, slope: Option<usize>) -> Result<Function> {
+    fn mean(&self, cells: Selection, slope: Option<usize>) -> Result<LinearFunction> {
         let design = self.design;
         if let Some(average) = self.averager.map_or_else(
             || Ok(design.average(&cells)),
             |averager| averager.average(&cells),
         )? {
-            return Ok(Function::of(average, slope));
+            return Ok(LinearFunction::of(average, slope));
         }
         let text = design.mean_text(&cells, slope);
         if design.average(&cells).is_some() {
@@ -305,7 +305,7 @@ impl<'a> Lowering<'a> {
         first: &Expression,
         rest: &[(Operator, Expression)],
         place: Place,
-    ) -> Result<Function> {
+    ) -> Result<LinearFunction> {
         let mut terms = vec![(Rational::ONE, self.lower(first, place)?)];
         for (operator, operand) in rest {
             let (right, span) = (self.lower(operand, place)?, first.span.to(&operand.span));
@@ -338,7 +338,7 @@ impl<'a> Lowering<'a> {
                     return Err(not_linear("division by a mean is not linear", &span)
                         .with_help("to test a ratio, multiply out: a/b = 2 is a = 2 b"));
                 }
-                (Operator::Power, true, true) => Function::constant(bounded(power(
+                (Operator::Power, true, true) => LinearFunction::constant(bounded(power(
                     &left.constant,
                     &right.constant,
                     &operand.span,
@@ -350,7 +350,7 @@ impl<'a> Lowering<'a> {
             terms[0].1 = product;
         }
         scaled(
-            &Function::sum(terms.iter().map(|(sign, term)| (sign.clone(), term))),
+            &LinearFunction::sum(terms.iter().map(|(sign, term)| (sign.clone(), term))),
             Rational::ONE,
         )
     }

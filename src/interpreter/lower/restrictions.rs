@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use super::{Lowering, effect};
 use crate::analysis::Model;
-use crate::analysis::engine::{Function, Sample};
+use crate::analysis::engine::{LinearFunction, CellSummaries};
 use crate::design::{Effect, Term};
 use crate::diagnostic::{Code, Diagnostic, Result, Span};
 use crate::interpreter::state::Constraint;
@@ -17,7 +17,7 @@ pub struct Lowered {
     /// As it is shown beside a result.
     pub text: String,
     pub removed: Vec<Term>,
-    pub equations: Vec<Function>,
+    pub equations: Vec<LinearFunction>,
 }
 
 impl Lowering<'_> {
@@ -67,9 +67,9 @@ impl Lowering<'_> {
 }
 
 fn restricted(
-    sample: &Rc<Sample>,
+    sample: &Rc<CellSummaries>,
     effects: &[Effect],
-    equations: &[Function],
+    equations: &[LinearFunction],
     restrictions: &[Lowered],
 ) -> Result<Model> {
     let kept = |effect: &&Effect| {
@@ -92,9 +92,9 @@ fn restricted(
 
 /// The model with these terms and equations, under further restrictions.
 pub fn constrained(
-    sample: &Rc<Sample>,
+    sample: &Rc<CellSummaries>,
     effects: Vec<Effect>,
-    equations: Vec<Function>,
+    equations: Vec<LinearFunction>,
     restrictions: &[Lowered],
 ) -> Result<Model> {
     let mut model = match restricted(sample, &effects, &equations, restrictions) {

@@ -4,7 +4,7 @@ use dashu_int::ops::BitTest;
 use dashu_int::{IBig, UBig};
 
 use crate::diagnostic::{Result, limits};
-use crate::math::wide::Wide;
+use crate::math::double_double::DoubleDouble;
 
 pub type Rational = dashu_ratio::RBig;
 
@@ -27,7 +27,7 @@ pub fn from_f64(value: f64) -> Rational {
     Rational::try_from(value).unwrap_or_default()
 }
 
-pub fn from_wide(value: Wide) -> Rational {
+pub fn from_double_double(value: DoubleDouble) -> Rational {
     from_f64(value.high) + from_f64(value.low)
 }
 

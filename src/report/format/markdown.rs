@@ -5,7 +5,7 @@ use unicode_width::UnicodeWidthStr;
 use super::grid::{Align, Column};
 use super::markup::{Markup, report, whereabouts};
 use super::plain::harmless;
-use crate::analysis::results::figure::Figure;
+use crate::results::figure::Figure;
 use crate::report::block::{Document, Row};
 use crate::report::plot;
 
@@ -133,7 +133,7 @@ impl Markup for Markdown {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::analysis::results::figure::Layout;
+    use crate::results::figure::Layout;
     use crate::report::block::Block;
     use crate::report::format::samples::{awkward_labels, document, worked_example};
 

@@ -3,7 +3,7 @@
 use super::diagnostic::{helps, title};
 use super::grid::{self, Column};
 use super::plain::{Run, harmless, runs, script_line, script_lines};
-use crate::analysis::results::figure::Figure;
+use crate::results::figure::Figure;
 use crate::diagnostic::Diagnostic;
 use crate::diagnostic::words::{clipped, count};
 use crate::report::block::{Block, DataFile, Document, Row, Section};

@@ -1,6 +1,6 @@
 //! Blocks that the tests of the formats share.
 
-use crate::analysis::results::figure::{Axis, Figure, Layout};
+use crate::results::figure::{Axis, Figure, Layout};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::report::block::{Block, Cell, DataFile, Document, Row, Section, Table};
 

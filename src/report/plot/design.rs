@@ -9,7 +9,7 @@ use super::chart::{Chart, Frame};
 use super::legend::Key;
 use super::page::Page;
 use super::ruler::Ruler;
-use crate::analysis::results::figure::{Layout, Place};
+use crate::results::figure::{Layout, Place};
 use crate::report::format::numbers::whole;
 
 const ABSENT: Colour = rgb(0xd4d0c8);

@@ -7,7 +7,7 @@ use super::chart::{Chart, Frame};
 use super::legend::Key;
 use super::page::Page;
 use super::ruler::Ruler;
-use crate::analysis::results::figure::{MeanPoint, MeansFigure};
+use crate::results::figure::{MeanPoint, MeansFigure};
 use crate::diagnostic::words::grouped;
 use crate::report::format::number;
 

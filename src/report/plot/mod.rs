@@ -12,7 +12,7 @@ mod ruler;
 #[cfg(test)]
 mod tests;
 
-use crate::analysis::results::figure::Figure;
+use crate::results::figure::Figure;
 
 /// A whole SVG document, which may also stand inside HTML. The same figure gives the same bytes.
 pub fn svg(figure: &Figure) -> String {

@@ -3,7 +3,7 @@
 use super::canvas::{Anchor, Canvas, GREY, LINE_HEIGHT, fitted, picture};
 use super::chart::{Chart, Frame};
 use super::legend::Legend;
-use crate::analysis::results::figure::Axis;
+use crate::results::figure::Axis;
 use crate::diagnostic::words::grouped;
 use crate::report::format::plain::filled;
 

@@ -8,7 +8,7 @@ use super::canvas::{BLUE, Canvas, GREY, Marker, Point, Shape};
 use super::chart::{Chart, Frame};
 use super::page::Page;
 use super::ruler::Ruler;
-use crate::analysis::results::figure::ResidualsFigure;
+use crate::results::figure::ResidualsFigure;
 use crate::diagnostic::words::grouped;
 use crate::math::probability::normal_quantile;
 use crate::report::format::numbers::without_noise;

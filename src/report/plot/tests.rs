@@ -1,7 +1,7 @@
 //! All values here are simulated.
 
 use super::svg;
-use crate::analysis::results::figure::{
+use crate::results::figure::{
     Axis, Difference, DifferencesFigure, Figure, Layout, MeanPoint, MeansFigure, Place,
     ResidualsFigure,
 };

@@ -2,7 +2,7 @@
 
 use super::tables::test_cells;
 use super::{Block, Cell, defined, footer, remarked, row, square, table, text, whole};
-use crate::analysis::results::{Criterion, JointTest, Table, Test};
+use crate::results::{Criterion, JointTest, Table, Test};
 use crate::report::format::number;
 
 fn criterion_cells(criterion: &Criterion) -> [Cell; 5] {
@@ -110,7 +110,7 @@ fn detailed(result: &Table, test: &JointTest, digits: usize) -> Vec<Block> {
             .chain([text(nature)]))
     });
     let mut blocks = vec![table(
-        ["Statistic", "Value", "F", "df1", "df2", "p", "F is"],
+        ["Statistic", "Outcome", "F", "df1", "df2", "p", "F is"],
         criteria,
     )];
     blocks.extend(

@@ -1,7 +1,7 @@
 //! Estimates, means, effects, comparisons and missing plots.
 
 use super::{Block, Cell, Row, defined, footer, framed, grid, remarked, row, table, text, whole};
-use crate::analysis::results::{Comparisons, Estimate, Estimates, Group, Imputation, Levels};
+use crate::results::{Comparisons, Estimate, Estimates, Group, Imputation, Levels};
 use crate::analysis::rounded;
 use crate::diagnostic::words::grouped;
 use crate::report::format::number;

@@ -6,31 +6,31 @@ mod inspection;
 mod tables;
 
 use super::block::{Block, Cell, Row, Table};
-use crate::analysis::results::Value;
+use crate::results::Outcome;
 
-pub fn blocks(value: &Value, digits: usize) -> Vec<Block> {
+pub fn blocks(value: &Outcome, digits: usize) -> Vec<Block> {
     match value {
-        Value::Test(table) => tables::table(table, false, digits),
-        Value::Anova(table) => tables::table(table, true, digits),
-        Value::Explain(explanation) => tables::explanation(explanation),
-        Value::Reduction(reduction) => tables::reduction(reduction),
-        Value::Estimate(found) | Value::Effects(found) => estimates::estimates(found, true),
-        Value::Means(means) => estimates::estimates(means, false),
-        Value::Compare(comparisons) => estimates::comparisons(comparisons, digits),
-        Value::Impute(imputation) => estimates::imputation(imputation),
-        Value::Diagnose(diagnosis) => inspection::diagnosis(diagnosis),
-        Value::Design(description) => inspection::description(description),
-        Value::Matrix(matrix) => inspection::matrix(matrix),
-        Value::Plot(picture) => inspection::picture(picture),
-        Value::Expect(expectation) => {
+        Outcome::Test(table) => tables::table(table, false, digits),
+        Outcome::Anova(table) => tables::table(table, true, digits),
+        Outcome::Explain(explanation) => tables::explanation(explanation),
+        Outcome::Reduction(reduction) => tables::reduction(reduction),
+        Outcome::Estimate(found) | Outcome::Effects(found) => estimates::estimates(found, true),
+        Outcome::Means(means) => estimates::estimates(means, false),
+        Outcome::Compare(comparisons) => estimates::comparisons(comparisons, digits),
+        Outcome::Impute(imputation) => estimates::imputation(imputation),
+        Outcome::Diagnose(diagnosis) => inspection::diagnosis(diagnosis),
+        Outcome::Design(description) => inspection::description(description),
+        Outcome::Matrix(matrix) => inspection::matrix(matrix),
+        Outcome::Plot(picture) => inspection::picture(picture),
+        Outcome::Expect(expectation) => {
             vec![Block::Heading(format!(
                 "expect {}: {}",
                 expectation.expected,
                 if expectation.passed { "ok" } else { "FAILED" }
             ))]
         }
-        Value::Check(plan) => inspection::plan(plan),
-        Value::Error => Vec::new(),
+        Outcome::Check(plan) => inspection::plan(plan),
+        Outcome::Error => Vec::new(),
     }
 }
 

@@ -3,7 +3,7 @@
 use super::{
     Block, Cell, Row, defined, dispersion, footer, framed, remarked, row, square, text, whole,
 };
-use crate::analysis::results::{Explanation, FTest, Reduction, Spread, Table, Test};
+use crate::results::{Explanation, FTest, Reduction, Spread, Table, Test};
 use crate::report::format::number;
 
 pub fn test_cells(test: &FTest) -> [Cell; 5] {

@@ -11,8 +11,8 @@ use std::rc::Rc;
 use foldhash::HashMap;
 use indexmap::IndexMap;
 
-use super::{Function, Sample};
-use crate::design::{Average, Cell, Classes, Product, Set, Term, is_subset};
+use super::{LinearFunction, CellSummaries};
+use crate::design::{Average, Cell, Classes, Product, FactorSet, Term, is_subset};
 use crate::diagnostic::{Code, Diagnostic, Result, checkpoint, limits};
 use crate::math::exact::rational::{from_f64, to_f64};
 use crate::math::exact::{Kernel, Rational, Relations, Row, row};
@@ -38,7 +38,7 @@ pub struct Piece {
 /// By block, and by the parts of the average.
 type Pieces = HashMap<(usize, Vec<usize>), Rc<Piece>>;
 
-pub struct Space {
+pub struct ModelMatrix {
     blocks: Vec<TermColumns>,
     absorbed: usize,
     /// Of the indicator columns after the absorbed ones.
@@ -56,7 +56,7 @@ pub struct Space {
 }
 
 /// The term's columns over the sample's rows.
-pub fn block(sample: &Sample, term: Term, raw: bool) -> Block {
+pub fn block(sample: &CellSummaries, term: Term, raw: bool) -> Block {
     let classes = sample.design.filled.classes(term.factors);
     let index = match sample.extra_cells.is_empty() {
         true => classes.index.clone(),
@@ -135,9 +135,9 @@ fn kernel(indicators: &[TermColumns], cells: usize) -> Result<Kernel> {
     relations.solve()
 }
 
-impl Space {
+impl ModelMatrix {
     /// `terms` are maximal.
-    pub fn new(sample: &Sample, terms: &[Term], weights: Rc<Vec<f64>>, path: Path) -> Result<Self> {
+    pub fn new(sample: &CellSummaries, terms: &[Term], weights: Rc<Vec<f64>>, path: Path) -> Result<Self> {
         checkpoint()?;
         limits::COLUMN_ENTRIES.check(terms.len() * weights.len())?;
         let columns = |&term: &Term| TermColumns {
@@ -251,7 +251,7 @@ impl Space {
     }
 
     /// The unconstrained fit of each response.
-    pub fn solutions(&self, sample: &Sample) -> Result<Rc<Vec<Solution>>> {
+    pub fn solutions(&self, sample: &CellSummaries) -> Result<Rc<Vec<Solution>>> {
         if let Some(solutions) = self.solutions.get() {
             return Ok(solutions.clone());
         }
@@ -264,7 +264,7 @@ impl Space {
     }
 
     /// The coefficients of an observation in a filled cell, given its covariates less their centres.
-    pub fn observation(&self, sample: &Sample, cell: usize, covariates: &[f64]) -> Sparse {
+    pub fn observation(&self, sample: &CellSummaries, cell: usize, covariates: &[f64]) -> Sparse {
         let entry = |block: &TermColumns| {
             let value = block
                 .term
@@ -277,7 +277,7 @@ impl Space {
 
     /// Whether the average needs a combination with no data, in a term that covers `term`. No other
     /// margin of `term` has that column, so no contrast among them can use this one.
-    pub fn lacks_own(&self, sample: &Sample, average: &Average, term: Term) -> bool {
+    pub fn lacks_own(&self, sample: &CellSummaries, average: &Average, term: Term) -> bool {
         let filled = &sample.design.filled;
         let gapped = |block: &&TermColumns| sample.design.empty_count(block.term.factors) > 0.0;
         self.blocks
@@ -293,7 +293,7 @@ impl Space {
     }
 
     /// As `lacks_own`, for any average within the cells that agree with `cell` on `known`.
-    pub fn lacks_cell(&self, sample: &Sample, cell: &[u32], known: Set, term: Term) -> bool {
+    pub fn lacks_cell(&self, sample: &CellSummaries, cell: &[u32], known: FactorSet, term: Term) -> bool {
         let mut own = self
             .blocks
             .iter()
@@ -304,8 +304,8 @@ impl Space {
     /// The function as multiples of pieces, with equal pieces gathered.
     pub fn pieces(
         &self,
-        sample: &Sample,
-        function: &Function,
+        sample: &CellSummaries,
+        function: &LinearFunction,
     ) -> Result<Vec<(Rational, Rc<Piece>)>> {
         let mut gathered =
             IndexMap::<_, (Rational, Rc<Piece>), foldhash::fast::RandomState>::default();
@@ -338,7 +338,7 @@ impl Space {
             .collect())
     }
 
-    fn piece(&self, sample: &Sample, block: usize, margin: Product) -> Result<Rc<Piece>> {
+    fn piece(&self, sample: &CellSummaries, block: usize, margin: Product) -> Result<Rc<Piece>> {
         const WORTH_KEEPING: usize = 8;
         let size = margin.size();
         if size < WORTH_KEEPING {
@@ -360,7 +360,7 @@ impl Space {
             .clone())
     }
 
-    fn make_piece(&self, sample: &Sample, index: usize, margin: &Product) -> Piece {
+    fn make_piece(&self, sample: &CellSummaries, index: usize, margin: &Product) -> Piece {
         let block = &self.blocks[index];
         let (mut defect, mut exact) = (Row::new(), Row::new());
         for (at, cell) in margin.cells(sample.design.width()).enumerate() {

@@ -5,7 +5,7 @@ use crate::data::{Label, Summary};
 use crate::design::{Design, Schema};
 
 /// Simulated data in some cells of a layout of three factors, with a covariate.
-fn sample(random: &mut fastrand::Rng) -> Sample {
+fn sample(random: &mut fastrand::Rng) -> CellSummaries {
     let sizes = [random.u32(2..30), random.u32(2..12), random.u32(2..5)];
     let mut cells: Vec<[u32; 3]> = (0..random.usize(5..120))
         .map(|_| sizes.map(|size| random.u32(..size)))
@@ -33,7 +33,7 @@ fn sample(random: &mut fastrand::Rng) -> Sample {
                 .collect()
         })
         .collect();
-    Sample::new(
+    CellSummaries::new(
         Rc::new(Design::new(schema, labels, cells.concat(), cells.len()).unwrap()),
         Rc::new(summary),
         None,
@@ -56,7 +56,7 @@ fn both_paths_give_the_same_rank_residuals_and_variances() {
     for seed in 0..90 {
         let sample = sample(&mut fastrand::Rng::with_seed(seed));
         let [direct, iterative] = [Path::Direct, Path::Iterative].map(|path| {
-            Space::new(
+            ModelMatrix::new(
                 &sample,
                 &models[seed as usize % 3],
                 sample.weights.clone(),

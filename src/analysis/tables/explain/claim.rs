@@ -2,10 +2,10 @@
 
 use std::rc::Rc;
 
-use crate::analysis::engine::{Averager, Fit, Function, Sum, Testable, Weighting};
+use crate::analysis::engine::{Averager, Fit, LinearFunction, SumOfSquares, Testable, Weighting};
 use crate::analysis::tables::anova::at_zero;
 use crate::analysis::tables::usual::{margins, usual};
-use crate::design::{Cell, Set, Term, incidence};
+use crate::design::{Cell, FactorSet, Term, incidence};
 use crate::diagnostic::{Code, Result};
 use crate::math::exact::{Rational, dependencies, row};
 
@@ -14,7 +14,7 @@ const MOST_CELLS: f64 = 4_000.0;
 
 /// Equations, and the setting in which they are tested.
 pub struct Claim {
-    pub equations: Vec<Function>,
+    pub equations: Vec<LinearFunction>,
     pub fit: Rc<Fit>,
     /// The terms that `given` takes out of the model.
     pub without: Vec<String>,
@@ -22,7 +22,7 @@ pub struct Claim {
 }
 
 impl Claim {
-    fn placed(&self, term: Term, equations: &[Function]) -> Vec<Function> {
+    fn placed(&self, term: Term, equations: &[LinearFunction]) -> Vec<LinearFunction> {
         if self.at_zero {
             at_zero(&self.fit, term, equations.to_vec())
         } else {
@@ -31,7 +31,7 @@ impl Claim {
     }
 
     /// `None` if the equations contradict the constraints.
-    fn testable(&self, term: Term, equations: &[Function]) -> Result<Option<Testable>> {
+    fn testable(&self, term: Term, equations: &[LinearFunction]) -> Result<Option<Testable>> {
         match self.fit.testable(&self.placed(term, equations), false) {
             Err(error) if error.is(Code::Inconsistent) => Ok(None),
             other => other.map(Some),
@@ -39,7 +39,7 @@ impl Claim {
     }
 
     /// Keeps the equations that add something, and says whether all of them are testable.
-    pub fn prune(&mut self, term: Term) -> Result<Option<(Sum, bool)>> {
+    pub fn prune(&mut self, term: Term) -> Result<Option<(SumOfSquares, bool)>> {
         let Some(testable) = self.testable(term, &self.equations)? else {
             return Ok(None);
         };
@@ -55,7 +55,7 @@ impl Claim {
     }
 
     /// The other equations, pruned, if they say the same under the model.
-    pub fn restated(&self, term: Term, others: Vec<Function>) -> Result<Option<Vec<Function>>> {
+    pub fn restated(&self, term: Term, others: Vec<LinearFunction>) -> Result<Option<Vec<LinearFunction>>> {
         let both = self.testable(term, &[&self.equations[..], &others].concat())?;
         let same = |found: &Testable| found.independent.len() == self.equations.len();
         let own = self
@@ -92,7 +92,7 @@ impl Claim {
             .space
             .terms()
             .filter(|own| own.covariate == term.covariate);
-        let sets: Vec<Set> = own.map(|own| own.factors).collect();
+        let sets: Vec<FactorSet> = own.map(|own| own.factors).collect();
         let filled: Vec<Cell> = (0..design.filled.count())
             .map(|at| design.filled.cell(at, design.all()))
             .collect();
@@ -112,7 +112,7 @@ impl Claim {
                 let cells = found
                     .into_iter()
                     .map(|(at, weight)| ((term.covariate, filled[at].clone()), -weight));
-                rewritten.push(Function::from_expanded(cells.collect(), design));
+                rewritten.push(LinearFunction::from_expanded(cells.collect(), design));
             }
         }
         self.equations = rewritten;
@@ -120,7 +120,7 @@ impl Claim {
     }
 
     /// The usual hypothesis that says the same, under the first weights for which one does.
-    pub fn familiar(&self, term: Term) -> Result<Option<(Vec<Function>, Weighting)>> {
+    pub fn familiar(&self, term: Term) -> Result<Option<(Vec<LinearFunction>, Weighting)>> {
         let design = &self.fit.sample.design;
         if design.count(design.all()) > MOST_CELLS {
             return Ok(None);

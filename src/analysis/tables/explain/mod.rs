@@ -10,13 +10,13 @@ use std::rc::Rc;
 use claim::Claim;
 use words::{given_text, meaning, statement, supposing};
 
-use super::anova::{Kind, interacting, tested_rows, zero_note};
+use super::anova::{TableType, interacting, tested_rows, zero_note};
 use super::cell_rows::CellRows;
 use super::readable::{fits_in_cells, readable};
 use super::test::{Tested, test_term};
-use crate::analysis::engine::{Averager, Sum, Weighting};
-use crate::analysis::results::{Explained, Explanation};
-use crate::analysis::{Inquiry, Model};
+use crate::analysis::engine::{Averager, SumOfSquares, Weighting};
+use crate::results::{Explained, Explanation};
+use crate::analysis::{Question, Model};
 use crate::design::Effect;
 use crate::diagnostic::{Code, Result, Watch};
 use crate::math::exact::rationed;
@@ -28,7 +28,7 @@ const MOST_FILLED: usize = 200;
 /// coefficients too long for anyone to read.
 const MOST_STEPS: usize = 8_000_000;
 
-fn agrees(found: &Sum, wanted: &Sum) -> bool {
+fn agrees(found: &SumOfSquares, wanted: &SumOfSquares) -> bool {
     let close = |(a, b): (&f64, &f64)| (a - b).abs() <= 1e-7 * a.abs().max(b.abs());
     found.df == wanted.df
         && found
@@ -40,8 +40,8 @@ fn agrees(found: &Sum, wanted: &Sum) -> bool {
 }
 
 struct Explainer<'a> {
-    inquiry: &'a Inquiry,
-    kind: Kind,
+    question: &'a Question,
+    kind: TableType,
     effect: &'a Effect,
     row: &'a Tested,
     /// The modifiers of the command, which a statement must repeat.
@@ -51,7 +51,7 @@ struct Explainer<'a> {
 impl Explainer<'_> {
     /// The larger of the two models that Type I or II compares, and the terms that it lacks.
     fn larger(&self) -> Result<(Model, Vec<String>)> {
-        let (model, term) = (&self.inquiry.given, self.effect.term);
+        let (model, term) = (&self.question.given, self.effect.term);
         let kept = self.kind.adjusted_for(&model.fit, term);
         let (inside, outside): (Vec<Effect>, Vec<Effect>) = model
             .effects
@@ -71,7 +71,7 @@ impl Explainer<'_> {
 
     /// Ways to write the row, best first, each with whether it depends on the counts.
     fn claims(&self) -> Result<Vec<(Claim, bool)>> {
-        let (fit, term) = (self.inquiry.fit(), self.effect.term);
+        let (fit, term) = (self.question.fit(), self.effect.term);
         let (rows, counts) = (CellRows::new(fit, term), &fit.sample.summary.counts);
         let claim = |equations, at_zero| Claim {
             equations,
@@ -80,10 +80,10 @@ impl Explainer<'_> {
             at_zero,
         };
         Ok(match self.kind {
-            Kind::Four if !self.row.equations.is_empty() => {
+            TableType::Four if !self.row.equations.is_empty() => {
                 vec![(claim(self.row.equations.clone(), true), false)]
             }
-            Kind::Three | Kind::Four => vec![(claim(rows.type_three(&fit.terms)?, true), false)],
+            TableType::Three | TableType::Four => vec![(claim(rows.type_three(&fit.terms)?, true), false)],
             _ => {
                 let (smaller, (larger, without)) =
                     (self.kind.adjusted_for(fit, term), self.larger()?);
@@ -118,7 +118,7 @@ impl Explainer<'_> {
     }
 
     fn written_out(&self) -> Result<Option<Explained>> {
-        let (design, term) = (self.inquiry.design(), self.effect.term);
+        let (design, term) = (self.question.design(), self.effect.term);
         for (mut claim, counted) in self.claims()? {
             let Some((_, whole)) = claim
                 .prune(term)?
@@ -184,37 +184,37 @@ impl Explainer<'_> {
     /// two that it compares.
     fn as_term_test(&self) -> Result<Option<(String, String)>> {
         let (given, without) = match self.kind {
-            Kind::One | Kind::Two => self
+            TableType::One | TableType::Two => self
                 .larger()
                 .map(|(model, without)| (Rc::new(model), without))?,
-            _ => (self.inquiry.given.clone(), Vec::new()),
+            _ => (self.question.given.clone(), Vec::new()),
         };
         let averager = Averager::new(&given.fit, Weighting::Equal);
         let (model, responses, warnings) = (
-            self.inquiry.model.clone(),
-            self.inquiry.responses.clone(),
+            self.question.model.clone(),
+            self.question.responses.clone(),
             Default::default(),
         );
-        let inquiry = Inquiry {
+        let question = Question {
             model,
             given,
             against: None,
             responses,
             averager,
             at: Vec::new(),
-            alpha: self.inquiry.alpha,
+            alpha: self.question.alpha,
             warnings,
         };
         // Sums of squares of 0 would agree whatever was tested.
         let telling = self.row.sum.sscp.trace() > 0.0;
-        match test_term(&inquiry, self.effect, None) {
+        match test_term(&question, self.effect, None) {
             Ok(rows) if telling && agrees(&rows[0].sum, &self.row.sum) => {
                 let part = if rows[0].sum.df < rows[0].asked {
                     ", as far as the filled cells can show"
                 } else {
                     ""
                 };
-                let meaning = meaning(inquiry.design(), self.effect, Weighting::Equal);
+                let meaning = meaning(question.design(), self.effect, Weighting::Equal);
                 let statement = format!(
                     "test {}{}{}",
                     self.effect.name,
@@ -250,12 +250,12 @@ impl Explainer<'_> {
         if self.row.sum.df == 0 {
             return Ok(blank(self.row));
         }
-        if self.inquiry.fit().sample.cells() > MOST_FILLED {
+        if self.question.fit().sample.cells() > MOST_FILLED {
             return self.summarised(&format!(
                 "it is not written out cell by cell, which is done for up to {MOST_FILLED} filled cells"
             ));
         }
-        match rationed(MOST_STEPS / self.inquiry.given.effects.len(), || {
+        match rationed(MOST_STEPS / self.question.given.effects.len(), || {
             self.written_out()
         }) {
             Ok(Some(explained)) => Ok(explained),
@@ -281,13 +281,13 @@ fn blank(row: &Tested) -> Explained {
 
 /// A row whose equations are known. `short` is a statement to offer if they are too long.
 fn explain_row(
-    inquiry: &Inquiry,
+    question: &Question,
     row: &Tested,
     effect: Option<&Effect>,
     short: Option<String>,
     modifiers: &str,
 ) -> Result<Explained> {
-    let (design, weighting) = (inquiry.design(), inquiry.averager.weighting);
+    let (design, weighting) = (question.design(), question.averager.weighting);
     let mut explained = blank(row);
     if row.sum.df == 0 {
         return Ok(explained);
@@ -319,18 +319,18 @@ fn explain_row(
 }
 
 /// `modifiers` are those that a statement must repeat, each after a space.
-pub fn explain_anova(inquiry: &Inquiry, kind: Kind, modifiers: &str) -> Result<Explanation> {
+pub fn explain_anova(question: &Question, kind: TableType, modifiers: &str) -> Result<Explanation> {
     let explain = |(effect, row): (&Effect, &Tested)| match kind {
-        Kind::Usual => {
+        TableType::Usual => {
             let short = format!(
                 "test {} using {}{modifiers}",
                 effect.name,
-                inquiry.averager.weighting.name()
+                question.averager.weighting.name()
             );
-            explain_row(inquiry, row, Some(effect), Some(short), modifiers)
+            explain_row(question, row, Some(effect), Some(short), modifiers)
         }
         _ => Explainer {
-            inquiry,
+            question,
             kind,
             effect,
             row,
@@ -338,35 +338,35 @@ pub fn explain_anova(inquiry: &Inquiry, kind: Kind, modifiers: &str) -> Result<E
         }
         .explain(),
     };
-    let (tested, mut rows) = (tested_rows(inquiry, kind)?, Vec::new());
-    for pair in inquiry.given.effects.iter().zip(&tested) {
+    let (tested, mut rows) = (tested_rows(question, kind)?, Vec::new());
+    for pair in question.given.effects.iter().zip(&tested) {
         Watch::current().report(rows.len() as u64, tested.len() as u64);
         rows.push(explain(pair)?);
     }
     Ok(Explanation {
         title: format!(
             "Hypotheses of the {}",
-            kind.title(inquiry).replacen("Analysis", "analysis", 1)
+            kind.title(question).replacen("Analysis", "analysis", 1)
         ),
         rows,
-        notes: zero_note(inquiry, kind).into_iter().collect(),
+        notes: zero_note(question, kind).into_iter().collect(),
     })
 }
 
 /// `whole` is the statement itself, which stands in for a single row that is too long.
 pub fn explain_tests(
-    inquiry: &Inquiry,
+    question: &Question,
     name: &str,
     mut rows: Vec<Tested>,
     effect: Option<&Effect>,
     whole: &str,
     modifiers: &str,
 ) -> Result<Explanation> {
-    super::test::warn_if_reduced(inquiry, &mut rows);
+    super::test::warn_if_reduced(question, &mut rows);
     let (single, title) = (rows.len() == 1, format!("Hypothesis of test {name}"));
     let explain = |row| {
         explain_row(
-            inquiry,
+            question,
             row,
             effect.filter(|_| single),
             single.then(|| whole.to_owned()),
@@ -376,6 +376,6 @@ pub fn explain_tests(
     Ok(Explanation {
         title,
         rows: rows.iter().map(explain).collect::<Result<_>>()?,
-        notes: inquiry.place_note().into_iter().collect(),
+        notes: question.place_note().into_iter().collect(),
     })
 }

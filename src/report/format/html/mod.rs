@@ -5,7 +5,7 @@ use super::grid::{Align, Column, Entry};
 use super::markup::{Markup, report, whereabouts};
 use super::numbers::split_exponent;
 use super::plain::{harmless, xml_escaped};
-use crate::analysis::results::figure::Figure;
+use crate::results::figure::Figure;
 use crate::report::block::{Document, Row};
 use crate::report::plot;
 

@@ -1,7 +1,7 @@
 use unicode_width::UnicodeWidthStr;
 
 use super::text;
-use crate::analysis::results::figure::{Figure, Layout};
+use crate::results::figure::{Figure, Layout};
 use crate::report::block::{Block, Cell, Row};
 use crate::report::format::samples::{hypothesis, label, large_table, row, searle, table};
 

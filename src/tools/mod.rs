@@ -1,15 +1,13 @@
-//! What surrounds a run: the REPL's memory and completion, and `fmt`, `diff` and `init`.
+//! Readers of a script that run nothing: `check`, `diff`, `fmt`, `init` and completion.
 
 mod complete;
 mod diff;
 mod init;
 mod meaning;
-mod transcript;
 
 pub use diff::{Change, Verdict, diff};
 pub use init::init;
 pub use meaning::Record;
-pub use transcript::Entry;
 
 use crate::diagnostic::{Diagnostic, Source};
 

@@ -1,7 +1,7 @@
 //! `:help`. The topics are in `help.txt`: a line `== names | example`, its text, and lines to try
 //! after that example, each indented.
 
-use crate::cli::output::{complain, print};
+use crate::output::{complain, print};
 
 const TEXT: &str = include_str!("help.txt");
 

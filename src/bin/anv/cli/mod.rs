@@ -3,8 +3,6 @@
 mod arguments;
 mod diff;
 mod fmt;
-pub mod output;
-pub mod progress;
 
 use std::io::IsTerminal;
 use std::path::Path;
@@ -14,16 +12,9 @@ use cellmeans::{Format, Run, Session, Status};
 use clap::{CommandFactory, Parser};
 
 use arguments::{Arguments, Command, Destination};
-use output::{complain, print, report};
-
-/// The exit status, in rising order of gravity.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Exit {
-    Success,
-    /// A failed `expect`, a file that is not formatted, or a change of meaning.
-    Differs,
-    Error,
-}
+use crate::output::{self, Exit, complain, print, report};
+use crate::paths::is_data;
+use crate::progress;
 
 /// A damaged workbook can make its reader panic. That is caught and reported as an error of the data,
 /// so Rust's own report would only alarm.
@@ -70,16 +61,6 @@ pub fn main() -> ExitCode {
         (None, None, first) => crate::repl::start(first.as_deref()),
     };
     ExitCode::from(exit.max(output::status()) as u8)
-}
-
-/// Whether a file that was given as a script has the ending of a table.
-pub fn is_data(file: &Path) -> bool {
-    let ending = file
-        .extension()
-        .unwrap_or_default()
-        .to_string_lossy()
-        .to_lowercase();
-    ["csv", "tsv", "xlsx", "xls", "ods", "gz"].contains(&ending.as_str())
 }
 
 fn run(file: &Path, destination: &Destination) -> Exit {

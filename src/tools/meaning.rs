@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use crate::analysis::engine::Function;
+use crate::analysis::engine::LinearFunction;
 use crate::data::Label;
 use crate::design::{Cell, Design, Effect, Term, contrasts};
 use crate::diagnostic::words::clipped;
@@ -80,8 +80,8 @@ fn is_small(design: &Design) -> bool {
     design.count(design.all()) <= MOST_CELLS
 }
 
-fn keyed(design: &Design, functions: &[Function], description: &str) -> Result<Rows> {
-    let row = |function: &Function| {
+fn keyed(design: &Design, functions: &[LinearFunction], description: &str) -> Result<Rows> {
+    let row = |function: &LinearFunction| {
         let key = |(slope, cell): (Option<usize>, Cell)| {
             (
                 slope.map_or(String::new(), |at| design.covariates[at].clone()),
@@ -110,7 +110,7 @@ fn keyed(design: &Design, functions: &[Function], description: &str) -> Result<R
 fn restrictions(
     design: &Design,
     effects: &[Effect],
-    equations: &[Function],
+    equations: &[LinearFunction],
     texts: &[String],
 ) -> Result<Rows> {
     let terms: Vec<Term> = effects
@@ -138,7 +138,7 @@ fn restrictions(
             .map(|term| term.factors)
             .collect();
         let function = |row: crate::math::exact::Row| {
-            Function::from_expanded(
+            LinearFunction::from_expanded(
                 row.into_iter()
                     .map(|(at, value)| ((slope, cells[at].clone()), value))
                     .collect(),
@@ -174,7 +174,7 @@ fn text(span: &Span) -> String {
 
 impl Session {
     /// Records the model and the constraints now in force, each once.
-    pub(super) fn record_constraints(&mut self) -> Result<()> {
+    pub(crate) fn record_constraints(&mut self) -> Result<()> {
         let (model, constraints) = (self.state.model.clone(), self.state.constraints.clone());
         if model.is_none() && constraints.is_empty() {
             return Ok(());
@@ -244,7 +244,7 @@ impl Session {
     }
 
     /// Records the factors and the absent cells, for a design file that has no command to show them.
-    pub(super) fn record_design(&mut self) {
+    pub(crate) fn record_design(&mut self) {
         let item = |name: String, text: String, mut keys: Vec<String>| {
             keys.sort();
             let (own, model, given) = Default::default();
@@ -317,8 +317,8 @@ impl Session {
         &self,
         command: &Command,
         call: &Call,
-    ) -> Result<(Role, Option<String>, Vec<Function>)> {
-        let (inquiry, design) = (call.inquiry, call.inquiry.design());
+    ) -> Result<(Role, Option<String>, Vec<LinearFunction>)> {
+        let (question, design) = (call.question, call.question.design());
         Ok(match command {
             Command::Test(test) => {
                 let named = NamedTest {
@@ -332,7 +332,7 @@ impl Session {
                     None
                 };
                 let equations = if is_small(design) || term.is_none() {
-                    self.whole_hypothesis(&named, inquiry)?
+                    self.whole_hypothesis(&named, question)?
                 } else {
                     Vec::new()
                 };
@@ -347,7 +347,7 @@ impl Session {
                 )
             }
             Command::Estimate(name, expression) => {
-                let function = Lowering::weighted(&inquiry.averager, &self.state.bindings)
+                let function = Lowering::weighted(&question.averager, &self.state.bindings)
                     .function(expression, self.state.scope())?;
                 (
                     Role::Estimate,
@@ -378,7 +378,7 @@ impl Session {
         })
     }
 
-    pub(in crate::interpreter) fn record(&mut self, command: &Command, call: &Call) -> Result<()> {
+    pub(crate) fn record(&mut self, command: &Command, call: &Call) -> Result<()> {
         self.record_constraints()?;
         if matches!(
             command,
@@ -390,7 +390,7 @@ impl Session {
         ) {
             return Ok(());
         }
-        let (inquiry, design, options) = (call.inquiry, call.inquiry.design(), call.options);
+        let (question, design, options) = (call.question, call.question.design(), call.options);
         let ((role, name, functions), text) =
             (self.subject(command, call)?, text(&call.statement.span));
         let of = |model: &crate::analysis::Model| {
@@ -402,19 +402,19 @@ impl Session {
             )
             .map(Rc::new)
         };
-        let model = of(&inquiry.model)?;
-        let given = if Rc::ptr_eq(&inquiry.model, &inquiry.given) {
+        let model = of(&question.model)?;
+        let given = if Rc::ptr_eq(&question.model, &question.given) {
             model.clone()
         } else {
-            of(&inquiry.given)?
+            of(&question.given)?
         };
-        let mut at: Vec<String> = inquiry
+        let mut at: Vec<String> = question
             .at
             .iter()
             .map(|(at, value)| format!("{}={value}", design.covariates[*at]))
             .collect();
         at.sort();
-        let against = inquiry
+        let against = question
             .against
             .as_ref()
             .map(|effect| design.name(effect.term));
@@ -428,8 +428,8 @@ impl Session {
                 .then(|| options.kind())
                 .transpose()?;
             // Type I depends on the order of the terms, and a reduction on its own text.
-            let order = (kind == Some(crate::analysis::tables::Kind::One)).then(|| {
-                inquiry
+            let order = (kind == Some(crate::analysis::tables::TableType::One)).then(|| {
+                question
                     .given
                     .effects
                     .iter()
@@ -454,7 +454,7 @@ impl Session {
             settings += &format!(
                 "{:?} {order:?} {:?} {control:?} {method} {by:?} {literal:?} {}",
                 kind.map(|kind| kind as u8),
-                inquiry.averager.weighting,
+                question.averager.weighting,
                 design.count(design.all())
             );
         }

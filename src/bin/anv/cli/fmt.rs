@@ -3,8 +3,7 @@
 use std::io::Read;
 use std::path::Path;
 
-use super::Exit;
-use super::output::{complain, print, report};
+use crate::output::{Exit, complain, print, report};
 
 /// Well past the limit on a script's size, so that the formatter refuses whatever is cut here.
 const MOST_READ: u64 = 64 << 20;

@@ -16,9 +16,8 @@ use rustyline::error::ReadlineError;
 use rustyline::history::FileHistory;
 use rustyline::{CompletionType, Config, Editor};
 
-use crate::cli::Exit;
-use crate::cli::output::{complain, print, show};
-use crate::cli::progress::showing;
+use crate::output::{Exit, complain, print, show};
+use crate::progress::showing;
 use editor::Assistant;
 
 const HISTORY_SIZE: usize = 5_000;

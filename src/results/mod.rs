@@ -14,7 +14,7 @@ pub use tables::*;
 /// What one command gives.
 #[derive(Clone, Debug, Serialize)]
 #[serde(tag = "kind", rename_all = "lowercase")]
-pub enum Value {
+pub enum Outcome {
     Test(Table),
     Anova(Table),
     Explain(Explanation),
@@ -34,7 +34,7 @@ pub enum Value {
     Error,
 }
 
-impl Value {
+impl Outcome {
     pub fn kind(&self) -> &'static str {
         match self {
             Self::Test(_) => "test",

@@ -5,10 +5,10 @@ use std::rc::Rc;
 
 use nalgebra::DMatrix;
 
-use super::engine::{Averager, Fit, Function};
-use super::results::{Spread, Square};
+use super::engine::{Averager, Fit, LinearFunction};
+use crate::results::{Spread, Square};
 use super::tables::type_three;
-use crate::design::{Design, Effect, Set, Term};
+use crate::design::{Design, Effect, FactorSet, Term};
 use crate::diagnostic::words::{list, significant};
 use crate::diagnostic::{Code, Diagnostic, Result};
 use crate::math::exact::Rational;
@@ -26,9 +26,9 @@ pub struct Model {
 
 impl Model {
     pub fn new(
-        sample: &Rc<super::engine::Sample>,
+        sample: &Rc<super::engine::CellSummaries>,
         effects: Vec<Effect>,
-        equations: Vec<Function>,
+        equations: Vec<LinearFunction>,
     ) -> Result<Self> {
         let terms = std::iter::once(Term::MEAN)
             .chain(effects.iter().map(|effect| effect.term))
@@ -63,7 +63,7 @@ impl Model {
     }
 
     /// The factors that some term has.
-    pub fn factors(&self) -> Set {
+    pub fn factors(&self) -> FactorSet {
         self.effects
             .iter()
             .fold(0, |set, effect| set | effect.term.factors)
@@ -78,7 +78,7 @@ impl Model {
     }
 }
 
-pub struct Inquiry {
+pub struct Question {
     /// It gives the error term.
     pub model: Rc<Model>,
     /// The model with what `given` adds. It gives the numerators.
@@ -146,7 +146,7 @@ pub fn square(matrix: &DMatrix<f64>) -> Square {
         .collect()
 }
 
-impl Inquiry {
+impl Question {
     pub fn fit(&self) -> &Rc<Fit> {
         &self.given.fit
     }
@@ -170,7 +170,7 @@ impl Inquiry {
     }
 
     /// The function with its means taken where `at` says.
-    pub fn placed(&self, function: Function) -> Function {
+    pub fn placed(&self, function: LinearFunction) -> LinearFunction {
         let shift = |(covariate, value): &(usize, Rational)| {
             (*covariate, value - self.fit().sample.centre(*covariate))
         };
@@ -307,7 +307,7 @@ impl Inquiry {
     pub fn warn_of_aliases(&self) -> Result<()> {
         for fit in [&self.model.fit, self.fit()] {
             for &covariate in &fit.space.aliased {
-                let (cause, help) = super::blame::aliasing(fit, covariate)?;
+                let (cause, help) = super::estimability::aliasing(fit, covariate)?;
                 self.warn(Diagnostic::new(Code::AliasedCovariate, cause).with_help(help));
             }
         }

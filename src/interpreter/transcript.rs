@@ -7,7 +7,7 @@ use crate::diagnostic::words::{clipped, list};
 use crate::diagnostic::{Code, Diagnostic, Source};
 use crate::interpreter::Session;
 use crate::interpreter::state::State;
-use crate::syntax::tree::{Data, DataSource, Declaration, Kind, ModifierKind, Statement, Word};
+use crate::syntax::tree::{Data, DataSource, Declaration, StatementKind, ModifierKind, Statement, Word};
 
 pub struct Entry {
     pub statement: Statement,
@@ -49,21 +49,21 @@ fn relative(from: &Path, to: &Path) -> PathBuf {
 impl Entry {
     fn path(&self) -> Option<&Word> {
         match &self.statement.kind {
-            Kind::Declaration(
+            StatementKind::Declaration(
                 Declaration::Include(word)
                 | Declaration::Data(Data {
                     source: DataSource::File(word),
                     ..
                 }),
             ) => Some(word),
-            Kind::Command(_, modifiers) => modifiers.iter().find_map(|modifier| {
+            StatementKind::Command(_, modifiers) => modifiers.iter().find_map(|modifier| {
                 if let ModifierKind::To(word) = &modifier.kind {
                     Some(word)
                 } else {
                     None
                 }
             }),
-            Kind::Declaration(_) => None,
+            StatementKind::Declaration(_) => None,
         }
     }
 

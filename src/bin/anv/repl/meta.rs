@@ -3,8 +3,8 @@
 use std::path::PathBuf;
 
 use super::{Repl, examples, help};
-use crate::cli::output::{complain, print, report};
-use crate::cli::{Exit, is_data};
+use crate::output::{Exit, complain, print, report};
+use crate::paths::is_data;
 
 pub const COMMANDS: [&str; 8] = [
     ":help", ":example", ":state", ":undo", ":reset", ":load", ":save", ":quit",

@@ -6,7 +6,15 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use anstream::{AutoStream, ColorChoice};
 use cellmeans::{Diagnostic, Run};
 
-use super::Exit;
+/// The exit status, in rising order of gravity.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Exit {
+    Success,
+    /// A failed `expect`, a file that is not formatted, or a change of meaning.
+    Differs,
+    Error,
+}
+
 
 /// Whether some output was lost, other than to a reader that had had enough.
 static FAILED: AtomicBool = AtomicBool::new(false);

@@ -4,8 +4,8 @@ use std::rc::Rc;
 
 use indexmap::IndexMap;
 
-use super::engine::{Fit, Function};
-use crate::design::{Cell, Design, Set, Term, members};
+use super::engine::{Fit, LinearFunction};
+use crate::design::{Cell, Design, FactorSet, Term, members};
 use crate::diagnostic::Result;
 use crate::diagnostic::words::{clipped, count, list};
 use crate::math::exact::{Rational, row};
@@ -17,7 +17,7 @@ const MOST_SEARCHED: usize = 200_000;
 #[derive(Clone, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Gap {
     pub cell: Cell,
-    pub factors: Set,
+    pub factors: FactorSet,
 }
 
 pub fn gap_list(design: &Design, gaps: &[Gap], most: usize) -> String {
@@ -29,7 +29,7 @@ pub fn gap_list(design: &Design, gaps: &[Gap], most: usize) -> String {
 }
 
 /// The combinations of `factors` with no data that the function needs.
-fn unfilled(design: &Design, function: &Function, factors: Set) -> Vec<Gap> {
+fn unfilled(design: &Design, function: &LinearFunction, factors: FactorSet) -> Vec<Gap> {
     let mut weights: Vec<((Cell, Option<usize>), Rational)> = Vec::new();
     for summand in &function.summands {
         let margin = summand.average.weights.margin(factors);
@@ -51,7 +51,7 @@ fn unfilled(design: &Design, function: &Function, factors: Set) -> Vec<Gap> {
 }
 
 /// The empty cells, or whole empty margins, that the function needs and the model cannot supply.
-pub fn gaps(fit: &Fit, function: &Function) -> Result<Vec<Gap>> {
+pub fn gaps(fit: &Fit, function: &LinearFunction) -> Result<Vec<Gap>> {
     let design = &fit.sample.design;
     let mut gaps = Vec::new();
     for term in fit.space.terms().filter(|term| term.covariate.is_none()) {
@@ -66,12 +66,12 @@ pub fn gaps(fit: &Fit, function: &Function) -> Result<Vec<Gap>> {
 }
 
 /// The empty cells of the function, whatever the model.
-pub fn empty_cells(design: &Design, function: &Function) -> Vec<Gap> {
+pub fn empty_cells(design: &Design, function: &LinearFunction) -> Vec<Gap> {
     unfilled(design, function, design.all())
 }
 
 /// The fact that makes a function not estimable, to follow a colon, and a hint if it has one.
-pub fn cause(fit: &Fit, function: &Function) -> Result<(String, Option<String>)> {
+pub fn cause(fit: &Fit, function: &LinearFunction) -> Result<(String, Option<String>)> {
     let design = &fit.sample.design;
     if let Some(&first) = fit
         .space
@@ -184,7 +184,7 @@ pub fn aliasing(fit: &Fit, covariate: usize) -> Result<(String, String)> {
 /// The sets of filled cells that share no level with each other, each as `A 1, 2; B 1, 2`.
 pub fn groups(fit: &Fit) -> Vec<String> {
     let design = &fit.sample.design;
-    let mut links: Vec<Set> = fit
+    let mut links: Vec<FactorSet> = fit
         .space
         .terms()
         .filter(|term| term.covariate.is_none())
@@ -240,7 +240,7 @@ pub fn groups(fit: &Fit) -> Vec<String> {
 
 /// A crossed factor each of whose levels occurs with one level of another, and that other.
 pub fn looks_nested(design: &Design) -> Option<(usize, usize)> {
-    let seen = |factors: Set| design.filled.classes(factors).count();
+    let seen = |factors: FactorSet| design.filled.classes(factors).count();
     let pairs = (0..design.width())
         .flat_map(|child| (0..design.width()).map(move |parent| (child, parent)));
     pairs

@@ -109,7 +109,7 @@ impl Completer for Assistant {
 
 impl Highlighter for Assistant {
     fn highlight<'l>(&self, line: &'l str, _: usize) -> Cow<'l, str> {
-        if crate::cli::output::in_colour() {
+        if crate::output::in_colour() {
             colour::paint(line, self.earlier.is_empty()).into()
         } else {
             line.into()
@@ -117,7 +117,7 @@ impl Highlighter for Assistant {
     }
 
     fn highlight_char(&self, _: &str, _: usize, kind: CmdKind) -> bool {
-        kind != CmdKind::MoveCursor && crate::cli::output::in_colour()
+        kind != CmdKind::MoveCursor && crate::output::in_colour()
     }
 }
 

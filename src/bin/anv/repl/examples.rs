@@ -2,7 +2,7 @@
 
 macro_rules! built_in {
     ($folder:literal, $ending:literal: $($name:literal)*) => {
-        [$(($name, include_str!(concat!("../../scripts/", $folder, $name, $ending)))),*]
+        [$(($name, include_str!(concat!("../../../../scripts/", $folder, $name, $ending)))),*]
     };
 }
 
@@ -49,7 +49,7 @@ pub fn listing(script: &str) -> String {
             _ => {}
         }
     }
-    if crate::cli::output::in_colour() {
+    if crate::output::in_colour() {
         super::colour::paint(&listing, true)
     } else {
         listing

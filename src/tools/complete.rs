@@ -7,7 +7,7 @@ use crate::diagnostic::Source;
 use crate::interpreter::Session;
 use crate::interpreter::commands::allowed;
 use crate::interpreter::lower::model_effects;
-use crate::syntax::tree::Kind;
+use crate::syntax::tree::StatementKind;
 use crate::syntax::{Dialect, MODIFIERS, expected_next, parse};
 
 fn owned<'a>(words: impl IntoIterator<Item = &'a str>) -> Vec<String> {
@@ -153,7 +153,7 @@ impl Session {
         let statement = parse(&Source::new("", before), Dialect::Interactive)
             .statements
             .pop();
-        if let Some(Kind::Command(command, _)) = statement.map(|statement| statement.kind) {
+        if let Some(StatementKind::Command(command, _)) = statement.map(|statement| statement.kind) {
             let applies = |word: &str| allowed(&command).1.split(' ').any(|own| own == word);
             words.retain(|word| !MODIFIERS.contains(&word.as_str()) || applies(word));
         }

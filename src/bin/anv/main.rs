@@ -1,6 +1,9 @@
 //! The `anv` command.
 
 mod cli;
+mod output;
+mod paths;
+mod progress;
 mod repl;
 
 /// It keeps freed memory, which saves a large layout a third of its time in page faults.

@@ -4,8 +4,7 @@ use std::path::Path;
 
 use cellmeans::{Change, Verdict};
 
-use super::Exit;
-use super::output::{print, report};
+use crate::output::{Exit, print, report};
 
 const INDENT: usize = 20;
 

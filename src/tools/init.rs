@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use crate::analysis::blame::looks_nested;
+use crate::analysis::estimability::looks_nested;
 use crate::data::{
     Disk, Label, PREVIEW_LABELS, Preview, PreviewColumn, is_serial, preview, quoted,
 };
