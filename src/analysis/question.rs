@@ -6,13 +6,13 @@ use std::rc::Rc;
 use nalgebra::DMatrix;
 
 use super::engine::{Averager, Fit, LinearFunction};
-use crate::results::{Spread, Square};
 use super::tables::type_three;
 use crate::design::{Design, Effect, FactorSet, Term};
 use crate::diagnostic::words::{list, significant};
 use crate::diagnostic::{Code, Diagnostic, Result};
 use crate::math::exact::Rational;
 use crate::math::exact::rational::{to_f64, written};
+use crate::results::{Spread, Square};
 
 /// A model's terms in their order, and its fit.
 pub struct Model {

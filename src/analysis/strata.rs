@@ -7,7 +7,7 @@ use foldhash::HashMap;
 
 use super::Question;
 use super::engine::LinearFunction;
-use crate::design::{Cell, Design, Selection, FactorSet, members, projected, set_of};
+use crate::design::{Cell, Design, FactorSet, Selection, members, projected, set_of};
 use crate::diagnostic::words::list;
 use crate::diagnostic::{Code, Diagnostic};
 use crate::math::exact::Rational;
@@ -64,7 +64,10 @@ fn is_even(design: &Design, function: &LinearFunction, units: FactorSet) -> bool
 }
 
 pub fn warn_of_functions(question: &Question, functions: &[LinearFunction]) {
-    let (design, within) = (question.design(), varying(question, question.design().all()));
+    let (design, within) = (
+        question.design(),
+        varying(question, question.design().all()),
+    );
     let named = |function: &LinearFunction| {
         function
             .summands

@@ -5,7 +5,7 @@ use std::rc::Rc;
 use foldhash::HashMap;
 
 use super::{
-    Average, Cell, Design, Part, Product, Selection, FactorSet, Term, members, projected, set_of,
+    Average, Cell, Design, FactorSet, Part, Product, Selection, Term, members, projected, set_of,
 };
 use crate::diagnostic::{Result, limits};
 use crate::math::exact::rational::ratio;

@@ -2,7 +2,7 @@
 
 use indexmap::IndexMap;
 
-use super::{Design, Selection, FactorSet, members};
+use super::{Design, FactorSet, Selection, members};
 
 impl Design {
     pub fn label(&self, factor: usize, cell: &[u32]) -> &str {

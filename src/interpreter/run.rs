@@ -4,9 +4,9 @@ use std::path::{Path, PathBuf};
 use std::rc::Rc;
 use std::sync::Arc;
 
-use crate::results::Outcome;
 use crate::data::{Files, Input};
 use crate::diagnostic::{Code, Diagnostic, Span};
+use crate::results::Outcome;
 
 /// What running a script or a line gave.
 pub struct Run {

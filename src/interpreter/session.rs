@@ -9,12 +9,12 @@ use super::load::Cache;
 use super::run::{Run, Step};
 use super::state::State;
 use super::transcript::Entry;
-use crate::tools::Record;
-use crate::results::Outcome;
 use crate::data::{Disk, Files, decode_text};
 use crate::diagnostic::{Code, Diagnostic, Result, Source, Span, Watch, limits};
-use crate::syntax::tree::{DataSource, Declaration, StatementKind, Statement, Word};
+use crate::results::Outcome;
+use crate::syntax::tree::{DataSource, Declaration, Statement, StatementKind, Word};
 use crate::syntax::{Dialect, Script, parse};
+use crate::tools::Record;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Mode {

@@ -8,9 +8,9 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use indexmap::IndexMap;
 
 use crate::analysis::engine::Within;
-use crate::results::Outcome;
 use crate::data::{Formula, Label};
 use crate::diagnostic::Span;
+use crate::results::Outcome;
 use crate::syntax::tree::{self, Expression, Modifier, Restriction, Subscripts, Word};
 
 /// Changes whenever what it stands for does, so that work done from that can be kept.

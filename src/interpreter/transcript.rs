@@ -7,7 +7,9 @@ use crate::diagnostic::words::{clipped, list};
 use crate::diagnostic::{Code, Diagnostic, Source};
 use crate::interpreter::Session;
 use crate::interpreter::state::State;
-use crate::syntax::tree::{Data, DataSource, Declaration, StatementKind, ModifierKind, Statement, Word};
+use crate::syntax::tree::{
+    Data, DataSource, Declaration, ModifierKind, Statement, StatementKind, Word,
+};
 
 pub struct Entry {
     pub statement: Statement,

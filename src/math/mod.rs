@@ -1,7 +1,7 @@
 //! Exact row spaces, factorisations and distributions. Nothing here knows of factors or syntax.
 
 pub mod clique_cover;
+pub mod double_double;
 pub mod exact;
 pub mod floating;
 pub mod probability;
-pub mod double_double;

@@ -3,8 +3,8 @@
 //! All strings are plain text, and may hold anything that a user wrote. Only in a `Note`, a pair
 //! of backticks marks a piece of script.
 
-use crate::results::figure::Figure;
 use crate::diagnostic::Diagnostic;
+use crate::results::figure::Figure;
 
 /// A whole run.
 #[derive(Clone, Debug, Default)]

@@ -2,9 +2,9 @@
 
 use serde::Serialize;
 
-use crate::results::Outcome;
 use crate::diagnostic::Diagnostic;
 use crate::interpreter::Run;
+use crate::results::Outcome;
 
 const VERSION: u32 = 1;
 

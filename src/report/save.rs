@@ -5,9 +5,9 @@ use std::path::Path;
 use std::rc::Rc;
 
 use super::plot::svg;
-use crate::results::Outcome;
 use crate::diagnostic::{Code, Diagnostic};
 use crate::interpreter::Run;
+use crate::results::Outcome;
 
 fn replace(path: &Path, text: &str) -> io::Result<()> {
     let existing = std::fs::metadata(path).ok();

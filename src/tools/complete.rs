@@ -153,7 +153,8 @@ impl Session {
         let statement = parse(&Source::new("", before), Dialect::Interactive)
             .statements
             .pop();
-        if let Some(StatementKind::Command(command, _)) = statement.map(|statement| statement.kind) {
+        if let Some(StatementKind::Command(command, _)) = statement.map(|statement| statement.kind)
+        {
             let applies = |word: &str| allowed(&command).1.split(' ').any(|own| own == word);
             words.retain(|word| !MODIFIERS.contains(&word.as_str()) || applies(word));
         }

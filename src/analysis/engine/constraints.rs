@@ -4,7 +4,7 @@
 //! elimination, a new row that starts in the first is not estimable, one that starts in the second
 //! is testable, and one that starts in the third says 0 = 1.
 
-use super::{LinearFunction, CellSummaries, ModelMatrix};
+use super::{CellSummaries, LinearFunction, ModelMatrix};
 use crate::diagnostic::{Code, Diagnostic, Result};
 use crate::math::exact::rational::{from_double_double, to_f64};
 use crate::math::exact::{BAND, Echelon, Inserted, Rational, Row, TAGS, row};
@@ -156,7 +156,11 @@ fn level(function: &LinearFunction) -> Rational {
         .fold(Rational::ZERO, |sum, summand| sum + &summand.scale)
 }
 
-fn exact_row(sample: &CellSummaries, space: &ModelMatrix, function: &LinearFunction) -> Result<Row> {
+fn exact_row(
+    sample: &CellSummaries,
+    space: &ModelMatrix,
+    function: &LinearFunction,
+) -> Result<Row> {
     let mut entries = vec![
         (CONSTANT, function.constant.clone()),
         (LEVEL, level(function)),

@@ -6,7 +6,7 @@ use std::rc::Rc;
 use nalgebra::DMatrix;
 
 use super::constraints::Constraints;
-use super::{LinearFunction, CoefficientFunction, CellSummaries, ModelMatrix, Testable};
+use super::{CellSummaries, CoefficientFunction, LinearFunction, ModelMatrix, Testable};
 use crate::design::{Average, Term};
 use crate::diagnostic::{Code, Diagnostic, Result, checkpoint, limits};
 use crate::math::exact::Row;
@@ -89,7 +89,10 @@ impl Fit {
     /// Uncorrelated functions of variance 1 that span the rows, each with its covariances with the
     /// coefficients. The functions themselves are combined (Gram and Schmidt), so that a large
     /// variance that they share cancels before it can swamp the rest.
-    pub(super) fn orthonormal(&self, rows: &[CoefficientFunction]) -> Result<Vec<(CoefficientFunction, Vec<f64>)>> {
+    pub(super) fn orthonormal(
+        &self,
+        rows: &[CoefficientFunction],
+    ) -> Result<Vec<(CoefficientFunction, Vec<f64>)>> {
         let solver = &self.space.solver;
         limits::DENSE_ORDER.check(rows.len())?;
         limits::COLUMN_ENTRIES.check(4 * rows.len() * solver.width())?;

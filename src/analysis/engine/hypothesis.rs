@@ -2,7 +2,7 @@
 
 use nalgebra::DMatrix;
 
-use super::{Fit, LinearFunction, CoefficientFunction};
+use super::{CoefficientFunction, Fit, LinearFunction};
 use crate::design::Term;
 use crate::diagnostic::{Result, checkpoint};
 use crate::math::floating::add_scaled;

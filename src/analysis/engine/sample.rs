@@ -14,8 +14,8 @@ use super::within::{Swept, Within};
 use crate::data::Summary;
 use crate::design::{Design, Term};
 use crate::diagnostic::{Code, Diagnostic, Result};
-use crate::math::exact::{Rational, rational};
 use crate::math::double_double::DoubleDouble;
+use crate::math::exact::{Rational, rational};
 
 /// A sum of squares below this share of the responses' own is rounding noise.
 const NOISE: f64 = 1e-26;
@@ -57,7 +57,12 @@ pub struct CellSummaries {
 }
 
 /// The mean of a variable over all observations, to about 32 digits.
-fn grand_mean(summary: &Summary, variable: usize, variables: usize, observations: f64) -> DoubleDouble {
+fn grand_mean(
+    summary: &Summary,
+    variable: usize,
+    variables: usize,
+    observations: f64,
+) -> DoubleDouble {
     let means = || summary.means.iter().skip(variable).step_by(variables);
     let first = means().next().copied().unwrap_or_default();
     let shift: f64 = means()

@@ -6,7 +6,9 @@ use std::rc::Rc;
 use foldhash::HashMap;
 
 use super::Fit;
-use crate::design::{Average, Cell, Design, Part, Parts, Product, Selection, FactorSet, Term, members};
+use crate::design::{
+    Average, Cell, Design, FactorSet, Part, Parts, Product, Selection, Term, members,
+};
 use crate::diagnostic::{Result, checkpoint, limits};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]

@@ -8,10 +8,10 @@ use super::letters::letters;
 use super::means::{Margin, averaging_notes, marginal_means};
 use crate::analysis::Question;
 use crate::analysis::engine::{CoefficientFunction, Weighting};
-use crate::results::{Comparisons, Estimate, Estimates, Group, Range};
 use crate::design::{Cell, Effect, Term, projected, set_of};
 use crate::diagnostic::words::{count, list};
 use crate::diagnostic::{Code, Diagnostic, Result, limits};
+use crate::results::{Comparisons, Estimate, Estimates, Group, Range};
 
 pub struct Comparison<'a> {
     pub effect: &'a Effect,

@@ -4,12 +4,12 @@
 
 use super::Estimator;
 use crate::analysis::Question;
-use crate::analysis::engine::{Averager, LinearFunction, CoefficientFunction};
-use crate::results::{Estimate, Estimates};
+use crate::analysis::engine::{Averager, CoefficientFunction, LinearFunction};
 use crate::design::{Cell, Effect, Selection, Term};
 use crate::diagnostic::words::list;
 use crate::diagnostic::{Result, checkpoint, limits};
 use crate::math::exact::Rational;
+use crate::results::{Estimate, Estimates};
 
 fn function(averager: &Averager, term: Term, cell: &Cell) -> Result<LinearFunction> {
     let leaves = averager.design().leaves(term.factors);

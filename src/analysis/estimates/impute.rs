@@ -3,16 +3,16 @@
 use std::collections::BTreeMap;
 use std::rc::Rc;
 
-use crate::analysis::engine::{Fit, LinearFunction, CellSummaries};
-use crate::results::{BiasedRow, Imputation, InsertedPlot};
+use crate::analysis::engine::{CellSummaries, Fit, LinearFunction};
 use crate::analysis::tables::{f_test, type_three};
 use crate::analysis::{Question, estimability};
 use crate::data::{LostPlot, Summary};
 use crate::design::{Average, Cell, Design};
 use crate::diagnostic::words::{grouped, list};
 use crate::diagnostic::{Code, Diagnostic, Result, checkpoint, limits};
-use crate::math::exact::rational::from_double_double;
 use crate::math::double_double::DoubleDouble;
+use crate::math::exact::rational::from_double_double;
+use crate::results::{BiasedRow, Imputation, InsertedPlot};
 
 /// Plots of one cell with the same covariates.
 struct Plots {
@@ -129,7 +129,8 @@ fn fill(question: &Question, plots: &mut Plots) -> Result<()> {
         .enumerate()
         .map(|(at, value)| (at, from_double_double(*value) - fit.sample.centre(at)))
         .collect();
-    let function = LinearFunction::of(Average::of_cell(&plots.cell, design.all()), None).shifted(&shifts);
+    let function =
+        LinearFunction::of(Average::of_cell(&plots.cell, design.all()), None).shifted(&shifts);
     let resolved = fit.resolve(&function)?;
     if !resolved.is_estimable() {
         let (cause, help) = estimability::cause(fit, &function)?;
@@ -304,7 +305,8 @@ pub fn impute(question: &Question) -> Result<Imputation> {
         result
             .residuals
             .insert(response.clone(), error.spread(&[at]));
-        for (effect, (exact, biased)) in question.given.effects.iter().zip(exact.iter().zip(&biased))
+        for (effect, (exact, biased)) in
+            question.given.effects.iter().zip(exact.iter().zip(&biased))
         {
             let (exact, biased) = (
                 f_test(&effect.name, exact, &error, at),

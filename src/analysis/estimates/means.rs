@@ -1,13 +1,13 @@
 //! Marginal means.
 
 use super::Estimator;
-use crate::analysis::estimability::{gap_list, gaps, groups, nesting_note};
 use crate::analysis::engine::{LinearFunction, Resolved, Weighting};
-use crate::results::{Estimate, Estimates};
+use crate::analysis::estimability::{gap_list, gaps, groups, nesting_note};
 use crate::analysis::{Question, strata, tables};
-use crate::design::{Cell, Effect, Selection, FactorSet, Term, set_of};
+use crate::design::{Cell, Effect, FactorSet, Selection, Term, set_of};
 use crate::diagnostic::words::list;
 use crate::diagnostic::{Result, Watch, checkpoint};
+use crate::results::{Estimate, Estimates};
 
 pub struct Margin {
     pub cell: Cell,
@@ -74,7 +74,11 @@ pub fn marginal_means(question: &Question, order: &[usize], compared: Term) -> R
 }
 
 /// What the means of these factors average over.
-pub fn averaging_notes(question: &Question, factors: FactorSet, covariate: Option<usize>) -> Vec<String> {
+pub fn averaging_notes(
+    question: &Question,
+    factors: FactorSet,
+    covariate: Option<usize>,
+) -> Vec<String> {
     let (design, mut notes) = (question.design(), Vec::new());
     let over = design.all() & !factors;
     let how = match question.averager.weighting {

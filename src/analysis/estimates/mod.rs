@@ -13,11 +13,11 @@ pub use effects::effects;
 pub use impute::impute;
 pub use means::{marginal_means, means};
 
-use super::engine::{LinearFunction, CoefficientFunction};
-use crate::results::{Estimate, Estimates};
+use super::engine::{CoefficientFunction, LinearFunction};
 use super::{ErrorTerm, Question};
 use crate::diagnostic::Result;
 use crate::math::probability::{t_critical, t_two_sided};
+use crate::results::{Estimate, Estimates};
 
 /// Turns estimable functions into rows, against one error term.
 pub struct Estimator<'a> {
@@ -70,7 +70,12 @@ impl<'a> Estimator<'a> {
         }
     }
 
-    fn row(&self, label: String, response: usize, found: Option<(&CoefficientFunction, f64)>) -> Estimate {
+    fn row(
+        &self,
+        label: String,
+        response: usize,
+        found: Option<(&CoefficientFunction, f64)>,
+    ) -> Estimate {
         let mut row = self.bare(
             label,
             response,
@@ -113,7 +118,11 @@ impl Estimate {
 }
 
 /// `estimate`; `None` if the function is not estimable.
-pub fn estimate(question: &Question, name: &str, function: &LinearFunction) -> Result<Option<Estimates>> {
+pub fn estimate(
+    question: &Question,
+    name: &str,
+    function: &LinearFunction,
+) -> Result<Option<Estimates>> {
     let resolved = question.fit().resolve(&question.placed(function.clone()))?;
     if !resolved.is_estimable() {
         return Ok(None);

@@ -4,11 +4,11 @@ use foldhash::HashMap;
 
 use super::residuals::Residuals;
 use crate::analysis::Question;
-use crate::results::{Checks, Diagnosis, Normality, Outlier, Ratio};
 use crate::data::Rows;
 use crate::diagnostic::words::count;
 use crate::diagnostic::{Result, checkpoint};
 use crate::math::probability::{f_tail, shapiro_wilk, t_two_sided};
+use crate::results::{Checks, Diagnosis, Normality, Outlier, Ratio};
 
 const OUTLIERS_SHOWN: usize = 5;
 
@@ -242,7 +242,10 @@ fn outliers(question: &Question, residuals: &Residuals, ss: f64, df: u64) -> Res
 }
 
 fn checks(question: &Question, rows: Option<&Rows>, response: usize) -> Result<Checks> {
-    let (fit, name) = (question.fit(), question.design().responses[response].clone());
+    let (fit, name) = (
+        question.fit(),
+        question.design().responses[response].clone(),
+    );
     let (df, sscp) = fit.residual();
     let ss = sscp.map_or(0.0, |sscp| sscp[(response, response)]);
     let none = |why: &str| {

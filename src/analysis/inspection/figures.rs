@@ -4,12 +4,12 @@ use indexmap::IndexSet;
 
 use super::residuals::Residuals;
 use crate::analysis::Question;
+use crate::data::Rows;
+use crate::design::Design;
 use crate::results::figure::{
     Axis, Difference, DifferencesFigure, Figure, MeanPoint, MeansFigure, ResidualsFigure,
 };
 use crate::results::{Comparisons, Estimate, Estimates};
-use crate::data::Rows;
-use crate::design::Design;
 
 /// The first factor runs across, the second makes the lines, and the others the panels.
 pub fn means_figures(design: &Design, order: &[usize], means: &Estimates) -> Vec<Figure> {

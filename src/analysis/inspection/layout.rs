@@ -3,13 +3,13 @@
 use foldhash::HashMap;
 
 use crate::analysis::engine::CellSummaries;
-use crate::results::figure::{Axis, Layout, Place};
-use crate::results::{Description, FactorSummary};
 use crate::analysis::{Question, estimability};
 use crate::design::{Cell, Design, FactorSet, Term, members, projected};
 use crate::diagnostic::words::list;
 use crate::diagnostic::{Result, limits};
 use crate::math::exact::Rational;
+use crate::results::figure::{Axis, Layout, Place};
+use crate::results::{Description, FactorSummary};
 
 /// More panels than this are not drawn; the counts are then summed over their factors.
 const MOST_PANELS: f64 = 36.0;

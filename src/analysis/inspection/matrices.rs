@@ -5,12 +5,12 @@ use indexmap::IndexSet;
 use crate::analysis::Question;
 use crate::analysis::engine::LinearFunction;
 use crate::analysis::estimates::marginal_means;
-use crate::results::Matrix;
-use crate::design::{Cell, Design, Effect, Selection, FactorSet, Term, contrasts};
+use crate::design::{Cell, Design, Effect, FactorSet, Selection, Term, contrasts};
 use crate::diagnostic::words::{count, list};
 use crate::diagnostic::{Code, Diagnostic, Result, limits};
 use crate::math::exact::Rational;
 use crate::math::exact::rational::to_f64;
+use crate::results::Matrix;
 
 fn mean_name(design: &Design, cell: &[u32], slope: Option<usize>) -> String {
     design.mean_text(&Selection::of(cell, design.all()), slope)

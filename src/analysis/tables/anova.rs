@@ -7,13 +7,13 @@ use super::rows;
 use super::test::{Tested, test_term, warn_if_reduced};
 use super::type_four::type_four;
 use super::usual::{margins, usual};
+use crate::analysis::engine::{Averager, Fit, Hypothesis, LinearFunction, Weighting};
 use crate::analysis::estimability::{self, Gap};
-use crate::analysis::engine::{Averager, Fit, LinearFunction, Hypothesis, Weighting};
-use crate::results::Table;
 use crate::analysis::{Question, estimability::gap_list, strata};
 use crate::design::{Effect, Term};
 use crate::diagnostic::words::{grouped, list};
 use crate::diagnostic::{Code, Diagnostic, Result, Watch, limits};
+use crate::results::Table;
 
 /// A complete layout's Type III hypothesis is written out when it has at most this many margins.
 const MOST_MARGINS: f64 = 300.0;

@@ -6,10 +6,10 @@ use super::rows::f_test;
 use crate::analysis::ErrorTerm;
 use crate::analysis::engine::SumOfSquares;
 use crate::analysis::question::square;
-use crate::results::{ChiSquare, Criterion, JointTest};
 use crate::diagnostic::words::{count, list};
 use crate::diagnostic::{Code, Diagnostic, Result};
 use crate::math::probability::{chi_square_tail, f_tail};
+use crate::results::{ChiSquare, Criterion, JointTest};
 
 /// A response depends on the others when they leave less than this share of its error.
 const DEPENDENT: f64 = 1e-10;

@@ -4,13 +4,13 @@ use std::rc::Rc;
 
 use super::anova::at_zero;
 use super::usual::{margins, usual};
+use crate::analysis::engine::{Averager, Fit, Hypothesis, LinearFunction, SumOfSquares};
 use crate::analysis::estimability::{Gap, gap_list};
-use crate::analysis::engine::{Averager, Fit, LinearFunction, Hypothesis, SumOfSquares};
 use crate::analysis::question::square;
-use crate::results::Reduction;
-use crate::analysis::{Question, Model};
+use crate::analysis::{Model, Question};
 use crate::design::{Effect, Term};
 use crate::diagnostic::{Code, Diagnostic, Result};
+use crate::results::Reduction;
 
 /// The drop in the residual sum of squares when `added` joins `after`.
 fn plain(question: &Question, added: &[Term], after: &[Term]) -> Result<SumOfSquares> {

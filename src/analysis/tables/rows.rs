@@ -3,11 +3,11 @@
 use super::multivariate::joint_test;
 use super::test::Tested;
 use crate::analysis::engine::{Fit, SumOfSquares};
-use crate::results::{FTest, LackOfFit, Table, TableRow, Test};
 use crate::analysis::{ErrorTerm, Question};
 use crate::design::Term;
 use crate::diagnostic::Result;
 use crate::math::probability::f_tail;
+use crate::results::{FTest, LackOfFit, Table, TableRow, Test};
 
 pub fn f_test(source: &str, sum: &SumOfSquares, error: &ErrorTerm, response: usize) -> FTest {
     let (ss, error_ms) = (sum.sscp[(response, response)], error.ms(response));
@@ -102,7 +102,11 @@ pub fn lack_of_fit(question: &Question) -> Result<Option<LackOfFit>> {
     }
     let (sum, df, sscp) = if sample.extra_cells.is_empty() {
         let (df, sscp) = fit.misfit();
-        (SumOfSquares { df, sscp }, sample.pure_df, sample.pure.clone())
+        (
+            SumOfSquares { df, sscp },
+            sample.pure_df,
+            sample.pure.clone(),
+        )
     } else {
         let terms = [&fit.terms[..], &[Term::of(sample.design.all())]].concat();
         let saturated = Fit::new(sample, terms, Default::default())?;

@@ -6,12 +6,12 @@ use super::readable::{fits_in_cells, readable, written};
 use super::rows;
 use super::uneven::warn_if_uneven;
 use super::usual::{margins, usual};
-use crate::analysis::engine::{LinearFunction, Hypothesis, SumOfSquares, Weighting};
-use crate::results::Table;
+use crate::analysis::engine::{Hypothesis, LinearFunction, SumOfSquares, Weighting};
 use crate::analysis::{Question, estimability};
 use crate::design::{Cell, Design, Effect, FactorSet, Term, contrasts, projected, set_of};
 use crate::diagnostic::words::count;
 use crate::diagnostic::{Code, Diagnostic, Result, limits};
+use crate::results::Table;
 
 /// A term with more margins than this is tested by comparing two fits, where that is the same.
 const MOST_LISTED: f64 = 150.0;
@@ -40,7 +40,11 @@ impl Tested {
 }
 
 /// Tests the testable part of the equations.
-pub fn test_equations(question: &Question, source: &str, equations: &[LinearFunction]) -> Result<Tested> {
+pub fn test_equations(
+    question: &Question,
+    source: &str,
+    equations: &[LinearFunction],
+) -> Result<Tested> {
     let fit = question.fit();
     let placed: Vec<LinearFunction> = equations
         .iter()
@@ -88,7 +92,14 @@ fn test_slice(
     cells: &[Cell],
     factors: FactorSet,
 ) -> Result<Tested> {
-    let hypothesis = usual(question.fit(), &question.averager, term, cells, factors, true)?;
+    let hypothesis = usual(
+        question.fit(),
+        &question.averager,
+        term,
+        cells,
+        factors,
+        true,
+    )?;
     warn_if_uneven(question, &hypothesis.equations);
     let mut tested = test_equations(question, source, &hypothesis.equations)?;
     if hypothesis.is_cut {

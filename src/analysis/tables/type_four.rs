@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use super::usual::margins;
 use crate::analysis::engine::{Averager, Fit, LinearFunction};
-use crate::design::{Cell, Selection, FactorSet, Term, members, projected};
+use crate::design::{Cell, FactorSet, Selection, Term, members, projected};
 use crate::diagnostic::{Result, checkpoint, limits};
 use crate::math::exact::Rational;
 use crate::math::exact::rational::ratio;
@@ -120,8 +120,9 @@ impl Builder<'_> {
             .iter()
             .map(weighted)
             .collect::<Result<Option<Vec<_>>>>()?;
-        Ok(means
-            .map(|means| LinearFunction::sum(means.iter().map(|(weight, mean)| (weight.clone(), mean)))))
+        Ok(means.map(|means| {
+            LinearFunction::sum(means.iter().map(|(weight, mean)| (weight.clone(), mean)))
+        }))
     }
 
     /// The level's contrast with the latest reference that allows one, and how many cells it averages.
@@ -177,8 +178,9 @@ pub fn type_four(fit: &Rc<Fit>, term: Term) -> Result<TypeFour> {
         design,
         extra & !children | design.ancestors(extra & !children),
     )?;
-    let agree =
-        |a: &Cell, b: &Cell, factors: FactorSet| members(factors).all(|factor| a[factor] == b[factor]);
+    let agree = |a: &Cell, b: &Cell, factors: FactorSet| {
+        members(factors).all(|factor| a[factor] == b[factor])
+    };
     let mut result = TypeFour {
         equations: Vec::new(),
         left_out: children != 0,

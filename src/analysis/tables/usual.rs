@@ -1,7 +1,7 @@
 //! A term's usual hypothesis: its table of marginal means is a sum of lower-order effects.
 
 use crate::analysis::engine::{Averager, Fit, LinearFunction};
-use crate::design::{Cell, Design, Selection, FactorSet, Term, contrasts, members};
+use crate::design::{Cell, Design, FactorSet, Selection, Term, contrasts, members};
 use crate::diagnostic::{Result, checkpoint, limits};
 
 /// The existing combinations of a term's factors, in the order declared.

@@ -15,7 +15,6 @@ pub enum Exit {
     Error,
 }
 
-
 /// Whether some output was lost, other than to a reader that had had enough.
 static FAILED: AtomicBool = AtomicBool::new(false);
 

@@ -11,4 +11,3 @@ pub fn is_data(file: &Path) -> bool {
         .to_lowercase();
     ["csv", "tsv", "xlsx", "xls", "ods", "gz"].contains(&ending.as_str())
 }
-

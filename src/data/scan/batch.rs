@@ -143,7 +143,8 @@ impl Batch {
     pub(super) fn read_operands(&mut self, view: View, mark: Mark, notes: &mut Notes) {
         let width = view.plan.operands.len();
         self.shorts.resize(self.entries.len(), Short::default());
-        self.operands.resize(self.entries.len() * width, DoubleDouble::NAN);
+        self.operands
+            .resize(self.entries.len() * width, DoubleDouble::NAN);
         for (index, Operand { source, name }) in view.plan.operands.iter().enumerate() {
             let (mut numbers, mut at) = (Numbers::new(mark), 0);
             while at < self.entries.len() {

@@ -178,8 +178,8 @@ impl Group {
         let (whole, rest) = (self.sum / count, self.sum % count);
         let squares = self.squares - whole * (self.sum + rest) - rest * rest / count;
         let squares = squares as f64 - (rest * rest % count) as f64 / count as f64;
-        let mean =
-            from_units(whole as i64) + DoubleDouble::from(rest as f64) / DoubleDouble::from(count as f64 * UNIT);
+        let mean = from_units(whole as i64)
+            + DoubleDouble::from(rest as f64) / DoubleDouble::from(count as f64 * UNIT);
         (mean, squares / (UNIT * UNIT))
     }
 }

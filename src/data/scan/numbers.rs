@@ -108,7 +108,12 @@ impl Numbers {
     }
 
     /// A missing value is NaN.
-    pub(super) fn read(&mut self, view: View, entry: Entry, source: Source) -> Result<DoubleDouble, Fault> {
+    pub(super) fn read(
+        &mut self,
+        view: View,
+        entry: Entry,
+        source: Source,
+    ) -> Result<DoubleDouble, Fault> {
         let (field, doubt) = (view.field(entry, source), || {
             Doubt::new(view, entry, source)
         });
@@ -135,7 +140,11 @@ impl Numbers {
         Ok(short.value())
     }
 
-    fn read_text(&mut self, text: &str, doubt: impl FnOnce() -> Doubt) -> Result<DoubleDouble, Fault> {
+    fn read_text(
+        &mut self,
+        text: &str,
+        doubt: impl FnOnce() -> Doubt,
+    ) -> Result<DoubleDouble, Fault> {
         if is_missing_number(text) {
             return Ok(DoubleDouble::NAN);
         }

@@ -5,12 +5,12 @@ use std::rc::Rc;
 
 use serde_json::Value as Json;
 
-use crate::results::{Expectation, Outcome};
 use crate::diagnostic::words::{significant, suggestions};
 use crate::diagnostic::{Code, Diagnostic, Result};
 use crate::interpreter::Step;
 use crate::interpreter::session::{Mode, Session};
 use crate::math::exact::rational::{from_f64, from_literal, magnitude, ratio, to_f64};
+use crate::results::{Expectation, Outcome};
 use crate::syntax::tree::{Comparator, Word};
 
 /// A name without its spaces and quotes, and with the factors of a term in any order.

@@ -1,8 +1,8 @@
 //! The not-estimable error: which cells are to blame, and the fixes that were tried and work.
 
 use super::Call;
-use crate::analysis::estimability::{self, Gap};
 use crate::analysis::engine::{LinearFunction, Weighting};
+use crate::analysis::estimability::{self, Gap};
 use crate::analysis::tables;
 use crate::design::{Effect, Term};
 use crate::diagnostic::words::{clipped, list};
@@ -288,8 +288,9 @@ impl Session {
             .map(|equation| equation.function.clone())
             .collect();
         // A side is named if it needs a cell that the whole equation needs.
-        let needed: foldhash::HashSet<Gap> =
-            estimability::gaps(fit, &first.function)?.into_iter().collect();
+        let needed: foldhash::HashSet<Gap> = estimability::gaps(fit, &first.function)?
+            .into_iter()
+            .collect();
         for (span, side) in &first.sides {
             let own = estimability::gaps(fit, side)?;
             if !own.is_empty() && own.iter().all(|gap| needed.contains(gap)) {

@@ -4,7 +4,6 @@ use std::rc::Rc;
 
 use super::{Call, Options, by_effect};
 use crate::analysis::engine::{LinearFunction, Weighting};
-use crate::results::{Estimates, Explanation, Table};
 use crate::analysis::tables::{self, Tested};
 use crate::analysis::{Question, estimates, strata};
 use crate::design::Effect;
@@ -13,6 +12,7 @@ use crate::diagnostic::{Code, Diagnostic, Result};
 use crate::interpreter::Session;
 use crate::interpreter::lower::{Lowering, effect};
 use crate::interpreter::state::NamedTest;
+use crate::results::{Estimates, Explanation, Table};
 use crate::syntax::tree::{Expression, Group, Modifier, Subject, Test, Word};
 
 /// The source of a row of equations that have no name.
@@ -80,7 +80,11 @@ impl Session {
                     .by
                     .map(|by| effect(question.design(), by))
                     .transpose()?;
-                tables::whole_hypothesis(question, effect(question.design(), term)?.term, by.as_ref())
+                tables::whole_hypothesis(
+                    question,
+                    effect(question.design(), term)?.term,
+                    by.as_ref(),
+                )
             }
         }
     }

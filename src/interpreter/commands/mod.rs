@@ -16,12 +16,12 @@ use super::lower::{effect, level};
 use super::run::Step;
 use super::session::{Mode, Session};
 use crate::analysis::estimates::{self, Adjustment, Comparison};
-use crate::results::{Comparisons, Estimates, Outcome};
 use crate::analysis::{Question, inspection, strata, tables};
 use crate::data::Label;
 use crate::design::{Effect, Term, is_subset};
 use crate::diagnostic::words::{count, list};
 use crate::diagnostic::{Code, Diagnostic, Result};
+use crate::results::{Comparisons, Estimates, Outcome};
 use crate::syntax::tree::{self, Command, Modifier, Statement};
 
 /// A command that is ready to run.

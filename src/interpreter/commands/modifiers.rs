@@ -5,7 +5,7 @@ use std::rc::Rc;
 use crate::analysis::engine::{Averager, Weighting};
 use crate::analysis::estimates::Adjustment;
 use crate::analysis::tables::TableType;
-use crate::analysis::{Question, Model};
+use crate::analysis::{Model, Question};
 use crate::design::Effect;
 use crate::diagnostic::words::{joined, suggestions};
 use crate::diagnostic::{Code, Diagnostic, Result, Span};
@@ -313,11 +313,7 @@ impl Session {
         Ok(Rc::new(given))
     }
 
-    pub(crate) fn question(
-        &self,
-        model: &Rc<Model>,
-        options: &Options,
-    ) -> Result<Question> {
+    pub(crate) fn question(&self, model: &Rc<Model>, options: &Options) -> Result<Question> {
         let design = &model.fit.sample.design;
         let response = |word: &Word| {
             let error = || {

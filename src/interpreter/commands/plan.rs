@@ -1,7 +1,7 @@
 //! What `anv check` shows of a result: its df and what can be estimated, and no outcome.
 
-use crate::results::{Estimates, Plan, Planned, Outcome};
 use crate::diagnostic::words::{count, list};
+use crate::results::{Estimates, Outcome, Plan, Planned};
 
 fn of_estimates(estimates: &Estimates, noun: &str) -> Plan {
     let rows: Vec<_> = estimates

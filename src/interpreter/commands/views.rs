@@ -2,14 +2,14 @@
 
 use super::{Call, Options, compare, means};
 use crate::analysis::inspection::{self, differences_figures, means_figures, residual_figures};
-use crate::results::figure::Figure;
-use crate::results::{Matrix, Picture, Outcome};
 use crate::diagnostic::words::suggestions;
 use crate::diagnostic::{Code, Diagnostic, Result, Source};
 use crate::interpreter::lower::effect;
 use crate::interpreter::session::{Mode, Session};
 use crate::interpreter::state::NamedTest;
-use crate::syntax::tree::{Command, StatementKind, Plot, Show, Subject, Term, Word};
+use crate::results::figure::Figure;
+use crate::results::{Matrix, Outcome, Picture};
+use crate::syntax::tree::{Command, Plot, Show, StatementKind, Subject, Term, Word};
 use crate::syntax::{Dialect, parse};
 
 /// The text as a term, if it is one.

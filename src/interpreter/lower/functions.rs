@@ -161,7 +161,9 @@ impl<'a> Lowering<'a> {
             Selection(vec![None; self.design.width()])
         });
         let function = match &expression.kind {
-            Node::Number(text) => from_literal(text).map(|literal| LinearFunction::constant(literal.0)),
+            Node::Number(text) => {
+                from_literal(text).map(|literal| LinearFunction::constant(literal.0))
+            }
             Node::Name(name) if ["mu", "μ", "µ"].contains(&name.as_str()) => {
                 self.mean(whole(), None)
             }

@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use super::{Lowering, effect};
 use crate::analysis::Model;
-use crate::analysis::engine::{LinearFunction, CellSummaries};
+use crate::analysis::engine::{CellSummaries, LinearFunction};
 use crate::design::{Effect, Term};
 use crate::diagnostic::{Code, Diagnostic, Result, Span};
 use crate::interpreter::state::Constraint;

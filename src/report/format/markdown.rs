@@ -5,9 +5,9 @@ use unicode_width::UnicodeWidthStr;
 use super::grid::{Align, Column};
 use super::markup::{Markup, report, whereabouts};
 use super::plain::harmless;
-use crate::results::figure::Figure;
 use crate::report::block::{Document, Row};
 use crate::report::plot;
+use crate::results::figure::Figure;
 
 pub fn markdown(document: &Document) -> String {
     report(document, &Markdown)
@@ -133,9 +133,9 @@ impl Markup for Markdown {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::results::figure::Layout;
     use crate::report::block::Block;
     use crate::report::format::samples::{awkward_labels, document, worked_example};
+    use crate::results::figure::Layout;
 
     #[test]
     fn a_report_has_prose_statements_results_and_sources() {

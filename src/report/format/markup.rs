@@ -3,10 +3,10 @@
 use super::diagnostic::{helps, title};
 use super::grid::{self, Column};
 use super::plain::{Run, harmless, runs, script_line, script_lines};
-use crate::results::figure::Figure;
 use crate::diagnostic::Diagnostic;
 use crate::diagnostic::words::{clipped, count};
 use crate::report::block::{Block, DataFile, Document, Row, Section};
+use crate::results::figure::Figure;
 
 /// Text comes plain and harmless, unless a method says that it takes finished (escaped) text.
 pub trait Markup {

@@ -1,8 +1,8 @@
 //! Blocks that the tests of the formats share.
 
-use crate::results::figure::{Axis, Figure, Layout};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::report::block::{Block, Cell, DataFile, Document, Row, Section, Table};
+use crate::results::figure::{Axis, Figure, Layout};
 
 pub fn row(cells: impl IntoIterator<Item = Cell>) -> Row {
     Row {

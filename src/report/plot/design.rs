@@ -9,8 +9,8 @@ use super::chart::{Chart, Frame};
 use super::legend::Key;
 use super::page::Page;
 use super::ruler::Ruler;
-use crate::results::figure::{Layout, Place};
 use crate::report::format::numbers::whole;
+use crate::results::figure::{Layout, Place};
 
 const ABSENT: Colour = rgb(0xd4d0c8);
 const FEWEST: Colour = rgb(0x8cc0e4);

@@ -7,8 +7,8 @@ use super::chart::{Chart, Frame};
 use super::legend::Key;
 use super::page::Page;
 use super::ruler::{MOST_LABEL_WIDTH, Ruler};
-use crate::results::figure::{Difference, DifferencesFigure};
 use crate::diagnostic::words::grouped;
+use crate::results::figure::{Difference, DifferencesFigure};
 
 /// Past this many, the rows are sorted by size and set close, to be read as a whole.
 const MOST_LABELLED: usize = 120;

@@ -7,9 +7,9 @@ use super::chart::{Chart, Frame};
 use super::legend::Key;
 use super::page::Page;
 use super::ruler::Ruler;
-use crate::results::figure::{MeanPoint, MeansFigure};
 use crate::diagnostic::words::grouped;
 use crate::report::format::number;
+use crate::results::figure::{MeanPoint, MeansFigure};
 
 /// The two counts share no factor, so this many lines each get their own pair of colour and shape.
 const MOST_NAMED_LINES: usize = PALETTE.len() * SHAPES.len();

@@ -3,9 +3,9 @@
 use super::canvas::{Anchor, Canvas, GREY, LINE_HEIGHT, fitted, picture};
 use super::chart::{Chart, Frame};
 use super::legend::Legend;
-use crate::results::figure::Axis;
 use crate::diagnostic::words::grouped;
 use crate::report::format::plain::filled;
+use crate::results::figure::Axis;
 
 const MARGIN: f64 = 12.0;
 const LEAST_WIDTH: f64 = 400.0;

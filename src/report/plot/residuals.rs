@@ -8,10 +8,10 @@ use super::canvas::{BLUE, Canvas, GREY, Marker, Point, Shape};
 use super::chart::{Chart, Frame};
 use super::page::Page;
 use super::ruler::Ruler;
-use crate::results::figure::ResidualsFigure;
 use crate::diagnostic::words::grouped;
 use crate::math::probability::normal_quantile;
 use crate::report::format::numbers::without_noise;
+use crate::results::figure::ResidualsFigure;
 
 const SIDE: f64 = 280.0;
 /// Past this many residuals, the points are thinned.

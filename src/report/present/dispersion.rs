@@ -2,8 +2,8 @@
 
 use super::tables::test_cells;
 use super::{Block, Cell, defined, footer, remarked, row, square, table, text, whole};
-use crate::results::{Criterion, JointTest, Table, Test};
 use crate::report::format::number;
+use crate::results::{Criterion, JointTest, Table, Test};
 
 fn criterion_cells(criterion: &Criterion) -> [Cell; 5] {
     let df = |df: Option<f64>| defined(Cell::Whole, df);

@@ -1,10 +1,10 @@
 //! Estimates, means, effects, comparisons and missing plots.
 
 use super::{Block, Cell, Row, defined, footer, framed, grid, remarked, row, table, text, whole};
-use crate::results::{Comparisons, Estimate, Estimates, Group, Imputation, Levels};
 use crate::analysis::rounded;
 use crate::diagnostic::words::grouped;
 use crate::report::format::number;
+use crate::results::{Comparisons, Estimate, Estimates, Group, Imputation, Levels};
 
 /// Past this many pairs, text shows only the ranked means.
 const MOST_PAIRS: usize = 60;

@@ -1,9 +1,9 @@
 //! Designs, matrices, checks of the assumptions, pictures and plans.
 
 use super::{Block, Cell, defined, framed, remarked, row, table, text, whole};
+use crate::diagnostic::words::{count, grouped};
 use crate::results::figure::Layout;
 use crate::results::{Checks, Description, Diagnosis, Matrix, Picture, Plan, Ratio};
-use crate::diagnostic::words::{count, grouped};
 
 const EMPTY: &str = ".";
 const ABSENT: &str = "x";

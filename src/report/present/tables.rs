@@ -3,8 +3,8 @@
 use super::{
     Block, Cell, Row, defined, dispersion, footer, framed, remarked, row, square, text, whole,
 };
-use crate::results::{Explanation, FTest, Reduction, Spread, Table, Test};
 use crate::report::format::number;
+use crate::results::{Explanation, FTest, Reduction, Spread, Table, Test};
 
 pub fn test_cells(test: &FTest) -> [Cell; 5] {
     [

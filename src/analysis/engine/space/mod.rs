@@ -11,8 +11,8 @@ use std::rc::Rc;
 use foldhash::HashMap;
 use indexmap::IndexMap;
 
-use super::{LinearFunction, CellSummaries};
-use crate::design::{Average, Cell, Classes, Product, FactorSet, Term, is_subset};
+use super::{CellSummaries, LinearFunction};
+use crate::design::{Average, Cell, Classes, FactorSet, Product, Term, is_subset};
 use crate::diagnostic::{Code, Diagnostic, Result, checkpoint, limits};
 use crate::math::exact::rational::{from_f64, to_f64};
 use crate::math::exact::{Kernel, Rational, Relations, Row, row};
@@ -137,7 +137,12 @@ fn kernel(indicators: &[TermColumns], cells: usize) -> Result<Kernel> {
 
 impl ModelMatrix {
     /// `terms` are maximal.
-    pub fn new(sample: &CellSummaries, terms: &[Term], weights: Rc<Vec<f64>>, path: Path) -> Result<Self> {
+    pub fn new(
+        sample: &CellSummaries,
+        terms: &[Term],
+        weights: Rc<Vec<f64>>,
+        path: Path,
+    ) -> Result<Self> {
         checkpoint()?;
         limits::COLUMN_ENTRIES.check(terms.len() * weights.len())?;
         let columns = |&term: &Term| TermColumns {
@@ -293,7 +298,13 @@ impl ModelMatrix {
     }
 
     /// As `lacks_own`, for any average within the cells that agree with `cell` on `known`.
-    pub fn lacks_cell(&self, sample: &CellSummaries, cell: &[u32], known: FactorSet, term: Term) -> bool {
+    pub fn lacks_cell(
+        &self,
+        sample: &CellSummaries,
+        cell: &[u32],
+        known: FactorSet,
+        term: Term,
+    ) -> bool {
         let mut own = self
             .blocks
             .iter()

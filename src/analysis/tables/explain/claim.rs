@@ -55,7 +55,11 @@ impl Claim {
     }
 
     /// The other equations, pruned, if they say the same under the model.
-    pub fn restated(&self, term: Term, others: Vec<LinearFunction>) -> Result<Option<Vec<LinearFunction>>> {
+    pub fn restated(
+        &self,
+        term: Term,
+        others: Vec<LinearFunction>,
+    ) -> Result<Option<Vec<LinearFunction>>> {
         let both = self.testable(term, &[&self.equations[..], &others].concat())?;
         let same = |found: &Testable| found.independent.len() == self.equations.len();
         let own = self

@@ -15,11 +15,11 @@ use super::cell_rows::CellRows;
 use super::readable::{fits_in_cells, readable};
 use super::test::{Tested, test_term};
 use crate::analysis::engine::{Averager, SumOfSquares, Weighting};
-use crate::results::{Explained, Explanation};
-use crate::analysis::{Question, Model};
+use crate::analysis::{Model, Question};
 use crate::design::Effect;
 use crate::diagnostic::{Code, Result, Watch};
 use crate::math::exact::rationed;
+use crate::results::{Explained, Explanation};
 
 /// With more filled cells than this, hypotheses are summarised.
 const MOST_FILLED: usize = 200;
@@ -83,7 +83,9 @@ impl Explainer<'_> {
             TableType::Four if !self.row.equations.is_empty() => {
                 vec![(claim(self.row.equations.clone(), true), false)]
             }
-            TableType::Three | TableType::Four => vec![(claim(rows.type_three(&fit.terms)?, true), false)],
+            TableType::Three | TableType::Four => {
+                vec![(claim(rows.type_three(&fit.terms)?, true), false)]
+            }
             _ => {
                 let (smaller, (larger, without)) =
                     (self.kind.adjusted_for(fit, term), self.larger()?);

@@ -11,10 +11,10 @@ use std::process::ExitCode;
 use cellmeans::{Format, Run, Session, Status};
 use clap::{CommandFactory, Parser};
 
-use arguments::{Arguments, Command, Destination};
 use crate::output::{self, Exit, complain, print, report};
 use crate::paths::is_data;
 use crate::progress;
+use arguments::{Arguments, Command, Destination};
 
 /// A damaged workbook can make its reader panic. That is caught and reported as an error of the data,
 /// so Rust's own report would only alarm.

@@ -5,9 +5,9 @@ use super::grid::{Align, Column, Entry};
 use super::markup::{Markup, report, whereabouts};
 use super::numbers::split_exponent;
 use super::plain::{harmless, xml_escaped};
-use crate::results::figure::Figure;
 use crate::report::block::{Document, Row};
 use crate::report::plot;
+use crate::results::figure::Figure;
 
 /// The characters of a table that fit across a printed page.
 const PAGE_WIDTH: f64 = 88.0;

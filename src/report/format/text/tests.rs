@@ -1,9 +1,9 @@
 use unicode_width::UnicodeWidthStr;
 
 use super::text;
-use crate::results::figure::{Figure, Layout};
 use crate::report::block::{Block, Cell, Row};
 use crate::report::format::samples::{hypothesis, label, large_table, row, searle, table};
+use crate::results::figure::{Figure, Layout};
 
 fn plain(block: Block) -> String {
     text(&[block], 4, false)

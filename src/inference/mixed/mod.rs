@@ -1,0 +1,6 @@
+//! Inference with more than one error.
+
+mod fixed_effects;
+mod reml;
+mod specification;
+mod strata;

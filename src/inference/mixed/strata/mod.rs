@@ -1,0 +1,1 @@
+//! Orthogonal designs, analysed stratum by stratum.

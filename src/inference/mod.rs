@@ -1,0 +1,3 @@
+//! A model and data to estimates, their covariance, degrees of freedom and tests.
+
+pub mod mixed;
