@@ -186,6 +186,12 @@ impl Session {
             Declaration::Let(name, expression) => return self.binding(name, expression),
             Declaration::Set(name, value) => return self.set(name, value),
             Declaration::Include(_) => return Ok(()),
+            _ => {
+                return Err(Diagnostic::new(
+                    Code::Invalid,
+                    "this statement is not available yet",
+                ));
+            }
         }
         self.state.sample_version = Version::default();
         Ok(())
@@ -236,6 +242,7 @@ impl Session {
             Rc::new(Factor {
                 name: name.clone(),
                 heading,
+                is_row_number: factor.is_row_number,
                 parents: factor.parents.clone(),
                 levels,
             }),

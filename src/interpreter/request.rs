@@ -44,7 +44,7 @@ pub fn formula(expression: &Expression) -> Result<Formula> {
         ),
         Node::Call(name, argument) => {
             match Function::NAMED.iter().find(|named| named.0 == name.text) {
-                Some(&(_, function)) => Formula::Call(function, Box::new(formula(argument)?)),
+                Some(&(_, function)) => Formula::Call(function, Box::new(formula(&argument[0])?)),
                 None => {
                     let error = Diagnostic::new(
                         Code::UnknownName,
@@ -207,11 +207,11 @@ pub fn request(state: &State, data: &Data) -> Result<Request> {
         layout: match &data.tree.layout {
             tree::Layout::Long => Layout::Long,
             tree::Layout::Summary => Layout::Summary,
-            tree::Layout::Wide(name) => Layout::Wide(
+            tree::Layout::Wide(names) => Layout::Wide(
                 state
                     .factors
-                    .get_index_of(&name.text)
-                    .ok_or_else(|| unknown_factor(name, state.factors.keys()))?,
+                    .get_index_of(&names[0].text)
+                    .ok_or_else(|| unknown_factor(&names[0], state.factors.keys()))?,
             ),
         },
         origin: Origin::Inline(Arc::new([])),

@@ -27,6 +27,7 @@ impl Default for Version {
 pub struct Factor {
     pub name: Word,
     pub heading: String,
+    pub is_row_number: bool,
     pub parents: Vec<Word>,
     pub levels: Option<Arc<[Label]>>,
 }
@@ -110,7 +111,7 @@ pub struct State {
     pub absent: Vec<Rc<Subscripts>>,
     /// Of all the above.
     pub sample_version: Version,
-    pub model: Option<Rc<(Span, Vec<tree::Term>)>>,
+    pub model: Option<Rc<(Span, Vec<tree::ModelPart>)>>,
     pub constraints: Vec<Rc<Constraint>>,
     pub model_version: Version,
     /// Dropped ones too, which `given` can still name.

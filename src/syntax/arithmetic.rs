@@ -20,6 +20,16 @@ impl Builder<'_> {
                 .map(|side| self.expression(side))
                 .collect()
         };
+        let chains = parts.all(Rule::chain).map(chain).collect::<Result<_>>()?;
+        Ok(Group {
+            span,
+            chains,
+            repeats: self.repeats(&parts),
+        })
+    }
+
+    /// The variables after `for`.
+    pub fn repeats(&self, parts: &Children) -> Vec<(Word, Domain)> {
         let repeat = |pair: Pair| {
             let parts = Children::of(pair.clone());
             let domain = match parts.last().as_rule() {
@@ -28,12 +38,7 @@ impl Builder<'_> {
             };
             (self.word(parts.at(0)), domain)
         };
-        let chains = parts.all(Rule::chain).map(chain).collect::<Result<_>>()?;
-        Ok(Group {
-            span,
-            chains,
-            repeats: parts.all(Rule::repeat).map(repeat).collect(),
-        })
+        parts.all(Rule::repeat).map(repeat).collect()
     }
 
     /// The labels and ranges in a rule, and in any set within it.
@@ -151,10 +156,10 @@ impl Builder<'_> {
             ),
             Rule::mean => Node::Mean(self.subscripts(parts.last())),
             Rule::slope => Node::Slope(self.word(parts.at(2)), subscripts()),
-            Rule::call => Node::Call(
-                self.word(parts.at(0)),
-                Box::new(self.expression(parts.at(2))?),
-            ),
+            Rule::call => {
+                let arguments = parts.all(Rule::sum).map(|pair| self.expression(pair));
+                Node::Call(self.word(parts.at(0)), arguments.collect::<Result<_>>()?)
+            }
             _ => return self.expression(pair),
         };
         Ok(Expression { span, kind })

@@ -20,6 +20,7 @@ pub fn statement(builder: &Builder, pair: Pair) -> Result<Statement> {
         span: builder.whole.clone(),
         kind,
         implied: None,
+        as_bare: None,
     })
 }
 
@@ -35,7 +36,7 @@ pub fn bare(builder: &Builder, pair: Pair) -> Result<Statement> {
         ),
         None => (
             "estimate",
-            Command::Estimate(None, builder.expression(parts.at(0))?),
+            Command::Estimate(builder.estimate(&parts, parts.at(0))?),
         ),
     };
     let kind = StatementKind::Command(command, builder.modifiers(&parts)?);
@@ -43,6 +44,7 @@ pub fn bare(builder: &Builder, pair: Pair) -> Result<Statement> {
         span: builder.whole.clone(),
         kind,
         implied: Some(implied),
+        as_bare: None,
     })
 }
 
@@ -123,7 +125,17 @@ impl Builder<'_> {
                     .map(|p| self.subscripts(p))
                     .collect(),
             ),
-            Rule::model => Declaration::Model(self.terms(&parts)),
+            Rule::model => Declaration::Model(self.model(&parts)),
+            Rule::random => Declaration::Random(self.splits(&parts)),
+            Rule::fixed => Declaration::Fixed(self.splits(&parts)),
+            Rule::repeated => Declaration::Repeated(Repeated {
+                within: self.terms(&Children::of(parts.at(1))),
+                subject: self.term(parts.at(3)),
+                covariance: parts.find(Rule::name).map(|pair| self.word(pair)),
+            }),
+            Rule::variance => Declaration::VarianceBy(self.term(parts.last())),
+            Rule::weight => Declaration::Weight(self.variable(parts.last())?),
+            Rule::caption => Declaration::Label(self.word(parts.at(1)), self.word(parts.last())),
             Rule::constraint => {
                 Declaration::Constraint(self.title(&parts), self.restriction(parts.last())?)
             }
@@ -137,12 +149,42 @@ impl Builder<'_> {
         }))
     }
 
+    fn model(&self, parts: &Children) -> Vec<ModelPart> {
+        let part = |pair: &Pair| match pair.as_rule() {
+            Rule::term => Some(ModelPart::Term(self.term(pair.clone()))),
+            Rule::up_to => {
+                let inner = Children::of(pair.clone());
+                Some(ModelPart::UpToOrder {
+                    terms: self.terms(&inner),
+                    order: self.word(inner.last()),
+                })
+            }
+            _ => None,
+        };
+        parts.0.iter().filter_map(part).collect()
+    }
+
+    fn splits(&self, parts: &Children) -> Vec<Splits> {
+        parts
+            .all(Rule::splits)
+            .map(|pair| self.terms(&Children::of(pair)))
+            .collect()
+    }
+
     fn factor(&self, pair: Pair) -> Factor {
         let parts = Children::of(pair);
         let last_of = |rule| parts.find(rule).map(|pair| Children::of(pair).last());
+        let source = last_of(Rule::heading);
+        let is_row_number = source
+            .as_ref()
+            .is_some_and(|pair| pair.as_rule() == Rule::row_number);
+
         Factor {
             name: self.word(parts.at(0)),
-            heading: last_of(Rule::heading).map(|pair| self.word(pair)),
+            heading: source
+                .filter(|_| !is_row_number)
+                .map(|pair| self.word(pair)),
+            is_row_number,
             parents: last_of(Rule::parents)
                 .map(|pair| self.term(pair).names)
                 .unwrap_or_default(),
@@ -164,7 +206,7 @@ impl Builder<'_> {
 
     fn data(&self, parts: &Children) -> Result<Data> {
         let layout = match parts.at(1).as_rule() {
-            Rule::wide => Layout::Wide(self.word(Children::of(parts.at(1)).last())),
+            Rule::wide => Layout::Wide(self.words(&Children::of(parts.at(1)), Rule::name)),
             Rule::kw_summary => Layout::Summary,
             _ => Layout::Long,
         };
@@ -173,17 +215,30 @@ impl Builder<'_> {
             Rule::table => DataSource::Table(inline_table::rows(&self.span(&source))?),
             _ => DataSource::File(self.word(source)),
         };
-        let option = |pair| Children::of(pair);
-        let options = parts
-            .all(Rule::option)
-            .map(option)
-            .map(|o| (self.word(o.at(0)), self.word(o.at(1))));
+
+        let (mut options, mut missing, mut fill) = (Vec::new(), Vec::new(), Vec::new());
+        for option in parts.all(Rule::option).map(Children::of) {
+            let values = option
+                .0
+                .iter()
+                .skip(1)
+                .step_by(2)
+                .map(|pair| self.word(pair.clone()));
+            match option.at(0).as_rule() {
+                Rule::kw_missing => missing.extend(values),
+                Rule::kw_fill => fill.extend(values),
+                _ => options.push((self.word(option.at(0)), self.word(option.at(1)))),
+            }
+        }
+
         let filter = parts.find(Rule::any_of).map(|pair| self.condition(pair));
         Ok(Data {
             span: self.whole.clone(),
             layout,
             source,
-            options: options.collect(),
+            options,
+            missing,
+            fill,
             filter,
         })
     }
@@ -225,14 +280,24 @@ impl Builder<'_> {
             Rule::explain => {
                 return Ok(match self.command(parts.last())? {
                     (Command::Test(test), modifiers) => (Command::ExplainTest(test), modifiers),
+                    (Command::Trend(term), modifiers) => (Command::ExplainTrend(term), modifiers),
                     (_, modifiers) => (Command::ExplainAnova, modifiers),
                 });
             }
+            Rule::power_of => {
+                return Ok(match self.command(parts.last())? {
+                    (Command::Test(test), modifiers) => (Command::PowerTest(test), modifiers),
+                    (_, modifiers) => (Command::PowerAnova, modifiers),
+                });
+            }
+            Rule::trend => Command::Trend(term(1)),
+            Rule::variances => Command::Variances,
+            Rule::predict => Command::Predict(term(1)),
             Rule::test => Command::Test(self.test(&parts)?),
-            Rule::estimate => Command::Estimate(
-                self.title(&parts),
-                self.expression(parts.at(parts.0.len() - 2))?,
-            ),
+            Rule::estimate => {
+                let position = 1 + usize::from(parts.find(Rule::title).is_some());
+                Command::Estimate(self.estimate(&parts, parts.at(position))?)
+            }
             Rule::anova => Command::Anova,
             Rule::reduction => {
                 let mut sides = parts
@@ -255,7 +320,7 @@ impl Builder<'_> {
             Rule::diagnose => Command::Diagnose,
             Rule::show => Command::Show(match parts.at(1).as_rule() {
                 Rule::kw_design => Show::Design,
-                Rule::kw_cells => Show::Cells,
+                Rule::kw_cells => Show::Cells(self.terms(&parts).pop()),
                 Rule::kw_W => Show::W,
                 Rule::kw_G => Show::G,
                 Rule::kw_H => Show::H(self.word(parts.at(2))),
@@ -264,6 +329,8 @@ impl Builder<'_> {
             Rule::plot => Command::Plot(match parts.at(1).as_rule() {
                 Rule::kw_means => Plot::Means(term(2)),
                 Rule::kw_compare => Plot::Compare(term(2)),
+                Rule::kw_predict => Plot::Predict(term(2)),
+                Rule::kw_fit => Plot::Fit(term(2)),
                 Rule::kw_residuals => Plot::Residuals,
                 _ => Plot::Design,
             }),
@@ -278,6 +345,14 @@ impl Builder<'_> {
             }
         };
         Ok((command, self.modifiers(&parts)?))
+    }
+
+    fn estimate(&self, parts: &Children, function: Pair) -> Result<Estimate> {
+        Ok(Estimate {
+            name: self.title(parts),
+            function: self.expression(function)?,
+            repeats: self.repeats(parts),
+        })
     }
 
     fn test(&self, parts: &Children) -> Result<Test> {
@@ -344,6 +419,12 @@ impl Builder<'_> {
             }
             (Rule::kw_adjust, _) => ModifierKind::Adjust(word()),
             (Rule::kw_type, _) => ModifierKind::Type(word()),
+            (Rule::kw_together, _) => ModifierKind::Together,
+            (Rule::kw_with, _) => {
+                let extras = parts.0.iter().skip(1).step_by(2);
+                ModifierKind::With(extras.map(|pair| self.word(pair.clone())).collect())
+            }
+            (Rule::kw_target, _) => ModifierKind::Target(word()),
             _ => ModifierKind::To(word()),
         };
         Ok(Modifier {

@@ -8,10 +8,20 @@ use crate::diagnostic::words::{clipped, joined, nearest};
 use crate::diagnostic::{Code, Diagnostic, Span};
 
 /// Each statement's keyword, with an example of it.
-const STATEMENTS: [(&str, &str); 25] = [
+const STATEMENTS: [(&str, &str); 35] = [
     ("factor", "factor diet: low, \"very high\""),
     ("response", "response gain = \"Gain (kg)\""),
     ("covariate", "covariate age"),
+    ("random", "random block, block*variety"),
+    ("fixed", "fixed block"),
+    ("repeated", "repeated time in subject"),
+    ("variance", "variance by site"),
+    ("weight", "weight w = 1/se^2"),
+    ("label", "label yield \"Grain yield (t/ha)\""),
+    ("variances", "variances"),
+    ("predict", "predict variety"),
+    ("trend", "trend dose by A"),
+    ("power", "power anova target 0.9"),
     ("data", "data \"trial.csv\" where site = north"),
     ("within", "within df 301 ss 4466.9"),
     ("absent", "absent [1, 2], [3, .]"),
@@ -36,8 +46,9 @@ const STATEMENTS: [(&str, &str); 25] = [
     ("expect", "expect A.p < 0.05"),
 ];
 
-pub const MODIFIERS: [&str; 11] = [
+pub const MODIFIERS: [&str; 14] = [
     "using", "partial", "given", "against", "at", "on", "by", "vs", "adjust", "type", "to",
+    "together", "with", "target",
 ];
 
 /// The keywords with which a rule can start.
@@ -45,7 +56,14 @@ pub fn keywords_of(rule: Rule) -> Vec<String> {
     let words: Vec<&str> = match rule {
         Rule::statement => STATEMENTS.iter().map(|statement| statement.0).collect(),
         Rule::modifier | Rule::modifiers => MODIFIERS.into(),
-        Rule::option => vec!["sheet", "decimal", "separator", "encoding"],
+        Rule::option => vec![
+            "sheet",
+            "decimal",
+            "separator",
+            "encoding",
+            "missing",
+            "fill",
+        ],
         _ => {
             return format!("{rule:?}")
                 .strip_prefix("kw_")

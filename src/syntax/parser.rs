@@ -37,9 +37,24 @@ pub struct Script {
     pub lacks_declarations: bool,
 }
 
-const COMMANDS: [&str; 13] = [
-    "test", "estimate", "anova", "explain", "R", "means", "compare", "effects", "impute",
-    "diagnose", "show", "plot", "expect",
+const COMMANDS: [&str; 17] = [
+    "test",
+    "estimate",
+    "anova",
+    "explain",
+    "R",
+    "means",
+    "compare",
+    "effects",
+    "impute",
+    "diagnose",
+    "show",
+    "plot",
+    "expect",
+    "variances",
+    "predict",
+    "trend",
+    "power",
 ];
 
 /// Where the grammar gave up, and what it would have taken there.
@@ -94,10 +109,42 @@ pub fn expected_next(start: &str) -> (Vec<String>, bool) {
     }
 }
 
+/// The statements whose keywords `let` may have named before they were keywords.
+const LATER_KEYWORDS: [&str; 10] = [
+    "random",
+    "fixed",
+    "repeated",
+    "variance",
+    "weight",
+    "label",
+    "variances",
+    "predict",
+    "trend",
+    "power",
+];
+
+fn as_bare(builder: &Builder) -> Option<Box<Statement>> {
+    let text = builder.whole.text();
+    if !LATER_KEYWORDS.iter().any(|word| text.starts_with(word)) {
+        return None;
+    }
+
+    let pair = recognise(Rule::bare, text).ok()?;
+    build::bare(builder, pair).ok().map(Box::new)
+}
+
 fn statement(span: &Span, dialect: Dialect) -> Result<Statement> {
     let builder = Builder { whole: span };
     let failure = match recognise(Rule::statement, span.text()) {
-        Ok(pair) => return build::statement(&builder, pair),
+        Ok(pair) => {
+            let as_bare = (dialect == Dialect::Interactive)
+                .then(|| as_bare(&builder))
+                .flatten();
+            return Ok(Statement {
+                as_bare,
+                ..build::statement(&builder, pair)?
+            });
+        }
         Err(failure) => failure,
     };
     if dialect == Dialect::Interactive && !mistakes::is_misspelt_command(span.text()) {

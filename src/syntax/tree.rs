@@ -17,6 +17,9 @@ pub struct Statement {
     pub kind: StatementKind,
     /// The keyword that a bare line of the REPL leaves out.
     pub implied: Option<&'static str>,
+    /// A line of the REPL that is also a bare function or equation, as that. It holds if `let` has
+    /// named the line's first word.
+    pub as_bare: Option<Box<Statement>>,
 }
 
 #[derive(Clone, Debug)]
@@ -31,23 +34,60 @@ pub enum Declaration {
     Responses(Vec<Variable>),
     Covariates(Vec<Variable>),
     Data(Data),
-    Within { df: Word, ss: Vec<Vec<Word>> },
+    Within {
+        df: Word,
+        ss: Vec<Vec<Word>>,
+    },
     Absent(Vec<Subscripts>),
-    Model(Vec<Term>),
+    Model(Vec<ModelPart>),
     Constraint(Option<Word>, Restriction),
     Drop(Vec<Word>),
     Let(Word, Expression),
     Include(Word),
     Set(Word, Word),
+    /// A variable's name, and the text that stands for it in headings.
+    Label(Word, Word),
+    Random(Vec<Splits>),
+    Fixed(Vec<Splits>),
+    Repeated(Repeated),
+    VarianceBy(Term),
+    Weight(Variable),
+}
+
+#[derive(Clone, Debug)]
+pub enum ModelPart {
+    Term(Term),
+    /// `(A + B + C)^2`.
+    UpToOrder {
+        terms: Vec<Term>,
+        order: Word,
+    },
+}
+
+/// `rep/water/tillage`: each term splits the units of those before it. A plain term is a list of one.
+pub type Splits = Vec<Term>;
+
+#[derive(Clone, Debug)]
+pub struct Repeated {
+    pub within: Vec<Term>,
+    pub subject: Term,
+    /// The word after `using`.
+    pub covariance: Option<Word>,
 }
 
 #[derive(Clone, Debug)]
 pub enum Command {
     Test(Test),
-    Estimate(Option<Word>, Expression),
+    Estimate(Estimate),
     Anova,
     ExplainAnova,
     ExplainTest(Test),
+    Trend(Term),
+    ExplainTrend(Term),
+    PowerAnova,
+    PowerTest(Test),
+    Variances,
+    Predict(Term),
     Reduction {
         restricted: bool,
         added: Vec<Term>,
@@ -74,6 +114,14 @@ pub struct Test {
 }
 
 #[derive(Clone, Debug)]
+pub struct Estimate {
+    pub name: Option<Word>,
+    pub function: Expression,
+    /// The `for` variables.
+    pub repeats: Vec<(Word, Domain)>,
+}
+
+#[derive(Clone, Debug)]
 pub enum Subject {
     Term(Term),
     Equations(Vec<Group>),
@@ -82,7 +130,7 @@ pub enum Subject {
 #[derive(Clone, Debug)]
 pub enum Show {
     Design,
-    Cells,
+    Cells(Option<Term>),
     W,
     G,
     H(Word),
@@ -93,6 +141,8 @@ pub enum Show {
 pub enum Plot {
     Means(Term),
     Compare(Term),
+    Predict(Term),
+    Fit(Term),
     Residuals,
     Design,
 }
@@ -118,6 +168,10 @@ pub enum ModifierKind {
     Adjust(Word),
     Type(Word),
     To(Word),
+    Together,
+    /// Some of `sizes`, `points` and `letters`.
+    With(Vec<Word>),
+    Target(Word),
 }
 
 #[derive(Clone, Debug)]
@@ -130,6 +184,8 @@ pub enum Restriction {
 pub struct Factor {
     pub name: Word,
     pub heading: Option<Word>,
+    /// `= row()`.
+    pub is_row_number: bool,
     pub parents: Vec<Word>,
     pub levels: Option<Vec<Level>>,
 }
@@ -153,13 +209,17 @@ pub struct Data {
     pub source: DataSource,
     /// Each option's keyword and value.
     pub options: Vec<(Word, Word)>,
+    /// The values after `missing`.
+    pub missing: Vec<Word>,
+    /// The columns after `fill`.
+    pub fill: Vec<Word>,
     pub filter: Option<Condition>,
 }
 
 #[derive(Clone, Debug)]
 pub enum Layout {
     Long,
-    Wide(Word),
+    Wide(Vec<Word>),
     Summary,
 }
 
@@ -226,7 +286,7 @@ pub enum Node {
     Compact(String),
     Mean(Subscripts),
     Slope(Word, Option<Subscripts>),
-    Call(Word, Box<Expression>),
+    Call(Word, Vec<Expression>),
     Negative(Box<Expression>),
     /// Operators of one precedence, applied from left to right; flat, so long sums need no depth.
     Chain(Box<Expression>, Vec<(Operator, Expression)>),

@@ -346,7 +346,11 @@ impl Session {
                     equations,
                 )
             }
-            Command::Estimate(name, expression) => {
+            Command::Estimate(crate::syntax::tree::Estimate {
+                name,
+                function: expression,
+                ..
+            }) => {
                 let function = Lowering::weighted(&question.averager, &self.state.bindings)
                     .function(expression, self.state.scope())?;
                 (

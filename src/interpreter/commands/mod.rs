@@ -38,7 +38,9 @@ fn title(command: &Command) -> Option<&str> {
         Command::Test(tree::Test {
             name: Some(name), ..
         })
-        | Command::Estimate(Some(name), _) => Some(&name.text),
+        | Command::Estimate(tree::Estimate {
+            name: Some(name), ..
+        }) => Some(&name.text),
         Command::Test(tree::Test {
             subject: tree::Subject::Term(term),
             ..
@@ -147,9 +149,11 @@ impl Session {
         Ok(match command {
             Command::Test(test) => Outcome::Test(self.test(test, call)?),
             Command::ExplainTest(test) => Outcome::Explain(self.explain_test(test, call)?),
-            Command::Estimate(name, expression) => {
-                Outcome::Estimate(self.estimate(name.as_ref(), expression, call)?)
-            }
+            Command::Estimate(tree::Estimate {
+                name,
+                function: expression,
+                ..
+            }) => Outcome::Estimate(self.estimate(name.as_ref(), expression, call)?),
             Command::Anova => Outcome::Anova(tables::anova(question, call.options.kind()?)?),
             Command::ExplainAnova => Outcome::Explain(tables::explain_anova(
                 question,
@@ -186,6 +190,12 @@ impl Session {
             Command::Show(show) => self.show(show, call)?,
             Command::Plot(plot) => Outcome::Plot(self.plot(plot, call)?),
             Command::Expect { .. } => Outcome::Error,
+            _ => {
+                return Err(Diagnostic::new(
+                    Code::Invalid,
+                    "this command is not available yet",
+                ));
+            }
         })
     }
 }

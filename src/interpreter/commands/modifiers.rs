@@ -55,7 +55,7 @@ pub fn allowed(command: &Command) -> (&'static str, &'static str) {
         Command::Diagnose => ("`diagnose`", "on"),
         Command::Show(Show::Covariance(_)) => ("`show cov`", "using given against at on"),
         Command::Show(Show::Design | Show::G) => ("this `show`", "given"),
-        Command::Show(Show::Cells) => ("`show cells`", "on"),
+        Command::Show(Show::Cells(_)) => ("`show cells`", "on"),
         Command::Show(Show::H(_)) => ("`show H`", "using"),
         Command::Plot(Plot::Means(_)) => ("`plot means`", "to by using given against at on"),
         Command::Plot(Plot::Compare(_)) => (
@@ -64,7 +64,7 @@ pub fn allowed(command: &Command) -> (&'static str, &'static str) {
         ),
         Command::Plot(Plot::Residuals) => ("`plot residuals`", "to on"),
         Command::Plot(Plot::Design) => ("`plot design`", "to"),
-        Command::Show(Show::W) | Command::Expect { .. } => ("this command", ""),
+        _ => ("this command", ""),
     }
 }
 
@@ -158,7 +158,7 @@ impl<'a> Options<'a> {
                         Some(choice(word, "weighting", &Weighting::ALL, Weighting::name)?)
                 }
                 ModifierKind::Partial => options.partial = true,
-                ModifierKind::Given(_) | ModifierKind::GivenName(_) => {}
+
                 ModifierKind::Against(term) => options.against = Some(term),
                 ModifierKind::At(places) => options.at.extend(places),
                 ModifierKind::On(word) => options.on = Some(word),
@@ -174,6 +174,7 @@ impl<'a> Options<'a> {
                 }
                 ModifierKind::Type(word) => options.numbered = Some(numbered(word)?),
                 ModifierKind::To(word) => options.to = Some(word),
+                _ => {}
             }
             if ["given", "against", "at", "on"].contains(&modifier.keyword.text.as_str()) {
                 options.repeated += &format!(" {}", modifier.span.one_line());

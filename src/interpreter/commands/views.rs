@@ -29,7 +29,7 @@ impl Session {
         let question = call.question;
         Ok(Outcome::Matrix(match show {
             Show::Design => return inspection::describe(question).map(Outcome::Design),
-            Show::Cells => inspection::cell_summaries(question)?,
+            Show::Cells(_) => inspection::cell_summaries(question)?,
             Show::W => inspection::incidence_matrix(question)?,
             Show::G => inspection::constraint_matrix(question)?,
             Show::H(name) => self.hypothesis_matrix(name, call)?,
@@ -125,6 +125,12 @@ impl Session {
                     differences_figures(&found),
                 )
             })?,
+            Plot::Predict(_) | Plot::Fit(_) => {
+                return Err(Diagnostic::new(
+                    Code::Invalid,
+                    "this plot is not available yet",
+                ));
+            }
             Plot::Design => (
                 "Counts of the design".into(),
                 vec![Figure::Design(inspection::layout(&question.fit().sample)?)],

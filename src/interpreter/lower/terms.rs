@@ -2,8 +2,8 @@
 
 use crate::design::{Effect, Schema, Variable};
 use crate::diagnostic::words::{list, nearest, suggestions};
-use crate::diagnostic::{Code, Diagnostic, Result};
-use crate::syntax::tree::{Term, Word};
+use crate::diagnostic::{Code, Diagnostic, Result, limits};
+use crate::syntax::tree::{ModelPart, Term, Word};
 
 pub fn unknown_factor<'a>(
     word: &Word,
@@ -113,16 +113,80 @@ pub fn effect(schema: &Schema, term: &Term) -> Result<Effect> {
     Ok(schema.effect(&variables(schema, term)?))
 }
 
+/// The products of up to `order` of the terms, lowest order first, as in `A*B*C`.
+fn products(schema: &Schema, terms: &[Term], order: &Word) -> Result<Vec<Term>> {
+    let most = order
+        .text
+        .parse::<usize>()
+        .ok()
+        .filter(|most| *most > 0)
+        .ok_or_else(|| {
+            Diagnostic::new(
+                Code::Invalid,
+                "the order must be a whole number of at least 1",
+            )
+            .at(&order.span)
+            .with_help("^2 gives the main effects and the interactions of two factors")
+        })?;
+    terms
+        .iter()
+        .try_for_each(|term| variables(schema, term).map(drop))?;
+
+    // Each product grows from a smaller one by a later term.
+    let mut products: Vec<(Term, usize, usize)> = terms
+        .iter()
+        .enumerate()
+        .map(|(at, term)| (term.clone(), at, 1))
+        .collect();
+    let mut next = 0;
+    while let Some((product, last, size)) =
+        products.get(next).cloned().filter(|entry| entry.2 < most)
+    {
+        for (at, term) in terms.iter().enumerate().skip(last + 1) {
+            products.push((crossed(&product, term), at, size + 1));
+        }
+        limits::TERMS
+            .check(products.len())
+            .map_err(|error| error.at(&order.span))?;
+        next += 1;
+    }
+
+    Ok(products.into_iter().map(|entry| entry.0).collect())
+}
+
+/// The term with the variables of both.
+pub fn crossed(first: &Term, second: &Term) -> Term {
+    let is_new = |word: &&Word| first.names.iter().all(|own| own.text != word.text);
+    Term {
+        span: first.span.to(&second.span),
+        names: first
+            .names
+            .iter()
+            .chain(second.names.iter().filter(is_new))
+            .cloned()
+            .collect(),
+        parents: [&first.parents[..], &second.parents].concat(),
+    }
+}
+
 /// The terms of a `model` statement with their margins, or those of the default model.
-pub fn model_effects(schema: &Schema, terms: Option<&[Term]>) -> Result<Vec<Effect>> {
-    let Some(terms) = terms else {
+pub fn model_effects(schema: &Schema, parts: Option<&[ModelPart]>) -> Result<Vec<Effect>> {
+    let Some(parts) = parts else {
         return schema.full_model();
     };
+
     let mut effects = Vec::new();
-    for term in terms {
-        schema
-            .add_with_margins(&variables(schema, term)?, &mut effects)
-            .map_err(|error| error.at(&term.span))?;
+    for part in parts {
+        let terms = match part {
+            ModelPart::Term(term) => vec![term.clone()],
+            ModelPart::UpToOrder { terms, order } => products(schema, terms, order)?,
+        };
+        for term in terms {
+            schema
+                .add_with_margins(&variables(schema, &term)?, &mut effects)
+                .map_err(|error| error.at(&term.span))?;
+        }
     }
+
     Ok(effects)
 }
