@@ -17,6 +17,8 @@ pub struct Cells {
     /// Empty, as is `spread`, if the entries are single observations.
     pub counts: Vec<f64>,
     pub spread: Vec<f64>,
+    /// The sum of each entry's weights; empty if there are none. Weighted entries have `counts`.
+    pub weights: Vec<f64>,
 }
 
 /// The entries in order of their levels, and where in that order each cell's run ends.
@@ -63,6 +65,7 @@ impl Cells {
         self.means.extend(&other.means);
         self.counts.extend(&other.counts);
         self.spread.extend(&other.spread);
+        self.weights.extend(&other.weights);
     }
 
     /// One entry for each cell, with the first factor varying slowest.
@@ -106,24 +109,40 @@ impl Cells {
             ),
         };
         let ((levels, means), (counts, spread)) = both(entries.len(), by_level, by_count);
+        let weights = match self.weights.is_empty() {
+            true => Vec::new(),
+            false => gather(&self.weights, 1, entries),
+        };
         Self {
             levels,
             means,
             counts,
             spread,
+            weights,
             ..*self
         }
     }
 
     fn pool<const GROUPS: bool>(&mut self, cell: usize, from: &Self, members: &[u32]) {
         let members = || members.iter().map(|&entry| entry as usize);
-        let count = |entry: usize| if GROUPS { from.counts[entry] } else { 1.0 };
-        let value = |entry: usize, variable: usize| from.means[entry * from.variables + variable];
-        let total: f64 = if GROUPS {
-            members().map(count).sum()
+        let is_weighted = !from.weights.is_empty();
+        let weights = if is_weighted {
+            &from.weights
         } else {
-            members().len() as f64
+            &from.counts
         };
+        let value = |entry: usize, variable: usize| from.means[entry * from.variables + variable];
+
+        self.counts[cell] = match GROUPS {
+            true => members().map(|entry| from.counts[entry]).sum(),
+            false => members().len() as f64,
+        };
+        let mut total = DoubleDouble::from(self.counts[cell]);
+        if is_weighted {
+            total = DoubleDouble::total(members().map(|entry| weights[entry].into()));
+            self.weights[cell] = total.high;
+        }
+
         let means = &mut self.means[cell * from.variables..][..from.variables];
         // Measured from the first, equal values have exactly that mean.
         for (variable, mean) in means.iter_mut().enumerate() {
@@ -133,13 +152,14 @@ impl Cells {
                 let mut step = DoubleDouble::sum(value.high, -anchor.high);
                 step.low += value.low - anchor.low;
                 if GROUPS {
-                    step * DoubleDouble::from(count(entry))
+                    step * DoubleDouble::from(weights[entry])
                 } else {
                     step
                 }
             }));
-            *mean = anchor + sum / DoubleDouble::from(total);
+            *mean = anchor + sum / total;
         }
+
         let pairs = (0..from.variables).flat_map(|row| (0..=row).map(move |column| (row, column)));
         for (at, (row, column)) in pairs.enumerate() {
             let (row_mean, column_mean) = (means[row], means[column]);
@@ -147,14 +167,13 @@ impl Cells {
                 let product =
                     value(entry, row).minus(row_mean) * value(entry, column).minus(column_mean);
                 DoubleDouble::from(if GROUPS {
-                    count(entry) * product + from.spread[entry * from.triangle() + at]
+                    weights[entry] * product + from.spread[entry * from.triangle() + at]
                 } else {
                     product
                 })
             }));
             self.spread[cell * from.triangle() + at] = sum.high;
         }
-        self.counts[cell] = total;
     }
 
     fn runs(&self) -> Runs {

@@ -4,8 +4,10 @@
 //! columns; `scan` turns a chunk into observations; `cells` pools them. `pass` drives the four.
 
 mod cells;
+mod dataset;
 mod decimal;
 mod files;
+mod formula;
 mod label;
 pub mod limits;
 mod number;
@@ -25,6 +27,7 @@ mod warnings;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 pub use files::{Disk, Files, sha256};
+pub use formula::{ElementaryFunction, Formula, Operator};
 pub use label::{Label, LevelIndex, quoted};
 pub use number::parse_number;
 pub use preview::{PREVIEW_LABELS, Preview, PreviewColumn, preview};

@@ -45,6 +45,8 @@ pub struct Log {
     pub doubts: BTreeMap<(String, bool), (Position, Doubt)>,
     pub dropped: Dropped,
     pub lacks_spread: bool,
+    pub lacks_response: bool,
+    pub variable_labels: Vec<(String, String)>,
     /// Whether a label such as `0,5` was met in text that is not separated by commas.
     pub comma_labels: bool,
     /// Where the pass failed, if the other decimal mark would have got past that value.
@@ -148,6 +150,7 @@ impl<'a> Pass<'a> {
     ) -> Result<()> {
         let (shared, log) = (&self.shared, &mut self.log);
         let plan = &Plan::new(self.request, &header, &place)?;
+        log.lacks_response |= plan.lacks_response;
         let (table, mut line) = (log.tables.len(), header.body.1 + 1);
         log.tables.push((place.clone(), header.separator));
         let new_worker = || {

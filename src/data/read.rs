@@ -87,6 +87,7 @@ fn summarise(request: &Request, mut cells: Cells, shared: Shared, log: Log) -> R
         labels,
         levels: cells.levels,
         counts: cells.counts,
+        weights: request.weight.as_ref().map(|_| cells.weights),
         means: cells.means,
         spread,
         spread_of_rows,
@@ -95,6 +96,9 @@ fn summarise(request: &Request, mut cells: Cells, shared: Shared, log: Log) -> R
         lost_overflow: log.dropped.lost.len() > LOST_PLOTS,
         inputs: log.inputs,
         warnings,
+        notes: Vec::new(),
+        variable_labels: log.variable_labels,
+        lacks_response: log.lacks_response,
         decimal_comma: shared.mark == Mark::Comma,
     })
 }

@@ -4,9 +4,9 @@ use std::cmp::Ordering;
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use super::Label;
+use super::formula::Formula;
+use super::label::Label;
 use crate::diagnostic::Span;
-use crate::math::double_double::DoubleDouble;
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Request {
@@ -14,6 +14,10 @@ pub struct Request {
     pub covariates: Vec<Variable>,
     /// Never empty.
     pub responses: Vec<Variable>,
+    /// Whether the data may lack the one response's column, as when only a design is checked.
+    pub response_is_optional: bool,
+    /// An observation's error variance is σ² over this.
+    pub weight: Option<Variable>,
     pub layout: Layout,
     pub origin: Origin,
     pub options: Options,
@@ -31,64 +35,36 @@ impl Request {
 pub struct FactorColumn {
     pub name: String,
     pub heading: String,
+    /// Whether its label is the number of the row, `row()`, so that `heading` is not read.
+    pub is_row_number: bool,
     /// The declared levels, if any, all distinct.
     pub levels: Option<Arc<[Label]>>,
 }
 
-/// A response or a covariate.
+/// A response, a covariate or a weight.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Variable {
     pub name: String,
     pub formula: Formula,
 }
 
-/// Arithmetic on columns.
 #[derive(Clone, Debug, PartialEq)]
-pub enum Formula {
-    Column(String),
-    Number(DoubleDouble),
-    /// A first operand and the steps applied to it from left to right; flat, so that a long sum
-    /// needs no deep recursion.
-    Chain(Box<Formula>, Vec<(Operator, Formula)>),
-    Call(Function, Box<Formula>),
-}
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Operator {
-    Add,
-    Subtract,
-    Multiply,
-    Divide,
-    Power,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Function {
-    Log,
-    Log10,
-    Sqrt,
-    Exp,
-    Asin,
-    Logit,
-}
-
-impl Function {
-    pub const NAMED: [(&str, Self); 6] = [
-        ("log", Self::Log),
-        ("log10", Self::Log10),
-        ("sqrt", Self::Sqrt),
-        ("exp", Self::Exp),
-        ("asin", Self::Asin),
-        ("logit", Self::Logit),
-    ];
-}
-
-#[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Layout {
     Long,
-    /// The other columns are the levels of the factor with this index.
-    Wide(usize),
+    /// The other columns are the levels of the factors with these indices, which are distinct and
+    /// stand in the order of their labels in a heading.
+    Wide(Vec<usize>),
     Summary,
+}
+
+impl Layout {
+    /// The factors whose labels are in the headings.
+    pub fn wide_factors(&self) -> &[usize] {
+        match self {
+            Self::Wide(factors) => factors,
+            Self::Long | Self::Summary => &[],
+        }
+    }
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -106,6 +82,10 @@ pub struct Options {
     pub decimal: Option<String>,
     pub separator: Option<String>,
     pub encoding: Option<String>,
+    /// More values that mean missing.
+    pub missing: Vec<Label>,
+    /// The columns in which an empty value repeats the one above, by declared name or by heading.
+    pub fill: Vec<String>,
 }
 
 /// A `where` condition. A column is named by a declared factor, covariate or response, or else by

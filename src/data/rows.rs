@@ -31,7 +31,10 @@ pub fn read_rows(request: &Request, files: &dyn Files, summary: &Summary) -> Res
     for (dictionary, labels) in pass.shared.dictionaries.iter().zip(&summary.labels) {
         dictionary.seed(labels);
     }
-    let mut rows = Rows::default();
+    let mut rows = Rows {
+        weights: request.weight.as_ref().map(|_| Vec::new()),
+        ..Rows::default()
+    };
     pass.run(
         |scanner| deviations(scanner, summary),
         |more, start| {
@@ -40,6 +43,9 @@ pub fn read_rows(request: &Request, files: &dyn Files, summary: &Summary) -> Res
             };
             rows.cells.extend(more.cells);
             rows.deviations.extend(more.deviations);
+            if let Some((weights, more)) = rows.weights.as_mut().zip(more.weights) {
+                weights.extend(more);
+            }
             rows.places.extend(more.places.iter().map(place));
             if rows.cells.len() > total {
                 Err(changed())
@@ -63,6 +69,7 @@ fn deviations(scanner: &Scanner, summary: &Summary) -> Result<Rows> {
     let observed = &scanner.batch.cells;
     let mut rows = Rows {
         places: scanner.lines().map(|line| (0, line)).collect(),
+        weights: Some(observed.weights.clone()),
         ..Rows::default()
     };
     for row in 0..observed.len() {

@@ -18,6 +18,9 @@ pub struct Summary {
     pub levels: Vec<u32>,
     /// Per cell, its number of observations: a whole number of at least 1.
     pub counts: Vec<f64>,
+    /// Per cell, the sum of its observations' weights, if a weight is requested. The means and the
+    /// spread are then weighted.
+    pub weights: Option<Vec<f64>>,
     /// Per cell, the mean of each variable.
     pub means: Vec<DoubleDouble>,
     /// Per cell, the lower triangle by rows of the variables' sums of squares and products about
@@ -34,6 +37,12 @@ pub struct Summary {
     pub lost_overflow: bool,
     pub inputs: Vec<Input>,
     pub warnings: Vec<Diagnostic>,
+    /// Sentences for the first result that say how the table was understood.
+    pub notes: Vec<String>,
+    /// Each declared name whose column the file describes, with that description.
+    pub variable_labels: Vec<(String, String)>,
+    /// Whether the optional response has no column, so that its values here are all 0.
+    pub lacks_response: bool,
     /// Whether numbers were read with a decimal comma.
     pub decimal_comma: bool,
 }
@@ -61,6 +70,8 @@ pub struct Rows {
     pub cells: Vec<u32>,
     /// Per row, each variable minus its cell's mean.
     pub deviations: Vec<f64>,
+    /// Per row, its weight, if a weight is requested. The deviations are not scaled by it.
+    pub weights: Option<Vec<f64>>,
     /// Per row, the index of its file among the summary's inputs (0 for inline data) and its line.
     pub places: Vec<(u32, u64)>,
 }

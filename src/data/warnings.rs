@@ -22,13 +22,17 @@ pub fn rows_dropped(request: &Request, log: &Log) -> Option<Diagnostic> {
     } else {
         "row"
     };
-    let lacking = dropped
-        .lacking
-        .iter()
-        .map(|(name, &times)| match dropped.lacking.len() {
-            1 => format!("`{name}`"),
-            _ => format!("`{name}` in {}", grouped(times)),
-        });
+    let mut reasons: Vec<(String, u64)> = (dropped.lacking.iter())
+        .map(|(name, &times)| (format!("`{name}`"), times))
+        .collect();
+    if let Some(weight) = request.weight.as_ref().filter(|_| dropped.weightless > 0) {
+        let reason = format!("a weight `{}` above 0", weight.name);
+        reasons.push((reason, dropped.weightless));
+    }
+    let lacking = reasons.iter().map(|(reason, times)| match reasons.len() {
+        1 => reason.clone(),
+        _ => format!("{reason} in {}", grouped(times)),
+    });
     let fact = format!(
         "left out {} for lack of {} ({lines})",
         count(dropped.count as usize, noun),
@@ -179,7 +183,7 @@ pub fn is_serial(heading: &str) -> bool {
 
 /// In wide data, every column that is not declared is read as responses.
 pub fn serial_level(request: &Request, factor: usize, levels: &[Label]) -> Option<Diagnostic> {
-    let levels = if request.layout == Layout::Wide(factor) {
+    let levels = if request.layout.wide_factors().contains(&factor) {
         levels
     } else {
         &[]

@@ -5,12 +5,12 @@ use std::sync::Arc;
 use super::lower::{labels, unknown_factor};
 use super::state::{Data, State};
 use crate::data::{
-    self, Condition, FactorColumn, Formula, Function, Label, Layout, Options, Origin, Request,
-    parse_number,
+    self, Condition, ElementaryFunction, FactorColumn, Formula, Label, Layout, Options, Origin,
+    Request, parse_number,
 };
 use crate::diagnostic::words::{count, list, suggestions};
 use crate::diagnostic::{Code, Diagnostic, Result, Span};
-use crate::syntax::tree::{self, DataSource, Expression, Node, Operator, TableRow};
+use crate::syntax::tree::{self, DataSource, Expression, Node, Operator, TableRow, Word};
 
 pub fn formula(expression: &Expression) -> Result<Formula> {
     let fault = |code, message: String| Diagnostic::new(code, message).at(&expression.span);
@@ -42,23 +42,7 @@ pub fn formula(expression: &Expression) -> Result<Formula> {
             Box::new(formula(first)?),
             rest.iter().map(step).collect::<Result<_>>()?,
         ),
-        Node::Call(name, argument) => {
-            match Function::NAMED.iter().find(|named| named.0 == name.text) {
-                Some(&(_, function)) => Formula::Call(function, Box::new(formula(&argument[0])?)),
-                None => {
-                    let error = Diagnostic::new(
-                        Code::UnknownName,
-                        format!("there is no function `{}`", name.text),
-                    )
-                    .at(&name.span);
-                    return Err(error.with_helps(suggestions(
-                        &name.text,
-                        "the functions are",
-                        &Function::NAMED.map(|named| named.0),
-                    )));
-                }
-            }
-        }
+        Node::Call(name, arguments) => call(name, arguments)?,
         Node::Mean(_) | Node::Slope(..) => {
             return Err(fault(
                 Code::Invalid,
@@ -67,6 +51,57 @@ pub fn formula(expression: &Expression) -> Result<Formula> {
             .with_help("to name a function of the means, use `let`"));
         }
     })
+}
+
+fn call(name: &Word, arguments: &[Expression]) -> Result<Formula> {
+    let of_one = (ElementaryFunction::NAMED.iter()).find(|named| named.0 == name.text);
+    let of_two = (data::Operator::NAMED.iter()).find(|named| named.0 == name.text);
+    let miscounted = |wanted: usize, example: &str| {
+        let fact = format!("`{}` takes {}", name.text, count(wanted, "value"));
+        Diagnostic::new(Code::Invalid, fact).with_help(format!("write {}({example})", name.text))
+    };
+
+    let error = match (of_one, of_two, arguments) {
+        (Some(&(_, function)), _, [argument]) => {
+            return Ok(Formula::Call(function, Box::new(formula(argument)?)));
+        }
+        (_, Some(&(_, operator)), [left, right]) => {
+            let first = Box::new(formula(left)?);
+            return Ok(Formula::Chain(first, vec![(operator, formula(right)?)]));
+        }
+        (Some(_), ..) => miscounted(1, "y"),
+        (_, Some(_), _) => miscounted(2, "y, 100"),
+        (None, None, _) => {
+            let mut names = ElementaryFunction::NAMED.map(|named| named.0).to_vec();
+            names.extend(data::Operator::NAMED.map(|named| named.0));
+            let fact = format!("there is no function `{}`", name.text);
+            let helps = suggestions(&name.text, "the functions are", &names);
+            Diagnostic::new(Code::UnknownName, fact).with_helps(helps)
+        }
+    };
+    Err(error.at(&name.span))
+}
+
+fn wide_factors(state: &State, names: &[Word]) -> Result<Vec<usize>> {
+    let mut factors = Vec::new();
+    for name in names {
+        let Some((at, _, factor)) = state.factors.get_full(&name.text) else {
+            return Err(unknown_factor(name, state.factors.keys()));
+        };
+
+        let flaw = if factors.contains(&at) {
+            "stands twice after `wide`"
+        } else if factor.is_row_number {
+            "numbers the rows, so its levels cannot be the columns"
+        } else {
+            factors.push(at);
+            continue;
+        };
+        let error = Diagnostic::new(Code::Invalid, format!("`{}` {flaw}", name.text));
+        let help = "after `wide`, name each factor whose labels are in the headings";
+        return Err(error.at(&name.span).with_help(help));
+    }
+    Ok(factors)
 }
 
 fn condition(tree: &tree::Condition) -> Result<Condition> {
@@ -91,29 +126,21 @@ fn condition(tree: &tree::Condition) -> Result<Condition> {
     })
 }
 
-fn columns<'a>(formula: &'a Formula, found: &mut Vec<&'a str>) {
-    match formula {
-        Formula::Column(name) => {
-            found.extend((!found.contains(&name.as_str())).then_some(name.as_str()))
-        }
-        Formula::Number(_) => {}
-        Formula::Call(_, inner) => columns(inner, found),
-        Formula::Chain(first, rest) => [&**first]
-            .into_iter()
-            .chain(rest.iter().map(|step| &step.1))
-            .for_each(|part| columns(part, found)),
-    }
-}
-
 /// A line per cell, as a table with a header and a row per observation.
 fn by_observation(request: &Request, rows: &[TableRow]) -> Result<Vec<(Span, Vec<String>)>> {
-    let mut measured = Vec::new();
-    request
-        .covariates
-        .iter()
-        .chain(&request.responses)
-        .for_each(|variable| columns(&variable.formula, &mut measured));
-    let headings = || request.factors.iter().map(|factor| factor.heading.as_str());
+    let measured: indexmap::IndexSet<&str> = (request.variables().chain(&request.weight))
+        .flat_map(|variable| variable.formula.columns())
+        .collect();
+    let labelled = || {
+        request
+            .factors
+            .iter()
+            .filter(|factor| !factor.is_row_number)
+    };
+    let (headings, factors) = (
+        || labelled().map(|factor| factor.heading.as_str()),
+        labelled().count(),
+    );
     if measured.len() != 1 || request.layout != Layout::Long {
         let header = headings()
             .chain(measured.iter().copied())
@@ -132,19 +159,15 @@ fn by_observation(request: &Request, rows: &[TableRow]) -> Result<Vec<(Span, Vec
         headings().chain(measured).map(str::to_owned).collect(),
     )];
     for row in rows {
-        let names = list(request.factors.iter().map(|factor| &factor.name), 12);
+        let names = list(labelled().map(|factor| &factor.name), 12);
         let (levels, observations) = match row.colon {
-            Some(colon) if colon == request.factors.len() => row.values.split_at(colon),
+            Some(colon) if colon == factors => row.values.split_at(colon),
             Some(colon) => {
                 let message = format!(
                     "this line has {} before its colon, and there {} {}",
                     count(colon, "label"),
-                    if request.factors.len() == 1 {
-                        "is"
-                    } else {
-                        "are"
-                    },
-                    count(request.factors.len(), "factor")
+                    if factors == 1 { "is" } else { "are" },
+                    count(factors, "factor")
                 );
                 let help = if names.is_empty() {
                     "declare the factors, as in: factor A, B".into()
@@ -191,6 +214,7 @@ pub fn request(state: &State, data: &Data) -> Result<Request> {
     let factor = |(name, factor): (&String, &std::rc::Rc<super::state::Factor>)| FactorColumn {
         name: name.clone(),
         heading: factor.heading.clone(),
+        is_row_number: factor.is_row_number,
         levels: factor.levels.clone(),
     };
     let option = |keyword: &str| {
@@ -204,15 +228,12 @@ pub fn request(state: &State, data: &Data) -> Result<Request> {
         factors: state.factors.iter().map(factor).collect(),
         covariates: variables(&state.covariates),
         responses: variables(&state.responses),
+        response_is_optional: false,
+        weight: None,
         layout: match &data.tree.layout {
             tree::Layout::Long => Layout::Long,
             tree::Layout::Summary => Layout::Summary,
-            tree::Layout::Wide(names) => Layout::Wide(
-                state
-                    .factors
-                    .get_index_of(&names[0].text)
-                    .ok_or_else(|| unknown_factor(&names[0], state.factors.keys()))?,
-            ),
+            tree::Layout::Wide(names) => Layout::Wide(wide_factors(state, names)?),
         },
         origin: Origin::Inline(Arc::new([])),
         options: Options {
@@ -220,6 +241,12 @@ pub fn request(state: &State, data: &Data) -> Result<Request> {
             decimal: option("decimal"),
             separator: option("separator"),
             encoding: option("encoding"),
+            missing: (data.tree.missing.iter())
+                .map(|word| Label::new(&word.text))
+                .collect(),
+            fill: (data.tree.fill.iter())
+                .map(|word| word.text.clone())
+                .collect(),
         },
         filter: data.tree.filter.as_ref().map(condition).transpose()?,
     };

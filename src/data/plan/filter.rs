@@ -164,12 +164,10 @@ fn subject(name: &str, plan: &Plan, headings: &mut Headings) -> Result<Subject> 
             factor: Some(factor),
         });
     }
-    if let Some(variable) = request
-        .variables()
-        .position(|variable| variable.name == name)
-    {
+    let variables = request.variables().chain(&request.weight);
+    let mut programs = variables.zip(plan.programs.iter().chain(&plan.weight));
+    if let Some((_, program)) = programs.find(|(variable, _)| variable.name == name) {
         // With `response y = log(y)`, `where y > 0` is about the column.
-        let program = &plan.programs[variable];
         let namesake = program
             .operands()
             .into_iter()

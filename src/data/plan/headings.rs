@@ -3,7 +3,7 @@
 use foldhash::HashMap;
 
 use crate::data::table::{Fault, Header, Place, folded, shown};
-use crate::data::{Formula, Label, Layout, Request, quoted};
+use crate::data::{Label, Layout, Request, quoted};
 use crate::diagnostic::words::{clipped, list, nearest};
 use crate::diagnostic::{Diagnostic, Result};
 
@@ -13,7 +13,7 @@ pub fn needs(request: &Request) -> Vec<Vec<String>> {
         .factors
         .iter()
         .enumerate()
-        .filter(|&(at, _)| request.layout != Layout::Wide(at));
+        .filter(|&(at, _)| !request.layout.wide_factors().contains(&at));
     let mut names: Vec<&str> = factors.map(|(_, factor)| factor.heading.as_str()).collect();
     let responses = if matches!(request.layout, Layout::Wide(_)) {
         &[]
@@ -24,7 +24,7 @@ pub fn needs(request: &Request) -> Vec<Vec<String>> {
         .covariates
         .iter()
         .chain(responses)
-        .for_each(|variable| add_columns(&variable.formula, &mut names));
+        .for_each(|variable| names.extend(variable.formula.columns()));
     let mut needs: Vec<Vec<String>> = names.iter().map(|&name| vec![name.to_owned()]).collect();
     if request.layout == Layout::Summary {
         if let (Some(response), [_]) = (needs.last_mut(), responses) {
@@ -35,20 +35,6 @@ pub fn needs(request: &Request) -> Vec<Vec<String>> {
     needs.sort();
     needs.dedup();
     needs
-}
-
-fn add_columns<'a>(formula: &'a Formula, names: &mut Vec<&'a str>) {
-    match formula {
-        Formula::Column(name) => names.push(name),
-        Formula::Number(_) => {}
-        Formula::Call(_, argument) => add_columns(argument, names),
-        Formula::Chain(first, steps) => {
-            add_columns(first, names);
-            steps
-                .iter()
-                .for_each(|(_, operand)| add_columns(operand, names));
-        }
-    }
 }
 
 pub struct Headings<'a> {

@@ -1,14 +1,13 @@
 //! Ties the names in a request to the columns of one table.
 
 mod filter;
-mod formula;
 mod headings;
 mod layouts;
 
 pub use filter::{Check, Filter};
-pub use formula::Program;
 pub use headings::needs;
 
+use super::formula::Program;
 use super::table::{Header, Place};
 use super::{Formula, Layout, Request, Variable};
 use crate::diagnostic::Result;
@@ -46,6 +45,9 @@ pub struct Plan<'a> {
     pub operands: Vec<Operand>,
     /// For each covariate and response, how it comes from the operands.
     pub programs: Vec<Program>,
+    pub weight: Option<Program>,
+    /// Whether the optional response has no column.
+    pub lacks_response: bool,
     pub filter: Option<Filter>,
     /// The columns that are levels, in wide data.
     pub wide: Vec<usize>,
@@ -64,33 +66,72 @@ impl<'a> Plan<'a> {
             factors: Vec::new(),
             operands: Vec::new(),
             programs: Vec::new(),
+            weight: None,
+            lacks_response: false,
             filter: None,
             wide: Vec::new(),
             grouping: None,
             used: Vec::new(),
         };
         for (at, factor) in request.factors.iter().enumerate() {
-            plan.factors.push(match request.layout == Layout::Wide(at) {
-                true => Source::Heading,
-                false => Source::Column(
-                    headings.require(&factor.heading, &format!("factor {}", factor.name))?,
-                ),
-            });
+            plan.factors
+                .push(match request.layout.wide_factors().contains(&at) {
+                    true => Source::Heading,
+                    false => Source::Column(
+                        headings.require(&factor.heading, &format!("factor {}", factor.name))?,
+                    ),
+                });
         }
         plan.add_variables(&request.covariates, "covariate", &mut headings)?;
         match request.layout {
+            Layout::Long if plan.lacks_optional_response(&mut headings)? => {
+                plan.lacks_response = true;
+                plan.programs.push(Program::Number(Default::default()));
+            }
             Layout::Long => plan.add_variables(&request.responses, "response", &mut headings)?,
             Layout::Wide(_) => plan.add_wide_responses(&mut headings)?,
             Layout::Summary => plan.add_summary_columns(&mut headings)?,
         }
+        if let Some(weight) = &request.weight {
+            plan.add_weight(weight, &mut headings)?;
+        }
         if let Some(condition) = &request.filter {
             plan.filter = Some(Filter::new(condition, &plan, &mut headings)?);
         }
-        if let Layout::Wide(factor) = request.layout {
+        if let &[factor, ..] = request.layout.wide_factors() {
             plan.wide = layouts::level_columns(&request.factors[factor], &mut headings)?;
         }
         plan.used = headings.used;
         Ok(plan)
+    }
+
+    fn lacks_optional_response(&self, headings: &mut Headings) -> Result<bool> {
+        match &self.request.responses[..] {
+            [response] if self.request.response_is_optional => {
+                Ok(headings.find(&response.name)?.is_none())
+            }
+            _ => Ok(false),
+        }
+    }
+
+    /// In wide data, a response's name stands for the table's body here too.
+    fn add_weight(&mut self, weight: &Variable, headings: &mut Headings) -> Result<()> {
+        let request = self.request;
+        let declaration = format!("weight {}", weight.name);
+        let is_body = |name: &str| {
+            matches!(request.layout, Layout::Wide(_))
+                && request
+                    .responses
+                    .iter()
+                    .any(|response| response.name == name)
+        };
+
+        self.add_program(&weight.formula, |name| match is_body(name) {
+            true => Ok(Source::Own),
+            false => Ok(Source::Column(headings.require(name, &declaration)?)),
+        })?;
+        self.weight = self.programs.pop();
+        Ok(())
     }
 
     fn add_variables(
@@ -113,7 +154,9 @@ impl<'a> Plan<'a> {
         formula: &Formula,
         mut find: impl FnMut(&str) -> Result<Source>,
     ) -> Result<()> {
-        let program = Program::new(formula, &mut |name| Ok(self.operand(find(name)?, name)))?;
+        let program = Program::new(formula, &mut |name| {
+            find(name).map(|source| self.operand(source, name))
+        })?;
         self.programs.push(program);
         Ok(())
     }
@@ -134,6 +177,8 @@ impl<'a> Plan<'a> {
     /// Whether the operands are the variables themselves.
     pub fn is_direct(&self) -> bool {
         let in_place = |(at, program): (usize, &Program)| matches!(program, Program::Operand(operand) if *operand == at);
-        self.programs.len() == self.operands.len() && self.programs.iter().enumerate().all(in_place)
+        self.weight.is_none()
+            && self.programs.len() == self.operands.len()
+            && self.programs.iter().enumerate().all(in_place)
     }
 }

@@ -19,6 +19,8 @@ pub struct Dropped {
     pub unlisted: bool,
     /// How many lack each factor or variable.
     pub lacking: BTreeMap<String, u64>,
+    /// How many have a weight of 0.
+    pub weightless: u64,
     /// The marks that were taken for a missing label, each with its factor.
     pub marks: BTreeSet<(usize, String)>,
     /// The levels and covariates of those that lack only responses: one past the limit at most.
@@ -42,6 +44,7 @@ impl Dropped {
     /// Adds a later chunk's, whose lines `place` turns into those of a file.
     pub fn absorb(&mut self, mut later: Self, place: impl Fn(u64) -> (usize, u64)) {
         self.count += later.count;
+        self.weightless += later.weightless;
         later.lines.sort_unstable();
         self.lines
             .extend(later.lines.iter().map(|&(_, line)| place(line)));
@@ -69,6 +72,8 @@ impl Batch {
         for at in 0..self.entries.len() {
             if self.cells.levels_of(at).contains(&MISSING)
                 || self.cells.means_of(at).iter().any(|mean| mean.is_nan())
+                || (self.cells.weights.get(at))
+                    .is_some_and(|&weight| weight.is_nan() || weight == 0.0)
             {
                 self.note_gap(view, at, dropped);
                 gaps.push(at);
@@ -78,6 +83,7 @@ impl Batch {
         remove(&mut self.cells.levels, factors, &gaps);
         remove(&mut self.cells.means, variables, &gaps);
         remove(&mut self.cells.counts, 1, &gaps);
+        remove(&mut self.cells.weights, 1, &gaps);
         remove(&mut self.cells.spread, triangle, &gaps);
     }
 
@@ -90,10 +96,19 @@ impl Batch {
             .variables()
             .zip(values)
             .filter(|(_, value)| value.is_nan());
+        let weight = self.cells.weights.get(at).copied();
+        let unweighted = request
+            .weight
+            .iter()
+            .filter(|_| weight.is_some_and(f64::is_nan));
+        let variables = variables.map(|(variable, _)| variable).chain(unweighted);
         dropped.note(
             view.line(entry),
-            factors.chain(variables.map(|(variable, _)| variable.name.as_str())),
+            factors.chain(variables.map(|variable| variable.name.as_str())),
         );
+        let is_complete = !values.iter().any(|value| value.is_nan());
+        dropped.weightless += u64::from(is_complete && weight == Some(0.0));
+
         for factor in unlabelled() {
             dropped.marks.insert((
                 factor,
@@ -105,7 +120,11 @@ impl Batch {
         let covariates = &values[..request.covariates.len()];
         let placed =
             unlabelled().next().is_none() && !covariates.iter().any(|value| value.is_nan());
-        if placed && view.plan.grouping.is_none() && dropped.lost.len() <= LOST_PLOTS {
+        if placed
+            && !is_complete
+            && view.plan.grouping.is_none()
+            && dropped.lost.len() <= LOST_PLOTS
+        {
             dropped.lost.push((levels.to_vec(), covariates.to_vec()));
         }
     }

@@ -96,6 +96,7 @@ impl Express {
             means,
             counts,
             spread,
+            weights: Vec::new(),
             ..*cells
         };
         let rows = records.len() as u64;

@@ -10,6 +10,7 @@ mod numbers;
 mod select;
 mod shape;
 mod view;
+mod weights;
 
 pub use dropped::Dropped;
 pub use levels::{Dictionary, Found, is_missing_label, label_in};
@@ -100,6 +101,7 @@ impl<'a> Scanner<'a> {
         }
         batch.cells.counts.clear();
         batch.cells.spread.clear();
+        batch.cells.weights.clear();
         let mut notes = Notes {
             lines: records.line(records.len()),
             ..Notes::default()
@@ -114,6 +116,9 @@ impl<'a> Scanner<'a> {
         gaps |= batch.compute(view);
         if let Some(grouping) = plan.grouping {
             batch.read_groups(view, grouping, &mut notes);
+        }
+        if let Some((program, weight)) = plan.weight.as_ref().zip(plan.request.weight.as_ref()) {
+            gaps |= batch.read_weights(view, program, &weight.name);
         }
         if let Some(fault) = batch.fault.take() {
             return Err(fault);

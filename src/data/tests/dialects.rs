@@ -211,7 +211,11 @@ fn a_damaged_file_gives_the_same_rows_or_the_same_error_at_every_chunk_size() {
         let mut bytes = stored(&Dialect::random(random).write(&table(random)), random);
         damage(&mut bytes, random);
         let request = Request {
-            layout: pick(random, &[Layout::Long, Layout::Long, Layout::Wide(1)]),
+            layout: if random.usize(..3) < 2 {
+                Layout::Long
+            } else {
+                Layout::Wide(vec![1])
+            },
             ..by("A C")
         };
         let request = if request.layout == Layout::Long {

@@ -54,10 +54,10 @@ fn the_first_fault_is_reported_whatever_its_column() {
 #[test]
 fn a_value_outside_a_domain_names_its_row() {
     for (function, value) in [
-        (Function::Log, 0),
-        (Function::Sqrt, -1),
-        (Function::Asin, 2),
-        (Function::Logit, 1),
+        (ElementaryFunction::Log, 0),
+        (ElementaryFunction::Sqrt, -1),
+        (ElementaryFunction::Asin, 2),
+        (ElementaryFunction::Logit, 1),
     ] {
         let mut request = by("A");
         request.responses[0].formula = Formula::Call(function, Box::new(column("x")));

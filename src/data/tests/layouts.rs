@@ -4,7 +4,7 @@ use super::*;
 
 fn wide() -> Request {
     Request {
-        layout: Layout::Wide(1),
+        layout: Layout::Wide(vec![1]),
         ..by("A B")
     }
 }
@@ -24,7 +24,7 @@ fn wide_columns_are_levels() {
     assert_eq!(described(&found), "a 1: 1 x 2; a 2: 1 x 1.5; b 1: 1 x 4");
     assert_eq!(found.lost[0].labels, labels("b 2"));
     let one_way = Request {
-        layout: Layout::Wide(0),
+        layout: Layout::Wide(vec![0]),
         ..by("B")
     };
     assert_eq!(
@@ -104,7 +104,7 @@ fn impossible_summaries_are_refused_at_their_place() {
         );
     }
     let mut request = summary();
-    request.responses[0].formula = Formula::Call(Function::Log, Box::new(column("y")));
+    request.responses[0].formula = Formula::Call(ElementaryFunction::Log, Box::new(column("y")));
     assert_mentions(&request.error("A,n,y\na,2,1\n"), &["computed"]);
 }
 

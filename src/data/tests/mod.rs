@@ -8,6 +8,7 @@ mod selection;
 mod sources;
 mod text;
 mod warnings;
+mod weights;
 mod workbooks;
 
 use std::io::{self, Read};
@@ -45,12 +46,15 @@ fn by(factors: &str) -> Request {
     let factor = |name: &str| FactorColumn {
         name: name.to_owned(),
         heading: name.to_owned(),
+        is_row_number: false,
         levels: None,
     };
     Request {
         factors: factors.split_whitespace().map(factor).collect(),
         covariates: Vec::new(),
         responses: vec![variable("y")],
+        response_is_optional: false,
+        weight: None,
         layout: Layout::Long,
         origin: Origin::File {
             path: "t.csv".into(),

@@ -88,9 +88,9 @@ fn rows_left_out_may_hold_anything() {
 #[test]
 fn a_computed_response_is_compared_unless_it_is_named_after_its_column() {
     let mut request = only(at_least("y", "1"));
-    request.responses[0].formula = Formula::Call(Function::Log10, Box::new(column("y")));
+    request.responses[0].formula = Formula::Call(ElementaryFunction::Log10, Box::new(column("y")));
     assert_eq!(request.cells("A,y\na,0\na,1\na,100\n"), "a: 2 x 1");
-    request.responses[0].formula = Formula::Call(Function::Log10, Box::new(column("x")));
+    request.responses[0].formula = Formula::Call(ElementaryFunction::Log10, Box::new(column("x")));
     assert_eq!(request.cells("A,x\na,1\na,100\n"), "a: 1 x 2");
 }
 

@@ -1,8 +1,94 @@
 //! Arithmetic on the numbers of one row.
 
-use crate::data::{Formula, Function, Operator};
-use crate::diagnostic::Result;
+use indexmap::IndexSet;
+
 use crate::math::double_double::DoubleDouble;
+
+/// Arithmetic on columns.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Formula {
+    Column(String),
+    Number(DoubleDouble),
+    /// A first operand and the steps applied to it from left to right; flat, so that a long sum
+    /// needs no deep recursion.
+    Chain(Box<Formula>, Vec<(Operator, Formula)>),
+    Call(ElementaryFunction, Box<Formula>),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Operator {
+    Add,
+    Subtract,
+    Multiply,
+    Divide,
+    Power,
+    /// `min(left, right)`.
+    Minimum,
+    /// `max(left, right)`.
+    Maximum,
+}
+
+impl Operator {
+    /// Those that a script writes as a function of two values.
+    pub const NAMED: [(&str, Self); 2] = [("min", Self::Minimum), ("max", Self::Maximum)];
+}
+
+/// A function of one value.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum ElementaryFunction {
+    Log,
+    Log10,
+    Sqrt,
+    Exp,
+    Asin,
+    Logit,
+    Abs,
+}
+
+impl ElementaryFunction {
+    pub const NAMED: [(&str, Self); 7] = [
+        ("log", Self::Log),
+        ("log10", Self::Log10),
+        ("sqrt", Self::Sqrt),
+        ("exp", Self::Exp),
+        ("asin", Self::Asin),
+        ("logit", Self::Logit),
+        ("abs", Self::Abs),
+    ];
+}
+
+impl Formula {
+    /// The distinct columns that it reads, in the order in which they are written.
+    pub fn columns(&self) -> Vec<&str> {
+        let mut columns = IndexSet::new();
+        self.add_columns(&mut columns);
+        columns.into_iter().collect()
+    }
+
+    fn add_columns<'a>(&'a self, columns: &mut IndexSet<&'a str>) {
+        match self {
+            Self::Column(name) => _ = columns.insert(name),
+            Self::Number(_) => {}
+            Self::Call(_, argument) => argument.add_columns(columns),
+            Self::Chain(first, steps) => {
+                first.add_columns(columns);
+                for (_, operand) in steps {
+                    operand.add_columns(columns);
+                }
+            }
+        }
+    }
+
+    /// Its value where `column` holds `value`. The error is a clause that says why there is none,
+    /// such as "log needs a value above 0, but is given -1".
+    pub fn evaluate_at(&self, column: &str, value: DoubleDouble) -> Outcome {
+        let program = Program::new(self, &mut |name| match name == column {
+            true => Ok(0),
+            false => Err(format!("it also needs the column `{name}`")),
+        })?;
+        program.run(&[value])
+    }
+}
 
 /// A formula whose columns have become indices of operands.
 #[derive(Clone)]
@@ -10,14 +96,17 @@ pub enum Program {
     Operand(usize),
     Number(DoubleDouble),
     Chain(Box<Program>, Vec<(Operator, Program)>),
-    Call(Function, Box<Program>),
+    Call(ElementaryFunction, Box<Program>),
 }
 
 /// A value, or the reason that there is none.
-type Outcome = std::result::Result<DoubleDouble, String>;
+type Outcome = Result<DoubleDouble, String>;
 
 impl Program {
-    pub fn new(formula: &Formula, operand: &mut dyn FnMut(&str) -> Result<usize>) -> Result<Self> {
+    pub fn new<E>(
+        formula: &Formula,
+        operand: &mut dyn FnMut(&str) -> Result<usize, E>,
+    ) -> Result<Self, E> {
         Ok(match formula {
             Formula::Column(name) => Self::Operand(operand(name)?),
             Formula::Number(value) => Self::Number(*value),
@@ -29,7 +118,7 @@ impl Program {
                 let steps = steps
                     .iter()
                     .map(|(operator, step)| Ok((*operator, Self::new(step, operand)?)));
-                Self::Chain(first, steps.collect::<Result<_>>()?)
+                Self::Chain(first, steps.collect::<Result<_, E>>()?)
             }
         })
     }
@@ -76,6 +165,8 @@ fn apply(operator: Operator, left: DoubleDouble, right: DoubleDouble) -> Outcome
         Operator::Multiply => (left * right, '*'),
         Operator::Divide => (left / right, '/'),
         Operator::Power => (power(left, right), '^'),
+        Operator::Minimum => return Ok(if right < left { right } else { left }),
+        Operator::Maximum => return Ok(if right > left { right } else { left }),
     };
     finite(value).ok_or_else(|| {
         format!(
@@ -94,7 +185,7 @@ fn power(base: DoubleDouble, exponent: DoubleDouble) -> DoubleDouble {
     }
 }
 
-fn call(function: Function, argument: DoubleDouble) -> Outcome {
+fn call(function: ElementaryFunction, argument: DoubleDouble) -> Outcome {
     if argument.is_nan() {
         return Ok(argument);
     }
@@ -102,21 +193,22 @@ fn call(function: Function, argument: DoubleDouble) -> Outcome {
     // Near 1 the low part holds most of a logarithm's digits.
     let log = || x.ln() + argument.low / x;
     let (value, domain) = match function {
-        Function::Log => (log(), "above 0"),
-        Function::Log10 => (
+        ElementaryFunction::Log => (log(), "above 0"),
+        ElementaryFunction::Log10 => (
             x.log10() + argument.low / x / std::f64::consts::LN_10,
             "above 0",
         ),
-        Function::Sqrt => (x.sqrt(), "of 0 or more"),
-        Function::Exp => (x.exp(), "below 709"),
-        Function::Asin => (x.asin(), "from -1 to 1"),
-        Function::Logit => (
+        ElementaryFunction::Sqrt => (x.sqrt(), "of 0 or more"),
+        ElementaryFunction::Exp => (x.exp(), "below 709"),
+        ElementaryFunction::Asin => (x.asin(), "from -1 to 1"),
+        ElementaryFunction::Logit => (
             log() - DoubleDouble::from(1.0).minus(argument).ln(),
             "between 0 and 1",
         ),
+        ElementaryFunction::Abs => return Ok(if x < 0.0 { -argument } else { argument }),
     };
     finite(DoubleDouble::from(value)).ok_or_else(|| {
-        let name = Function::NAMED
+        let name = ElementaryFunction::NAMED
             .iter()
             .find(|(_, named)| *named == function)
             .map_or("", |(name, _)| name);
