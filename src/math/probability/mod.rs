@@ -7,6 +7,7 @@ mod chebyshev;
 mod classical;
 mod dunnett;
 mod normal;
+mod random;
 mod range;
 mod root;
 mod shapiro_wilk;
@@ -15,6 +16,7 @@ mod studentize;
 pub use classical::{chi_square_tail, f_critical, f_tail, t_critical, t_two_sided};
 pub use dunnett::Dunnett;
 pub use normal::normal_quantile;
+pub use random::SplitMix;
 pub use range::StudentizedRange;
 pub use shapiro_wilk::shapiro_wilk;
 
