@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use crate::data::{Files, Input};
 use crate::diagnostic::{Code, Diagnostic, Span};
-use crate::results::Outcome;
+use crate::results::{Outcome, Style};
 
 /// What running a script or a line gave.
 pub struct Run {
@@ -25,6 +25,7 @@ pub struct Step {
     pub(crate) span: Option<Span>,
     pub(crate) prose: Vec<String>,
     pub(crate) digits: usize,
+    pub(crate) style: Style,
     pub(crate) value: Option<Rc<Outcome>>,
     /// Where `plot ... to` wants its picture.
     pub(crate) target: Option<PathBuf>,

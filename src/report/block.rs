@@ -3,7 +3,9 @@
 //! All strings are plain text, and may hold anything that a user wrote. Only in a `Note`, a pair
 //! of backticks marks a piece of script.
 
+use super::numbers::Rounding;
 use crate::diagnostic::Diagnostic;
+use crate::results::Style;
 use crate::results::figure::Figure;
 
 /// A whole run.
@@ -12,6 +14,8 @@ pub struct Document {
     /// The script's name.
     pub title: String,
     pub sections: Vec<Section>,
+    /// Paragraphs on how the results were reached, in which backticks mark script.
+    pub methods: Vec<String>,
     pub sources: Vec<DataFile>,
 }
 
@@ -25,8 +29,18 @@ pub struct Section {
     pub line: usize,
     /// The `set digits` in force.
     pub digits: usize,
+    pub style: Style,
     pub blocks: Vec<Block>,
     pub diagnostics: Vec<Diagnostic>,
+}
+
+impl Section {
+    pub fn rounding(&self) -> Rounding {
+        Rounding {
+            digits: self.digits,
+            style: self.style,
+        }
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -53,11 +67,30 @@ pub enum Block {
     /// A statement to paste. It is never shortened or wrapped.
     Script(String),
     Note(String),
+    /// A sentence to paste into a paper. It is never shortened or wrapped.
+    Sentence(Vec<Phrase>),
     /// `saved` names the file that the picture was written to, if any.
     Figure {
         figure: Figure,
         saved: Option<String>,
     },
+}
+
+/// A piece of a sentence. The pieces are joined with nothing between them.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Phrase {
+    Words(String),
+    /// A statistic's symbol, such as F or p, in italics where a format has them.
+    Symbol(String),
+    /// Set low where a format can: the p of partial eta squared.
+    Subscript(String),
+}
+
+impl Phrase {
+    pub fn text(&self) -> &str {
+        let (Self::Words(text) | Self::Symbol(text) | Self::Subscript(text)) = self;
+        text
+    }
 }
 
 #[derive(Clone, Debug, Default)]
@@ -74,7 +107,9 @@ pub struct Row {
     pub cells: Vec<Cell>,
     /// Short warnings about this row, set beside it.
     pub remarks: Vec<String>,
-    /// The row sums up those above it (residual, total), and is never cut from a long table.
+    /// The row opens a group, such as a stratum, whose name stands on a line above it.
+    pub group: Option<String>,
+    /// The row closes its group or the table (an error, the total), and is never cut.
     pub footer: bool,
 }
 
@@ -87,8 +122,10 @@ pub enum Cell {
     Text(String),
     /// Text set flush right among numbers: an exact fraction, or the mark of an empty cell.
     Mark(String),
-    /// A count or degrees of freedom.
+    /// A count.
     Whole(f64),
+    /// Degrees of freedom, which an approximate test makes fractional.
+    Df(f64),
     /// A value in the response's units. The numbers of a column share their decimals.
     Number(f64),
     /// F, t or chi-square.

@@ -5,6 +5,8 @@
 mod block;
 mod format;
 mod json;
+mod numbers;
+mod plain;
 mod plot;
 mod present;
 mod render;

@@ -1,6 +1,7 @@
 //! A run, a step or a diagnostic in the format that is asked for.
 
 use super::block::{Block, DataFile, Document, Section};
+use super::numbers::Rounding;
 use super::{format, json, present};
 use crate::data::{Input, sha256};
 use crate::diagnostic::Diagnostic;
@@ -25,6 +26,13 @@ pub enum Format {
 }
 
 impl Step {
+    fn rounding(&self) -> Rounding {
+        Rounding {
+            digits: self.digits,
+            style: self.style,
+        }
+    }
+
     fn blocks(&self) -> Vec<Block> {
         self.value
             .as_deref()
@@ -36,7 +44,7 @@ impl Step {
     pub fn text(&self, colour: bool) -> String {
         Some(self.blocks())
             .filter(|blocks| !blocks.is_empty())
-            .map(|blocks| format::text(&blocks, self.digits, colour))
+            .map(|blocks| format::text(&blocks, self.rounding(), colour))
             .unwrap_or_default()
     }
 }
@@ -59,6 +67,7 @@ impl Run {
                 .map_or(String::new(), |span| span.text().to_owned()),
             line: step.line().unwrap_or(0),
             digits: step.digits,
+            style: step.style,
             blocks: step.blocks(),
             diagnostics: step.diagnostics.clone(),
         };
@@ -80,6 +89,7 @@ impl Run {
         Document {
             title,
             sections: self.steps.iter().map(section).collect(),
+            methods: Vec::new(),
             sources: self.inputs.iter().map(source).collect(),
         }
     }

@@ -3,12 +3,14 @@
 mod estimates;
 pub mod figure;
 mod inspection;
+mod style;
 mod tables;
 
 use serde::Serialize;
 
 pub use estimates::*;
 pub use inspection::*;
+pub use style::Style;
 pub use tables::*;
 
 /// What one command gives.

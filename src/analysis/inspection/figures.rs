@@ -7,7 +7,7 @@ use crate::analysis::Question;
 use crate::data::Rows;
 use crate::design::Design;
 use crate::results::figure::{
-    Axis, Difference, DifferencesFigure, Figure, MeanPoint, MeansFigure, ResidualsFigure,
+    Axis, Difference, DifferencesFigure, Figure, MeanPoint, MeansFigure, Quantity, ResidualsFigure,
 };
 use crate::results::{Comparisons, Estimate, Estimates};
 
@@ -51,6 +51,7 @@ pub fn means_figures(design: &Design, order: &[usize], means: &Estimates) -> Vec
                 estimate,
                 interval: row.lower.zip(row.upper),
                 hollow: row.n == Some(0),
+                letters: String::new(),
             };
             points.extend(row.estimate.map(point));
         }
@@ -82,6 +83,7 @@ pub fn means_figures(design: &Design, order: &[usize], means: &Estimates) -> Vec
             lines,
             panels,
             points,
+            ..MeansFigure::default()
         })
     };
     means.responses.iter().map(figure).collect()
@@ -126,6 +128,7 @@ pub fn differences_figures(comparisons: &Comparisons) -> Vec<Figure> {
             .collect();
         Figure::Differences(DifferencesFigure {
             response: response.clone(),
+            quantity: Quantity::Mean,
             term: comparisons.term.clone(),
             intervals: intervals.clone(),
             differences,

@@ -2,10 +2,10 @@
 
 use super::diagnostic::title;
 use super::grid::{REMARKS, has_remarks, remarks};
-use super::markup::whereabouts;
-use super::numbers::exact;
-use super::plain::harmless;
+use super::markup::{sentence, whereabouts};
 use crate::report::block::{Block, Cell, Document, Row, Section, Table};
+use crate::report::numbers::exact;
+use crate::report::plain::harmless;
 
 const UNDEFINED: &str = "NA";
 
@@ -35,6 +35,7 @@ fn section(section: &Section) -> String {
 fn block(block: &Block) -> String {
     match block {
         Block::Heading(text) | Block::Subheading(text) | Block::Note(text) => record([field(text)]),
+        Block::Sentence(phrases) => record([field(&sentence(phrases))]),
         Block::Table(values) => table(values),
         Block::Equations { tag, lines } => lines
             .iter()
@@ -53,12 +54,9 @@ fn table(table: &Table) -> String {
         .map(String::as_str)
         .chain(has_remarks.then_some(REMARKS));
     let row = |row: &Row| {
-        record(
-            row.cells
-                .iter()
-                .map(cell)
-                .chain(has_remarks.then(|| field(&remarks(row)))),
-        )
+        let group = row.group.as_ref().map(|name| record([field(name)]));
+        let remarks = has_remarks.then(|| field(&remarks(row)));
+        group.unwrap_or_default() + &record(row.cells.iter().map(cell).chain(remarks))
     };
     std::iter::once(record(headings.map(field)))
         .chain(table.rows.iter().map(row))
@@ -71,6 +69,7 @@ fn cell(cell: &Cell) -> String {
         Cell::Undefined => UNDEFINED.to_owned(),
         Cell::Text(text) | Cell::Mark(text) => field(text),
         Cell::Whole(value)
+        | Cell::Df(value)
         | Cell::Number(value)
         | Cell::Statistic(value)
         | Cell::Share(value)

@@ -4,9 +4,9 @@ use std::ops::Range;
 
 use ariadne::{Color, Config, Label, Report, ReportKind, Source};
 
-use super::plain::{Ink, harmless, script_line, script_lines, shortened};
 use crate::diagnostic::words::clipped;
 use crate::diagnostic::{Diagnostic, Span};
+use crate::report::plain::{Ink, harmless, script_line, script_lines, shortened};
 
 /// The most characters shown of the source line: before the span, of it, and after it.
 const BEFORE: usize = 60;

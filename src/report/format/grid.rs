@@ -2,9 +2,9 @@
 
 use unicode_width::UnicodeWidthStr;
 
-use super::numbers::{self, Notation, UNDEFINED};
-use super::plain::harmless;
 use crate::report::block::{Cell, Row, Table};
+use crate::report::numbers::{self, Notation, Rounding, UNDEFINED};
+use crate::report::plain::harmless;
 
 /// The heading over the rows' remarks.
 pub const REMARKS: &str = "Note";
@@ -98,7 +98,7 @@ impl Column {
 }
 
 /// A column for each heading.
-pub fn columns(headings: &[String], rows: &[&Row], digits: usize) -> Vec<Column> {
+pub fn columns(headings: &[String], rows: &[&Row], rounding: Rounding) -> Vec<Column> {
     let sizes = rows
         .iter()
         .flat_map(|row| &row.cells)
@@ -112,9 +112,9 @@ pub fn columns(headings: &[String], rows: &[&Row], digits: usize) -> Vec<Column>
         };
         let clean = |value| numbers::without_noise(value, largest);
         let values: Vec<f64> = cells().filter_map(measurement).map(clean).collect();
-        let notation = Notation::of(&values, digits);
+        let notation = Notation::of(&values, rounding);
         let entries = cells()
-            .map(|cell| entry(cell, digits, |value| notation.show(clean(value))))
+            .map(|cell| entry(cell, rounding, |value| notation.show(clean(value))))
             .collect();
         let is_words = cells().all(|cell| matches!(cell, Cell::Text(_) | Cell::Blank));
         let align = if is_words { Align::Left } else { Align::Right };
@@ -130,11 +130,11 @@ pub fn columns(headings: &[String], rows: &[&Row], digits: usize) -> Vec<Column>
 }
 
 /// Every row and column, and a last column for remarks if there are any.
-pub fn whole(table: &Table, digits: usize) -> Vec<Column> {
+pub fn whole(table: &Table, rounding: Rounding) -> Vec<Column> {
     let mut columns = columns(
         &table.columns,
         &table.rows.iter().collect::<Vec<_>>(),
-        digits,
+        rounding,
     );
     if has_remarks(table) {
         let words = |text| Entry {
@@ -159,6 +159,20 @@ pub fn remarks(row: &Row) -> String {
     harmless(&row.remarks.join("; ")).into_owned()
 }
 
+/// The name of the group that a row opens.
+pub fn group(row: &Row) -> Option<String> {
+    Some(harmless(row.group.as_ref()?).into_owned())
+}
+
+/// Whether each row is in a group, which runs from the row that opens it to its first footer.
+pub fn grouped<'a>(rows: impl IntoIterator<Item = &'a Row>) -> impl Iterator<Item = bool> {
+    rows.into_iter().scan(false, |is_open, row| {
+        let is_grouped = *is_open || row.group.is_some();
+        *is_open = is_grouped && !row.footer;
+        Some(is_grouped)
+    })
+}
+
 fn measurement(cell: &Cell) -> Option<f64> {
     if let Cell::Number(value) = cell {
         Some(*value)
@@ -167,11 +181,11 @@ fn measurement(cell: &Cell) -> Option<f64> {
     }
 }
 
-fn entry(cell: &Cell, digits: usize, show: impl Fn(f64) -> String) -> Entry {
+fn entry(cell: &Cell, rounding: Rounding, show: impl Fn(f64) -> String) -> Entry {
     let number = |text: String| {
         let has_point = text
             .trim_start_matches('-')
-            .starts_with(|first: char| first.is_ascii_digit());
+            .starts_with(|first: char| first.is_ascii_digit() || first == '.');
         (
             text,
             if has_point {
@@ -187,10 +201,11 @@ fn entry(cell: &Cell, digits: usize, show: impl Fn(f64) -> String) -> Entry {
         Cell::Text(text) => (harmless(text).into_owned(), Align::Left),
         Cell::Mark(text) => (harmless(text).into_owned(), Align::Right),
         Cell::Whole(value) => number(numbers::whole(*value)),
+        Cell::Df(value) => number(rounding.df(*value)),
         Cell::Number(value) => number(show(*value)),
-        Cell::Statistic(value) => number(numbers::statistic(*value, digits)),
-        Cell::Share(value) => number(numbers::share(*value, digits)),
-        Cell::Probability(value) => number(numbers::probability(*value, digits)),
+        Cell::Statistic(value) => number(rounding.statistic(*value)),
+        Cell::Share(value) => number(rounding.share(*value)),
+        Cell::Probability(value) => number(rounding.probability(*value)),
     };
     Entry { text, align }
 }

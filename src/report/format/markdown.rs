@@ -2,10 +2,10 @@
 
 use unicode_width::UnicodeWidthStr;
 
-use super::grid::{Align, Column};
+use super::grid::{self, Align, Column};
 use super::markup::{Markup, report, whereabouts};
-use super::plain::harmless;
 use crate::report::block::{Document, Row};
+use crate::report::plain::harmless;
 use crate::report::plot;
 use crate::results::figure::Figure;
 
@@ -52,6 +52,14 @@ impl Markup for Markdown {
             ""
         };
         format!("{number}{escape}{rest}\n")
+    }
+
+    fn italic(&self, text: &str) -> String {
+        format!("*{text}*")
+    }
+
+    fn subscript(&self, text: &str) -> String {
+        format!("<sub>{text}</sub>")
     }
 
     fn heading(&self, level: usize, text: &str) -> String {
@@ -102,7 +110,16 @@ impl Markup for Markdown {
                     .join(" | ")
             )
         };
-        (0..rows.len() + 2).map(line).collect()
+
+        let mut table = line(0) + &line(1);
+        for (at, row) in rows.iter().enumerate() {
+            if let Some(name) = grid::group(row) {
+                let blanks = " |".repeat(columns.len());
+                table += &format!("| {}{blanks}\n", self.italic(&self.words(&name)));
+            }
+            table += &line(at + 2);
+        }
+        table
     }
 
     fn aside(&self, _is_error: bool, parts: &[String]) -> String {

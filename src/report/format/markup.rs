@@ -2,10 +2,11 @@
 
 use super::diagnostic::{helps, title};
 use super::grid::{self, Column};
-use super::plain::{Run, harmless, runs, script_line, script_lines};
 use crate::diagnostic::Diagnostic;
 use crate::diagnostic::words::{clipped, count};
-use crate::report::block::{Block, DataFile, Document, Row, Section};
+use crate::report::block::{Block, DataFile, Document, Phrase, Row, Section};
+use crate::report::numbers::Rounding;
+use crate::report::plain::{Run, harmless, runs, script_line, script_lines};
 use crate::results::figure::Figure;
 
 /// Text comes plain and harmless, unless a method says that it takes finished (escaped) text.
@@ -14,6 +15,10 @@ pub trait Markup {
     fn words(&self, text: &str) -> String;
     /// A piece of script within a sentence.
     fn code(&self, script: &str) -> String;
+    /// Takes finished text.
+    fn italic(&self, text: &str) -> String;
+    /// Takes finished text.
+    fn subscript(&self, text: &str) -> String;
     /// Takes finished text.
     fn paragraph(&self, text: &str) -> String;
     /// Takes finished text. A result is at level 2, under the report's title.
@@ -58,6 +63,11 @@ pub fn whereabouts(saved: Option<&str>) -> String {
     }
 }
 
+/// A sentence for a format that has no italics.
+pub fn sentence(phrases: &[Phrase]) -> String {
+    harmless(&phrases.iter().map(Phrase::text).collect::<String>()).into_owned()
+}
+
 /// The title, every statement with its result, and what the report was made from.
 pub fn report(document: &Document, markup: &impl Markup) -> String {
     let title = (!document.title.is_empty()).then(|| heading(1, &document.title, markup));
@@ -68,6 +78,7 @@ pub fn report(document: &Document, markup: &impl Markup) -> String {
     let parts = title
         .into_iter()
         .chain(passages)
+        .chain(methods(&document.methods, markup))
         .chain([provenance(&document.sources, markup)]);
     parts.collect::<Vec<_>>().join("\n")
 }
@@ -86,7 +97,7 @@ fn passage(sections: &[Section], markup: &impl Markup) -> String {
     let (headings, blocks) = last
         .blocks
         .split_at(matches!(last.blocks.first(), Some(Block::Heading(_))).into());
-    let finished = |block| self::block(block, last.digits, markup);
+    let finished = |block| self::block(block, last.rounding(), markup);
     let script: Vec<String> = sections
         .iter()
         .flat_map(|section| script_lines(&section.statement))
@@ -137,12 +148,12 @@ fn heading(level: usize, text: &str, markup: &impl Markup) -> String {
     markup.heading(level, &markup.words(&harmless(text)))
 }
 
-fn block(block: &Block, digits: usize, markup: &impl Markup) -> String {
+fn block(block: &Block, rounding: Rounding, markup: &impl Markup) -> String {
     match block {
         Block::Heading(text) => heading(2, text, markup),
         Block::Subheading(text) => heading(3, text, markup),
         Block::Table(table) if table.columns.is_empty() => String::new(),
-        Block::Table(table) => markup.table(grid::whole(table, digits), &table.rows),
+        Block::Table(table) => markup.table(grid::whole(table, rounding), &table.rows),
         Block::Equations { lines, .. } if lines.is_empty() => String::new(),
         Block::Equations { tag, lines } => {
             let lines: Vec<String> = lines
@@ -153,7 +164,20 @@ fn block(block: &Block, digits: usize, markup: &impl Markup) -> String {
         }
         Block::Script(script) => pasteable(script, markup),
         Block::Note(note) => markup.note(note),
+        Block::Sentence(phrases) => {
+            let phrases = phrases.iter().map(|part| phrase(part, markup));
+            markup.paragraph(&phrases.collect::<String>())
+        }
         Block::Figure { figure, saved } => markup.figure(figure, saved.as_deref()),
+    }
+}
+
+fn phrase(phrase: &Phrase, markup: &impl Markup) -> String {
+    let text = markup.words(&harmless(phrase.text()));
+    match phrase {
+        Phrase::Words(_) => text,
+        Phrase::Symbol(_) => markup.italic(&text),
+        Phrase::Subscript(_) => markup.subscript(&text),
     }
 }
 
@@ -172,6 +196,12 @@ fn aside(diagnostic: &Diagnostic, markup: &impl Markup) -> String {
         parts.extend((!script.is_empty()).then(|| pasteable(script, markup)));
     }
     markup.aside(diagnostic.is_error(), &parts)
+}
+
+fn methods(paragraphs: &[String], markup: &impl Markup) -> Option<String> {
+    let mut parts = vec![heading(2, "Methods", markup)];
+    parts.extend(paragraphs.iter().map(|text| markup.note(text)));
+    (!paragraphs.is_empty()).then(|| markup.section(&parts))
 }
 
 fn provenance(sources: &[DataFile], markup: &impl Markup) -> String {

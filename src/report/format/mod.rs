@@ -8,16 +8,14 @@ mod html;
 mod latex;
 mod markdown;
 mod markup;
-pub(super) mod numbers;
-pub(super) mod plain;
 #[cfg(test)]
 mod samples;
 mod text;
 
+pub use super::numbers::number;
 pub use csv::csv;
 pub use diagnostic::diagnostic;
 pub use html::html;
 pub use latex::latex;
 pub use markdown::markdown;
-pub use numbers::number;
 pub use text::text;

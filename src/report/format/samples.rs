@@ -147,6 +147,7 @@ pub fn worked_example() -> Document {
     Document {
         title: "searle.anv".to_owned(),
         sections,
+        methods: Vec::new(),
         sources: vec![source],
     }
 }
@@ -196,6 +197,7 @@ pub fn awkward_labels() -> Document {
             diagnostics,
             ..section(&[&all], &all, blocks)
         }],
+        methods: vec![all.clone()],
         sources: vec![DataFile {
             name: all,
             rows: 1,

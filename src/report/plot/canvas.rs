@@ -1,15 +1,27 @@
-//! Lines, marks and text at fractional pixels, on plotters' SVG back end.
+//! Lines, markers and text, kept as a list that any picture format can be written from.
+//!
+//! Lengths are in pixels of 1/96 inch, from the top left corner.
 
-use plotters::prelude::{
-    Color, DrawingBackend, FontDesc, FontFamily, FontStyle, FontTransform, RGBAColor, SVGBackend,
-};
-use plotters::style::text_anchor::{HPos, Pos, VPos};
 use unicode_width::UnicodeWidthChar;
 
-use crate::report::format::plain::{harmless, shortened, xml_escaped};
+use crate::report::plain::{filled, harmless, shortened};
 
 pub type Point = (f64, f64);
-pub type Colour = RGBAColor;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Colour {
+    pub rgb: [u8; 3],
+    pub opacity: f64,
+}
+
+impl Colour {
+    pub fn faded(self, by: f64) -> Self {
+        Self {
+            opacity: self.opacity * by,
+            ..self
+        }
+    }
+}
 
 pub const INK: Colour = rgb(0x222222);
 pub const GREY: Colour = rgb(0x6b6b6b);
@@ -28,15 +40,20 @@ pub const PALETTE: [Colour; 7] = [
     rgb(0x000000),
 ];
 
-const FONT_SIZE: f64 = 13.0;
+pub const FONT_SIZE: f64 = 13.0;
 pub const LINE_HEIGHT: f64 = 16.0;
-/// The back end takes whole coordinates only, so it draws on a grid this much finer than a pixel.
-const GRAIN: f64 = 10.0;
-/// The back end divides every font size by this.
-const FONT_SCALE: f64 = 1.24;
+/// From the middle of a line of text down to its baseline.
+pub const BASELINE_DROP: f64 = 0.35 * FONT_SIZE;
+/// The white border of a picture.
+pub const MARGIN: f64 = 12.0;
+/// The mean width of a character in a note.
+const CHARACTER_WIDTH: f64 = 7.2;
 
 pub const fn rgb(hex: u32) -> Colour {
-    RGBAColor((hex >> 16) as u8, (hex >> 8) as u8, hex as u8, 1.0)
+    Colour {
+        rgb: [(hex >> 16) as u8, (hex >> 8) as u8, hex as u8],
+        opacity: 1.0,
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -71,59 +88,125 @@ impl Marker {
             hollow: false,
         }
     }
+
+    pub fn faded(self, by: f64) -> Self {
+        Self {
+            colour: self.colour.faded(by),
+            ..self
+        }
+    }
 }
 
-/// Which part of a text is at its point. The last two read upwards.
-#[derive(Clone, Copy)]
+/// Which part of a text is at its point. The last three read upwards.
+#[derive(Clone, Copy, Debug)]
 pub enum Anchor {
     Start,
     Middle,
     End,
+    UpwardStart,
     UpwardMiddle,
     UpwardEnd,
 }
 
-/// The back end writes to a string and so cannot fail; its results are dropped.
-pub struct Canvas<'a>(SVGBackend<'a>);
-
-/// An SVG document of the given size in pixels, on white.
-pub fn picture(title: &str, size: Point, draw: impl FnOnce(&mut Canvas)) -> String {
-    let (width, height) = (size.0.ceil(), size.1.ceil());
-    let (fine_width, fine_height) = fine((width, height));
-    let mut drawn = String::new();
-    let mut canvas = Canvas(SVGBackend::with_string(
-        &mut drawn,
-        (fine_width as u32, fine_height as u32),
-    ));
-    canvas.rectangle((0.0, 0.0), (width, height), WHITE);
-    draw(&mut canvas);
-    drop(canvas);
-    // The back end's own first line would state the size in fine units.
-    let (_, body) = drawn.split_once('\n').unwrap_or_default();
-    format!(
-        "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{width}\" height=\"{height}\" \
-         viewBox=\"0 0 {fine_width} {fine_height}\" stroke-linejoin=\"round\" role=\"img\">\n\
-         <title>{}</title>\n{body}",
-        xml_escaped(&harmless(title))
-    )
+impl Anchor {
+    pub fn is_upward(self) -> bool {
+        matches!(
+            self,
+            Self::UpwardStart | Self::UpwardMiddle | Self::UpwardEnd
+        )
+    }
 }
 
-fn fine((x, y): Point) -> (i32, i32) {
-    ((x * GRAIN).round() as i32, (y * GRAIN).round() as i32)
+#[derive(Clone, Debug)]
+pub enum Mark {
+    Line {
+        points: Vec<Point>,
+        colour: Colour,
+        width: f64,
+    },
+    Area {
+        corners: Vec<Point>,
+        colour: Colour,
+    },
+    Disc {
+        centre: Point,
+        radius: f64,
+        colour: Colour,
+    },
+    /// One harmless line, centred on its point across its height.
+    Text {
+        text: String,
+        at: Point,
+        anchor: Anchor,
+        colour: Colour,
+    },
 }
 
-impl Canvas<'_> {
-    pub fn line(&mut self, points: &[Point], colour: Colour, width: f64) {
-        let style = colour.stroke_width((width * GRAIN) as u32);
-        self.0
-            .draw_path(points.iter().copied().map(fine), &style)
-            .ok();
+/// A finished picture, on white.
+#[derive(Clone, Debug)]
+pub struct Drawing {
+    pub title: String,
+    /// Whole numbers of pixels.
+    pub size: Point,
+    /// The later cover the earlier.
+    pub marks: Vec<Mark>,
+    /// Sentences on how to read the picture, which are not among its marks.
+    pub notes: Vec<String>,
+}
+
+impl Drawing {
+    /// The picture with its notes written below it, for a file that has no caption.
+    pub fn with_notes(self) -> Self {
+        let (width, mut bottom) = self.size;
+        let room = width - 2.0 * MARGIN;
+        let wrapped = |note: &String| filled(note.split(' '), (room / CHARACTER_WIDTH) as usize);
+
+        let mut canvas = Canvas(self.marks);
+        for line in self.notes.iter().flat_map(wrapped) {
+            let at = (MARGIN, bottom + LINE_HEIGHT / 2.0);
+            canvas.text(&fitted(&line, 1.2 * room), at, Anchor::Start, GREY);
+            bottom += LINE_HEIGHT;
+        }
+
+        let margin = if self.notes.is_empty() { 0.0 } else { MARGIN };
+        Self {
+            title: self.title,
+            ..canvas.finish((width, bottom + margin), Vec::new())
+        }
+    }
+}
+
+#[derive(Default)]
+pub struct Canvas(Vec<Mark>);
+
+impl Canvas {
+    pub fn finish(self, (width, height): Point, notes: Vec<String>) -> Drawing {
+        Drawing {
+            title: String::new(),
+            size: (width.ceil(), height.ceil()),
+            marks: self.0,
+            notes,
+        }
     }
 
-    pub fn rectangle(&mut self, top_left: Point, bottom_right: Point, colour: Colour) {
-        self.0
-            .draw_rect(fine(top_left), fine(bottom_right), &colour, true)
-            .ok();
+    pub fn line(&mut self, points: &[Point], colour: Colour, width: f64) {
+        self.0.extend((points.len() > 1).then(|| Mark::Line {
+            points: points.to_vec(),
+            colour,
+            width,
+        }));
+    }
+
+    pub fn area(&mut self, corners: &[Point], colour: Colour) {
+        self.0.extend((corners.len() > 2).then(|| Mark::Area {
+            corners: corners.to_vec(),
+            colour,
+        }));
+    }
+
+    pub fn rectangle(&mut self, (left, top): Point, (right, bottom): Point, colour: Colour) {
+        let corners = [(left, top), (right, top), (right, bottom), (left, bottom)];
+        self.area(&corners, colour);
     }
 
     pub fn outline(&mut self, (left, top): Point, (right, bottom): Point, colour: Colour) {
@@ -150,36 +233,30 @@ impl Canvas<'_> {
     fn shape(&mut self, (x, y): Point, shape: Shape, radius: f64, colour: Colour) {
         let corners: &[Point] = match shape {
             Shape::Circle => {
-                self.0
-                    .draw_circle(fine((x, y)), (radius * GRAIN) as u32, &colour, true)
-                    .ok();
-                return;
+                return self.0.push(Mark::Disc {
+                    centre: (x, y),
+                    radius,
+                    colour,
+                });
             }
             Shape::Square => &[(-0.9, -0.9), (0.9, -0.9), (0.9, 0.9), (-0.9, 0.9)],
             Shape::Triangle => &[(0.0, -1.4), (1.2, 0.7), (-1.2, 0.7)],
             Shape::Diamond => &[(0.0, -1.3), (1.3, 0.0), (0.0, 1.3), (-1.3, 0.0)],
             Shape::Wedge => &[(0.0, 1.4), (1.2, -0.7), (-1.2, -0.7)],
         };
-        let corners = corners
-            .iter()
-            .map(|(dx, dy)| fine((x + dx * radius, y + dy * radius)));
-        self.0.fill_polygon(corners, &colour).ok();
+
+        let placed = |(dx, dy): &Point| (x + dx * radius, y + dy * radius);
+        self.area(&corners.iter().map(placed).collect::<Vec<_>>(), colour);
     }
 
     /// One line of text, centred on the point across its height.
     pub fn text(&mut self, text: &str, at: Point, anchor: Anchor, colour: Colour) {
-        let (along, turn) = match anchor {
-            Anchor::Start => (HPos::Left, FontTransform::None),
-            Anchor::Middle => (HPos::Center, FontTransform::None),
-            Anchor::End => (HPos::Right, FontTransform::None),
-            Anchor::UpwardMiddle => (HPos::Center, FontTransform::Rotate270),
-            Anchor::UpwardEnd => (HPos::Right, FontTransform::Rotate270),
-        };
-        let family = FontFamily::Name("Helvetica, Arial, sans-serif");
-        let font = FontDesc::new(family, FONT_SIZE * GRAIN * FONT_SCALE, FontStyle::Normal)
-            .transform(turn);
-        let style = font.color(&colour).pos(Pos::new(along, VPos::Center));
-        self.0.draw_text(&harmless(text), &style, fine(at)).ok();
+        self.0.extend((!text.is_empty()).then(|| Mark::Text {
+            text: harmless(text).into_owned(),
+            at,
+            anchor,
+            colour,
+        }));
     }
 }
 

@@ -2,12 +2,12 @@
 
 use super::canvas::{Anchor, Canvas, FAINT, GREY, INK, LINE_HEIGHT, Point, fitted, widest};
 use super::ruler::Ruler;
-use crate::report::format::plain::filled;
+use crate::report::plain::filled;
 
 const TICK: f64 = 4.0;
 /// From the frame to a tick's label.
 const LABEL_GAP: f64 = 8.0;
-const TITLE_ROOM: f64 = LINE_HEIGHT + 10.0;
+const HEADING_ROOM: f64 = LINE_HEIGHT + 10.0;
 const MOST_LABEL_LINES: usize = 4;
 
 #[derive(Clone)]
@@ -24,40 +24,51 @@ pub struct Frame<'a> {
 }
 
 impl Chart {
-    /// With its labels and titles.
-    pub fn size(&self) -> Point {
-        let (left, top) = self.inset();
-        let last_label = self
-            .x
-            .ticks
-            .last()
-            .filter(|_| self.x.is_numeric)
-            .map(|(_, label)| label);
-        let right = (widest(last_label) / 2.0).max(LINE_HEIGHT);
-        (
-            left + self.x.length + right,
-            top + self.y.length + self.label_depth() + TITLE_ROOM,
-        )
-    }
-
-    pub fn placed(&self, (x, y): Point) -> Frame<'_> {
-        let (left, top) = self.inset();
-        Frame {
-            chart: self,
-            top_left: (x + left, y + top),
+    pub fn new(x: Ruler, y: Ruler) -> Self {
+        Self {
+            heading: None,
+            x,
+            y,
         }
     }
 
-    fn inset(&self) -> Point {
-        let labels = widest(self.y.ticks.iter().map(|(_, label)| label));
+    pub fn headed(self, heading: &str) -> Self {
+        Self {
+            heading: Some(heading.to_owned()),
+            ..self
+        }
+    }
+
+    /// With its labels and titles, but for those in the gutter.
+    pub fn size(&self) -> Point {
+        let last_tick = self.x.ticks.last().filter(|_| self.x.is_numeric);
+        let overhang = (widest(last_tick.map(|(_, label)| label)) / 2.0).max(LINE_HEIGHT);
+        let below = self.label_depth() + self.x.title_room();
         (
-            TITLE_ROOM + labels + LABEL_GAP,
-            if self.heading.is_some() {
-                TITLE_ROOM
-            } else {
-                LABEL_GAP
-            },
+            self.x.length + overhang,
+            self.above() + self.y.length + below,
         )
+    }
+
+    /// The width of the vertical ruler's labels and title.
+    pub fn gutter(&self) -> f64 {
+        self.y.title_room() + widest(self.y.ticks.iter().map(|(_, label)| label)) + LABEL_GAP
+    }
+
+    /// The point is at the frame's left edge, above the heading.
+    pub fn placed(&self, (x, y): Point) -> Frame<'_> {
+        Frame {
+            chart: self,
+            top_left: (x, y + self.above()),
+        }
+    }
+
+    fn above(&self) -> f64 {
+        if self.heading.is_some() {
+            HEADING_ROOM
+        } else {
+            LABEL_GAP
+        }
     }
 
     /// The lines of each label under the chart, or `None` if they must be turned to fit.
@@ -109,13 +120,13 @@ impl Frame<'_> {
     }
 
     /// The grid, the axes and the titles.
-    pub fn draw(&self, canvas: &mut Canvas) {
+    pub fn draw(&self, canvas: &mut Canvas, has_gutter: bool) {
         let ((left, top), (right, bottom)) = self.corners();
-        self.draw_left_axis(canvas);
+        self.draw_left_axis(canvas, has_gutter);
         self.draw_bottom_axis(canvas);
         canvas.outline((left, top), (right, bottom), GREY);
         if let Some(heading) = &self.chart.heading {
-            let at = ((left + right) / 2.0, top - TITLE_ROOM / 2.0);
+            let at = ((left + right) / 2.0, top - HEADING_ROOM / 2.0);
             canvas.text(
                 &fitted(heading, right - left + 2.0 * LINE_HEIGHT),
                 at,
@@ -125,7 +136,7 @@ impl Frame<'_> {
         }
     }
 
-    fn draw_left_axis(&self, canvas: &mut Canvas) {
+    fn draw_left_axis(&self, canvas: &mut Canvas, has_gutter: bool) {
         let ((left, top), (right, bottom)) = self.corners();
         let ruler = &self.chart.y;
         for (value, label) in &ruler.ticks {
@@ -134,18 +145,20 @@ impl Frame<'_> {
                 canvas.line(&[(left, y), (right, y)], FAINT, 1.0);
             }
             canvas.line(&[(left - TICK, y), (left, y)], GREY, 1.0);
-            canvas.text(label, (left - LABEL_GAP, y), Anchor::End, INK);
+            if has_gutter {
+                canvas.text(label, (left - LABEL_GAP, y), Anchor::End, INK);
+            }
         }
-        let at = (
-            left - self.chart.inset().0 + LINE_HEIGHT / 2.0,
-            (top + bottom) / 2.0,
-        );
-        canvas.text(
-            &fitted(&ruler.title, ruler.length + 2.0 * LINE_HEIGHT),
-            at,
-            Anchor::UpwardMiddle,
-            INK,
-        );
+
+        for (row, line) in ruler
+            .title_lines()
+            .iter()
+            .enumerate()
+            .filter(|_| has_gutter)
+        {
+            let x = left - self.chart.gutter() + (row as f64 + 0.5) * LINE_HEIGHT;
+            canvas.text(line, (x, (top + bottom) / 2.0), Anchor::UpwardMiddle, INK);
+        }
     }
 
     fn draw_bottom_axis(&self, canvas: &mut Canvas) {
@@ -167,15 +180,11 @@ impl Frame<'_> {
                 canvas.text(line, (x, y), Anchor::Middle, INK);
             }
         }
-        let at = (
-            (left + right) / 2.0,
-            bottom + self.chart.label_depth() + TITLE_ROOM / 2.0,
-        );
-        canvas.text(
-            &fitted(&ruler.title, ruler.length + 2.0 * LINE_HEIGHT),
-            at,
-            Anchor::Middle,
-            INK,
-        );
+
+        let below = bottom + self.chart.label_depth() + TICK;
+        for (row, line) in ruler.title_lines().iter().enumerate() {
+            let y = below + (row as f64 + 0.5) * LINE_HEIGHT;
+            canvas.text(line, ((left + right) / 2.0, y), Anchor::Middle, INK);
+        }
     }
 }

@@ -2,14 +2,14 @@
 
 use std::collections::BTreeMap;
 
-use plotters::style::RGBAColor;
-
-use super::canvas::{Anchor, Canvas, Colour, GREY, INK, Point, VERMILION, WHITE, rgb, text_width};
+use super::canvas::{
+    Anchor, Canvas, Colour, Drawing, GREY, INK, Point, VERMILION, WHITE, rgb, text_width,
+};
 use super::chart::{Chart, Frame};
 use super::legend::Key;
 use super::page::Page;
 use super::ruler::Ruler;
-use crate::report::format::numbers::whole;
+use crate::report::numbers::whole;
 use crate::results::figure::{Layout, Place};
 
 const ABSENT: Colour = rgb(0xd4d0c8);
@@ -22,7 +22,7 @@ const MOST_TILES: usize = 30_000;
 /// A smaller cell has no room for a border and a count.
 const LEAST_DETAILED: f64 = 15.0;
 
-pub fn svg(layout: &Layout, title: &str) -> String {
+pub fn draw(layout: &Layout) -> Drawing {
     let map = Map::of(layout);
     let (rows, columns) = (map.rows as f64, map.columns as f64);
     let (least, roomy) = if layout.panels.is_some() {
@@ -35,16 +35,9 @@ pub fn svg(layout: &Layout, title: &str) -> String {
     let height = (rows * (roomy / rows).clamp(16.0, 36.0)).clamp(least / 2.0, 1_000.0);
     let x = Ruler::levels(&layout.columns.title, &layout.columns.labels, width);
     let y = Ruler::levels(&layout.rows.title, &layout.rows.labels, height);
-    let mut page = Page::panelled(
-        Chart {
-            heading: None,
-            x,
-            y,
-        },
-        layout.panels.as_ref(),
-    );
+    let mut page = Page::panelled(Chart::new(x, y), layout.panels.as_ref());
     map.explain(&mut page);
-    page.svg(title, |canvas, panel, frame| map.draw(canvas, panel, frame))
+    page.draw(|canvas, panel, frame| map.draw(canvas, panel, frame))
 }
 
 /// The cells of a tile that hold data, and those that cannot.
@@ -114,15 +107,15 @@ impl Map {
     }
 
     fn shade(&self, count: f64) -> Colour {
-        let blend = |from: u8, to: u8| {
-            (f64::from(from) + (f64::from(to) - f64::from(from)) * self.depth(count)) as u8
+        let depth = self.depth(count);
+        let blend = |channel: usize| {
+            let [from, to] = [FEWEST, MOST].map(|end| f64::from(end.rgb[channel]));
+            (from + (to - from) * depth) as u8
         };
-        RGBAColor(
-            blend(FEWEST.0, MOST.0),
-            blend(FEWEST.1, MOST.1),
-            blend(FEWEST.2, MOST.2),
-            1.0,
-        )
+        Colour {
+            rgb: [0, 1, 2].map(blend),
+            opacity: 1.0,
+        }
     }
 
     fn explain(&self, page: &mut Page) {

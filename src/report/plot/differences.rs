@@ -1,14 +1,14 @@
 //! Differences with their intervals, one to a row, about a line at zero.
 
 use super::canvas::{
-    Anchor, BLUE, Canvas, GREY, INK, Marker, Shape, VERMILION, fitted, text_width,
+    Anchor, BLUE, Canvas, Drawing, GREY, INK, Marker, Shape, VERMILION, fitted, text_width,
 };
 use super::chart::{Chart, Frame};
 use super::legend::Key;
 use super::page::Page;
 use super::ruler::{MOST_LABEL_WIDTH, Ruler};
 use crate::diagnostic::words::grouped;
-use crate::results::figure::{Difference, DifferencesFigure};
+use crate::results::figure::{Difference, DifferencesFigure, Quantity};
 
 /// Past this many, the rows are sorted by size and set close, to be read as a whole.
 const MOST_LABELLED: usize = 120;
@@ -16,7 +16,7 @@ const MOST_DRAWN: usize = 600;
 const CROWDED_HEIGHT: f64 = 800.0;
 const WIDTH: f64 = 400.0;
 
-pub fn svg(figure: &DifferencesFigure, title: &str) -> String {
+pub fn draw(figure: &DifferencesFigure) -> Drawing {
     let mut page = Page::default();
     let rows = rows(&figure.differences, &mut page.notes);
     let height = match rows.len() {
@@ -34,11 +34,12 @@ pub fn svg(figure: &DifferencesFigure, title: &str) -> String {
         .chain(ends)
         .chain([0.0]);
     let labels: Vec<String> = rows.iter().map(|row| label(&row.label)).collect();
-    page.charts.push(Chart {
-        heading: None,
-        x: Ruler::numbers_across(&format!("Difference in {}", figure.response), values, WIDTH),
-        y: Ruler::levels(&figure.term, &labels, height),
-    });
+    let title = format!("Difference in {}", compared(figure));
+    page.charts.push(Chart::new(
+        Ruler::numbers_across(&title, values, WIDTH),
+        Ruler::levels(&figure.term, &labels, height),
+    ));
+
     if rows.is_empty() {
         page.notes
             .push("There is no difference to show.".to_owned());
@@ -49,7 +50,15 @@ pub fn svg(figure: &DifferencesFigure, title: &str) -> String {
         page.notes
             .insert(0, format!("Estimates with {}.", figure.intervals));
     }
-    page.svg(title, |canvas, _, frame| draw(canvas, frame, &rows))
+    page.draw(|canvas, _, frame| draw_rows(canvas, frame, &rows))
+}
+
+/// What the differences are in.
+pub fn compared(figure: &DifferencesFigure) -> String {
+    match &figure.quantity {
+        Quantity::Mean => figure.response.clone(),
+        Quantity::Slope(covariate) => format!("the slope of {} on {covariate}", figure.response),
+    }
 }
 
 /// A long label is cut on each side of its minus, so that both levels can still be read.
@@ -107,7 +116,7 @@ fn marker(significant: bool) -> Marker {
     }
 }
 
-fn draw(canvas: &mut Canvas, frame: &Frame, rows: &[&Difference]) {
+fn draw_rows(canvas: &mut Canvas, frame: &Frame, rows: &[&Difference]) {
     let (radius, weight) = if rows.len() > MOST_LABELLED {
         (1.6, 0.6)
     } else {

@@ -1,18 +1,16 @@
-//! A whole picture: a legend, a grid of charts, and notes below.
+//! A whole picture: a legend, a grid of charts, and notes on how to read them.
 
-use super::canvas::{Anchor, Canvas, GREY, LINE_HEIGHT, fitted, picture};
+use super::canvas::{Canvas, Drawing, MARGIN, Point};
 use super::chart::{Chart, Frame};
 use super::legend::Legend;
 use crate::diagnostic::words::grouped;
-use crate::report::format::plain::filled;
+use crate::report::numbers::number;
 use crate::results::figure::Axis;
 
-const MARGIN: f64 = 12.0;
 const LEAST_WIDTH: f64 = 400.0;
-/// Charts stand side by side while they fit in this width.
-const ROW_WIDTH: f64 = 1_000.0;
+/// Charts stand side by side while they fit in this width, at which print is still legible.
+const ROW_WIDTH: f64 = 820.0;
 const MOST_PANELS: usize = 48;
-const PIXELS_PER_CHARACTER: f64 = 7.2;
 
 #[derive(Default)]
 pub struct Page {
@@ -30,61 +28,63 @@ impl Page {
                 ..Self::default()
             };
         };
-        let panel = |label| Chart {
-            heading: Some(format!("{title}: {label}")),
-            ..chart.clone()
-        };
-        let mut page = Self {
+
+        let panel = |label| chart.clone().headed(&format!("{title}: {label}"));
+        let note = (labels.len() > MOST_PANELS).then(|| {
+            let all = grouped(labels.len());
+            format!("The first {MOST_PANELS} of {all} panels are shown.")
+        });
+        Self {
             charts: labels.iter().take(MOST_PANELS).map(panel).collect(),
+            notes: note.into_iter().collect(),
             ..Self::default()
-        };
-        if labels.len() > MOST_PANELS {
-            page.notes.push(format!(
-                "The first {MOST_PANELS} of {} panels are shown.",
-                grouped(labels.len())
-            ));
         }
-        page
     }
 
-    /// `marks` draws the data of the chart with the given index.
-    pub fn svg(&self, title: &str, mut marks: impl FnMut(&mut Canvas, usize, &Frame)) -> String {
-        let sizes = self.charts.iter().map(Chart::size);
-        let cell = sizes.fold((1f64, 1f64), |most, size| {
-            (most.0.max(size.0), most.1.max(size.1 + MARGIN))
-        });
+    /// `marks` draws the data of the chart with the given index. The charts have one vertical
+    /// ruler, so only the first of each row labels it.
+    pub fn draw(self, mut marks: impl FnMut(&mut Canvas, usize, &Frame)) -> Drawing {
+        let gutter = self.charts.first().map_or(0.0, Chart::gutter);
+        let (cell_width, cell_height) = self.cell();
         let count = self.charts.len().max(1);
-        let rows = count.div_ceil(((ROW_WIDTH / cell.0) as usize).max(1));
+        let rows = count.div_ceil((((ROW_WIDTH - gutter) / cell_width) as usize).max(1));
         let columns = count.div_ceil(rows);
+        let width = (gutter + columns as f64 * cell_width).max(LEAST_WIDTH);
 
-        let width = (columns as f64 * cell.0).max(LEAST_WIDTH);
-        let top = MARGIN + self.legend.height(width);
-        let bottom = top + rows as f64 * cell.1;
-        let wrapped =
-            |note: &String| filled(note.split(' '), (width / PIXELS_PER_CHARACTER) as usize);
-        let notes: Vec<String> = self.notes.iter().flat_map(wrapped).collect();
-        let below_notes = if notes.is_empty() {
+        let mut canvas = Canvas::default();
+        let indent = if self.legend.height(width - gutter) > self.legend.height(width) {
             0.0
         } else {
-            notes.len() as f64 * LINE_HEIGHT + MARGIN
+            gutter
         };
+        self.legend
+            .draw(&mut canvas, (MARGIN + indent, MARGIN), width - indent);
 
-        picture(
-            title,
-            (width + 2.0 * MARGIN, bottom + below_notes),
-            |canvas| {
-                self.legend.draw(canvas, (MARGIN, MARGIN), width);
-                for (index, chart) in self.charts.iter().enumerate() {
-                    let (row, column) = ((index / columns) as f64, (index % columns) as f64);
-                    let frame = chart.placed((MARGIN + column * cell.0, top + row * cell.1));
-                    frame.draw(canvas);
-                    marks(canvas, index, &frame);
-                }
-                for (row, line) in notes.iter().enumerate() {
-                    let at = (MARGIN, bottom + (row as f64 + 0.5) * LINE_HEIGHT);
-                    canvas.text(&fitted(line, width + MARGIN), at, Anchor::Start, GREY);
-                }
-            },
-        )
+        let top = MARGIN + self.legend.height(width);
+        for (index, chart) in self.charts.iter().enumerate() {
+            let (row, column) = (index / columns, index % columns);
+            let frame = chart.placed((
+                MARGIN + gutter + column as f64 * cell_width,
+                top + row as f64 * cell_height,
+            ));
+            frame.draw(&mut canvas, column == 0);
+            marks(&mut canvas, index, &frame);
+        }
+
+        let size = (width + 2.0 * MARGIN, top + rows as f64 * cell_height);
+        canvas.finish(size, self.notes)
     }
+
+    /// The room that holds any one of the charts.
+    fn cell(&self) -> Point {
+        let sizes = self.charts.iter().map(Chart::size);
+        sizes.fold((1.0, 1.0), |(width, height), size| {
+            (size.0.max(width), (size.1 + MARGIN).max(height))
+        })
+    }
+}
+
+/// A confidence level, as `95%`.
+pub fn percent(confidence: f64) -> String {
+    format!("{}%", number(100.0 * confidence, 6))
 }

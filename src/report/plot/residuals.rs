@@ -2,24 +2,19 @@
 
 use std::collections::BTreeMap;
 
-use plotters::prelude::Color;
-
-use super::canvas::{BLUE, Canvas, GREY, Marker, Point, Shape};
+use super::canvas::{BLUE, Canvas, Drawing, GREY, Marker, Point, Shape};
 use super::chart::{Chart, Frame};
 use super::page::Page;
 use super::ruler::Ruler;
+use super::scatter::{MOST_DRAWN, PATCH};
 use crate::diagnostic::words::grouped;
 use crate::math::probability::normal_quantile;
-use crate::report::format::numbers::without_noise;
+use crate::report::numbers::without_noise;
 use crate::results::figure::ResidualsFigure;
 
 const SIDE: f64 = 280.0;
-/// Past this many residuals, the points are thinned.
-const MOST_DRAWN: usize = 2_000;
-/// Thinning keeps one point in each square of this many pixels a side.
-const PATCH: f64 = 4.0;
 
-pub fn svg(figure: &ResidualsFigure, title: &str) -> String {
+pub fn draw(figure: &ResidualsFigure) -> Drawing {
     let pairs = figure
         .fitted
         .iter()
@@ -38,10 +33,9 @@ pub fn svg(figure: &ResidualsFigure, title: &str) -> String {
         quantiles.iter().map(|point| point.1).chain([0.0]),
         SIDE,
     );
-    let chart = |heading: &str, title: &str, points: &[Point]| Chart {
-        heading: Some(heading.to_owned()),
-        x: Ruler::numbers_across(title, points.iter().map(|point| point.0), SIDE),
-        y: y.clone(),
+    let chart = |heading: &str, title: &str, points: &[Point]| {
+        let x = Ruler::numbers_across(title, points.iter().map(|point| point.0), SIDE);
+        Chart::new(x, y.clone()).headed(heading)
     };
     let charts = vec![
         chart(
@@ -64,7 +58,7 @@ pub fn svg(figure: &ResidualsFigure, title: &str) -> String {
         notes: note.into_iter().collect(),
         ..Page::default()
     }
-    .svg(title, |canvas, index, frame| {
+    .draw(|canvas, index, frame| {
         if index == 0 {
             draw_scatter(canvas, frame, &points);
         } else {
@@ -77,7 +71,7 @@ pub fn svg(figure: &ResidualsFigure, title: &str) -> String {
 }
 
 fn dot(canvas: &mut Canvas, at: Point, opacity: f64) {
-    canvas.marker(at, Marker::solid(Shape::Circle, BLUE.mix(opacity)), 2.8);
+    canvas.marker(at, Marker::solid(Shape::Circle, BLUE.faded(opacity)), 2.8);
 }
 
 /// Blom's normal score and the residual. Of very many, the ranks thin out towards the middle.

@@ -1,9 +1,11 @@
 //! One direction of a chart: its range, its length and its labelled ticks.
 
-use super::canvas::{LINE_HEIGHT, fitted, widest};
-use crate::report::format::numbers::fixed;
+use super::canvas::{LINE_HEIGHT, fitted, text_width, widest};
+use crate::report::numbers::fixed;
+use crate::report::plain::{filled, harmless};
 
 pub const MOST_LABEL_WIDTH: f64 = 360.0;
+const MOST_TITLE_LINES: usize = 3;
 const PIXELS_PER_TICK: f64 = 55.0;
 /// Values are drawn no further out than this, so that a range never overflows.
 const FURTHEST: f64 = 1e300;
@@ -74,6 +76,36 @@ impl Ruler {
             low: -0.5,
             high: labels.len().max(1) as f64 - 0.5,
         }
+    }
+
+    /// The same scale, carried on for so many more pixels at the high end.
+    pub fn extended(self, pixels: f64) -> Self {
+        let pixels = pixels.min(self.length);
+        let high = self.high + (self.high - self.low) / self.length * pixels;
+        let length = self.length + pixels;
+        Self::stepped(&self.title, (self.low, high), length, PIXELS_PER_TICK)
+    }
+
+    /// The title on as few lines as hold it. What three cannot hold is cut.
+    pub fn title_lines(&self) -> Vec<String> {
+        let room = self.length + 2.0 * LINE_HEIGHT;
+        let title = fitted(&harmless(&self.title), MOST_TITLE_LINES as f64 * 0.8 * room);
+        let lines = (text_width(&title) / room).ceil().max(1.0) as usize;
+
+        let characters = title.chars().count();
+        let wrapped = (characters / lines..=characters)
+            .map(|width| filled(title.split(' '), width))
+            .find(|wrapped| wrapped.len() <= lines);
+        let wrapped = wrapped.unwrap_or_else(|| vec![title]);
+        wrapped
+            .iter()
+            .map(|line| fitted(line, 1.15 * room))
+            .collect()
+    }
+
+    /// The pixels that the title takes, across the ruler.
+    pub fn title_room(&self) -> f64 {
+        self.title_lines().len() as f64 * LINE_HEIGHT + 8.0
     }
 
     /// Pixels from the low end. What lies beyond an end is put at that end.

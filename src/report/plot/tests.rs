@@ -2,7 +2,7 @@
 
 use super::svg;
 use crate::results::figure::{
-    Axis, Difference, DifferencesFigure, Figure, Layout, MeanPoint, MeansFigure, Place,
+    Axis, Difference, DifferencesFigure, Figure, Layout, MeanPoint, MeansFigure, Place, Quantity,
     ResidualsFigure,
 };
 
@@ -29,7 +29,7 @@ fn means(levels: usize, lines: usize, panels: usize) -> MeansFigure {
             panel,
             estimate,
             interval: Some((estimate - 1.0, estimate + 1.0)),
-            hollow: false,
+            ..MeanPoint::default()
         }
     };
     MeansFigure {
@@ -39,6 +39,7 @@ fn means(levels: usize, lines: usize, panels: usize) -> MeansFigure {
         lines: (lines > 1).then(|| axis("B", lines)),
         panels: (panels > 1).then(|| axis("C", panels)),
         points: places([panels, lines, levels]).map(point).collect(),
+        ..MeansFigure::default()
     }
 }
 
@@ -55,6 +56,7 @@ fn differences(count: usize) -> DifferencesFigure {
     };
     DifferencesFigure {
         response: "yield".to_owned(),
+        quantity: Quantity::Mean,
         term: "variety".to_owned(),
         intervals: "95% intervals, Tukey".to_owned(),
         differences: (1..=count).map(difference).collect(),
@@ -97,7 +99,7 @@ fn layout(rows: usize, columns: usize, sparseness: usize) -> Layout {
 }
 
 fn shows(picture: &str, text: &str) -> bool {
-    picture.contains(&format!(">\n{text}\n</text>"))
+    picture.contains(&format!(">{text}</text>"))
 }
 
 #[test]
@@ -105,7 +107,7 @@ fn a_line_breaks_at_a_gap() {
     let mut figure = means(5, 1, 1);
     let stretches = |figure: &MeansFigure| {
         svg(&Figure::Means(figure.clone()))
-            .matches(r##"stroke="#0072B2" stroke-width="16""##)
+            .matches(r##"stroke="#0072b2" stroke-width="1.6""##)
             .count()
     };
     assert_eq!(stretches(&figure), 1);
@@ -120,7 +122,7 @@ fn a_mean_that_rests_on_a_constraint_is_hollow_and_explained() {
     let picture = svg(&Figure::Means(figure));
     let white_circles = picture
         .lines()
-        .filter(|line| line.starts_with("<circle") && line.contains("#FFFFFF"));
+        .filter(|line| line.starts_with("<circle") && line.contains("#ffffff"));
     assert_eq!(white_circles.count(), 2);
     assert!(shows(&picture, "hollow: rests on a constraint"));
 }
@@ -179,7 +181,7 @@ fn empty_and_absent_cells_look_different() {
     layout.places.pop();
     let picture = svg(&Figure::Design(layout));
     assert!(shows(&picture, "0") && shows(&picture, "empty") && shows(&picture, "absent"));
-    assert_eq!(picture.matches(r##"fill="#D4D0C8""##).count(), 2);
+    assert_eq!(picture.matches(r##"fill="#d4d0c8""##).count(), 2);
 }
 
 #[test]
@@ -191,13 +193,13 @@ fn thinning_keeps_a_lone_outlier() {
         line.strip_prefix("<circle")?
             .split('"')
             .nth(3)?
-            .parse::<u32>()
+            .parse::<f64>()
             .ok()
     };
-    let heights: Vec<u32> = picture.lines().filter_map(height).collect();
+    let heights: Vec<f64> = picture.lines().filter_map(height).collect();
     assert!(heights.len() < 3_000);
     assert_eq!(
-        heights.iter().filter(|&&height| height < 1_000).count(),
+        heights.iter().filter(|&&height| height < 100.0).count(),
         3,
         "its patch, itself, and its quantile"
     );

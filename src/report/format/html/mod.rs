@@ -1,11 +1,11 @@
 //! A report as one HTML file that needs nothing else.
 
 use super::equation::{Term, terms};
-use super::grid::{Align, Column, Entry};
+use super::grid::{self, Align, Column, Entry};
 use super::markup::{Markup, report, whereabouts};
-use super::numbers::split_exponent;
-use super::plain::{harmless, xml_escaped};
 use crate::report::block::{Document, Row};
+use crate::report::numbers::split_exponent;
+use crate::report::plain::{harmless, xml_escaped};
 use crate::report::plot;
 use crate::results::figure::Figure;
 
@@ -51,6 +51,14 @@ impl Markup for Html {
         format!("<p>{text}</p>\n")
     }
 
+    fn italic(&self, text: &str) -> String {
+        format!("<i>{text}</i>")
+    }
+
+    fn subscript(&self, text: &str) -> String {
+        format!("<sub>{text}</sub>")
+    }
+
     fn heading(&self, level: usize, text: &str) -> String {
         format!("<h{level}>{text}</h{level}>\n")
     }
@@ -91,7 +99,11 @@ impl Markup for Html {
                 .iter()
                 .map(|column| cell("td", &column.entries[at]))
                 .collect();
-            format!("<tr{class}>{cells}</tr>\n")
+            let group = grid::group(row).map(|name| {
+                let (span, name) = (columns.len(), xml_escaped(&name));
+                format!("<tr><td class=\"words\" colspan=\"{span}\"><i>{name}</i></td></tr>\n")
+            });
+            format!("{}<tr{class}>{cells}</tr>\n", group.unwrap_or_default())
         };
         let body: String = rows.iter().enumerate().map(row).collect();
         // Paper cannot scroll, so a wide table is printed smaller.

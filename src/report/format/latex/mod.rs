@@ -36,6 +36,14 @@ impl Markup for Latex {
         format!("{text}\n")
     }
 
+    fn italic(&self, text: &str) -> String {
+        format!("\\textit{{{text}}}")
+    }
+
+    fn subscript(&self, text: &str) -> String {
+        format!("\\textsubscript{{{text}}}")
+    }
+
     fn heading(&self, level: usize, text: &str) -> String {
         format!("\\{}section*{{{text}}}\n", "sub".repeat(level - 1))
     }

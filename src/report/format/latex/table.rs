@@ -2,8 +2,8 @@
 
 use super::escape::escaped;
 use crate::report::block::Row;
-use crate::report::format::grid::{Align, Column, Entry};
-use crate::report::format::numbers::split_exponent;
+use crate::report::format::grid::{self, Align, Column, Entry};
+use crate::report::numbers::split_exponent;
 
 /// Widths are in characters, each about half an em.
 const PAGE_WIDTH: usize = 104;
@@ -43,6 +43,12 @@ fn table(columns: &[&Column], rows: &[Row]) -> String {
     for (at, row) in rows.iter().enumerate() {
         if row.footer && at > 0 && !rows[at - 1].footer {
             body.push_str("\\addlinespace\n");
+        }
+        if let Some(name) = grid::group(row) {
+            let (span, name) = (columns.len(), escaped(&name));
+            body.push_str(&format!(
+                "\\multicolumn{{{span}}}{{l}}{{\\textit{{{name}}}}} \\\\\n"
+            ));
         }
         body.push_str(&line(columns.iter().map(|column| &column.entries[at])));
     }

@@ -7,10 +7,11 @@ mod tests;
 use unicode_width::UnicodeWidthStr;
 
 use super::equation;
-use super::markup::whereabouts;
-use super::plain::{Ink, filled, harmless, script_lines, shortened, wrapped};
+use super::markup::{sentence, whereabouts};
 use crate::diagnostic::words::grouped;
 use crate::report::block::Block;
+use crate::report::numbers::Rounding;
+use crate::report::plain::{Ink, filled, harmless, script_lines, shortened, wrapped};
 
 const INDENT: &str = "  ";
 /// The width left for a line after the indent.
@@ -20,7 +21,7 @@ const EQUATION_LINES: usize = 4;
 const MOST_EQUATIONS: usize = 10;
 
 /// The heading flush left and the rest indented, ending in a newline. Long things are cut short.
-pub fn text(blocks: &[Block], digits: usize, colour: bool) -> String {
+pub fn text(blocks: &[Block], rounding: Rounding, colour: bool) -> String {
     let mut text = String::new();
     let mut previous = None;
     for block in blocks {
@@ -32,7 +33,7 @@ pub fn text(blocks: &[Block], digits: usize, colour: bool) -> String {
         } else {
             INDENT
         };
-        for line in lines(block, digits, colour) {
+        for line in lines(block, rounding, colour) {
             text.push_str(format!("{indent}{line}").trim_end());
             text.push('\n');
         }
@@ -45,25 +46,28 @@ fn stands_apart(previous: &Block, block: &Block) -> bool {
     match (previous, block) {
         (_, Block::Heading(_) | Block::Subheading(_)) => true,
         (Block::Subheading(_), _) => false,
+        (Block::Sentence(_), Block::Sentence(_)) => false,
+        (Block::Sentence(_), _) | (_, Block::Sentence(_)) => true,
         (Block::Table(_), _) | (_, Block::Table(_)) => true,
         _ => false,
     }
 }
 
-fn lines(block: &Block, digits: usize, colour: bool) -> Vec<String> {
+fn lines(block: &Block, rounding: Rounding, colour: bool) -> Vec<String> {
     match block {
         Block::Heading(title) | Block::Subheading(title) => {
             vec![Ink::Bold.paint(&shortened(&harmless(title), 2 * WIDTH), colour)]
         }
         Block::Table(table) => match &table.instead_in_text {
             Some(instead) => note(instead),
-            None => table::lines(table, digits, colour),
+            None => table::lines(table, rounding, colour),
         },
         Block::Equations { tag, lines } => equations(&harmless(tag), lines, colour),
         Block::Script(script) => script_lines(script)
             .map(|line| Ink::Cyan.paint(&line, colour))
             .collect(),
         Block::Note(words) => note(words),
+        Block::Sentence(phrases) => vec![sentence(phrases)],
         Block::Figure { saved, .. } => vec![whereabouts(saved.as_deref())],
     }
 }

@@ -5,7 +5,8 @@ use unicode_width::UnicodeWidthStr;
 use crate::diagnostic::words::{count, joined};
 use crate::report::block::{Row, Table};
 use crate::report::format::grid::{self, Column};
-use crate::report::format::plain::{Ink, shortened};
+use crate::report::numbers::Rounding;
+use crate::report::plain::{Ink, shortened};
 
 const MOST_ROWS: usize = 60;
 /// Fewer than `MOST_ROWS`, so that a cut always saves more than its own notice takes.
@@ -16,11 +17,12 @@ const COLUMNS_NEVER_CUT: usize = 12;
 const MOST_LABEL_WIDTH: usize = 72;
 const GAP: &str = "  ";
 
-pub fn lines(table: &Table, digits: usize, colour: bool) -> Vec<String> {
+pub fn lines(table: &Table, rounding: Rounding, colour: bool) -> Vec<String> {
     let (rows, cut_at) = shown_rows(table);
     let headings = &table.columns[..table.columns.len().min(MOST_WIDTH / GAP.len())];
-    let mut columns = grid::columns(headings, &rows, digits);
+    let mut columns = grid::columns(headings, &rows, rounding);
     let labels_cut = shorten_labels(&mut columns);
+    indent_groups(&mut columns, &rows);
     let mut columns: Vec<Vec<String>> = columns.iter().map(Column::padded).collect();
     columns.truncate(columns_that_fit(&columns));
 
@@ -31,15 +33,20 @@ pub fn lines(table: &Table, digits: usize, colour: bool) -> Vec<String> {
             .collect::<Vec<_>>()
             .join(GAP)
     };
-    let remark = |row: &Row| Ink::Yellow.paint(&grid::remarks(row), colour);
-    let mut lines: Vec<String> = rows
-        .iter()
-        .enumerate()
-        .map(|(at, row)| format!("{}{GAP}{}", line(at + 1), remark(row)))
-        .collect();
-    if let Some(at) = cut_at {
-        lines.insert(at, "…".to_owned());
+    let mut lines = Vec::new();
+    for (at, row) in rows.iter().enumerate() {
+        if cut_at == Some(at) {
+            lines.push("…".to_owned());
+        }
+        lines.extend(grid::group(row).map(|name| shortened(&name, MOST_WIDTH).into_owned()));
+
+        let remarks = Ink::Yellow.paint(&grid::remarks(row), colour);
+        lines.push(format!("{}{GAP}{remarks}", line(at + 1)));
     }
+    if cut_at == Some(rows.len()) {
+        lines.push("…".to_owned());
+    }
+
     if headings.iter().any(|heading| !heading.is_empty()) {
         lines.insert(0, Ink::Bold.paint(line(0).trim_end(), colour));
     }
@@ -70,6 +77,22 @@ fn shown_rows(table: &Table) -> (Vec<&Row>, Option<usize>) {
             .collect(),
         cut_at,
     )
+}
+
+/// A group's rows stand in from its name, down to the footer that closes it.
+fn indent_groups(columns: &mut [Column], rows: &[&Row]) {
+    let Some(labels) = columns.first_mut() else {
+        return;
+    };
+    for (entry, is_grouped) in labels
+        .entries
+        .iter_mut()
+        .zip(grid::grouped(rows.iter().copied()))
+    {
+        if is_grouped {
+            entry.text.insert_str(0, GAP);
+        }
+    }
 }
 
 /// Whether any was too long.

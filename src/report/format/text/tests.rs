@@ -3,10 +3,11 @@ use unicode_width::UnicodeWidthStr;
 use super::text;
 use crate::report::block::{Block, Cell, Row};
 use crate::report::format::samples::{hypothesis, label, large_table, row, searle, table};
+use crate::report::numbers::Rounding;
 use crate::results::figure::{Figure, Layout};
 
 fn plain(block: Block) -> String {
-    text(&[block], 4, false)
+    text(&[block], Rounding::plain(4), false)
 }
 
 #[test]
@@ -19,9 +20,9 @@ test A
   A          1  34.2857  34.2857  5.93  0.0376
   Residual   9  52.0000   5.7778
 ";
-    assert_eq!(text(&searle(), 4, false), expected);
+    assert_eq!(text(&searle(), Rounding::plain(4), false), expected);
     assert_eq!(
-        anstream::adapter::strip_str(&text(&searle(), 4, true)).to_string(),
+        anstream::adapter::strip_str(&text(&searle(), Rounding::plain(4), true)).to_string(),
         expected
     );
 }
