@@ -1,6 +1,7 @@
 //! A look at a table that no script describes yet.
 
 use std::collections::BTreeSet;
+use std::hash::BuildHasher;
 use std::path::Path;
 use std::sync::atomic::AtomicU64;
 
@@ -15,11 +16,16 @@ use crate::diagnostic::{Code, Diagnostic, Result, checkpoint};
 /// The most distinct labels kept for a column.
 pub const PREVIEW_LABELS: usize = 1_000;
 
+/// The most values that a preview keeps row by row.
+const SAMPLE_VALUES: usize = 400_000;
+
 #[derive(Debug, Default)]
 pub struct Preview {
     /// Those that have a heading.
     pub columns: Vec<PreviewColumn>,
     pub rows: usize,
+    /// The rows in order, with `None` for a missing value. Of a long table, a random share of them.
+    pub sample: Vec<Vec<Option<Label>>>,
     /// The sheet that was read, if the workbook has several.
     pub sheet: Option<String>,
 }
@@ -44,6 +50,39 @@ struct Survey {
     unlike: [bool; 2],
 }
 
+/// A share of the rows, which is halved whenever it grows too large.
+#[derive(Default)]
+struct Sample {
+    /// Each with the number of halvings that it survives.
+    rows: Vec<(u32, Vec<Option<String>>)>,
+    halvings: u32,
+    seen: u64,
+}
+
+impl Sample {
+    fn offer(&mut self, row: impl Iterator<Item = Option<String>>, width: usize) {
+        self.seen += 1;
+        let hash = foldhash::quality::FixedState::default().hash_one(self.seen);
+        if hash.trailing_zeros() >= self.halvings {
+            let mut row: Vec<_> = row.collect();
+            row.resize(width, None);
+            self.rows.push((hash.trailing_zeros(), row));
+        }
+
+        if self.rows.len() > (SAMPLE_VALUES / width.max(1)).max(100) {
+            self.halvings += 1;
+            self.rows.retain(|row| row.0 >= self.halvings);
+        }
+    }
+
+    fn labelled(self, mark: Mark) -> Vec<Vec<Option<Label>>> {
+        let label = |text: Option<String>| text.map(|text| label_in(&text, mark));
+        let rows = self.rows.into_iter();
+        rows.map(|(_, row)| row.into_iter().map(label).collect())
+            .collect()
+    }
+}
+
 /// Describes each column of a file, or of the part files that a path stands for.
 pub fn preview(path: &Path, shown: &str, files: &dyn Files) -> Result<Preview> {
     let (parts, progress) = (parts(path, shown, files)?, AtomicU64::new(0));
@@ -65,10 +104,10 @@ pub fn preview(path: &Path, shown: &str, files: &dyn Files) -> Result<Preview> {
         },
         ..plain
     };
-    let (mut surveys, mut rows) = (Vec::new(), 0);
+    let (mut surveys, mut sample, mut rows) = (Vec::new(), Sample::default(), 0);
     for part in &parts {
         if let Some(table) = opener.file(part)? {
-            rows += survey(table, &mut surveys)?;
+            rows += survey(table, &mut surveys, &mut sample)?;
         }
     }
     if rows == 0 {
@@ -85,6 +124,7 @@ pub fn preview(path: &Path, shown: &str, files: &dyn Files) -> Result<Preview> {
             .map(|survey| survey.column(mark))
             .collect(),
         rows,
+        sample: sample.labelled(mark),
         sheet,
     })
 }
@@ -97,6 +137,7 @@ fn survey(
         mut body,
     }: Table,
     surveys: &mut Vec<Survey>,
+    sample: &mut Sample,
 ) -> Result<usize> {
     if surveys.is_empty() {
         let new = |(_, heading): (usize, &Label)| Survey {
@@ -116,8 +157,13 @@ fn survey(
             let present = columns.iter().take_while(|&&column| column < record.len());
             surveys
                 .iter_mut()
-                .zip(present)
+                .zip(present.clone())
                 .for_each(|(survey, &column)| survey.add(record.field(column)));
+            let values = present.map(|&column| record.field(column).value());
+            sample.offer(
+                values.map(|text| (!is_missing_label(&text)).then(|| text.into_owned())),
+                surveys.len(),
+            );
             rows += 1;
         }
         line += records.line(records.len());
