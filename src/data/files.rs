@@ -23,6 +23,12 @@ pub trait Files: Send + Sync {
         None
     }
 
+    /// Whether the path is that of an ordinary file on disk, which may be opened by name and read in
+    /// any order. Otherwise a format that needs this, such as Parquet, is first copied from `open`.
+    fn is_on_disk(&self, _path: &Path) -> bool {
+        false
+    }
+
     /// The files that a path stands for, in a fixed order: itself, or the part files of a folder
     /// or a pattern.
     fn parts(&self, path: &Path) -> io::Result<Vec<PathBuf>> {
@@ -99,6 +105,10 @@ impl Files for Disk {
             })
     }
 
+    fn is_on_disk(&self, path: &Path) -> bool {
+        path != Path::new("-") && path.is_file()
+    }
+
     fn parts(&self, path: &Path) -> io::Result<Vec<PathBuf>> {
         let mut parts = if path == Path::new("-") {
             return Ok(vec![path.to_owned()]);
@@ -159,7 +169,7 @@ fn is_part(path: &Path) -> bool {
     !(name.starts_with(['_', '.']) || name.ends_with(".crc") || empty)
 }
 
-fn each_block(
+pub(super) fn each_block(
     stream: &mut impl Read,
     mut take: impl FnMut(&[u8]) -> io::Result<()>,
 ) -> io::Result<()> {

@@ -19,6 +19,11 @@ pub const SHEET_CELLS: Limit = Limit::new(
     "cells in the used ranges of an ods workbook",
     "delete stray cells far from the table, or save the sheet as CSV",
 );
+pub const PART_BYTES: Limit = Limit::new(
+    256 << 20,
+    "bytes in one part of an SPSS, Stata, SAS or Parquet file",
+    "the file may be damaged; if it is not, write it again with smaller pages or fewer long strings",
+);
 pub const WIDE_VALUES: Limit = Limit::new(
     10_000_000,
     "values in the short rows of a wide sheet",

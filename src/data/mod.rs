@@ -7,6 +7,7 @@ mod cells;
 mod dataset;
 mod decimal;
 mod files;
+mod formats;
 mod formula;
 mod label;
 pub mod limits;
