@@ -5,8 +5,10 @@ use std::sync::Arc;
 
 use unicode_width::UnicodeWidthStr;
 
-use super::inline_table::{self, Line};
-use super::parser::{Builder, Dialect, Rule, parse, recognise};
+use super::build::Builder;
+use super::build::inline_table::{self, Line};
+use super::grammar::{Pair, Rule, recognise};
+use super::parser::{Dialect, parse};
 use super::tree::{TableRow, Word};
 use crate::diagnostic::{Diagnostic, Source, Span};
 
@@ -17,6 +19,7 @@ pub fn format(source: &Arc<Source>) -> Result<String, Vec<Diagnostic>> {
     if !script.errors.is_empty() {
         return Err(script.errors);
     }
+
     let statements = script
         .statements
         .iter()
@@ -27,6 +30,7 @@ pub fn format(source: &Arc<Source>) -> Result<String, Vec<Diagnostic>> {
         .map(|span| (span, span.text().trim_end().to_owned()));
     let mut pieces: Vec<(&Span, String)> = statements.chain(comments).collect();
     pieces.sort_by_key(|piece| piece.0.start);
+
     let (mut text, mut end) = (String::new(), 0);
     for (span, piece) in pieces {
         text += match source.text[end..span.start].matches('\n').count() {
@@ -38,9 +42,11 @@ pub fn format(source: &Arc<Source>) -> Result<String, Vec<Diagnostic>> {
         text += &piece;
         end = span.end;
     }
+
     Ok(if text.is_empty() { text } else { text + "\n" })
 }
 
+/// Whether a space goes between two tokens.
 fn spaced(left: Rule, right: Rule) -> bool {
     use Rule::*;
     let tight = |rule| matches!(rule, star | times | divide | power | dots | names);
@@ -52,6 +58,7 @@ fn spaced(left: Rule, right: Rule) -> bool {
         right,
         close_paren | close_square | close_brace | comma | colon | semicolon | hug_paren
     );
+
     !(tight(left) || tight(right) || opens || closes || (left, right) == (close_paren, open_square))
 }
 
@@ -59,9 +66,8 @@ fn statement(span: &Span) -> String {
     let Ok(pair) = recognise(Rule::statement, span.text()) else {
         return span.text().to_owned();
     };
-    let is_token = |pair: &super::parser::Pair| {
-        pair.clone().into_inner().is_empty() && !pair.as_str().is_empty()
-    };
+    let is_token = |pair: &Pair| pair.clone().into_inner().is_empty() && !pair.as_str().is_empty();
+
     let (mut text, mut previous) = (String::new(), None::<(Rule, usize)>);
     for token in pair.into_inner().flatten().filter(is_token) {
         let rule = token.as_rule();
@@ -77,6 +83,7 @@ fn statement(span: &Span) -> String {
                 false => {}
             }
         }
+
         match rule {
             Rule::table => text += &table(&Builder { whole: span }.span(&token)),
             _ => text += token.as_str(),
@@ -168,6 +175,7 @@ fn row(row: &TableRow, columns: &[Column]) -> String {
     let Some(colon) = row.colon else {
         return cells.join("  ").trim_end().to_owned();
     };
+
     let levels = cells[..colon].join(" ");
     let slack = " ".repeat(levels.len() - levels.trim_end().len());
     format!("{}:{slack} {}", levels.trim_end(), cells[colon..].join(" "))
@@ -180,6 +188,7 @@ fn table(span: &Span) -> String {
         return span.text().to_owned();
     };
     let columns = columns(&lines);
+
     let (mut text, mut blank_due, mut begun) = (String::from("{"), false, false);
     for (number, line) in lines.iter().enumerate() {
         let values = line.row.as_ref().map(|values| row(values, &columns));

@@ -1,16 +1,20 @@
 //! Text to a tree with spans, and back to text for `fmt`. Nothing here knows of data or matrices.
+//!
+//! `scan` cuts a script into statements, `grammar` recognises each, and `build` makes its tree.
+//! `parser` runs the three. What they refuse is explained by `habits`, if it is another program's
+//! language, and otherwise by `mistakes`.
 
-mod arithmetic;
 mod build;
 mod format;
+mod grammar;
 mod habits;
-mod inline_table;
+pub mod keywords;
 mod mistakes;
 mod parser;
 mod scan;
 pub mod tree;
 
 pub use format::format;
-pub use mistakes::MODIFIERS;
-pub use parser::{Dialect, Script, expected_next, parse};
+pub use keywords::{MODIFIERS, expected_next};
+pub use parser::{Dialect, Script, parse};
 pub use scan::is_unfinished;

@@ -1,20 +1,14 @@
-//! Runs the grammar over each statement.
+//! A script to its statements and its syntax errors.
 
 use std::sync::Arc;
 
-use pest::Parser;
-use pest::error::{ErrorVariant, InputLocation};
-
+use super::build::Builder;
+use super::grammar::{Failure, Rule, recognise};
+use super::keywords::{LATER_STATEMENTS, first_token, statement_keyword};
 use super::scan::{Piece, scan};
-use super::tree::{Statement, Word};
-use super::{build, habits, mistakes};
+use super::tree::{Declaration, Statement, StatementKind};
+use super::{habits, mistakes};
 use crate::diagnostic::{Diagnostic, Result, Source, Span, limits};
-
-#[derive(pest_derive::Parser)]
-#[grammar = "../grammar/anv.pest"]
-struct Grammar;
-
-pub type Pair<'a> = pest::iterators::Pair<'a, Rule>;
 
 /// More errors than this are noise: the file is probably not a script.
 const MOST_ERRORS: usize = 20;
@@ -33,130 +27,10 @@ pub struct Script {
     /// The comments outside statements.
     pub comments: Vec<Span>,
     pub errors: Vec<Diagnostic>,
+    /// The text of each statement that has an error.
+    pub garbled: Vec<Span>,
     /// Whether a statement with an error may have been a declaration.
     pub lacks_declarations: bool,
-}
-
-const COMMANDS: [&str; 17] = [
-    "test",
-    "estimate",
-    "anova",
-    "explain",
-    "R",
-    "means",
-    "compare",
-    "effects",
-    "impute",
-    "diagnose",
-    "show",
-    "plot",
-    "expect",
-    "variances",
-    "predict",
-    "trend",
-    "power",
-];
-
-/// Where the grammar gave up, and what it would have taken there.
-pub struct Failure {
-    pub at: usize,
-    pub expected: Vec<Rule>,
-}
-
-pub fn recognise(rule: Rule, text: &str) -> std::result::Result<Pair<'_>, Failure> {
-    let error = match Grammar::parse(rule, text) {
-        Ok(mut pairs) => {
-            return pairs.next().ok_or(Failure {
-                at: 0,
-                expected: Vec::new(),
-            });
-        }
-        Err(error) => error,
-    };
-    let (InputLocation::Pos(at) | InputLocation::Span((at, _))) = error.location;
-    match error.variant {
-        ErrorVariant::ParsingError { positives, .. } => Err(Failure {
-            at,
-            expected: positives,
-        }),
-        ErrorVariant::CustomError { .. } => Err(Failure {
-            at,
-            expected: Vec::new(),
-        }),
-    }
-}
-
-/// The keywords that may follow the start of a statement, and whether a term may.
-pub fn expected_next(start: &str) -> (Vec<String>, bool) {
-    let text = format!("{start} \0");
-    let too_deep = text.matches(['(', '[', '{']).count() > 1_000;
-    match (!too_deep).then(|| recognise(Rule::statement, &text)) {
-        Some(Err(failure)) if failure.at + 1 == text.len() => {
-            let term = failure
-                .expected
-                .iter()
-                .any(|rule| matches!(rule, Rule::name | Rule::term));
-            (
-                failure
-                    .expected
-                    .into_iter()
-                    .flat_map(mistakes::keywords_of)
-                    .collect(),
-                term,
-            )
-        }
-        _ => (Vec::new(), false),
-    }
-}
-
-/// The statements whose keywords `let` may have named before they were keywords.
-const LATER_KEYWORDS: [&str; 10] = [
-    "random",
-    "fixed",
-    "repeated",
-    "variance",
-    "weight",
-    "label",
-    "variances",
-    "predict",
-    "trend",
-    "power",
-];
-
-fn as_bare(builder: &Builder) -> Option<Box<Statement>> {
-    let text = builder.whole.text();
-    if !LATER_KEYWORDS.iter().any(|word| text.starts_with(word)) {
-        return None;
-    }
-
-    let pair = recognise(Rule::bare, text).ok()?;
-    build::bare(builder, pair).ok().map(Box::new)
-}
-
-fn statement(span: &Span, dialect: Dialect) -> Result<Statement> {
-    let builder = Builder { whole: span };
-    let failure = match recognise(Rule::statement, span.text()) {
-        Ok(pair) => {
-            let as_bare = (dialect == Dialect::Interactive)
-                .then(|| as_bare(&builder))
-                .flatten();
-            return Ok(Statement {
-                as_bare,
-                ..build::statement(&builder, pair)?
-            });
-        }
-        Err(failure) => failure,
-    };
-    if dialect == Dialect::Interactive && !mistakes::is_misspelt_command(span.text()) {
-        match recognise(Rule::bare, span.text()) {
-            Ok(pair) => return build::bare(&builder, pair),
-            Err(bare) if failure.at == 0 && bare.at > 0 => {
-                return Err(mistakes::explain(span, &bare));
-            }
-            Err(_) => {}
-        }
-    }
-    Err(mistakes::explain(span, &failure))
 }
 
 pub fn parse(source: &Arc<Source>, dialect: Dialect) -> Script {
@@ -165,103 +39,101 @@ pub fn parse(source: &Arc<Source>, dialect: Dialect) -> Script {
         script.errors.push(error.at(&Span::new(source, 0, 0)));
         return script;
     }
-    for piece in scan(source).0 {
-        match piece {
-            Piece::Comment(span) => script.comments.push(span),
+
+    let mut pieces = scan(source).0.into_iter().peekable();
+    while let Some(piece) = pieces.next().filter(|_| script.errors.len() < MOST_ERRORS) {
+        let mut span = match piece {
+            Piece::Statement(span) => span,
+            Piece::Comment(span) => {
+                script.comments.push(span);
+                continue;
+            }
             Piece::Fault(error) => {
                 script.lacks_declarations = true;
                 script.errors.push(error);
+                continue;
             }
-            Piece::Statement(span) => match statement(&span, dialect) {
-                Ok(statement) => script.statements.push(statement),
-                Err(error) => {
-                    let first = span
-                        .text()
-                        .split(|c: char| !c.is_alphanumeric())
-                        .next()
-                        .unwrap_or_default();
-                    script.lacks_declarations |= !COMMANDS.contains(&first);
-                    script
-                        .errors
-                        .push(habits::foreign_error_term(&span).unwrap_or(error));
+        };
+
+        match statement(&span, dialect) {
+            Ok(statement) => script.statements.push(statement),
+            Err(error) => {
+                while let Some(Piece::Statement(next)) = pieces.next_if(is_subcommand) {
+                    span = span.to(&next);
                 }
-            },
-        }
-        if script.errors.len() == MOST_ERRORS {
-            break;
+                script.refuse(span, error);
+            }
         }
     }
+
     script
 }
 
-/// Turns positions within one statement into spans of the script.
-pub struct Builder<'a> {
-    pub whole: &'a Span,
+/// SPSS continues a command on lines that start with a slash. They are one mistake.
+fn is_subcommand(piece: &Piece) -> bool {
+    matches!(piece, Piece::Statement(span) if span.text().starts_with('/'))
 }
 
-impl Builder<'_> {
-    /// The span from a rule's first token to its last; the rule's own may end in white space.
-    pub fn span(&self, pair: &Pair) -> Span {
-        let mut last = pair.clone();
-        while let Some(inner) = last
-            .clone()
-            .into_inner()
-            .rfind(|inner| !inner.as_str().is_empty())
-        {
-            last = inner;
-        }
-        let offset = self.whole.start;
-        Span::new(
-            &self.whole.source,
-            offset + pair.as_span().start(),
-            offset + last.as_span().end(),
-        )
-    }
+impl Script {
+    fn refuse(&mut self, span: Span, error: Diagnostic) {
+        let keyword = statement_keyword(first_token(span.text()));
+        self.lacks_declarations |= !keyword.is_some_and(|keyword| keyword.is_command);
 
-    pub fn word(&self, pair: Pair) -> Word {
-        word(self.span(&pair))
+        let habit = habits::translate(&span, &self.statements);
+        let habit = habit.map(|habit| habit.at(error.span().unwrap_or(&span)));
+        self.errors.push(habit.unwrap_or(error));
+        self.garbled.push(span);
     }
 }
 
-pub fn word(span: Span) -> Word {
-    use unicode_normalization::UnicodeNormalization;
-    let text = match span
-        .text()
-        .strip_prefix('"')
-        .and_then(|text| text.strip_suffix('"'))
+fn statement(span: &Span, dialect: Dialect) -> Result<Statement> {
+    let builder = Builder { whole: span };
+    match (recognise(Rule::statement, span.text()), dialect) {
+        (Ok(pair), Dialect::Script) => builder.statement(pair),
+        (Ok(pair), Dialect::Interactive) => builder
+            .statement(pair)
+            .map(|statement| with_bare_reading(&builder, statement)),
+        (Err(failure), Dialect::Script) => Err(mistakes::explain(span, &failure)),
+        (Err(failure), Dialect::Interactive) => bare(&builder, &failure),
+    }
+}
+
+/// Notes that a line such as `variances` is also a bare function, should `let` have named it.
+fn with_bare_reading(builder: &Builder, mut statement: Statement) -> Statement {
+    let text = builder.whole.text();
+
+    // An estimate takes no `by`, so `variance by A` has only the one reading.
+    let is_variance_by = matches!(
+        statement.kind,
+        StatementKind::Declaration(Declaration::VarianceBy(_))
+    );
+    if LATER_STATEMENTS.contains(&first_token(text))
+        && !is_variance_by
+        && let Ok(pair) = recognise(Rule::bare, text)
     {
-        Some(inside) => inside.replace("\"\"", "\""),
-        None if span.text().is_ascii() => span.text().to_owned(),
-        None => span.text().replace('−', "-").nfc().collect(),
-    };
-    Word { text, span }
+        statement.as_bare = builder.bare(pair).ok().map(Box::new);
+    }
+
+    statement
 }
 
-/// The children of a rule, picked by their own rules.
-pub struct Children<'a>(pub Vec<Pair<'a>>);
+/// A line of the REPL that is no statement, as a bare function or equation.
+fn bare(builder: &Builder, as_statement: &Failure) -> Result<Statement> {
+    let (span, text) = (builder.whole, builder.whole.text());
+    let keyword = mistakes::intended_keyword(text);
+    let is_later = keyword.is_some_and(|keyword| LATER_STATEMENTS.contains(&keyword));
+    let refusal = || mistakes::explain(span, as_statement);
 
-impl<'a> Children<'a> {
-    pub fn of(pair: Pair<'a>) -> Self {
-        Self(pair.into_inner().collect())
+    if keyword.is_some() && !is_later || habits::is_foreign_call(text) {
+        return Err(refusal());
     }
 
-    pub fn all(&self, rule: Rule) -> impl Iterator<Item = Pair<'a>> {
-        self.0
-            .iter()
-            .filter(move |pair| pair.as_rule() == rule)
-            .cloned()
-    }
-
-    pub fn find(&self, rule: Rule) -> Option<Pair<'a>> {
-        self.all(rule).next()
-    }
-
-    /// The child at a position that the grammar guarantees.
-    pub fn at(&self, position: usize) -> Pair<'a> {
-        self.0[position].clone()
-    }
-
-    pub fn last(&self) -> Pair<'a> {
-        self.at(self.0.len() - 1)
+    match recognise(Rule::bare, text) {
+        Ok(pair) if is_later => builder.bare(pair).map_err(|_| refusal()),
+        Ok(pair) => builder.bare(pair),
+        Err(failure) if !is_later && as_statement.at == 0 && failure.at > 0 => {
+            Err(mistakes::explain(span, &failure))
+        }
+        Err(_) => Err(refusal()),
     }
 }

@@ -7,6 +7,8 @@ use std::sync::Arc;
 
 use crate::diagnostic::{Code, Diagnostic, Source, Span, limits};
 
+pub const CURLY_QUOTES: [char; 5] = ['“', '”', '„', '‘', '’'];
+
 pub enum Piece {
     Statement(Span),
     Comment(Span),
@@ -46,6 +48,7 @@ fn table_end(text: &str, start: usize) -> Option<usize> {
     }
 }
 
+/// Whether a statement that has come this far continues on the next line.
 fn goes_on(statement: &str) -> bool {
     let mut words = statement.split_whitespace().rev();
     let connective = statement.starts_with("data")
@@ -69,6 +72,7 @@ fn statement_end(text: &str, start: usize) -> End {
     let (mut at, mut end) = (start, start);
     let mut open: Vec<usize> = Vec::new();
     let mut table_due = text[start..].starts_with("data");
+
     while let Some(c) = text[at..].chars().next() {
         let mut next = at + c.len_utf8();
         match c {
@@ -87,11 +91,13 @@ fn statement_end(text: &str, start: usize) -> End {
             ')' | ']' | '}' => drop(open.pop()),
             _ => {}
         }
+
         if c != '#' && !c.is_whitespace() {
             end = next;
         }
         at = next;
     }
+
     match open.first() {
         Some(&bracket) => End::Unclosed(bracket),
         None if goes_on(&text[start..end]) => End::Hanging(end),
@@ -103,6 +109,7 @@ fn statement_end(text: &str, start: usize) -> End {
 pub fn scan(source: &Arc<Source>) -> (Vec<Piece>, bool) {
     let text = source.text.as_str();
     let (mut pieces, mut at, mut unfinished) = (Vec::new(), 0, false);
+
     while let Some(skipped) = text[at..].find(|c: char| !c.is_whitespace()) {
         let start = at + skipped;
         if text[start..].starts_with('#') {
@@ -110,6 +117,7 @@ pub fn scan(source: &Arc<Source>) -> (Vec<Piece>, bool) {
             pieces.push(Piece::Comment(Span::new(source, start, at)));
             continue;
         }
+
         let end = statement_end(text, start);
         unfinished |= matches!(end, End::Hanging(_) | End::Unclosed(_));
         let (fault, place) = match end {
@@ -122,6 +130,7 @@ pub fn scan(source: &Arc<Source>) -> (Vec<Piece>, bool) {
             End::UnclosedString(place) => (unclosed("\""), place),
             End::TooDeep(place) => (limits::BRACKET_DEPTH.exceeded(), place),
         };
+
         pieces.push(Piece::Fault(fault.at(&Span::new(source, place, place + 1))));
         // Past an open bracket nothing can be trusted to start a statement.
         if !matches!(end, End::UnclosedString(_)) {
@@ -129,6 +138,7 @@ pub fn scan(source: &Arc<Source>) -> (Vec<Piece>, bool) {
         }
         at = line_end(text, place);
     }
+
     (pieces, unfinished)
 }
 
@@ -140,6 +150,14 @@ fn unclosed(opener: &str) -> Diagnostic {
         _ => "end the text with a straight `\"` on the same line",
     };
     Diagnostic::new(Code::Syntax, format!("this `{opener}` is never closed")).with_help(help)
+}
+
+pub fn curly_quote() -> Diagnostic {
+    Diagnostic::new(
+        Code::Syntax,
+        "this is a curly quote, which a word processor puts in for a straight one",
+    )
+    .with_help("write \"text\" with straight double quotes, in a plain text editor")
 }
 
 /// Whether the text ends inside a bracket or after an operator, so that more lines must follow.

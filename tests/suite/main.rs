@@ -9,4 +9,5 @@ mod properties;
 mod reports;
 mod snapshots;
 mod support;
+mod syntax;
 mod workflow;

@@ -1,11 +1,14 @@
-//! The grammar's pairs to equations, expressions and subscripts.
+//! Equations, expressions and subscripts.
 
-use super::parser::{Builder, Children, Pair, Rule};
-use super::tree::*;
-use crate::diagnostic::{Code, Diagnostic, Result};
+use super::builder::Builder;
+use crate::diagnostic::words::nearest;
+use crate::diagnostic::{Code, Diagnostic, Result, Span};
+use crate::syntax::grammar::{Children, Pair, Rule};
+use crate::syntax::keywords::MODIFIERS;
+use crate::syntax::tree::*;
 
 impl Builder<'_> {
-    pub fn equations(&self, pair: Pair) -> Result<Vec<Group>> {
+    pub(super) fn equations(&self, pair: Pair) -> Result<Vec<Group>> {
         Children::of(pair)
             .all(Rule::group)
             .map(|pair| self.group(pair))
@@ -29,7 +32,7 @@ impl Builder<'_> {
     }
 
     /// The variables after `for`.
-    pub fn repeats(&self, parts: &Children) -> Vec<(Word, Domain)> {
+    pub(super) fn repeats(&self, parts: &Children) -> Vec<(Word, Domain)> {
         let repeat = |pair: Pair| {
             let parts = Children::of(pair.clone());
             let domain = match parts.last().as_rule() {
@@ -42,7 +45,7 @@ impl Builder<'_> {
     }
 
     /// The labels and ranges in a rule, and in any set within it.
-    pub fn levels(&self, pair: Pair) -> Vec<Level> {
+    pub(super) fn levels(&self, pair: Pair) -> Vec<Level> {
         let each = |pair: Pair| match pair.as_rule() {
             Rule::label => vec![Level::Label(self.word(pair))],
             Rule::range => {
@@ -55,7 +58,7 @@ impl Builder<'_> {
         pair.into_inner().flat_map(each).collect()
     }
 
-    pub fn subscripts(&self, pair: Pair) -> Subscripts {
+    pub(super) fn subscripts(&self, pair: Pair) -> Subscripts {
         let item = |pair: Pair| {
             let parts = Children::of(pair.clone());
             let factor = parts.find(Rule::name).map(|name| self.word(name));
@@ -71,9 +74,10 @@ impl Builder<'_> {
     }
 
     /// A sum or a product.
-    pub fn expression(&self, pair: Pair) -> Result<Expression> {
+    pub(super) fn expression(&self, pair: Pair) -> Result<Expression> {
         let mut operands: Vec<(Operator, Expression)> = Vec::new();
         let mut operator = Operator::Add;
+
         for part in pair.into_inner() {
             match part.as_rule() {
                 Rule::plus => operator = Operator::Add,
@@ -89,6 +93,7 @@ impl Builder<'_> {
                 }
             }
         }
+
         Ok(chained(operands))
     }
 
@@ -97,6 +102,7 @@ impl Builder<'_> {
         let span = self.span(&pair);
         let (mut atoms, mut negative) = (Vec::new(), false);
         let mut open = None;
+
         for part in pair.into_inner() {
             match part.as_rule() {
                 Rule::sign => negative ^= part.as_str() != "+",
@@ -110,12 +116,14 @@ impl Builder<'_> {
                 _ => atoms.push((std::mem::take(&mut negative), self.atom(part)?)),
             }
         }
+
         if atoms.len() > 2 {
             let error = Diagnostic::new(Code::Syntax, "a power of a power can be read in two ways");
             return Err(error
                 .at(&span)
                 .with_help("add brackets: (a^b)^c or a^(b^c)"));
         }
+
         let signed = |negative: bool, inner: Expression| match negative {
             true => Expression {
                 span: span.clone(),
@@ -145,6 +153,7 @@ impl Builder<'_> {
                 .find(Rule::subscripts)
                 .map(|pair| self.subscripts(pair))
         };
+
         let kind = match pair.as_rule() {
             Rule::number => Node::Number(self.word(pair).text),
             Rule::string => Node::Heading(self.word(pair).text),
@@ -162,12 +171,13 @@ impl Builder<'_> {
             }
             _ => return self.expression(pair),
         };
+
         Ok(Expression { span, kind })
     }
 }
 
 /// The expression with its span widened to take in its brackets.
-fn bracketed(span: crate::diagnostic::Span, inside: &mut Expression) -> Expression {
+fn bracketed(span: Span, inside: &mut Expression) -> Expression {
     let kind = std::mem::replace(&mut inside.kind, Node::Number(String::new()));
     let inner = Expression {
         span: inside.span.clone(),
@@ -200,17 +210,25 @@ fn check_implicit(left: &Expression, right: &Expression) -> Result<()> {
     if matches!(unsigned.kind, Node::Number(_) | Node::Chain(..)) {
         return Ok(());
     }
+
     let (before, after) = (left.span.text(), right.span.text());
-    let error = Diagnostic::new(
-        Code::Syntax,
-        format!("an operator is missing between `{before}` and `{after}`"),
-    );
-    let help = match (&left.kind, &right.kind) {
-        (Node::Name(_), Node::Name(_)) => {
+    let modifier = nearest(after, MODIFIERS);
+    let help = match (&left.kind, &right.kind, modifier) {
+        (Node::Name(_), Node::Name(_), _) => {
             format!("a heading with spaces goes in quotes: \"{before} {after}\"")
         }
-        (_, Node::Name(word)) => super::mistakes::modifier_hint(word),
+        (_, Node::Name(_), Some(modifier)) if modifier != after => {
+            format!("did you mean `{modifier}`?")
+        }
+        (_, Node::Name(_), Some("with")) => "for effect sizes, write `with sizes`".to_owned(),
+        (_, Node::Name(_), Some("target")) => {
+            "give the power wanted, as in `target 0.9`".to_owned()
+        }
         _ => "put `+`, `-` or `=` between them".to_owned(),
     };
-    Err(error.at(&right.span).with_help(help))
+
+    let message = format!("an operator is missing between `{before}` and `{after}`");
+    Err(Diagnostic::new(Code::Syntax, message)
+        .at(&right.span)
+        .with_help(help))
 }
