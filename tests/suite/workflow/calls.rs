@@ -136,7 +136,7 @@ fn init_gives_a_script_that_runs_and_marks_its_guesses() {
         "factor variety",
         "factor Block_no = \"Block no\"",
         "response Yield_kg = \"Yield (kg)\"",
-        "model variety + Block_no",
+        "model Block_no + variety",
     ] {
         let before = script
             .split_once(&format!("\n{line}\n"))

@@ -2,6 +2,7 @@
 
 mod calls;
 mod diff;
+mod init;
 #[cfg(unix)]
 mod repl;
 mod session;
