@@ -4,4 +4,5 @@ pub mod clique_cover;
 pub mod double_double;
 pub mod exact;
 pub mod floating;
+pub mod polynomials;
 pub mod probability;
