@@ -1,9 +1,9 @@
-//! Adaptive Chebyshev interpolation and integration of smooth functions.
+//! Adaptive Chebyshev interpolation and integration of smooth functions (Trefethen 2013).
 
 use std::f64::consts::PI;
 use std::sync::{LazyLock, OnceLock};
 
-const NODES: usize = 20;
+pub(super) const NODES: usize = 20;
 /// How often a panel may be halved, which bounds the work on a function that is not smooth.
 const DEPTH: usize = 10;
 
@@ -14,19 +14,28 @@ static BASIS: LazyLock<[[f64; NODES]; NODES]> = LazyLock::new(|| {
     })
 });
 
+/// Where a function is evaluated in the interval from `start` over `width`.
+pub(super) fn nodes(start: f64, width: f64) -> [f64; NODES] {
+    BASIS[1].map(|node| start + 0.5 * width * (1.0 + node))
+}
+
+/// The Chebyshev coefficients of the polynomial that takes these values at the nodes.
+pub(super) fn coefficients(values: &[f64; NODES]) -> [f64; NODES] {
+    let project = |row: &[f64; NODES]| row.iter().zip(values).map(|(a, b)| a * b).sum::<f64>();
+    let mut coefficients = BASIS
+        .each_ref()
+        .map(|row| project(row) * 2.0 / NODES as f64);
+    coefficients[0] *= 0.5;
+    coefficients
+}
+
 /// The polynomial through a function's values at the nodes of an interval, mapped to [-1, 1].
 #[derive(Debug)]
 struct Series([f64; NODES]);
 
 impl Series {
     fn fit(function: &impl Fn(f64) -> f64, start: f64, width: f64) -> Self {
-        let values = BASIS[1].map(|node| function(start + 0.5 * width * (1.0 + node)));
-        let project = |row: &[f64; NODES]| row.iter().zip(&values).map(|(a, b)| a * b).sum::<f64>();
-        let mut coefficients = BASIS
-            .each_ref()
-            .map(|row| project(row) * 2.0 / NODES as f64);
-        coefficients[0] *= 0.5;
-        Self(coefficients)
+        Self(coefficients(&nodes(start, width).map(function)))
     }
 
     /// Whether the last coefficients are above both `tolerance` and rounding error.
@@ -64,6 +73,7 @@ pub(super) fn integrate(
 ) -> f64 {
     let mut pending = vec![(start, width, 0)];
     let mut total = 0.0;
+
     while let Some((start, width, depth)) = pending.pop() {
         let series = Series::fit(function, start, width);
         if depth < DEPTH && series.is_rough(tolerance) {
@@ -106,10 +116,12 @@ impl Interpolant {
         let x = x.min(self.end);
         let (mut start, mut width, mut depth) = (0.0, self.end, 0);
         let mut panels = &self.panels[..];
+
         loop {
             width /= panels.len() as f64;
             let index = (((x - start) / width) as usize).min(panels.len() - 1);
             start += index as f64 * width;
+
             match panels[index].get_or_init(|| self.fit(&function, start, width, depth)) {
                 Panel::Fitted(series) => return series.at(2.0 * (x - start) / width - 1.0),
                 Panel::Halved(halves) => (panels, depth) = (&halves[..], depth + 1),

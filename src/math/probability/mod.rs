@@ -1,20 +1,27 @@
-//! Tail probabilities and quantiles.
+//! Tail probabilities and quantiles. Degrees of freedom may be fractional or infinite.
 //!
 //! Nothing here panics: a NaN, or an argument outside its domain, gives NaN. Equal arguments give
 //! equal results, whatever was asked before.
 
+mod central;
 mod chebyshev;
-mod classical;
 mod dunnett;
+mod family;
+mod noncentral;
 mod normal;
 mod random;
 mod range;
 mod root;
 mod shapiro_wilk;
 mod studentize;
+mod surface;
 
-pub use classical::{chi_square_tail, f_critical, f_tail, t_critical, t_two_sided};
+pub use central::{
+    chi_square_quantiles, chi_square_tail, f_critical, f_tail, t_critical, t_two_sided,
+};
 pub use dunnett::Dunnett;
+pub use family::{Simultaneous, critical_values, dunnett, tukey};
+pub use noncentral::{f_noncentrality, noncentral_f_tail, t_noncentralities};
 pub use normal::normal_quantile;
 pub use random::SplitMix;
 pub use range::StudentizedRange;

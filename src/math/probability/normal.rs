@@ -23,12 +23,15 @@ pub fn normal_quantile(p: f64) -> f64 {
     if !(0.0..=1.0).contains(&p) {
         return f64::NAN;
     }
+
     let least = p.min(1.0 - p);
     if least == 0.0 {
         return f64::INFINITY.copysign(p - 0.5);
     }
+
     let start = least.max(1e-300);
     let mut z = -dinvnr(start, 1.0 - start);
+
     // Newton's method, in the form that keeps relative accuracy near the centre or in the tail.
     for _ in 0..3 {
         z += if least > 0.25 {
@@ -38,6 +41,7 @@ pub fn normal_quantile(p: f64) -> f64 {
             (log_two_sided(z) - (2.0 * least).ln()) * mills_ratio
         };
     }
+
     if p == 0.5 { 0.0 } else { z.copysign(p - 0.5) }
 }
 

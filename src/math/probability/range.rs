@@ -1,9 +1,10 @@
-//! The studentized range, for Tukey's comparisons.
+//! The studentized range, for Tukey's comparisons: Hartley's (1942) double integral, over the largest
+//! mean and the estimate of the deviation.
 
 use std::f64::consts::SQRT_2;
 
+use super::central::t_two_sided;
 use super::chebyshev::Interpolant;
-use super::classical::t_two_sided;
 use super::{normal, studentize};
 
 /// Past this z, two pairs so rarely both exceed it that Bonferroni's bound is exact.
@@ -11,7 +12,7 @@ const BONFERRONI_Z: f64 = 16.0;
 /// From this many means on there are enough pairs to repay interpolating the final tail as well.
 const MANY_MEANS: usize = 16;
 /// The final tail is interpolated in ln(1 + t), up to this value.
-const OUTER_END: f64 = 16.0;
+const INTERPOLATED_END: f64 = 16.0;
 
 /// The range of independent standard normal means, over an independent estimate of their deviation.
 #[derive(Debug)]
@@ -19,8 +20,10 @@ pub struct StudentizedRange {
     means: usize,
     df: f64,
     maxima: Vec<Maximum>,
-    inner: Interpolant,
-    outer: Option<Interpolant>,
+    /// `log_excess`, which serves every df.
+    excess: Interpolant,
+    /// `log_tail` on this `df`.
+    tails: Option<Interpolant>,
 }
 
 /// A node of the trapezoid rule over the largest of the means.
@@ -40,50 +43,50 @@ impl StudentizedRange {
             means,
             df,
             maxima: maxima(means as f64),
-            inner: Interpolant::new(BONFERRONI_Z, 6, 2e-11),
-            outer: (means >= MANY_MEANS).then(|| Interpolant::new(OUTER_END, 32, 2e-11)),
+            excess: Interpolant::new(BONFERRONI_Z, 6, 2e-11),
+            tails: (means >= MANY_MEANS).then(|| Interpolant::new(INTERPOLATED_END, 32, 2e-11)),
         }
     }
 
     /// P(Q ≥ `q`), which lies between the unadjusted and the Bonferroni p of t = q / √2.
     pub fn tail(&self, q: f64) -> f64 {
-        if q < 0.0 {
-            self.pairwise_tail(0.0)
-        } else {
-            self.pairwise_tail(q / SQRT_2)
-        }
+        self.pairwise_tail(q.clamp(0.0, f64::INFINITY) / SQRT_2, self.df)
     }
 
     /// The q with P(Q ≥ q) = `alpha`.
     pub fn critical(&self, alpha: f64) -> f64 {
-        SQRT_2 * studentize::critical(alpha, self.df, self.pairs(), |t| self.pairwise_tail(t))
+        SQRT_2 * self.pairwise_critical(alpha, self.df)
+    }
+
+    /// The chance that some pair's |T| reaches `t`, on any `df`.
+    pub(super) fn pairwise_tail(&self, t: f64, df: f64) -> f64 {
+        let unadjusted = t_two_sided(t, df);
+        if self.means == 2 || !(unadjusted > 0.0 && unadjusted < 1.0) {
+            return unadjusted;
+        }
+
+        let log_tail = match &self.tails {
+            Some(tails) if df == self.df && t.ln_1p() < INTERPOLATED_END => {
+                tails.at(t.ln_1p(), |x| self.log_tail(x.exp_m1(), df))
+            }
+            _ => self.log_tail(t, df),
+        };
+        let bonferroni = unadjusted * self.pairs();
+        log_tail.exp().min(bonferroni).clamp(unadjusted, 1.0)
+    }
+
+    /// The t that some pair's |T| reaches with the chance `alpha`, on any `df`.
+    pub(super) fn pairwise_critical(&self, alpha: f64, df: f64) -> f64 {
+        studentize::critical(alpha, df, self.pairs(), |t| self.pairwise_tail(t, df))
     }
 
     fn pairs(&self) -> f64 {
         0.5 * self.means as f64 * (self.means - 1) as f64
     }
 
-    /// The chance that some pair's |T| reaches `t`.
-    fn pairwise_tail(&self, t: f64) -> f64 {
-        let unadjusted = t_two_sided(t, self.df);
-        if self.means == 2 || !(unadjusted > 0.0 && unadjusted < 1.0) {
-            return unadjusted;
-        }
-        let log_tail = match &self.outer {
-            Some(outer) if t.ln_1p() < OUTER_END => {
-                outer.at(t.ln_1p(), |x| self.log_tail(x.exp_m1()))
-            }
-            _ => self.log_tail(t),
-        };
-        log_tail
-            .exp()
-            .min(unadjusted * self.pairs())
-            .clamp(unadjusted, 1.0)
-    }
-
-    fn log_tail(&self, t: f64) -> f64 {
-        studentize::log_tail(t, self.df, self.pairs(), |z| {
-            self.inner.at(z, |z| self.log_excess(z))
+    fn log_tail(&self, t: f64, df: f64) -> f64 {
+        studentize::log_tail(t, df, self.pairs(), |z| {
+            self.excess.at(z, |z| self.log_excess(z))
         })
     }
 
@@ -101,6 +104,7 @@ impl StudentizedRange {
             let outside = (normal::tail(range - top.value) / top.below).min(1.0);
             -top.weight * (others * (-outside).ln_1p()).exp_m1()
         });
+
         terms.sum::<f64>().ln() - normal::log_two_sided(z)
     }
 }
@@ -110,6 +114,7 @@ fn maxima(means: f64) -> Vec<Maximum> {
     let values = (0..)
         .map(|index| f64::from(index) * step - 6.5)
         .take_while(|&value| value < 20.0);
+
     let node = |value: f64| {
         let all_below = ((means - 1.0) * (-normal::tail(value)).ln_1p()).exp();
         let weight = step * means * normal::density(value) * all_below;
@@ -119,6 +124,7 @@ fn maxima(means: f64) -> Vec<Maximum> {
             weight,
         }
     };
+
     values
         .map(node)
         .filter(|node| node.value > 0.0 || node.weight > 1e-18)
@@ -157,7 +163,7 @@ mod tests {
             for t in [0.1, 2.0, 12.0] {
                 assert_close(range.tail(SQRT_2 * t), t_two_sided(t, df), 1e-12);
                 // The quadrature, which `tail` has no need of for two means.
-                assert_close(range.log_tail(t).exp(), t_two_sided(t, df), 1e-9);
+                assert_close(range.log_tail(t, df).exp(), t_two_sided(t, df), 1e-9);
             }
         }
     }
@@ -180,7 +186,7 @@ mod tests {
         for df in [1.0, 30.0, 1e8] {
             let range = StudentizedRange::new(1_000, df);
             for q in [0.7, 4.9, 6.3, 8.0, 45.0] {
-                assert_close(range.tail(q), range.log_tail(q / SQRT_2).exp(), 1e-9);
+                assert_close(range.tail(q), range.log_tail(q / SQRT_2, df).exp(), 1e-9);
             }
             assert_close(range.tail(range.critical(0.05)), 0.05, 1e-9);
         }

@@ -19,6 +19,7 @@ pub fn shapiro_wilk(sorted: &[f64]) -> Option<(f64, f64)> {
     {
         return None;
     }
+
     // Centring and scaling first keeps the squares from overflowing, underflowing or cancelling.
     let half_range = 0.5 * sorted[n - 1] - 0.5 * sorted[0];
     if half_range == 0.0 {
@@ -28,6 +29,7 @@ pub fn shapiro_wilk(sorted: &[f64]) -> Option<(f64, f64)> {
         .iter()
         .map(|x| (0.5 * x - 0.5 * sorted[n / 2]) / half_range)
         .collect();
+
     let mean = values.iter().sum::<f64>() / n as f64;
     let squares: f64 = values.iter().map(|value| (value - mean).powi(2)).sum();
     let slope: f64 = weights(n)
@@ -35,6 +37,7 @@ pub fn shapiro_wilk(sorted: &[f64]) -> Option<(f64, f64)> {
         .enumerate()
         .map(|(i, a)| a * (values[n - 1 - i] - values[i]))
         .sum();
+
     let w = (slope * slope / squares).min(1.0);
     Some((w, p_value(w, n)))
 }
@@ -44,17 +47,20 @@ fn weights(n: usize) -> Vec<f64> {
     if n == 3 {
         return vec![0.5_f64.sqrt()];
     }
+
     let size = n as f64;
     let squares = |half: &[f64]| 2.0 * half.iter().map(|x| x * x).sum::<f64>();
     let scores: Vec<f64> = (1..=n / 2)
         .map(|i| -normal_quantile((i as f64 - 0.375) / (size + 0.25)))
         .collect();
     let length = squares(&scores).sqrt();
+
     let (ends, inner) = scores.split_at(if n <= 5 { 1 } else { 2 });
     let corrected = ends.iter().zip(&END_CORRECTIONS);
     let mut weights: Vec<f64> = corrected
         .map(|(score, terms)| score / length + polynomial(terms, 1.0 / size.sqrt()))
         .collect();
+
     let scale = ((1.0 - squares(&weights)) / squares(inner)).sqrt();
     weights.extend(inner.iter().map(|score| score * scale));
     weights

@@ -1,7 +1,7 @@
 //! Directions spread evenly over a sphere, each at a cost linear in the dimension.
 //!
 //! An orthonormal frame takes a random walk: its vectors are paired off and each pair is turned in
-//! its own plane (Kac's walk). The same turns move the vectors' images under any matrix, so only the
+//! its own plane (Kac 1956). The same turns move the vectors' images under any matrix, so only the
 //! images are kept and no matrix is ever multiplied. A whole frame averages quadratics exactly.
 
 use std::array::from_fn;
@@ -9,6 +9,7 @@ use std::array::from_fn;
 use nalgebra::DMatrix;
 
 use crate::diagnostic::{Result, checkpoint};
+use crate::math::probability::random::SplitMix;
 
 /// Images are stored in blocks that the compiler can treat as vectors. Single precision is ample.
 type Block = [f32; 4];
@@ -19,7 +20,7 @@ pub struct Frame {
     images: Vec<Vec<Block>>,
     /// The blocks in a first image.
     split: usize,
-    state: u64,
+    random: SplitMix,
 }
 
 impl Frame {
@@ -41,10 +42,11 @@ impl Frame {
         let images = (0..first.ncols())
             .map(|j| [blocks(first, j), blocks(second, j)].concat())
             .collect();
+
         let mut frame = Self {
             images,
             split: first.nrows().div_ceil(4),
-            state: 0,
+            random: SplitMix::default(),
         };
         for _ in 0..20 + 2 * first.nrows().ilog2() {
             checkpoint()?;
@@ -58,16 +60,18 @@ impl Frame {
     /// `visit` is given the largest magnitude in each of the two images of every vector.
     pub fn turn(&mut self, mut visit: impl FnMut(f32, f32)) {
         for last in (1..self.images.len()).rev() {
-            let other = ((self.random() * (last as u64 + 1)) >> 32) as usize;
+            let other = ((u64::from(self.random.next_u32()) * (last as u64 + 1)) >> 32) as usize;
             self.images.swap(last, other);
         }
+
         // Angles near 45° mix fastest. Taking the half angle's tangent needs no library function.
-        let tangent = 0.3 + 0.23 * self.random() as f64 / f64::from(u32::MAX);
+        let tangent = 0.3 + 0.23 * self.random.uniform();
         let scale = 1.0 + tangent * tangent;
         let (cosine, sine) = (
             ((2.0 - scale) / scale) as f32,
             (2.0 * tangent / scale) as f32,
         );
+
         let (pairs, unpaired) = self.images.as_chunks_mut();
         for [left, right] in pairs {
             let first = rotate(
@@ -85,6 +89,7 @@ impl Frame {
             visit(first[0], second[0]);
             visit(first[1], second[1]);
         }
+
         for images in unpaired {
             let largest = |image: &[Block]| {
                 image
@@ -97,11 +102,10 @@ impl Frame {
         }
     }
 
-    /// 32 bits from the SplitMix64 generator, whose fixed seed makes every run alike.
-    fn random(&mut self) -> u64 {
-        self.state = self.state.wrapping_add(0x9e37_79b9_7f4a_7c15);
-        let mixed = (self.state ^ (self.state >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
-        (mixed ^ (mixed >> 27)).wrapping_mul(0x94d0_49bb_1331_11eb) >> 32
+    /// Each vector's image under the first matrix, padded with zeros.
+    pub fn first_images(&self) -> impl Iterator<Item = &[f32]> {
+        let images = self.images.iter();
+        images.map(|images| images[..self.split].as_flattened())
     }
 }
 

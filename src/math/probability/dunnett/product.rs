@@ -1,4 +1,5 @@
-//! Correlations of the form λᵢλⱼ: given one common normal variable, the statistics are independent.
+//! Correlations of the form λᵢλⱼ: given one common normal variable, the statistics are independent
+//! (Dunnett and Sobel 1955).
 
 use nalgebra::{DMatrix, DVector};
 
@@ -34,12 +35,14 @@ impl ProductForm {
     pub fn nearest(correlation: &DMatrix<f64>) -> Result<Self> {
         let mut loadings = fit_loadings(correlation)?;
         let mut groups = group(&loadings);
+
         let mut grid = 1.0 / 1024.0;
         while groups.len() > MOST_DISTINCT {
             loadings.apply(|loading| *loading = ((loading.atanh() / grid).round() * grid).tanh());
             groups = group(&loadings);
             grid *= 2.0;
         }
+
         Ok(Self {
             loadings,
             groups,
@@ -55,9 +58,10 @@ impl ProductForm {
     }
 
     /// The lower Cholesky factor of the form's matrix.
-    pub fn factor(&self) -> DMatrix<f64> {
+    pub fn cholesky_factor(&self) -> DMatrix<f64> {
         let order = self.loadings.len();
         let mut factor = DMatrix::zeros(order, order);
+
         // The variance of the common variable, given the statistics so far.
         let mut common = 1.0;
         for (j, &loading) in self.loadings.iter().enumerate() {
@@ -74,12 +78,29 @@ impl ProductForm {
 
     /// P(max |Tᵢ| ≥ `t`), for positive finite `t`.
     pub fn tail(&self, t: f64, df: f64) -> f64 {
-        let count = self.loadings.len() as f64;
-        studentize::log_tail(t, df, count, |z| self.excess.at(z, |z| self.log_excess(z))).exp()
+        studentize::log_tail(t, df, self.count(), |z| self.log_excess(z)).exp()
     }
 
-    /// How much likelier some |Zᵢ| is to exceed `z` than a given one.
-    fn log_excess(&self, z: f64) -> f64 {
+    /// The t at which `tail` is `alpha`.
+    pub fn critical(&self, alpha: f64, df: f64) -> f64 {
+        studentize::critical(alpha, df, self.count(), |t| self.tail(t, df))
+    }
+
+    /// P(max |Zᵢ| ≥ `z`).
+    pub fn normal_tail(&self, z: f64) -> f64 {
+        (normal::log_two_sided(z) + self.log_excess(z)).exp()
+    }
+
+    /// How much likelier some |Zᵢ| is to exceed `z` than a given one, as a logarithm.
+    pub fn log_excess(&self, z: f64) -> f64 {
+        self.excess.at(z, |z| self.integrate_excess(z))
+    }
+
+    fn count(&self) -> f64 {
+        self.loadings.len() as f64
+    }
+
+    fn integrate_excess(&self, z: f64) -> f64 {
         let single = normal::tail(z);
         let integrand = |common: f64| {
             let log_inside: f64 = self
@@ -89,6 +110,7 @@ impl ProductForm {
                 .sum();
             -log_inside.exp_m1() * (normal::density(common) / single)
         };
+
         let panels = (z.hypot(7.0) / 4.0).ceil() as u32;
         (0..panels)
             .map(|panel| integrate(&integrand, 4.0 * f64::from(panel), 4.0, 1e-8))
@@ -118,6 +140,7 @@ fn fit_loadings(correlation: &DMatrix<f64>) -> Result<DVector<f64>> {
         .map(|entry| entry.abs().sqrt().copysign(entry));
     loadings[strongest] = 0.0;
     loadings[strongest] = loadings.amax();
+
     for _ in 0..(100_000_000 / (order * order)).clamp(20, 2_000) {
         checkpoint()?;
         let mut change = 0.0_f64;

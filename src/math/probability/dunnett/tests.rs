@@ -2,6 +2,7 @@ use std::f64::consts::SQRT_2;
 
 use super::super::{AWKWARD, StudentizedRange, assert_close, assert_rounds_to, t_critical};
 use super::*;
+use crate::diagnostic::Code;
 
 fn correlations(order: usize, entry: impl Fn(usize, usize) -> f64) -> DMatrix<f64> {
     DMatrix::from_fn(order, order, |i, j| if i == j { 1.0 } else { entry(i, j) })
@@ -67,7 +68,7 @@ fn independent_normal_statistics_multiply() {
 fn unequal_groups_need_no_sampling() {
     let loading = |i: usize| (1.0 + 12.0 / (2 + i % 40) as f64).sqrt().recip();
     let dunnett = Dunnett::new(&correlations(200, |i, j| loading(i) * loading(j)), 25.0).unwrap();
-    assert!(dunnett.correction.is_none());
+    assert!(matches!(dunnett.correction, Correction::None));
     assert_close(dunnett.tail(dunnett.critical(0.05)), 0.05, 1e-9);
 }
 
@@ -95,6 +96,34 @@ fn independent_families_multiply() {
     assert_follows(&Dunnett::new(&both, f64::INFINITY).unwrap(), |t| {
         1.0 - (1.0 - family.tail(t)).powi(2)
     });
+}
+
+#[test]
+fn many_independent_families_multiply() {
+    let family = Dunnett::new(&correlations(8, |_, _| 0.1), f64::INFINITY).unwrap();
+    let all = correlations(32, |i, j| if i / 8 == j / 8 { 0.1 } else { 0.0 });
+    let all = Dunnett::new(&all, f64::INFINITY).unwrap();
+    assert!(matches!(all.correction, Correction::Conditional(_)));
+
+    let exact = |t| -(4.0 * (-family.tail(t)).ln_1p()).exp_m1();
+    assert_follows(&all, exact);
+    assert_close(all.tail(7.0), exact(7.0), 1e-2);
+    for t in AWKWARD {
+        assert_eq!((0.0..=1.0).contains(&all.tail(t)), !t.is_nan(), "{t}");
+    }
+}
+
+#[test]
+fn another_df_gives_what_a_family_on_that_df_gives() {
+    let matrix = correlations(3, |_, _| -0.5);
+    let (dunnett, range) = (
+        Dunnett::new(&matrix, 40.0).unwrap(),
+        StudentizedRange::new(3, 2.5),
+    );
+    for t in [0.5, 2.0, 9.0, 200.0] {
+        assert!((dunnett.tail_on(t, 2.5) - range.tail(SQRT_2 * t)).abs() <= dunnett.error());
+        assert_close(dunnett.tail_on(t, 2.5), range.tail(SQRT_2 * t), 1e-2);
+    }
 }
 
 #[test]

@@ -1,96 +1,91 @@
-//! The F, t and chi-square distributions. Degrees of freedom may be fractional or infinite.
+//! The F, t and chi-square distributions, from the incomplete beta and gamma functions of DiDonato
+//! and Morris (1986, 1992).
 
 use cdflib::special::internal::beta_frac;
 use cdflib::special::{beta_log, try_beta_inc, try_gamma_inc};
 
-use super::root::{crossing, trivial};
+use super::root::{Tails, critical_value};
 
-/// Below this, quantiles overflow and the quadratures crawl. No analysis gives so few.
-pub(super) const LEAST_DF: f64 = 0.1;
+/// With so few degrees of freedom, no t that a float can hold has a p below 0.999999999.
+pub(super) const LEAST_DF: f64 = 1e-12;
 /// More degrees of freedom than this change no digit.
 pub(super) const MOST_DF: f64 = 1e30;
 
 /// P(F ≥ `f`).
 pub fn f_tail(f: f64, df1: f64, df2: f64) -> f64 {
-    let f = f.clamp(0.0, f64::INFINITY);
-    f_tails(f, f.ln(), df1, df2).1
+    f_tails(f, df1, df2).upper
 }
 
 /// P(|T| ≥ |`t`|).
 pub fn t_two_sided(t: f64, df: f64) -> f64 {
-    t_tails(t.abs(), df).1
+    absolute_t_tails(t, df).upper
 }
 
 /// P(χ² ≥ `x`), for finite `df`.
 pub fn chi_square_tail(x: f64, df: f64) -> f64 {
-    if x.is_nan() || !(LEAST_DF..=MOST_DF).contains(&df) {
-        return f64::NAN;
-    }
-    try_gamma_inc(0.5 * df, 0.5 * x.clamp(0.0, 1e100))
-        .map_or(f64::NAN, |(_, upper)| upper.clamp(0.0, 1.0))
+    chi_square_tails(x, df).upper
 }
 
-/// The t with P(|T| ≥ t) = `alpha`.
+/// The t with P(|T| ≥ t) = `alpha`. With a small fraction of a df it can be infinite.
 pub fn t_critical(alpha: f64, df: f64) -> f64 {
-    critical(alpha, |t| t_tails(t, df))
+    critical_value(Tails::from_upper(alpha), 2.0, |t| absolute_t_tails(t, df))
 }
 
 /// The f with P(F ≥ f) = `alpha`.
 pub fn f_critical(alpha: f64, df1: f64, df2: f64) -> f64 {
-    critical(alpha, |f| f_tails(f, f.ln(), df1, df2))
+    critical_value(Tails::from_upper(alpha), 2.0, |f| f_tails(f, df1, df2))
 }
 
-fn t_tails(t: f64, df: f64) -> (f64, f64) {
-    f_tails(t * t, 2.0 * t.ln(), 1.0, df)
+/// The values that χ² falls below, and above, with the chance `tail` each. With a small fraction of
+/// a df they can be 0.
+pub fn chi_square_quantiles(tail: f64, df: f64) -> (f64, f64) {
+    let quantile = |target| critical_value(target, df, |x| chi_square_tails(x, df));
+    let above = Tails::from_upper(tail);
+    (quantile(above.reversed()), quantile(above))
 }
 
-/// The lower and upper tails. `log_f` stands in when `f` has overflowed.
-fn f_tails(f: f64, log_f: f64, df1: f64, df2: f64) -> (f64, f64) {
+pub(super) fn f_tails(f: f64, df1: f64, df2: f64) -> Tails {
+    let f = f.clamp(0.0, f64::INFINITY);
+    variance_ratio_tails(f, f.ln(), df1, df2)
+}
+
+fn absolute_t_tails(t: f64, df: f64) -> Tails {
+    variance_ratio_tails(t * t, 2.0 * t.abs().ln(), 1.0, df)
+}
+
+fn chi_square_tails(x: f64, df: f64) -> Tails {
+    if x.is_nan() || !(LEAST_DF..=MOST_DF).contains(&df) {
+        return Tails::UNDEFINED;
+    }
+    try_gamma_inc(0.5 * df, 0.5 * x.clamp(0.0, 1e100))
+        .map_or(Tails::UNDEFINED, |(lower, upper)| Tails::new(lower, upper))
+}
+
+/// The tails of F. `log_f` stands in when `f` has overflowed.
+fn variance_ratio_tails(f: f64, log_f: f64, df1: f64, df2: f64) -> Tails {
     if !(f >= 0.0 && df1 >= LEAST_DF && df2 >= LEAST_DF) {
-        return (f64::NAN, f64::NAN);
+        return Tails::UNDEFINED;
     }
     let (a, b) = (0.5 * df2.min(MOST_DF), 0.5 * df1.min(MOST_DF));
     let odds = f * (b / a);
+
     if odds > 1e100 {
         // The first term of the power series is exact here.
-        let upper = (-a * (log_f + (b / a).ln()) - a.ln() - beta_log(a, b)).exp();
-        return (1.0 - upper, upper);
+        let log_upper = -a * (log_f + (b / a).ln()) - a.ln() - beta_log(a, b);
+        return Tails::new(-log_upper.exp_m1(), log_upper.exp());
     }
+
     let (x, y) = (1.0 / (1.0 + odds), odds / (1.0 + odds));
     match try_beta_inc(a, b, x, y) {
-        // The expansion used for a large `a` loses terms to underflow from about 1e-250 on.
+        // The expansion used for a large parameter loses terms to underflow from about 1e-250 on.
         Ok((upper, _)) if upper < 1e-100 && a.min(b) > 1.0 => {
-            (1.0, beta_frac(a, b, x, y, a * y - b * x, 1e-15))
+            Tails::new(1.0, beta_frac(a, b, x, y, a * y - b * x, 1e-15))
         }
-        Ok((upper, lower)) => (lower.clamp(0.0, 1.0), upper.clamp(0.0, 1.0)),
-        Err(_) => (f64::NAN, f64::NAN),
-    }
-}
-
-/// Solves in the smaller of the two `tails`, which is the one known to full relative accuracy.
-fn critical(alpha: f64, tails: impl Fn(f64) -> (f64, f64)) -> f64 {
-    if let Some(value) = trivial(alpha) {
-        return value;
-    }
-    let excess = |x| {
-        let (lower, upper) = tails(x);
-        if alpha <= 0.5 {
-            (upper / alpha).ln()
-        } else {
-            ((1.0 - alpha) / lower).ln()
+        Ok((_, lower)) if lower < 1e-100 && a.min(b) > 1.0 => {
+            Tails::new(beta_frac(b, a, y, x, b * x - a * y, 1e-15), 1.0)
         }
-    };
-    // Nearly every critical value lies in the middle bracket, where the search is short.
-    let (low, high) = match (excess(0.5) < 0.0, excess(20.0) > 0.0) {
-        (true, _) => (f64::MIN_POSITIVE, 0.5),
-        (_, true) => (20.0, f64::MAX),
-        _ => (0.5, 20.0),
-    };
-    let root = crossing(excess, low, high, 2e-15);
-    if root == f64::MAX {
-        f64::INFINITY
-    } else {
-        root
+        Ok((upper, lower)) => Tails::new(lower, upper),
+        Err(_) => Tails::UNDEFINED,
     }
 }
 
@@ -163,6 +158,31 @@ mod tests {
             assert!((1e-300..1e-230).contains(&exact), "{exact:e}");
             assert_close(f_tail(f, f64::from(df1), df2), exact, 1e-11);
         }
+    }
+
+    /// With two df in the numerator, the tail is (1 + 2f/ν)^(-ν/2) for any ν.
+    #[test]
+    fn a_small_fraction_of_a_df_is_enough() {
+        for df in [1e-9, 1e-3, 0.02, 0.4_f64] {
+            for f in [1e-6, 3.0, 1e40, 1e250] {
+                let exact = (-0.5 * df * (2.0 * f / df).ln_1p()).exp();
+                assert_close(f_tail(f, 2.0, df), exact, 1e-12);
+            }
+        }
+        assert_close(t_two_sided(t_critical(0.05, 0.01), 0.01), 0.05, 1e-12);
+        assert_eq!(t_critical(0.05, 0.001), f64::INFINITY);
+    }
+
+    #[test]
+    fn chi_square_quantiles_cut_off_both_tails() {
+        let (lower, upper) = chi_square_quantiles(0.025, 10.0);
+        assert_rounds_to(lower, 3.247, 3);
+        assert_rounds_to(upper, 20.483, 3);
+
+        let (lower, upper) = chi_square_quantiles(1e-30, 2.0);
+        assert_close(lower, 2e-30, 1e-12);
+        assert_close(upper, -2.0 * 1e-30_f64.ln(), 1e-12);
+        assert_eq!(chi_square_quantiles(0.025, 0.001).0, 0.0);
     }
 
     #[test]

@@ -2,8 +2,7 @@
 
 use nalgebra::{DMatrix, DVector, SVD};
 
-use super::not_a_correlation;
-use crate::diagnostic::{Result, checkpoint};
+use crate::diagnostic::{Code, Diagnostic, Result, checkpoint};
 
 /// A variance this small is rounding error. Ignoring it moves a tail by less than its square root.
 const NO_VARIANCE: f64 = 1e-10;
@@ -13,7 +12,7 @@ const LARGEST_MISFIT: f64 = 1e-6;
 const MOST_ALIGNED: usize = 1_000;
 
 /// A Cholesky factor that allows for singular matrices.
-pub struct Factor {
+pub struct SquareRoot {
     /// Column j belongs to statistic j, and is 0 if the other statistics determine that one.
     columns: DMatrix<f64>,
     pivots: Vec<usize>,
@@ -21,7 +20,7 @@ pub struct Factor {
     pub misfit: f64,
 }
 
-impl Factor {
+impl SquareRoot {
     pub fn new(correlation: &DMatrix<f64>) -> Result<Self> {
         let order = correlation.nrows();
         let mut factor = Self {
@@ -29,6 +28,7 @@ impl Factor {
             pivots: Vec::new(),
             misfit: 0.0,
         };
+
         let mut variances = correlation.diagonal();
         while variances.max() > NO_VARIANCE {
             // The given order, which the control's factor has too, is kept as far as is stable.
@@ -37,12 +37,14 @@ impl Factor {
                 .iter()
                 .take_while(|&&variance| variance < enough)
                 .count();
+
             let column = factor.unexplained(correlation, pivot)? / variances[pivot].sqrt();
             variances -= column.component_mul(&column);
             variances[pivot] = 0.0;
             factor.columns.set_column(pivot, &column);
             factor.pivots.push(pivot);
         }
+
         for j in (0..order).filter(|j| !factor.pivots.contains(j)) {
             factor.misfit = factor
                 .misfit
@@ -74,7 +76,7 @@ impl Factor {
         self.columns.select_columns(&self.pivots)
     }
 
-    /// The square root nearest to `control` (Procrustes), with which the most sampling error cancels.
+    /// The square root nearest to `control` (Schönemann 1966), with which the most sampling error cancels.
     pub fn aligned(self, control: &DMatrix<f64>) -> DMatrix<f64> {
         let (order, columns) = (control.nrows(), self.columns);
         let decompose =
@@ -88,6 +90,14 @@ impl Factor {
             _ => columns,
         }
     }
+}
+
+pub fn not_a_correlation() -> Diagnostic {
+    Diagnostic::new(
+        Code::Invalid,
+        "the correlations of these comparisons cannot be computed accurately",
+    )
+    .with_help("choose an adjustment that does not use them, such as `sidak`")
 }
 
 #[cfg(test)]
@@ -107,8 +117,8 @@ mod tests {
         let units =
             DMatrix::from_columns(&vectors.map(|v| DVector::from_row_slice(&v).normalize()));
         let matrix = units.transpose() * &units;
-        let narrow = Factor::new(&matrix).unwrap().narrow();
-        let aligned = Factor::new(&matrix)
+        let narrow = SquareRoot::new(&matrix).unwrap().narrow();
+        let aligned = SquareRoot::new(&matrix)
             .unwrap()
             .aligned(&DMatrix::identity(5, 5));
         assert_eq!(narrow.ncols(), 3);
