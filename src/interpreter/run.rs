@@ -87,18 +87,29 @@ impl Run {
 
     /// Whether writing to `path` would replace one of the run's scripts or data files.
     pub(crate) fn reads(&self, path: &Path) -> bool {
-        let Ok(path) = path.canonicalize() else {
+        if !path.exists() {
             return false;
-        };
+        }
         let parts = self.named.iter().flat_map(|named| {
             self.files
                 .parts(named)
                 .unwrap_or_else(|_| vec![named.clone()])
         });
-        parts
-            .into_iter()
-            .any(|part| part.canonicalize().is_ok_and(|part| part == path))
+        parts.into_iter().any(|part| is_same_file(&part, path))
     }
+}
+
+/// Whether both paths lead to one file, by symbolic or by hard links.
+pub(crate) fn is_same_file(one: &Path, other: &Path) -> bool {
+    #[cfg(unix)]
+    let identity = |path: &Path| {
+        use std::os::unix::fs::MetadataExt;
+        path.metadata().map(|file| (file.dev(), file.ino()))
+    };
+    #[cfg(not(unix))]
+    let identity = Path::canonicalize;
+
+    matches!((identity(one), identity(other)), (Ok(one), Ok(other)) if one == other)
 }
 
 impl Step {

@@ -6,6 +6,7 @@ use crate::data::quoted;
 use crate::diagnostic::words::{clipped, list};
 use crate::diagnostic::{Code, Diagnostic, Source};
 use crate::interpreter::Session;
+use crate::interpreter::run::is_same_file;
 use crate::interpreter::state::State;
 use crate::syntax::tree::{
     Data, DataSource, Declaration, ModifierKind, Statement, StatementKind, Word,
@@ -132,10 +133,7 @@ impl Session {
     /// # Errors
     /// If those statements read the file at `path`, which saving would replace.
     pub fn script(&self, path: &Path) -> Result<String, Diagnostic> {
-        let same = |other: PathBuf| {
-            path.canonicalize()
-                .is_ok_and(|path| other.canonicalize().is_ok_and(|other| other == path))
-        };
+        let same = |other: PathBuf| is_same_file(path, &other);
         let entries = &self.transcript[self.state.first_entry..];
         let named = entries
             .iter()

@@ -1,8 +1,9 @@
-//! Result values to text, JSON, Markdown, CSV, LaTeX, HTML and SVG.
+//! Result values to text, JSON, Markdown, CSV, LaTeX, HTML, Word, SVG and PNG.
 //!
 //! `present` turns each result into blocks, and `format` renders blocks.
 
 mod block;
+mod file;
 mod format;
 mod json;
 mod numbers;
@@ -12,5 +13,5 @@ mod present;
 mod render;
 mod save;
 
+pub use file::write_atomically;
 pub use render::Format;
-pub use save::write_atomically;

@@ -4,7 +4,7 @@ use super::block::{Block, DataFile, Document, Section};
 use super::numbers::Rounding;
 use super::{format, json, present};
 use crate::data::{Input, sha256};
-use crate::diagnostic::Diagnostic;
+use crate::diagnostic::{Code, Diagnostic};
 use crate::interpreter::{Run, Step};
 
 /// A way to write out a run.
@@ -92,6 +92,20 @@ impl Run {
             methods: Vec::new(),
             sources: self.inputs.iter().map(source).collect(),
         }
+    }
+
+    /// The whole run as a Word document, with its tables and figures. The same script and data
+    /// always give the same bytes. [`save_bytes`](Self::save_bytes) writes them.
+    ///
+    /// # Errors
+    /// With the code `file`, if the document is too large for the format.
+    pub fn docx(&self) -> Result<Vec<u8>, Diagnostic> {
+        format::docx(&self.document(true)).map_err(|error| {
+            Diagnostic::new(
+                Code::File,
+                format!("cannot make the Word document: {error}"),
+            )
+        })
     }
 
     /// The whole run. The same script and data always give the same text.

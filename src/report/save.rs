@@ -1,83 +1,41 @@
-//! Writing files, so that a reader never sees half of one and no input is ever replaced.
+//! Writing a run's report and pictures, never over one of its inputs.
 
-use std::io::{self, Write};
 use std::path::Path;
 use std::rc::Rc;
 
-use super::plot::svg;
+use super::file::{Contents, cannot_write, write};
+use super::plot::{self, WITHOUT_PNG};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::interpreter::Run;
 use crate::results::Outcome;
-
-fn replace(path: &Path, text: &str) -> io::Result<()> {
-    let existing = std::fs::metadata(path).ok();
-    if existing.as_ref().is_some_and(|facts| !facts.is_file()) {
-        // A device or a pipe can only be written to; for a folder this gives the right error.
-        return std::fs::OpenOptions::new()
-            .write(true)
-            .open(path)?
-            .write_all(text.as_bytes());
-    }
-    if existing
-        .as_ref()
-        .is_some_and(|facts| facts.permissions().readonly())
-    {
-        return Err(io::Error::other("it is read-only"));
-    }
-    // Through a link, the file that it points to is replaced.
-    let path = path.canonicalize().unwrap_or_else(|_| path.to_owned());
-    let folder = path
-        .parent()
-        .filter(|folder| !folder.as_os_str().is_empty())
-        .unwrap_or(Path::new("."));
-    let create = |name: &Path| std::fs::File::create_new(name);
-    let mut file = tempfile::Builder::new()
-        .prefix(".anv-")
-        .make_in(folder, create)?;
-    file.write_all(text.as_bytes())?;
-    existing
-        .map(|facts| file.as_file().set_permissions(facts.permissions()))
-        .transpose()?;
-    file.as_file().sync_all()?;
-    file.persist(path).map(drop).map_err(|error| error.error)
-}
-
-/// Writes the file whole or not at all, keeping its permissions.
-///
-/// # Errors
-/// With the code `file`, if it cannot be written.
-pub fn write_atomically(path: &Path, text: &str) -> Result<(), Diagnostic> {
-    replace(path, text).map_err(|error| {
-        let reason = match error.kind() {
-            io::ErrorKind::NotFound => "its folder does not exist".to_owned(),
-            io::ErrorKind::PermissionDenied => "permission is denied".to_owned(),
-            io::ErrorKind::IsADirectory => "it is a folder".to_owned(),
-            _ => error.to_string(),
-        };
-        Diagnostic::new(
-            Code::File,
-            format!("cannot write {}: {reason}", path.display()),
-        )
-    })
-}
+use crate::results::figure::Figure;
 
 impl Run {
-    /// Writes a file atomically, unless it is one of the run's scripts or data files.
+    /// Writes a file as [`write_atomically`](crate::write_atomically) does, unless it is one of the
+    /// run's scripts or data files.
     ///
     /// # Errors
     /// With the code `file`, if it is one, or cannot be written.
     pub fn save(&self, path: &Path, text: &str) -> Result<(), Diagnostic> {
+        self.write(path, Contents::Text(text))
+    }
+
+    /// As [`save`](Self::save), for a format that is not text, such as [`docx`](Self::docx).
+    ///
+    /// # Errors
+    /// As for `save`, and also if the path leads to a terminal.
+    pub fn save_bytes(&self, path: &Path, bytes: &[u8]) -> Result<(), Diagnostic> {
+        self.write(path, Contents::Binary(bytes))
+    }
+
+    fn write(&self, path: &Path, contents: Contents) -> Result<(), Diagnostic> {
         if self.reads(path) {
-            let error = Diagnostic::new(
-                Code::File,
-                format!(
-                    "{} is this run's script or data, and is not overwritten",
-                    path.display()
-                ),
-            );
-            return Err(error.with_help("choose another name for the output"));
+            let path = path.display();
+            let message = format!("{path} is this run's script or data, and is not overwritten");
+            return Err(Diagnostic::new(Code::File, message)
+                .with_help("choose another name for the output"));
         }
-        write_atomically(path, text)
+        write(path, contents)
     }
 
     /// Writes the pictures that `plot ... to` asks for. A failure becomes that statement's error.
@@ -89,15 +47,35 @@ impl Run {
             else {
                 continue;
             };
-            if let Err(error) = picture
-                .figures
-                .iter()
-                .try_for_each(|figure| self.save(path, &svg(figure)))
-                .map_err(|error| error.at(span))
-            {
+
+            let mut figures = picture.figures.iter();
+            let saved = figures.try_for_each(|figure| self.save_picture(path, figure));
+            if let Err(error) = saved.map_err(|error| error.at(span)) {
                 self.steps[at].diagnostics.push(error);
                 self.steps[at].value = Some(Rc::new(Outcome::Error));
             }
         }
+    }
+
+    fn save_picture(&self, path: &Path, figure: &Figure) -> Result<(), Diagnostic> {
+        let drawing = plot::draw(figure).with_notes();
+        if !plot::is_png(&path.to_string_lossy()) {
+            return self.save(path, &drawing.svg());
+        }
+
+        let refusal = |reason: &str| {
+            Diagnostic::new(
+                Code::File,
+                format!("cannot write {}: {reason}", path.display()),
+            )
+            .with_help("end the name in .svg instead: an SVG is drawn in its reader's fonts")
+        };
+        if let Some(letter) = drawing.letter_missing_from_png() {
+            return Err(refusal(&format!(
+                "the font of a PNG cannot show `{letter}`"
+            )));
+        }
+        let png = drawing.png().ok_or_else(|| refusal(WITHOUT_PNG))?;
+        self.save_bytes(path, &png.map_err(|error| cannot_write(path, &error))?)
     }
 }

@@ -7,6 +7,7 @@ mod manual;
 mod papers;
 mod properties;
 mod reports;
+mod saving;
 mod snapshots;
 mod support;
 mod syntax;

@@ -36,11 +36,16 @@ fn errors_in_colour() -> bool {
 
 /// Text has colour in it only when the stream takes it, so nothing needs stripping.
 pub fn print(text: &str) -> Exit {
-    let mut stream = AutoStream::always(io::stdout().lock());
-    match stream
-        .write_all(text.as_bytes())
-        .and_then(|()| stream.flush())
-    {
+    write(AutoStream::always(io::stdout().lock()), text.as_bytes())
+}
+
+/// For a format that is not text.
+pub fn print_bytes(bytes: &[u8]) -> Exit {
+    write(io::stdout().lock(), bytes)
+}
+
+fn write(mut stream: impl Write, bytes: &[u8]) -> Exit {
+    match stream.write_all(bytes).and_then(|()| stream.flush()) {
         Err(error) if error.kind() != io::ErrorKind::BrokenPipe && !FAILED.swap(true, Relaxed) => {
             complain(
                 &format!("cannot write the results: {error}"),

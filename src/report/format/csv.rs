@@ -1,8 +1,8 @@
 //! Results as comma-separated values, at full precision.
 
 use super::diagnostic::title;
-use super::grid::{REMARKS, has_remarks, remarks};
-use super::markup::{sentence, whereabouts};
+use super::grid::{REMARKS, remarks};
+use super::outline::part::{sentence, whereabouts};
 use crate::report::block::{Block, Cell, Document, Row, Section, Table};
 use crate::report::numbers::exact;
 use crate::report::plain::harmless;
@@ -47,7 +47,7 @@ fn block(block: &Block) -> String {
 }
 
 fn table(table: &Table) -> String {
-    let has_remarks = has_remarks(table);
+    let has_remarks = table.rows.iter().any(|row| !row.remarks.is_empty());
     let headings = table
         .columns
         .iter()

@@ -13,6 +13,8 @@ const BEFORE: usize = 60;
 const WITHIN: usize = 80;
 const AFTER: usize = 40;
 const MOST_SENTENCE_WIDTH: usize = 600;
+/// The lines that Ariadne draws above the source: a title, a place and a blank.
+const FRAME_HEAD: usize = 3;
 
 /// Ends in a newline. Nothing but spaces stands before the lines that are there to be pasted.
 pub fn diagnostic(diagnostic: &Diagnostic, colour: bool) -> String {
@@ -100,52 +102,56 @@ fn excerpt(span: &Span) -> (String, Range<usize>) {
     (line, start..start + within.chars().count().max(1))
 }
 
-/// Ariadne sees only the excerpt, so its cost does not grow with the script. It takes that for
-/// line 1, so the margin with the real place is drawn here.
+/// The place, and then Ariadne's drawing of the numbered line, its underline and its label.
 fn frame(diagnostic: &Diagnostic, span: &Span, colour: bool) -> Vec<String> {
     let number = span.line().to_string();
-    let blank = " ".repeat(number.len());
-    let margin = |text: String| Ink::Faint.paint(&text, colour);
-    let place = format!("{}:{number}:{}", harmless(&span.source.name), span.column());
-    let mut lines = vec![format!("{} {place}", margin(format!(" {blank} ╭─")))];
-    for (at, line) in annotated(diagnostic, span, colour).iter().enumerate() {
-        lines.push(margin(format!(" {} │", if at == 0 { &number } else { &blank })) + line);
+    let corner = Ink::Faint.paint(&format!(" {} ╭─", " ".repeat(number.len())), colour);
+    let place = format!(
+        "{corner} {}:{number}:{}",
+        harmless(&span.source.name),
+        span.column()
+    );
+
+    // Of the frame's head and foot, only the place is worth its line.
+    let drawn = drawn(diagnostic, span, colour);
+    let mut lines = vec![place];
+    lines.extend(drawn.lines().skip(FRAME_HEAD).take(3).map(str::to_owned));
+
+    // Ariadne underlines only for a label; with none, the arrow to it goes.
+    if diagnostic.label().is_none()
+        && let [_, _, underline, _] = &mut lines[..]
+    {
+        *underline = underline.replace(['┬', '─'], "^");
+        lines.pop();
     }
     lines
 }
 
-/// The source line, its underline and its label, without ariadne's margin.
-fn annotated(diagnostic: &Diagnostic, span: &Span, colour: bool) -> Vec<String> {
+/// Ariadne is given the excerpt alone, on its own line, so that it meets no harmful character.
+fn drawn(diagnostic: &Diagnostic, span: &Span, colour: bool) -> String {
     let (line, range) = excerpt(span);
+    let above = span.line() - 1;
+    let source = Source::from("\n".repeat(above) + &line);
+    let range = above + range.start..above + range.end;
+
+    let (kind, ink) = if diagnostic.is_error() {
+        (ReportKind::Error, Color::Red)
+    } else {
+        (ReportKind::Warning, Color::Yellow)
+    };
     let label = Label::new(range.clone())
         .with_message(sentence(diagnostic.label().unwrap_or_default()))
-        .with_color(if diagnostic.is_error() {
-            Color::Red
-        } else {
-            Color::Yellow
-        });
-    let config = Config::new().with_color(colour);
-    let report = Report::build(ReportKind::Error, range)
-        .with_config(config)
+        .with_color(ink);
+    let report = Report::build(kind, range)
+        .with_config(Config::new().with_color(colour))
         .with_label(label)
         .finish();
+
     let mut drawn = Vec::new();
-    if report.write(Source::from(line), &mut drawn).is_err() {
-        return Vec::new();
-    }
-    let drawn = String::from_utf8_lossy(&drawn);
-    let framed = drawn
-        .lines()
-        .filter_map(|line| line.split_once('│'))
-        .skip(1);
-    let mut lines: Vec<String> = framed.map(|(_, line)| line.to_owned()).collect();
-    // Ariadne underlines only for a message; with none, the arrow to it goes.
-    if diagnostic.label().is_none()
-        && let [source, underline, ..] = lines.as_slice()
-    {
-        lines = vec![source.clone(), underline.replace(['┬', '─'], "^")];
-    }
-    lines
+    let written = report.write(source, &mut drawn);
+    written.map_or(String::new(), |()| {
+        String::from_utf8_lossy(&drawn).into_owned()
+    })
 }
 
 #[cfg(test)]

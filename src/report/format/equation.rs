@@ -1,5 +1,6 @@
 //! The structure of a printed equation, so that formats can break, shorten and typeset it.
 
+use super::outline::part::Inline;
 use crate::diagnostic::words::grouped;
 
 /// The characters outside quoted labels and brackets, with the outermost brackets themselves.
@@ -62,6 +63,24 @@ impl<'a> Term<'a> {
             subscript: subscripted.map(|(_, labels)| labels),
         }
     }
+}
+
+/// An equation with μ, true subscripts and true minus signs. It breaks only before an operator.
+pub fn typeset(line: &str) -> Vec<Inline> {
+    let mut inlines = Vec::new();
+    for (at, text) in terms(line).into_iter().enumerate() {
+        let term = Term::of(text);
+        let before = if at > 0 { " " } else { "" };
+        let operator = term.operator.replace('-', "−").replace(' ', "\u{a0}");
+        inlines.push(Inline::Words(format!("{before}{operator}{}", term.factor)));
+
+        inlines.extend(term.is_mean.then(|| Inline::Italic("μ".to_owned())));
+        inlines.extend(
+            term.subscript
+                .map(|labels| Inline::Subscript(labels.to_owned())),
+        );
+    }
+    inlines
 }
 
 /// The terms between one `=` and the next.

@@ -10,26 +10,25 @@ use crate::report::plain::harmless;
 pub const REMARKS: &str = "Note";
 /// One very long label does not widen every other row.
 const MOST_PADDED_WIDTH: usize = 100;
+/// The most columns of labels that each part of a wide table repeats.
+const REPEATED_LABELS: usize = 2;
 
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Align {
-    Left,
-    Right,
-    /// A number, set on its decimal point.
-    Point,
+pub struct Grid {
+    pub columns: Vec<Column>,
+    pub rows: Vec<GridRow>,
 }
 
-pub struct Entry {
-    pub text: String,
-    pub align: Align,
-}
-
-impl Entry {
-    /// A number's whole part, and the rest.
-    pub fn at_point(&self) -> (&str, &str) {
-        self.text
-            .split_at(self.text.find(['.', 'e']).unwrap_or(self.text.len()))
-    }
+/// What a row has besides its entries.
+pub struct GridRow {
+    /// The name of the group that the row opens.
+    pub opens: Option<String>,
+    /// The row is in a group, which runs from the row that opens it to its first footer.
+    pub is_grouped: bool,
+    pub is_footer: bool,
+    /// As one phrase.
+    pub remarks: String,
+    /// The mark of the footnote that holds the remarks, if one does.
+    pub footnote: Option<&'static str>,
 }
 
 pub struct Column {
@@ -39,9 +38,141 @@ pub struct Column {
     pub entries: Vec<Entry>,
 }
 
+pub struct Entry {
+    pub text: String,
+    pub align: Align,
+    /// The text is a number or a bound on one, and none of a user's.
+    pub is_number: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Align {
+    Left,
+    Right,
+    /// A number, set on its decimal point.
+    Point,
+}
+
+impl Grid {
+    pub fn of(table: &Table, rounding: Rounding) -> Self {
+        let rows: Vec<&Row> = table.rows.iter().collect();
+        Self::of_rows(&table.columns, &rows, rounding)
+    }
+
+    /// A column for each heading.
+    pub fn of_rows(headings: &[String], rows: &[&Row], rounding: Rounding) -> Self {
+        let all = rows.iter().flat_map(|row| &row.cells);
+        let sizes = all.filter_map(measurement).map(f64::abs);
+        let largest = sizes.filter(|size| size.is_finite()).fold(0.0, f64::max);
+
+        let column = |(at, heading): (usize, &String)| {
+            let cells = rows
+                .iter()
+                .map(|row| row.cells.get(at).unwrap_or(&Cell::Blank));
+            Column::of(heading, &cells.collect::<Vec<_>>(), largest, rounding)
+        };
+
+        let mut is_open = false;
+        let row = |row: &&Row| {
+            let is_grouped = is_open || row.group.is_some();
+            is_open = is_grouped && !row.footer;
+            GridRow {
+                opens: row.group.as_ref().map(|name| harmless(name).into_owned()),
+                is_grouped,
+                is_footer: row.footer,
+                remarks: remarks(row),
+                footnote: None,
+            }
+        };
+
+        Self {
+            columns: headings.iter().enumerate().map(column).collect(),
+            rows: rows.iter().map(row).collect(),
+        }
+    }
+
+    /// With a last column for the remarks, if there are any.
+    pub fn with_remarks_column(mut self) -> Self {
+        if self.rows.iter().any(|row| !row.remarks.is_empty()) {
+            let entry = |row: &GridRow| Entry::words(&row.remarks, Align::Left);
+            self.columns.push(Column {
+                heading: Entry::words(REMARKS, Align::Left),
+                entries: self.rows.iter().map(entry).collect(),
+            });
+        }
+        self
+    }
+
+    pub fn has_headings(&self) -> bool {
+        let mut headings = self.columns.iter().map(|column| &column.heading);
+        headings.any(|heading| !heading.text.is_empty())
+    }
+
+    /// Whether a little space goes above a row: it opens a group, or the table's own footers.
+    pub fn is_set_apart(&self, at: usize) -> bool {
+        let (Some(above), row) = (self.rows[..at].last(), &self.rows[at]) else {
+            return false;
+        };
+        let follows_body = above.is_grouped || !above.is_footer;
+        row.opens.is_some() || (row.is_footer && !row.is_grouped && follows_body)
+    }
+
+    /// The columns, in as many tables as keep each within `room`. Each repeats the rows' labels.
+    pub fn parts(&self, room: f64, width: impl Fn(&Column) -> f64) -> Vec<Vec<&Column>> {
+        let first = self.columns.iter().take(REPEATED_LABELS);
+        let labels: Vec<&Column> = first.take_while(|column| column.is_words()).collect();
+        let room = room - labels.iter().map(|column| width(column)).sum::<f64>();
+
+        let (mut parts, mut part, mut used) = (Vec::new(), labels.clone(), 0.0);
+        for column in &self.columns[labels.len()..] {
+            let needed = width(column);
+            if used > 0.0 && used + needed > room {
+                parts.push(std::mem::replace(&mut part, labels.clone()));
+                used = 0.0;
+            }
+            part.push(column);
+            used += needed;
+        }
+        parts.push(part);
+        parts
+    }
+}
+
 impl Column {
+    /// `largest` is the table's largest measurement, beside which rounding error counts as zero.
+    fn of(heading: &str, cells: &[&Cell], largest: f64, rounding: Rounding) -> Self {
+        let clean = |value| numbers::without_noise(value, largest);
+        let measurements = cells.iter().copied().filter_map(measurement);
+        let notation = Notation::of(&measurements.map(clean).collect::<Vec<_>>(), rounding);
+
+        let entry = |cell: &&Cell| match cell {
+            Cell::Blank => Entry::words("", Align::Left),
+            Cell::Undefined => Entry::words(UNDEFINED, Align::Right),
+            Cell::Text(text) => Entry::words(text, Align::Left),
+            Cell::Mark(text) => Entry::words(text, Align::Right),
+            Cell::Whole(value) => Entry::number(numbers::whole(*value)),
+            Cell::Df(value) => Entry::number(rounding.df(*value)),
+            Cell::Number(value) => Entry::number(notation.show(clean(*value))),
+            Cell::Statistic(value) => Entry::number(rounding.statistic(*value)),
+            Cell::Share(value) => Entry::number(rounding.share(*value)),
+            Cell::Probability(value) => Entry::number(rounding.probability(*value)),
+        };
+
+        let is_words = cells
+            .iter()
+            .all(|cell| matches!(cell, Cell::Text(_) | Cell::Blank));
+        Self {
+            heading: Entry::words(heading, if is_words { Align::Left } else { Align::Right }),
+            entries: cells.iter().map(entry).collect(),
+        }
+    }
+
     fn all(&self) -> impl Iterator<Item = &Entry> {
         std::iter::once(&self.heading).chain(&self.entries)
+    }
+
+    pub fn is_words(&self) -> bool {
+        self.heading.align == Align::Left
     }
 
     pub fn width(&self) -> usize {
@@ -53,31 +184,21 @@ impl Column {
 
     /// The entries, with the heading first, padded with spaces to one width.
     pub fn padded(&self) -> Vec<String> {
-        let numbers = self
-            .entries
-            .iter()
-            .filter(|entry| entry.align == Align::Point);
-        let decimals = numbers
-            .map(|entry| entry.at_point().1.width())
-            .max()
-            .unwrap_or(0);
-        let after = |entry: &Entry| match entry.align {
-            Align::Point => decimals - entry.at_point().1.width(),
-            _ => 0,
-        };
+        let decimals = self.all().filter_map(Entry::fraction).map(str::len).max();
+        let after = |entry: &Entry| Some(decimals? - entry.fraction()?.len());
+        let full_width = |entry: &Entry| entry.text.width() + after(entry).unwrap_or(0);
         let width = self
             .all()
-            .map(|entry| entry.text.width() + after(entry))
+            .map(full_width)
             .max()
-            .unwrap_or(0);
+            .unwrap_or(0)
+            .min(MOST_PADDED_WIDTH);
+
         let pad = |entry: &Entry| {
-            let spare = width
-                .min(MOST_PADDED_WIDTH)
-                .saturating_sub(entry.text.width());
-            let after = if entry.align == Align::Left {
-                spare
-            } else {
-                after(entry).min(spare)
+            let spare = width.saturating_sub(entry.text.width());
+            let after = match entry.align {
+                Align::Left => spare,
+                _ => after(entry).unwrap_or(0).min(spare),
             };
             format!(
                 "{}{}{}",
@@ -89,6 +210,18 @@ impl Column {
         self.all().map(pad).collect()
     }
 
+    /// For each entry, the space in digits that lines up its point when it is set flush right in a
+    /// book face, where a point is half a digit wide. A power of ten is left flush.
+    pub fn point_padding(&self) -> Vec<f64> {
+        let digits = |entry: &Entry| {
+            let fraction = entry.fraction().filter(|text| !text.contains('e'))?;
+            Some((fraction.len() as f64 - 0.5).max(0.0))
+        };
+        let most = self.entries.iter().filter_map(digits).fold(0.0, f64::max);
+        let padding = |entry| digits(entry).map_or(0.0, |own| most - own);
+        self.entries.iter().map(padding).collect()
+    }
+
     /// Rewrites the text of the heading and of every entry.
     pub fn rewrite(&mut self, mut rewritten: impl FnMut(&Entry) -> String) {
         for entry in std::iter::once(&mut self.heading).chain(&mut self.entries) {
@@ -97,61 +230,34 @@ impl Column {
     }
 }
 
-/// A column for each heading.
-pub fn columns(headings: &[String], rows: &[&Row], rounding: Rounding) -> Vec<Column> {
-    let sizes = rows
-        .iter()
-        .flat_map(|row| &row.cells)
-        .filter_map(measurement)
-        .map(f64::abs);
-    let largest = sizes.filter(|size| size.is_finite()).fold(0.0, f64::max);
-    let column = |(at, heading): (usize, &String)| {
-        let cells = || {
-            rows.iter()
-                .map(|row| row.cells.get(at).unwrap_or(&Cell::Blank))
-        };
-        let clean = |value| numbers::without_noise(value, largest);
-        let values: Vec<f64> = cells().filter_map(measurement).map(clean).collect();
-        let notation = Notation::of(&values, rounding);
-        let entries = cells()
-            .map(|cell| entry(cell, rounding, |value| notation.show(clean(value))))
-            .collect();
-        let is_words = cells().all(|cell| matches!(cell, Cell::Text(_) | Cell::Blank));
-        let align = if is_words { Align::Left } else { Align::Right };
-        Column {
-            heading: Entry {
-                text: harmless(heading).into_owned(),
-                align,
-            },
-            entries,
+impl Entry {
+    fn words(text: &str, align: Align) -> Self {
+        Self {
+            text: harmless(text).into_owned(),
+            align,
+            is_number: false,
         }
-    };
-    headings.iter().enumerate().map(column).collect()
-}
-
-/// Every row and column, and a last column for remarks if there are any.
-pub fn whole(table: &Table, rounding: Rounding) -> Vec<Column> {
-    let mut columns = columns(
-        &table.columns,
-        &table.rows.iter().collect::<Vec<_>>(),
-        rounding,
-    );
-    if has_remarks(table) {
-        let words = |text| Entry {
-            text,
-            align: Align::Left,
-        };
-        let entries = table.rows.iter().map(remarks).map(words).collect();
-        columns.push(Column {
-            heading: words(REMARKS.to_owned()),
-            entries,
-        });
     }
-    columns
-}
 
-pub fn has_remarks(table: &Table) -> bool {
-    table.rows.iter().any(|row| !row.remarks.is_empty())
+    fn number(text: String) -> Self {
+        let unsigned = text.trim_start_matches('-');
+        let has_point = unsigned.starts_with(|first: char| first.is_ascii_digit() || first == '.');
+        Self {
+            align: if has_point {
+                Align::Point
+            } else {
+                Align::Right
+            },
+            is_number: true,
+            text,
+        }
+    }
+
+    /// What follows the whole part of a number that is set on its point.
+    fn fraction(&self) -> Option<&str> {
+        let point = self.text.find(['.', 'e']).unwrap_or(self.text.len());
+        (self.align == Align::Point).then(|| &self.text[point..])
+    }
 }
 
 /// A row's remarks as one phrase.
@@ -159,53 +265,9 @@ pub fn remarks(row: &Row) -> String {
     harmless(&row.remarks.join("; ")).into_owned()
 }
 
-/// The name of the group that a row opens.
-pub fn group(row: &Row) -> Option<String> {
-    Some(harmless(row.group.as_ref()?).into_owned())
-}
-
-/// Whether each row is in a group, which runs from the row that opens it to its first footer.
-pub fn grouped<'a>(rows: impl IntoIterator<Item = &'a Row>) -> impl Iterator<Item = bool> {
-    rows.into_iter().scan(false, |is_open, row| {
-        let is_grouped = *is_open || row.group.is_some();
-        *is_open = is_grouped && !row.footer;
-        Some(is_grouped)
-    })
-}
-
 fn measurement(cell: &Cell) -> Option<f64> {
-    if let Cell::Number(value) = cell {
-        Some(*value)
-    } else {
-        None
+    match cell {
+        Cell::Number(value) => Some(*value),
+        _ => None,
     }
-}
-
-fn entry(cell: &Cell, rounding: Rounding, show: impl Fn(f64) -> String) -> Entry {
-    let number = |text: String| {
-        let has_point = text
-            .trim_start_matches('-')
-            .starts_with(|first: char| first.is_ascii_digit() || first == '.');
-        (
-            text,
-            if has_point {
-                Align::Point
-            } else {
-                Align::Right
-            },
-        )
-    };
-    let (text, align) = match cell {
-        Cell::Blank => (String::new(), Align::Left),
-        Cell::Undefined => (UNDEFINED.to_owned(), Align::Right),
-        Cell::Text(text) => (harmless(text).into_owned(), Align::Left),
-        Cell::Mark(text) => (harmless(text).into_owned(), Align::Right),
-        Cell::Whole(value) => number(numbers::whole(*value)),
-        Cell::Df(value) => number(rounding.df(*value)),
-        Cell::Number(value) => number(show(*value)),
-        Cell::Statistic(value) => number(rounding.statistic(*value)),
-        Cell::Share(value) => number(rounding.share(*value)),
-        Cell::Probability(value) => number(rounding.probability(*value)),
-    };
-    Entry { text, align }
 }

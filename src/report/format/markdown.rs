@@ -2,149 +2,134 @@
 
 use unicode_width::UnicodeWidthStr;
 
-use super::grid::{self, Align, Column};
-use super::markup::{Markup, report, whereabouts};
-use crate::report::block::{Document, Row};
+use super::grid::{Column, Grid};
+use super::outline::part::{Inline, Part, whereabouts};
+use super::outline::transcript::{Item, transcript};
+use crate::report::block::Document;
 use crate::report::plain::harmless;
 use crate::report::plot;
 use crate::results::figure::Figure;
 
 pub fn markdown(document: &Document) -> String {
-    report(document, &Markdown)
+    let item = |item| match item {
+        Item::Text(text) => part(&text),
+        Item::Table(grid) => table(grid),
+        Item::Figure {
+            figure,
+            saved: Some(file),
+        } => link(figure, file),
+        Item::Figure { saved: None, .. } => part(&Part::note(&whereabouts(None))),
+    };
+    let items: Vec<String> = transcript(document).into_iter().map(item).collect();
+    items.join("\n")
 }
 
-struct Markdown;
-
-impl Markup for Markdown {
-    fn words(&self, text: &str) -> String {
-        let mut escaped = String::new();
-        for character in text.chars() {
-            match character {
-                // Not every dialect takes a backslash before these as an escape.
-                '<' => escaped.push_str("&lt;"),
-                '&' => escaped.push_str("&amp;"),
-                '\\' | '`' | '*' | '_' | '[' | ']' | '>' | '|' | '~' | '^' | '$' | '#' => {
-                    escaped.extend(['\\', character]);
-                }
-                _ => escaped.push(character),
-            }
+fn part(text: &Part) -> String {
+    match text {
+        Part::Heading { level, text } => format!("{} {}\n", "#".repeat(*level), escaped(text)),
+        Part::Paragraph(inlines) => paragraph(&inlines.iter().map(inline).collect::<String>()),
+        Part::Script(lines) => fenced(&lines.join("\n")),
+        Part::Equations { tag, lines } => {
+            let margin = " ".repeat(tag.width());
+            fenced(&format!("{tag}  {}", lines.join(&format!("\n{margin}  "))))
         }
-        escaped
-    }
-
-    fn code(&self, script: &str) -> String {
-        format!("`{script}`")
-    }
-
-    /// Keeps an opening `-` or `1.` from starting a list.
-    fn paragraph(&self, text: &str) -> String {
-        let text = text.trim();
-        let (number, rest) =
-            text.split_at(text.find(|next: char| !next.is_ascii_digit()).unwrap_or(0));
-        let marks: &[&str] = if number.is_empty() {
-            &["-", "+"]
-        } else {
-            &[". ", ") "]
-        };
-        let escape = if marks.iter().any(|mark| rest.starts_with(mark)) {
-            "\\"
-        } else {
-            ""
-        };
-        format!("{number}{escape}{rest}\n")
-    }
-
-    fn italic(&self, text: &str) -> String {
-        format!("*{text}*")
-    }
-
-    fn subscript(&self, text: &str) -> String {
-        format!("<sub>{text}</sub>")
-    }
-
-    fn heading(&self, level: usize, text: &str) -> String {
-        format!("{} {text}\n", "#".repeat(level))
-    }
-
-    fn script(&self, lines: &[String]) -> String {
-        let script = lines.join("\n");
-        let longest_run = script
-            .split(|character| character != '`')
-            .map(str::len)
-            .max()
-            .unwrap_or(0);
-        let fence = "`".repeat(longest_run.max(2) + 1);
-        format!("{fence}\n{script}\n{fence}\n")
-    }
-
-    fn equations(&self, tag: &str, lines: &[String]) -> String {
-        let margin = " ".repeat(tag.width());
-        let tagged = |(at, line)| format!("{}  {line}", if at == 0 { tag } else { &margin });
-        self.script(&lines.iter().enumerate().map(tagged).collect::<Vec<_>>())
-    }
-
-    fn table(&self, columns: Vec<Column>, rows: &[Row]) -> String {
-        let with_rule = |mut column: Column| {
-            column.rewrite(|entry| self.words(&entry.text));
-            let mut cells = column.padded();
-            let dashes = "-".repeat(cells[0].width().max(2) - 1);
-            let is_left = column.heading.align == Align::Left;
-            cells.insert(
-                1,
-                if is_left {
-                    format!(":{dashes}")
-                } else {
-                    format!("{dashes}:")
-                },
-            );
-            cells
-        };
-        let columns: Vec<Vec<String>> = columns.into_iter().map(with_rule).collect();
-        let line = |at: usize| {
-            format!(
-                "| {} |\n",
-                columns
-                    .iter()
-                    .map(|cells| cells[at].as_str())
-                    .collect::<Vec<_>>()
-                    .join(" | ")
-            )
-        };
-
-        let mut table = line(0) + &line(1);
-        for (at, row) in rows.iter().enumerate() {
-            if let Some(name) = grid::group(row) {
-                let blanks = " |".repeat(columns.len());
-                table += &format!("| {}{blanks}\n", self.italic(&self.words(&name)));
-            }
-            table += &line(at + 2);
+        Part::Aside { parts, .. } => {
+            let within = parts.iter().map(part).collect::<Vec<_>>().join("\n");
+            let quoted = |line| format!("> {line}").trim_end().to_owned() + "\n";
+            within.lines().map(quoted).collect()
         }
-        table
     }
+}
 
-    fn aside(&self, _is_error: bool, parts: &[String]) -> String {
-        parts
-            .join("\n")
-            .lines()
-            .map(|line| format!("> {line}").trim_end().to_owned() + "\n")
-            .collect()
+fn inline(inline: &Inline) -> String {
+    match inline {
+        Inline::Words(text) => escaped(text),
+        Inline::Script(script) => format!("`{script}`"),
+        Inline::Italic(text) => format!("*{}*", escaped(text)),
+        Inline::Bold(text) => format!("**{}**", escaped(text)),
+        Inline::Subscript(text) => format!("<sub>{}</sub>", escaped(text)),
+        Inline::Superscript(text) => format!("<sup>{}</sup>", escaped(text)),
     }
+}
 
-    fn figure(&self, figure: &Figure, saved: Option<&str>) -> String {
-        let Some(file) = saved else {
-            return self.note(&whereabouts(None));
-        };
-        let encoded = |byte: u8| match byte {
-            b'/' | b'.' | b'-' | b'_' => char::from(byte).to_string(),
-            _ if byte.is_ascii_alphanumeric() => char::from(byte).to_string(),
-            _ => format!("%{byte:02X}"),
-        };
-        let address: String = file.bytes().map(encoded).collect();
-        format!(
-            "![{}]({address})\n",
-            self.words(&harmless(&plot::title(figure)))
-        )
+fn escaped(text: &str) -> String {
+    let mut escaped = String::new();
+    for character in text.chars() {
+        match character {
+            // Not every dialect takes a backslash before these as an escape.
+            '<' => escaped.push_str("&lt;"),
+            '&' => escaped.push_str("&amp;"),
+            '\\' | '`' | '*' | '_' | '[' | ']' | '>' | '|' | '~' | '^' | '$' | '#' => {
+                escaped.extend(['\\', character]);
+            }
+            _ => escaped.push(character),
+        }
     }
+    escaped
+}
+
+/// Keeps an opening `-` or `1.` from starting a list.
+fn paragraph(text: &str) -> String {
+    let text = text.trim();
+    let (number, rest) = text.split_at(text.find(|next: char| !next.is_ascii_digit()).unwrap_or(0));
+
+    let marks = if number.is_empty() {
+        ["-", "+"]
+    } else {
+        [". ", ") "]
+    };
+    let opens_list = marks.iter().any(|mark| rest.starts_with(mark));
+    format!("{number}{}{rest}\n", if opens_list { "\\" } else { "" })
+}
+
+fn fenced(script: &str) -> String {
+    let backticks = script.split(|character| character != '`').map(str::len);
+    let fence = "`".repeat(backticks.fold(2, usize::max) + 1);
+    format!("{fence}\n{script}\n{fence}\n")
+}
+
+fn table(Grid { columns, rows }: Grid) -> String {
+    let with_rule = |mut column: Column| {
+        column.rewrite(|entry| escaped(&entry.text));
+        let mut cells = column.padded();
+        let dashes = "-".repeat(cells[0].width().max(2) - 1);
+        cells.insert(
+            1,
+            if column.is_words() {
+                format!(":{dashes}")
+            } else {
+                format!("{dashes}:")
+            },
+        );
+        cells
+    };
+    let columns: Vec<Vec<String>> = columns.into_iter().map(with_rule).collect();
+    let line = |at: usize| {
+        let cells: Vec<&str> = columns.iter().map(|cells| cells[at].as_str()).collect();
+        format!("| {} |\n", cells.join(" | "))
+    };
+
+    let mut table = line(0) + &line(1);
+    for (at, row) in rows.iter().enumerate() {
+        if let Some(name) = &row.opens {
+            table += &format!("| *{}*{}\n", escaped(name), " |".repeat(columns.len()));
+        }
+        table += &line(at + 2);
+    }
+    table
+}
+
+fn link(figure: &Figure, file: &str) -> String {
+    let encoded = |byte: u8| match byte {
+        b'/' | b'.' | b'-' | b'_' => char::from(byte).to_string(),
+        _ if byte.is_ascii_alphanumeric() => char::from(byte).to_string(),
+        _ => format!("%{byte:02X}"),
+    };
+    let address: String = file.bytes().map(encoded).collect();
+    format!(
+        "![{}]({address})\n",
+        escaped(&harmless(&plot::title(figure)))
+    )
 }
 
 #[cfg(test)]
@@ -171,9 +156,9 @@ mod tests {
 
     #[test]
     fn text_cannot_open_a_list_or_close_a_fence() {
-        assert_eq!(Markdown.note("1. first"), "1\\. first\n");
-        assert_eq!(Markdown.note("- `a|b`"), "\\- `a|b`\n");
-        assert_eq!(Markdown.script(&["```".to_owned()]), "````\n```\n````\n");
+        assert_eq!(part(&Part::note("1. first")), "1\\. first\n");
+        assert_eq!(part(&Part::note("- `a|b`")), "\\- `a|b`\n");
+        assert_eq!(fenced("```"), "````\n```\n````\n");
     }
 
     #[test]

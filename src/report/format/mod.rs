@@ -2,12 +2,13 @@
 
 mod csv;
 mod diagnostic;
+mod docx;
 mod equation;
 mod grid;
 mod html;
 mod latex;
 mod markdown;
-mod markup;
+mod outline;
 #[cfg(test)]
 mod samples;
 mod text;
@@ -15,6 +16,7 @@ mod text;
 pub use super::numbers::number;
 pub use csv::csv;
 pub use diagnostic::diagnostic;
+pub use docx::docx;
 pub use html::html;
 pub use latex::latex;
 pub use markdown::markdown;

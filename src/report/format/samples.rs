@@ -1,7 +1,7 @@
 //! Blocks that the tests of the formats share.
 
 use crate::diagnostic::{Code, Diagnostic};
-use crate::report::block::{Block, Cell, DataFile, Document, Row, Section, Table};
+use crate::report::block::{Block, Cell, DataFile, Document, Phrase, Row, Section, Table};
 use crate::results::figure::{Axis, Figure, Layout};
 
 pub fn row(cells: impl IntoIterator<Item = Cell>) -> Row {
@@ -64,6 +64,38 @@ pub fn searle() -> Vec<Block> {
                 },
             ],
         ),
+    ]
+}
+
+/// Made-up strata, and a sentence.
+pub fn split_plot() -> Vec<Block> {
+    let term = |stratum: &str, source, f, p| Row {
+        group: Some(stratum.to_owned()),
+        ..row([
+            label(source),
+            Cell::Df(2.0),
+            Cell::Statistic(f),
+            Cell::Probability(p),
+        ])
+    };
+    let error = |source, df| Row {
+        footer: true,
+        ..row([label(source), Cell::Df(df)])
+    };
+    let rows = vec![
+        term("Whole plots", "A", 1.485, 0.2724),
+        error("Error", 10.0),
+        term("Subplots", "B", 37.686, 2e-12),
+        error("Residual", 44.46),
+        error("Total", 71.0),
+    ];
+    let sentence = vec![
+        Phrase::Symbol("F".to_owned()),
+        Phrase::Words(format!("(2, 10) = 1.49{}.", ", and so on".repeat(10))),
+    ];
+    vec![
+        table(&["Source", "df", "F", "p"], rows),
+        Block::Sentence(sentence),
     ]
 }
 

@@ -47,7 +47,7 @@ pub const BASELINE_DROP: f64 = 0.35 * FONT_SIZE;
 /// The white border of a picture.
 pub const MARGIN: f64 = 12.0;
 /// The mean width of a character in a note.
-const CHARACTER_WIDTH: f64 = 7.2;
+const CHARACTER_WIDTH: f64 = 6.6;
 
 pub const fn rgb(hex: u32) -> Colour {
     Colour {

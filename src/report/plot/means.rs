@@ -168,7 +168,7 @@ impl<'a> InteractionPlot<'a> {
             let (x, y) = self.place(frame, row.across, row.line, row.value);
             (
                 (x + spread * jitter, y),
-                self.series.marker(row.line).faded(0.4),
+                self.series.marker(row.line).faded(0.5),
             )
         });
         scatter::draw(canvas, points, all.len(), 2.3);
@@ -295,7 +295,7 @@ impl<'a> InteractionPlot<'a> {
         let alpha = number(1.0 - self.figure.confidence, 6);
         Some(format!(
             "{opening} two {noun}s that share a letter do not differ significantly \
-             ({adjustment}, α = {alpha})."
+             ({adjustment}, α\u{a0}=\u{a0}{alpha})."
         ))
     }
 }

@@ -11,6 +11,8 @@ mod fit;
 mod legend;
 mod means;
 mod page;
+#[cfg(feature = "png")]
+mod png;
 mod predictions;
 mod residuals;
 mod ruler;
@@ -40,9 +42,30 @@ pub fn draw(figure: &Figure) -> Drawing {
     }
 }
 
-/// A whole SVG document, notes and all. The same figure gives the same bytes.
-pub fn svg(figure: &Figure) -> String {
-    draw(figure).with_notes().svg()
+/// Why a build has no PNG to give.
+pub const WITHOUT_PNG: &str = "this anv was built without its feature `png`";
+
+/// Whether a picture's file is to be a PNG, rather than an SVG.
+pub fn is_png(name: &str) -> bool {
+    name.to_lowercase().ends_with(".png")
+}
+
+impl Drawing {
+    /// `None` in a build without the feature `png`.
+    pub fn png(&self) -> Option<std::io::Result<Vec<u8>>> {
+        #[cfg(feature = "png")]
+        return Some(png::png(self));
+        #[cfg(not(feature = "png"))]
+        None
+    }
+
+    /// The first letter that a PNG would show wrongly.
+    pub fn letter_missing_from_png(&self) -> Option<char> {
+        #[cfg(feature = "png")]
+        return png::missing_letter(self);
+        #[cfg(not(feature = "png"))]
+        None
+    }
 }
 
 /// What the picture shows: its caption, and its name for a reader who cannot see it.

@@ -1,9 +1,11 @@
 //! All values here are simulated.
 
-use super::svg;
+use super::canvas::{Drawing, Mark, Point};
+use super::draw;
 use crate::results::figure::{
-    Axis, Difference, DifferencesFigure, Figure, Layout, MeanPoint, MeansFigure, Place, Quantity,
-    ResidualsFigure,
+    Axis, Curve, CurvePoint, Difference, DifferencesFigure, Figure, FitFigure, FitObservation,
+    Layout, Lettering, MeanPoint, MeansFigure, Observation, Place, PredictedEffect,
+    PredictionsFigure, Quantity, ResidualsFigure,
 };
 
 fn axis(title: &str, levels: usize) -> Axis {
@@ -98,6 +100,78 @@ fn layout(rows: usize, columns: usize, sparseness: usize) -> Layout {
     }
 }
 
+/// Parallel lines, with twelve observations about each.
+fn fit(groups: usize) -> FitFigure {
+    let mut random = fastrand::Rng::with_seed(4);
+    let line = |group: usize, x: f64| 3.0 * group as f64 + 0.5 * x;
+    let observation = |at: usize| {
+        let (group, covariate) = (at % groups, 20.0 + 20.0 * random.f64());
+        FitObservation {
+            group,
+            covariate,
+            response: line(group, covariate) + 4.0 * random.f64() - 2.0,
+        }
+    };
+    let point = |group, covariate| {
+        let estimate = line(group, covariate);
+        CurvePoint {
+            covariate,
+            estimate,
+            interval: Some((estimate - 1.0, estimate + 1.0)),
+        }
+    };
+    let curve = |group| Curve {
+        group,
+        points: vec![point(group, 20.0), point(group, 40.0)],
+    };
+    FitFigure {
+        response: "gain".to_owned(),
+        covariate: "age".to_owned(),
+        confidence: 0.95,
+        groups: Some(axis("diet", groups)),
+        observations: (0..12 * groups).map(observation).collect(),
+        curves: (0..groups).map(curve).collect(),
+    }
+}
+
+/// The effect of `V{i}` is sin i.
+fn predictions(count: usize) -> PredictionsFigure {
+    let level = |at: usize| {
+        let effect = (at as f64).sin();
+        PredictedEffect {
+            label: format!("V{at}"),
+            effect,
+            interval: Some((effect - 0.5, effect + 0.5)),
+        }
+    };
+    PredictionsFigure {
+        response: "yield".to_owned(),
+        term: "variety".to_owned(),
+        confidence: 0.95,
+        predictions: (1..=count).map(level).collect(),
+    }
+}
+
+fn place_of(drawing: &Drawing, wanted: &str) -> Point {
+    let place = drawing.marks.iter().find_map(|mark| match mark {
+        Mark::Text { text, at, .. } if text == wanted => Some(*at),
+        _ => None,
+    });
+    place.expect(wanted)
+}
+
+fn discs(drawing: &Drawing) -> Vec<Point> {
+    let centre = |mark: &Mark| match mark {
+        Mark::Disc { centre, .. } => Some(*centre),
+        _ => None,
+    };
+    drawing.marks.iter().filter_map(centre).collect()
+}
+
+fn svg(figure: &Figure) -> String {
+    draw(figure).with_notes().svg()
+}
+
 fn shows(picture: &str, text: &str) -> bool {
     picture.contains(&format!(">{text}</text>"))
 }
@@ -141,6 +215,83 @@ fn axes_lines_and_panels_are_named() {
     ] {
         assert!(shows(&picture, text), "{text}");
     }
+}
+
+#[test]
+fn slopes_are_not_called_means() {
+    let slope = || Quantity::Slope("age".to_owned());
+    let figures = [
+        Figure::Means(MeansFigure {
+            quantity: slope(),
+            ..means(2, 1, 1)
+        }),
+        Figure::Differences(DifferencesFigure {
+            quantity: slope(),
+            ..differences(2)
+        }),
+    ];
+    for picture in figures.iter().map(svg) {
+        assert!(picture.contains("lope of yield on age") && !picture.contains("Mean"));
+    }
+}
+
+#[test]
+fn letters_stand_above_the_observations_and_within_the_picture() {
+    let mut figure = means(2, 1, 1);
+    figure.points[0].letters = "ab".to_owned();
+    figure.lettering = Some(Lettering {
+        adjustment: Some("Tukey".to_owned()),
+        within: Vec::new(),
+    });
+    let row = |value| Observation {
+        across: 0,
+        line: 0,
+        panel: 0,
+        value,
+    };
+    figure.observations = [2.0, 11.0, 30.0].map(row).to_vec();
+
+    let drawing = draw(&Figure::Means(figure));
+    let (discs, (_, letters)) = (discs(&drawing), place_of(&drawing, "ab"));
+    assert_eq!(discs.len(), 3 + 2);
+    assert!(letters > 25.0 && discs.iter().all(|&(_, y)| y > letters + 8.0));
+    assert!(
+        drawing
+            .notes
+            .concat()
+            .contains("(Tukey, α\u{a0}=\u{a0}0.05)")
+    );
+}
+
+#[test]
+fn a_fit_names_the_groups_that_have_no_line() {
+    let mut figure = fit(3);
+    figure.curves.remove(1);
+    let picture = svg(&Figure::Fit(figure));
+    assert_eq!(picture.matches("stroke-width=\"1.8\"").count(), 2);
+    assert!(shows(&picture, "It cannot be estimated for diet2."));
+}
+
+#[test]
+fn predictions_are_ranked_and_a_thousand_are_all_drawn() {
+    let few = draw(&Figure::Predictions(predictions(5)));
+    let heights = ["V2", "V1", "V3", "V4", "V5"].map(|label| place_of(&few, label).1);
+    assert!(heights.is_sorted());
+
+    let many = draw(&Figure::Predictions(predictions(1_000)));
+    assert_eq!(discs(&many).len(), 1_000);
+    assert!(discs(&many).is_sorted_by(|a, b| a.0 < b.0 && a.1 <= b.1));
+    assert!(many.notes.concat().contains("Highest: V699, "));
+}
+
+#[test]
+fn a_long_title_of_an_axis_is_wrapped_whole() {
+    let response = "dry matter of grain and straw at the second harvest (t/ha)";
+    let picture = svg(&Figure::Means(MeansFigure {
+        response: response.to_owned(),
+        ..means(2, 2, 2)
+    }));
+    assert!(!picture.contains('…') && picture.matches("(t/ha)").count() == 2);
 }
 
 #[test]
@@ -241,6 +392,8 @@ fn empty_constant_and_undefined_values_give_the_same_whole_picture_each_time() {
         Figure::Differences(differences(0)),
         Figure::Residuals(residuals(0)),
         Figure::Design(Layout::default()),
+        Figure::Fit(fit(0)),
+        Figure::Predictions(predictions(0)),
     ];
     for figure in empty.into_iter().chain(
         [0.0, 5.0, f64::MAX, f64::NAN]

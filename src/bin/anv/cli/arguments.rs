@@ -87,6 +87,14 @@ enum FormatName {
     Csv,
     Latex,
     Html,
+    Docx,
+}
+
+/// A format that is text, or Word's, which is not.
+#[derive(Clone, Copy, PartialEq)]
+pub enum OutputFormat {
+    Written(Format),
+    Word,
 }
 
 #[derive(Args)]
@@ -105,7 +113,7 @@ impl Destination {
         self.format.is_some() || self.output.is_some()
     }
 
-    pub fn format(&self) -> Result<Format, String> {
+    pub fn format(&self) -> Result<OutputFormat, String> {
         let file = self.output.as_ref().filter(|file| file.as_os_str() != "-");
         let ending = file.map_or("txt".into(), |file| {
             file.extension()
@@ -113,19 +121,21 @@ impl Destination {
                 .to_string_lossy()
                 .to_lowercase()
         });
-        Ok(match (self.format, ending.as_str()) {
+        let format = match (self.format, ending.as_str()) {
             (Some(FormatName::Text), _) | (None, "txt" | "text" | "out") => Format::Text,
             (Some(FormatName::Json), _) | (None, "json") => Format::Json,
             (Some(FormatName::Markdown), _) | (None, "md" | "markdown") => Format::Markdown,
             (Some(FormatName::Csv), _) | (None, "csv") => Format::Csv,
             (Some(FormatName::Latex), _) | (None, "tex" | "latex") => Format::Latex,
             (Some(FormatName::Html), _) | (None, "html" | "htm") => Format::Html,
+            (Some(FormatName::Docx), _) | (None, "docx") => return Ok(OutputFormat::Word),
             (None, _) => {
                 return Err(format!(
                     "the name {} does not say which format to write",
                     file.map_or(String::new(), |file| file.display().to_string())
                 ));
             }
-        })
+        };
+        Ok(OutputFormat::Written(format))
     }
 }

@@ -14,7 +14,7 @@ use clap::{CommandFactory, Parser};
 use crate::output::{self, Exit, complain, print, report};
 use crate::paths::is_data;
 use crate::progress;
-use arguments::{Arguments, Command, Destination};
+use arguments::{Arguments, Command, Destination, OutputFormat};
 
 /// A damaged workbook can make its reader panic. That is caught and reported as an error of the data,
 /// so Rust's own report would only alarm.
@@ -122,21 +122,28 @@ fn deliver(destination: &Destination, work: impl FnOnce() -> Run) -> Exit {
         Err(message) => {
             return complain(
                 &message,
-                "end its name in .txt, .json, .md, .csv, .tex or .html, or add --format",
+                "end its name in .txt, .json, .md, .csv, .tex, .html or .docx, or add --format",
             );
         }
     };
+    let file = destination
+        .output
+        .as_deref()
+        .filter(|file| *file != Path::new("-"));
+    if format == OutputFormat::Word && file.is_none() && std::io::stdout().is_terminal() {
+        return complain(
+            "a Word document cannot be shown on a terminal",
+            "name a file for it: -o report.docx",
+        );
+    }
+
     let run = work();
     let exit = match run.status() {
         Status::Success => Exit::Success,
         Status::Unexpected => Exit::Differs,
         _ => Exit::Error,
     };
-    let file = destination
-        .output
-        .as_deref()
-        .filter(|file| *file != Path::new("-"));
-    if format == Format::Text && file.is_none() {
+    if format == OutputFormat::Written(Format::Text) && file.is_none() {
         output::show(&run);
         return exit;
     }
@@ -146,17 +153,22 @@ fn deliver(destination: &Destination, work: impl FnOnce() -> Run) -> Exit {
             .steps()
             .iter()
             .all(|step| step.kind().is_none_or(|kind| kind == "error"));
-    match file {
-        None => print(&run.render(format)).max(exit),
-        Some(file) if empty && format != Format::Json => {
-            output::inform(&format!(
-                "{} was not written, since there is no result",
-                file.display()
-            ));
-            exit
-        }
-        Some(file) => run
-            .save(file, &run.render(format))
-            .map_or_else(|error| report([&error]), |()| exit),
+    if let Some(file) = file.filter(|_| empty && format != OutputFormat::Written(Format::Json)) {
+        let file = file.display();
+        output::inform(&format!("{file} was not written, since there is no result"));
+        return exit;
     }
+
+    let written = match (format, file) {
+        (OutputFormat::Written(format), None) => Ok(print(&run.render(format))),
+        (OutputFormat::Written(format), Some(file)) => {
+            run.save(file, &run.render(format)).map(|()| exit)
+        }
+        (OutputFormat::Word, None) => run.docx().map(|bytes| output::print_bytes(&bytes)),
+        (OutputFormat::Word, Some(file)) => run
+            .docx()
+            .and_then(|bytes| run.save_bytes(file, &bytes))
+            .map(|()| exit),
+    };
+    written.unwrap_or_else(|error| report([&error])).max(exit)
 }

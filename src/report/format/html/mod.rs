@@ -1,18 +1,19 @@
 //! A report as one HTML file that needs nothing else.
 
-use super::equation::{Term, terms};
-use super::grid::{self, Align, Column, Entry};
-use super::markup::{Markup, report, whereabouts};
-use crate::report::block::{Document, Row};
-use crate::report::numbers::split_exponent;
-use crate::report::plain::{harmless, xml_escaped};
-use crate::report::plot;
-use crate::results::figure::Figure;
+use super::equation::typeset as typeset_equation;
+use super::grid::{Align, Column, Grid};
+use super::outline::manuscript::{Figure, Item, Manuscript, Table, typeset, typeset_heading};
+use super::outline::part::{Inline, Part};
+use crate::report::block::Document;
+use crate::report::plain::xml_escaped;
 
 /// The characters of a table that fit across a printed page.
-const PAGE_WIDTH: f64 = 88.0;
+const PAGE_WIDTH: f64 = 100.0;
+/// A longer label wraps.
+const MOST_UNWRAPPED_WIDTH: usize = 30;
 
 pub fn html(document: &Document) -> String {
+    let manuscript = Manuscript::of(document);
     format!(
         r#"<!DOCTYPE html>
 <html lang="en">
@@ -25,163 +26,191 @@ pub fn html(document: &Document) -> String {
 {}</style>
 </head>
 <body>
-<main>
-{}</main>
-</body>
+{}</body>
 </html>
 "#,
-        xml_escaped(&harmless(&document.title)),
+        xml_escaped(&manuscript.title),
         include_str!("style.css"),
-        report(document, &Html),
+        body(&manuscript),
     )
 }
 
-struct Html;
+fn body(manuscript: &Manuscript) -> String {
+    let title = part(&Part::heading(1, &manuscript.title));
+    let items: String = manuscript.items.iter().map(item).collect();
 
-impl Markup for Html {
-    fn words(&self, text: &str) -> String {
-        xml_escaped(text)
-    }
-
-    fn code(&self, script: &str) -> String {
-        format!("<code>{}</code>", xml_escaped(script))
-    }
-
-    fn paragraph(&self, text: &str) -> String {
-        format!("<p>{text}</p>\n")
-    }
-
-    fn italic(&self, text: &str) -> String {
-        format!("<i>{text}</i>")
-    }
-
-    fn subscript(&self, text: &str) -> String {
-        format!("<sub>{text}</sub>")
-    }
-
-    fn heading(&self, level: usize, text: &str) -> String {
-        format!("<h{level}>{text}</h{level}>\n")
-    }
-
-    fn script(&self, lines: &[String]) -> String {
-        format!("<pre>{}</pre>\n", self.code(&lines.join("\n")))
-    }
-
-    fn equations(&self, tag: &str, lines: &[String]) -> String {
-        let equation = |line: &String| {
-            self.paragraph(
-                &terms(line)
-                    .into_iter()
-                    .map(term)
-                    .collect::<Vec<_>>()
-                    .join(" "),
-            )
-        };
-        let lines: String = lines.iter().map(equation).collect();
-        format!(
-            "<div class=\"equations\"><b>{}</b><div>\n{lines}</div></div>\n",
-            xml_escaped(tag)
-        )
-    }
-
-    fn table(&self, columns: Vec<Column>, rows: &[Row]) -> String {
-        let headings: String = columns
-            .iter()
-            .map(|column| cell("th", &column.heading))
-            .collect();
-        let row = |(at, row): (usize, &Row)| {
-            let class = match (row.remarks.is_empty(), row.footer) {
-                (false, _) => " class=\"remarked\"",
-                (true, true) => " class=\"footer\"",
-                (true, false) => "",
-            };
-            let cells: String = columns
-                .iter()
-                .map(|column| cell("td", &column.entries[at]))
-                .collect();
-            let group = grid::group(row).map(|name| {
-                let (span, name) = (columns.len(), xml_escaped(&name));
-                format!("<tr><td class=\"words\" colspan=\"{span}\"><i>{name}</i></td></tr>\n")
-            });
-            format!("{}<tr{class}>{cells}</tr>\n", group.unwrap_or_default())
-        };
-        let body: String = rows.iter().enumerate().map(row).collect();
-        // Paper cannot scroll, so a wide table is printed smaller.
-        let width: usize = columns
-            .iter()
-            .map(|column| column.width().min(30) + 2)
-            .sum();
-        let fit = (PAGE_WIDTH / width as f64).min(1.0);
-        format!(
-            "<div class=\"table\" tabindex=\"0\"><table style=\"--fit: {fit:.2}\">\n\
-             <thead><tr>{headings}</tr></thead>\n<tbody>\n{body}</tbody>\n</table></div>\n"
-        )
-    }
-
-    fn aside(&self, is_error: bool, parts: &[String]) -> String {
-        format!(
-            "<aside class=\"{}\">\n{}</aside>\n",
-            if is_error { "error" } else { "warning" },
-            parts.concat()
-        )
-    }
-
-    fn section(&self, parts: &[String]) -> String {
-        format!("<section>\n{}</section>\n", parts.concat())
-    }
-
-    fn figure(&self, figure: &Figure, saved: Option<&str>) -> String {
-        let caption = saved.map(|_| {
-            format!(
-                "<figcaption>{}</figcaption>\n",
-                xml_escaped(&whereabouts(saved))
-            )
-        });
-        format!(
-            "<figure>\n{}{}</figure>\n",
-            plot::svg(figure),
-            caption.unwrap_or_default()
-        )
-    }
-}
-
-fn term(text: &str) -> String {
-    let Term {
-        operator,
-        factor,
-        is_mean,
-        subscript,
-    } = Term::of(text);
-    let symbol = if is_mean { "<i>μ</i>" } else { "" };
-    let subscript = subscript
-        .map(|labels| format!("<sub>{}</sub>", xml_escaped(labels)))
-        .unwrap_or_default();
-    let thin_space = if is_mean && !factor.is_empty() {
-        "\u{202f}"
-    } else {
-        ""
-    };
-    let operator = operator.replace('-', "−").replace(' ', "\u{a0}");
     format!(
-        "{operator}{}{thin_space}{symbol}{subscript}",
-        xml_escaped(factor)
+        "<main>\n{title}{items}</main>\n\
+         <footer>\n{}<details>\n<summary>The script</summary>\n{}</details>\n</footer>\n",
+        parts(&manuscript.provenance),
+        script(&manuscript.script),
     )
 }
 
-fn cell(tag: &str, entry: &Entry) -> String {
-    let class = if entry.align == Align::Left {
-        " class=\"words\""
-    } else {
-        ""
-    };
-    let text = match (entry.align, split_exponent(&entry.text)) {
-        (Align::Point, Some((mantissa, exponent))) => {
-            format!("{mantissa}\u{202f}×\u{202f}10<sup>{exponent}</sup>").replace('-', "−")
+fn item(item: &Item) -> String {
+    match item {
+        Item::Text(text) => part(text),
+        Item::Table(numbered) => table(numbered),
+        Item::Figure(numbered) => figure(numbered),
+    }
+}
+
+fn parts(all: &[Part]) -> String {
+    all.iter().map(part).collect()
+}
+
+fn part(part: &Part) -> String {
+    match part {
+        Part::Heading { level, text } => format!("<h{level}>{}</h{level}>\n", xml_escaped(text)),
+        Part::Paragraph(text) => paragraph(text),
+        Part::Script(lines) => script(lines),
+        Part::Equations { tag, lines } => {
+            let lines: String = lines
+                .iter()
+                .map(|line| paragraph(&typeset_equation(line)))
+                .collect();
+            let tag = xml_escaped(tag);
+            format!("<div class=\"equations\"><b>{tag}</b><div>\n{lines}</div></div>\n")
         }
-        (Align::Point, None) => entry.text.replace('-', "−"),
-        _ => xml_escaped(&entry.text),
+        Part::Aside {
+            is_error,
+            parts: within,
+        } => {
+            let class = if *is_error { "error" } else { "warning" };
+            format!("<aside class=\"{class}\">\n{}</aside>\n", parts(within))
+        }
+    }
+}
+
+fn paragraph(text: &[Inline]) -> String {
+    format!("<p>{}</p>\n", inlines(text))
+}
+
+fn script(lines: &[String]) -> String {
+    format!(
+        "<pre><code>{}</code></pre>\n",
+        xml_escaped(&lines.join("\n"))
+    )
+}
+
+fn inlines(inlines: &[Inline]) -> String {
+    let inline = |inline: &Inline| {
+        let (tag, text) = match inline {
+            Inline::Words(text) => return xml_escaped(text),
+            Inline::Script(text) => ("code", text),
+            Inline::Italic(text) => ("i", text),
+            Inline::Bold(text) => ("b", text),
+            Inline::Subscript(text) => ("sub", text),
+            Inline::Superscript(text) => ("sup", text),
+        };
+        format!("<{tag}>{}</{tag}>", xml_escaped(text))
     };
-    format!("<{tag}{class}>{text}</{tag}>")
+    inlines.iter().map(inline).collect()
+}
+
+fn figure(
+    Figure {
+        number,
+        caption,
+        drawing,
+    }: &Figure,
+) -> String {
+    // A phone scrolls a wide picture rather than shrink it past reading.
+    let least_width = (0.55 * drawing.size.0).round();
+    format!(
+        "<figure id=\"figure-{number}\">\n\
+         <div class=\"picture\" style=\"--least: {least_width}px\">\n{}</div>\n\
+         <figcaption><b>Figure {number}.</b> {}</figcaption>\n</figure>\n",
+        drawing.svg(),
+        xml_escaped(caption)
+    )
+}
+
+fn table(table: &Table) -> String {
+    let number = table.number;
+    let panels: String = table.panels.iter().map(panel).collect();
+    let notes = match parts(&table.notes) {
+        notes if notes.is_empty() => notes,
+        notes => format!("<div class=\"notes\">\n{notes}</div>\n"),
+    };
+
+    format!(
+        "<figure id=\"table-{number}\">\n\
+         <figcaption><b>Table {number}.</b> {}</figcaption>\n{panels}{notes}</figure>\n",
+        xml_escaped(&table.caption)
+    )
+}
+
+fn panel(grid: &Grid) -> String {
+    let heading = |column: &Column| {
+        let class = if column.is_words() {
+            " class=\"words\""
+        } else {
+            ""
+        };
+        let text = inlines(&typeset_heading(&column.heading));
+        format!("<th scope=\"col\"{class}>{text}</th>")
+    };
+    let head = grid.has_headings().then(|| {
+        let headings: String = grid.columns.iter().map(heading).collect();
+        format!("<thead><tr>{headings}</tr></thead>\n")
+    });
+
+    let padding: Vec<Vec<f64>> = grid.columns.iter().map(Column::point_padding).collect();
+    let rows: String = (0..grid.rows.len())
+        .map(|at| row(grid, at, &padding))
+        .collect();
+
+    // Paper cannot scroll, so a wide table is printed smaller.
+    let width = |column: &Column| column.width().min(MOST_UNWRAPPED_WIDTH) + 2;
+    let fit = (PAGE_WIDTH / grid.columns.iter().map(width).sum::<usize>() as f64).min(1.0);
+    format!(
+        "<div class=\"table\" tabindex=\"0\"><table style=\"--fit: {fit:.2}\">\n\
+         {}<tbody>\n{rows}</tbody>\n</table></div>\n",
+        head.unwrap_or_default()
+    )
+}
+
+/// A row, below the name of any group that it opens.
+fn row(grid: &Grid, at: usize, padding: &[Vec<f64>]) -> String {
+    let row = &grid.rows[at];
+    let start = |classes: &[(bool, &str)]| {
+        let names = classes.iter().filter(|class| class.0).map(|class| class.1);
+        match names.collect::<Vec<_>>().join(" ") {
+            names if names.is_empty() => "<tr>".to_owned(),
+            names => format!("<tr class=\"{names}\">"),
+        }
+    };
+
+    let group = row.opens.as_ref().map(|name| {
+        format!(
+            "{}<td class=\"words\" colspan=\"{}\"><i>{}</i></td></tr>\n",
+            start(&[(grid.is_set_apart(at), "apart")]),
+            grid.columns.len(),
+            xml_escaped(name)
+        )
+    });
+    let start = start(&[
+        (grid.is_set_apart(at) && group.is_none(), "apart"),
+        (row.is_grouped, "grouped"),
+        (!row.remarks.is_empty(), "remarked"),
+    ]);
+
+    let cell = |(index, column): (usize, &Column)| {
+        let entry = &column.entries[at];
+        let attribute = match (entry.align, padding[index][at]) {
+            (Align::Left, _) if entry.text.len() > MOST_UNWRAPPED_WIDTH => {
+                " class=\"words long\"".to_owned()
+            }
+            (Align::Left, _) => " class=\"words\"".to_owned(),
+            (_, 0.0) => String::new(),
+            (_, digits) => format!(" style=\"--short: {digits}ch\""),
+        };
+        let text = inlines(&typeset(entry, row.footnote.filter(|_| index == 0)));
+        format!("<td{attribute}>{text}</td>")
+    };
+    let cells: String = grid.columns.iter().enumerate().map(cell).collect();
+    format!("{}{start}{cells}</tr>\n", group.unwrap_or_default())
 }
 
 #[cfg(test)]
@@ -191,7 +220,7 @@ mod tests {
 
     #[test]
     fn a_report_has_prose_statements_results_and_sources() {
-        let body = report(&worked_example(), &Html);
+        let body = body(&Manuscript::of(&worked_example()));
         insta::assert_snapshot!(body.replace(env!("CARGO_PKG_VERSION"), "VERSION"));
     }
 
@@ -210,7 +239,7 @@ mod tests {
     #[test]
     fn figures_are_inline_and_nothing_is_fetched() {
         let page = html(&awkward_labels());
-        assert!(page.contains("<figure>\n<svg"));
+        assert!(page.contains("\n<svg"));
         assert!(
             ["src=", "href=", "url(", "@import"]
                 .iter()

@@ -1,12 +1,11 @@
 //! Tables with booktabs' rules, which run over pages and never past the margin.
 
 use super::escape::escaped;
-use crate::report::block::Row;
-use crate::report::format::grid::{self, Align, Column, Entry};
+use crate::report::format::grid::{Align, Column, Entry, Grid};
 use crate::report::numbers::split_exponent;
 
 /// Widths are in characters, each about half an em.
-const PAGE_WIDTH: usize = 104;
+const PAGE_WIDTH: f64 = 104.0;
 const GAP: usize = 2;
 /// A wider column wraps.
 const MOST_COLUMN_WIDTH: usize = 28;
@@ -14,46 +13,35 @@ const MOST_COLUMN_WIDTH: usize = 28;
 const MOST_UNBROKEN_ROWS: usize = 20;
 
 /// Columns that do not fit go into further tables, each of which repeats the rows' labels.
-pub fn tables(columns: &[Column], rows: &[Row]) -> String {
-    let width = |column: &Column| column.width().min(MOST_COLUMN_WIDTH) + GAP;
-    let is_label = |column: &&Column| column.heading.align == Align::Left;
-    let (labels, values) = columns.split_at(columns.iter().take(2).take_while(is_label).count());
-    let room = PAGE_WIDTH - labels.iter().map(width).sum::<usize>();
-
-    let mut tables = Vec::new();
-    let mut part: Vec<&Column> = labels.iter().collect();
-    let mut used = 0;
-    for column in values {
-        if used + width(column) > room {
-            tables.push(table(&part, rows));
-            part.truncate(labels.len());
-            used = 0;
-        }
-        part.push(column);
-        used += width(column);
-    }
-    tables.push(table(&part, rows));
+pub fn tables(grid: &Grid) -> String {
+    let width = |column: &Column| (column.width().min(MOST_COLUMN_WIDTH) + GAP) as f64;
+    let parts = grid.parts(PAGE_WIDTH, width);
+    let tables: Vec<String> = parts.iter().map(|columns| table(columns, grid)).collect();
     tables.join("\n")
 }
 
-fn table(columns: &[&Column], rows: &[Row]) -> String {
-    let kinds: String = columns.iter().map(|column| kind(column)).collect();
-    let headings = line(columns.iter().map(|column| &column.heading));
+fn table(columns: &[&Column], grid: &Grid) -> String {
     let mut body = String::new();
-    for (at, row) in rows.iter().enumerate() {
-        if row.footer && at > 0 && !rows[at - 1].footer {
+    for (at, row) in grid.rows.iter().enumerate() {
+        if grid.is_set_apart(at) {
             body.push_str("\\addlinespace\n");
         }
-        if let Some(name) = grid::group(row) {
-            let (span, name) = (columns.len(), escaped(&name));
+        if let Some(name) = &row.opens {
+            let (span, name) = (columns.len(), escaped(name));
             body.push_str(&format!(
                 "\\multicolumn{{{span}}}{{l}}{{\\textit{{{name}}}}} \\\\\n"
             ));
         }
+        if row.is_grouped {
+            body.push_str("\\quad ");
+        }
         body.push_str(&line(columns.iter().map(|column| &column.entries[at])));
     }
+
+    let kinds: String = columns.iter().map(|column| kind(column)).collect();
+    let headings = line(columns.iter().map(|column| &column.heading));
     let head = format!("{{{kinds}}}\n\\toprule\n{headings}\\midrule\n");
-    if rows.len() <= MOST_UNBROKEN_ROWS {
+    if grid.rows.len() <= MOST_UNBROKEN_ROWS {
         return format!(
             "{{\\small\n\\begin{{tabular}}{head}{body}\\bottomrule\n\\end{{tabular}}\\par}}\n"
         );
@@ -64,7 +52,7 @@ fn table(columns: &[&Column], rows: &[Row]) -> String {
 }
 
 fn kind(column: &Column) -> String {
-    let (letter, ragged) = if column.heading.align == Align::Left {
+    let (letter, ragged) = if column.is_words() {
         ("l", "right")
     } else {
         ("r", "left")

@@ -7,7 +7,7 @@ mod tests;
 use unicode_width::UnicodeWidthStr;
 
 use super::equation;
-use super::markup::{sentence, whereabouts};
+use super::outline::part::{sentence, whereabouts};
 use crate::diagnostic::words::grouped;
 use crate::report::block::Block;
 use crate::report::numbers::Rounding;

@@ -4,7 +4,7 @@ use unicode_width::UnicodeWidthStr;
 
 use crate::diagnostic::words::{count, joined};
 use crate::report::block::{Row, Table};
-use crate::report::format::grid::{self, Column};
+use crate::report::format::grid::{Column, Grid};
 use crate::report::numbers::Rounding;
 use crate::report::plain::{Ink, shortened};
 
@@ -20,36 +20,32 @@ const GAP: &str = "  ";
 pub fn lines(table: &Table, rounding: Rounding, colour: bool) -> Vec<String> {
     let (rows, cut_at) = shown_rows(table);
     let headings = &table.columns[..table.columns.len().min(MOST_WIDTH / GAP.len())];
-    let mut columns = grid::columns(headings, &rows, rounding);
-    let labels_cut = shorten_labels(&mut columns);
-    indent_groups(&mut columns, &rows);
-    let mut columns: Vec<Vec<String>> = columns.iter().map(Column::padded).collect();
+    let mut grid = Grid::of_rows(headings, &rows, rounding);
+    let labels_cut = shorten_labels(&mut grid.columns);
+    indent_groups(&mut grid);
+
+    let mut columns: Vec<Vec<String>> = grid.columns.iter().map(Column::padded).collect();
     columns.truncate(columns_that_fit(&columns));
-
     let line = |at: usize| {
-        columns
-            .iter()
-            .map(|column| column[at].as_str())
-            .collect::<Vec<_>>()
-            .join(GAP)
+        let entries: Vec<&str> = columns.iter().map(|column| column[at].as_str()).collect();
+        entries.join(GAP)
     };
+
     let mut lines = Vec::new();
-    for (at, row) in rows.iter().enumerate() {
-        if cut_at == Some(at) {
-            lines.push("…".to_owned());
-        }
-        lines.extend(grid::group(row).map(|name| shortened(&name, MOST_WIDTH).into_owned()));
-
-        let remarks = Ink::Yellow.paint(&grid::remarks(row), colour);
+    if grid.has_headings() {
+        lines.push(Ink::Bold.paint(line(0).trim_end(), colour));
+    }
+    for (at, row) in grid.rows.iter().enumerate() {
+        lines.extend(
+            row.opens
+                .iter()
+                .map(|name| shortened(name, MOST_WIDTH).into_owned()),
+        );
+        let remarks = Ink::Yellow.paint(&row.remarks, colour);
         lines.push(format!("{}{GAP}{remarks}", line(at + 1)));
-    }
-    if cut_at == Some(rows.len()) {
-        lines.push("…".to_owned());
+        lines.extend((cut_at == Some(at + 1)).then(|| "…".to_owned()));
     }
 
-    if headings.iter().any(|heading| !heading.is_empty()) {
-        lines.insert(0, Ink::Bold.paint(line(0).trim_end(), colour));
-    }
     let notice = notice(
         table.rows.len() - rows.len(),
         table.columns.len() - columns.len(),
@@ -79,19 +75,15 @@ fn shown_rows(table: &Table) -> (Vec<&Row>, Option<usize>) {
     )
 }
 
-/// A group's rows stand in from its name, down to the footer that closes it.
-fn indent_groups(columns: &mut [Column], rows: &[&Row]) {
-    let Some(labels) = columns.first_mut() else {
-        return;
-    };
-    for (entry, is_grouped) in labels
-        .entries
+/// A group's rows stand in from its name.
+fn indent_groups(grid: &mut Grid) {
+    let labels = grid
+        .columns
         .iter_mut()
-        .zip(grid::grouped(rows.iter().copied()))
-    {
-        if is_grouped {
-            entry.text.insert_str(0, GAP);
-        }
+        .take(1)
+        .flat_map(|first| &mut first.entries);
+    for (label, _) in labels.zip(&grid.rows).filter(|(_, row)| row.is_grouped) {
+        label.text.insert_str(0, GAP);
     }
 }
 

@@ -2,8 +2,11 @@ use unicode_width::UnicodeWidthStr;
 
 use super::text;
 use crate::report::block::{Block, Cell, Row};
-use crate::report::format::samples::{hypothesis, label, large_table, row, searle, table};
+use crate::report::format::samples::{
+    hypothesis, label, large_table, row, searle, split_plot, table,
+};
 use crate::report::numbers::Rounding;
+use crate::results::Style;
 use crate::results::figure::{Figure, Layout};
 
 fn plain(block: Block) -> String {
@@ -52,6 +55,31 @@ fn columns_align_on_the_point_by_display_width() {
         plain(table(&["crop", "df", "p"], rows))
             .lines()
             .collect::<Vec<_>>(),
+        expected
+    );
+}
+
+#[test]
+fn strata_are_grouped_and_a_sentence_stays_on_one_line() {
+    let apa = Rounding {
+        digits: 4,
+        style: Style::Apa,
+    };
+    let sentence = format!("  F(2, 10) = 1.49{}.", ", and so on".repeat(10));
+    let expected = [
+        "  Source         df      F       p",
+        "  Whole plots",
+        "    A          2      1.49    .272",
+        "    Error     10",
+        "  Subplots",
+        "    B          2     37.69  < .001",
+        "    Residual  44.46",
+        "  Total       71",
+        "",
+        &sentence,
+    ];
+    assert_eq!(
+        text(&split_plot(), apa, false).lines().collect::<Vec<_>>(),
         expected
     );
 }
