@@ -89,22 +89,27 @@ fn identity(path: &Path) -> PathBuf {
     path.canonicalize().unwrap_or_else(|_| path.to_owned())
 }
 
-/// The comments before `end`, as prose. A blank line between comments parts paragraphs.
+/// The comments before `end`, as prose. A blank line after a comment ends a paragraph.
 fn take_prose(
     comments: &mut std::iter::Peekable<std::slice::Iter<Span>>,
     end: usize,
 ) -> Vec<String> {
-    let (mut prose, mut last) = (Vec::new(), None);
+    let mut prose = Vec::new();
     while let Some(comment) = comments.next_if(|comment| comment.start < end) {
+        let line = match comment.text() {
+            text if text.starts_with("#!") => continue,
+            // These may be headings.
+            text if text.starts_with("## ") || text.starts_with("### ") => &text[1..],
+            text => text.trim_start_matches('#'),
+        };
+        prose.push(line.trim().to_owned());
+
+        let next_line = comment.source.text[comment.end..].lines().nth(1);
         prose.extend(
-            last.filter(|last| comment.line() > last + 1)
-                .map(|_| String::new()),
+            next_line
+                .is_some_and(|next| next.trim().is_empty())
+                .then(String::new),
         );
-        prose.extend(
-            (!comment.text().starts_with("#!"))
-                .then(|| comment.text().trim_start_matches('#').trim().to_owned()),
-        );
-        last = Some(comment.line());
     }
     prose
 }

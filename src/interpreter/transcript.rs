@@ -87,6 +87,8 @@ impl Entry {
             .map(|line| {
                 if line.is_empty() {
                     "\n".into()
+                } else if line.starts_with("# ") || line.starts_with("## ") {
+                    format!("#{line}\n")
                 } else {
                     format!("# {line}\n")
                 }

@@ -47,6 +47,11 @@ impl Step {
             .map(|blocks| format::text(&blocks, self.rounding(), colour))
             .unwrap_or_default()
     }
+
+    /// The result as a piece of HTML, with its pictures, for a notebook; empty if there is none.
+    pub fn html(&self) -> String {
+        format::html_fragment(&self.blocks(), self.rounding())
+    }
 }
 
 impl Diagnostic {

@@ -40,6 +40,15 @@ fn the_report_ends_with_the_version_and_the_digest_of_its_data() {
 }
 
 #[test]
+fn comments_give_the_report_its_title_and_headings() {
+    let script = "# A small trial\n\ndata {\ny\n1\n2\n}\n\n## Results\n# It grew.\nestimate mu";
+    let html = Session::new().run("s.anv", script).render(Format::Html);
+    let expected =
+        "<h1>A small trial</h1>\n<h2>Results</h2>\n<p>It grew.</p>\n<figure id=\"table-1\">";
+    assert!(html.contains(expected), "{html}");
+}
+
+#[test]
 fn labels_stay_text_through_every_command() {
     let data = "\"<script>\" \"=1+1\": 1 2 4\n\"<script>\" \"50%_x\": 3 5\n\"a|b\" \"=1+1\": 4 4.5\n\"a|b\" \"50%_x\": 9 7";
     let commands = "test A\nmeans B*A\ncompare B\nexplain anova\nshow design\nshow cells\neffects\ndiagnose\nplot means A*B\nplot compare A\nplot design";

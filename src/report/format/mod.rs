@@ -17,7 +17,7 @@ pub use super::numbers::number;
 pub use csv::csv;
 pub use diagnostic::diagnostic;
 pub use docx::docx;
-pub use html::html;
+pub use html::{html, html_fragment};
 pub use latex::latex;
 pub use markdown::markdown;
 pub use text::text;

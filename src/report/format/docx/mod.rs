@@ -30,7 +30,10 @@ pub fn docx(document: &Document) -> std::io::Result<Vec<u8>> {
         body += &part(text, "Note");
     }
 
-    let appendix = [words("Appendix: the script")];
+    let appendix = [words(&format!(
+        "Appendix: the script {}",
+        manuscript.script_name
+    ))];
     body += &paragraph("Heading1", "<w:pageBreakBefore/>", &appendix);
     body += &part(&Part::Script(manuscript.script), "BodyText");
 

@@ -17,8 +17,8 @@ const CELL_PADDING: f64 = 9.0;
 /// In ems. A wider label wraps.
 const MOST_LABEL_WIDTH: f64 = 16.0;
 const GROUP_INDENT: f64 = 9.0;
-/// A narrow table is stretched towards the margins, but by no more than this.
-const MOST_STRETCH: f64 = 1.7;
+/// A narrow table is spread towards the margins, by no more than this for each column.
+const MOST_SPREAD: f64 = 36.0;
 /// A table this short stays on one page, with its notes.
 const MOST_UNBROKEN_ROWS: usize = 30;
 
@@ -50,6 +50,8 @@ struct Sheet<'a> {
 struct SetColumn<'a> {
     column: &'a Column,
     width: f64,
+    /// The part of the width that is to spare.
+    spread: f64,
     /// For each row, in digits.
     point_padding: Vec<f64>,
 }
@@ -81,10 +83,11 @@ fn sheets(grid: &Grid) -> Vec<Sheet<'_>> {
 
     let sheet = |columns: Vec<_>| {
         let natural: f64 = columns.iter().map(|&column| width(column, font_size)).sum();
-        let stretch = (TEXT_WIDTH / natural).min(MOST_STRETCH);
+        let spread = ((TEXT_WIDTH - natural) / columns.len() as f64).clamp(0.0, MOST_SPREAD);
         let set = |column| SetColumn {
             column,
-            width: width(column, font_size) * stretch,
+            width: width(column, font_size) + spread,
+            spread,
             point_padding: column.point_padding(),
         };
         Sheet {
@@ -174,17 +177,26 @@ impl Sheet<'_> {
         )
     }
 
+    /// Words that follow numbers would touch them, so their spare room goes on that side.
+    fn inset(&self, index: usize) -> f64 {
+        match &self.columns[..=index] {
+            [.., before, own] if own.column.is_words() && !before.column.is_words() => own.spread,
+            _ => 0.0,
+        }
+    }
+
     /// They are repeated on each page.
     fn headings(&self) -> String {
         let rule = format!(
             "<w:tcBorders><w:bottom {LIGHT_RULE}/></w:tcBorders><w:vAlign w:val=\"bottom\"/>"
         );
-        let heading = |set: &SetColumn| {
+        let heading = |(index, set): (usize, &SetColumn)| {
             let heading = &set.column.heading;
-            let properties = format!("{KEEP_WITH_NEXT}{}", justification(heading));
+            let indent = indent(self.inset(index), 0.0);
+            let properties = format!("{KEEP_WITH_NEXT}{indent}{}", justification(heading));
             self.cell(set.width, &rule, &properties, &typeset_heading(heading))
         };
-        let cells: String = self.columns.iter().map(heading).collect();
+        let cells: String = self.columns.iter().enumerate().map(heading).collect();
         format!("<w:tr><w:trPr><w:cantSplit/><w:tblHeader/></w:trPr>\n{cells}</w:tr>\n")
     }
 
@@ -208,16 +220,12 @@ impl Sheet<'_> {
 
         let cell = |(index, set): (usize, &SetColumn)| {
             let entry = &set.column.entries[at];
-            let left = twips(if index == 0 && row.is_grouped {
+            let left = if index == 0 && row.is_grouped {
                 GROUP_INDENT
             } else {
-                0.0
-            });
-            let right = twips(set.point_padding[at] * self.font_size / 2.0);
-            let indent = match (left, right) {
-                (0, 0) => String::new(),
-                _ => format!("<w:ind w:left=\"{left}\" w:right=\"{right}\"/>"),
+                self.inset(index)
             };
+            let indent = indent(left, set.point_padding[at] * self.font_size / 2.0);
 
             let properties = format!("{keep}{space}{indent}{}", justification(entry));
             let text = typeset(entry, row.footnote.filter(|_| index == 0));
@@ -238,6 +246,13 @@ impl Sheet<'_> {
             twips(width),
             paragraph_of("TableText", of_paragraph, &runs(text, &size))
         )
+    }
+}
+
+fn indent(left: f64, right: f64) -> String {
+    match [left, right].map(twips) {
+        [0, 0] => String::new(),
+        [left, right] => format!("<w:ind w:left=\"{left}\" w:right=\"{right}\"/>"),
     }
 }
 

@@ -65,7 +65,7 @@ fn prose_tables_and_warnings_come_first_and_the_script_last() {
         "−1.2500",
         "† 1 df lost.",
         "Warning (reduced-df): only a part is testable",
-        "Appendix: the script",
+        "Appendix: the script searle.anv",
         "factor A: 1..2",
     ];
     let places = expected.map(|line| text.iter().position(|found| found == line).expect(line));

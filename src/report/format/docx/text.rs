@@ -32,7 +32,10 @@ pub fn part(text: &Part, style: &str) -> String {
             };
             lines.iter().enumerate().map(line).collect()
         }
-        Part::Aside { parts, .. } => parts.iter().map(|text| part(text, "Warning")).collect(),
+        Part::Aside { parts, .. } => {
+            let within: String = parts.iter().map(|text| part(text, "Warning")).collect();
+            within + &paragraph("Gap", "", &[])
+        }
     }
 }
 
@@ -74,13 +77,15 @@ fn run(inline: &Inline, size: &str) -> String {
 /// `Table 2. ...`, numbered by a field, so that Word can renumber it and refer to it.
 pub fn caption(kind: &str, number: usize, text: &str, properties: &str) -> String {
     let bold = |text: String| run(&Inline::Bold(text), "");
-    let mark = |which: &str| format!("<w:r><w:fldChar w:fldCharType=\"{which}\"/></w:r>");
+    let mark = |which: &str| {
+        format!("<w:r><w:rPr><w:b/></w:rPr><w:fldChar w:fldCharType=\"{which}\"/></w:r>")
+    };
 
     let content = [
         bold(format!("{kind} ")),
         mark("begin"),
         format!(
-            "<w:r><w:instrText xml:space=\"preserve\"> SEQ {kind} \\* ARABIC </w:instrText></w:r>"
+            "<w:r><w:rPr><w:b/></w:rPr><w:instrText xml:space=\"preserve\"> SEQ {kind} \\* ARABIC </w:instrText></w:r>"
         ),
         mark("separate"),
         bold(number.to_string()),

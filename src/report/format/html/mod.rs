@@ -4,8 +4,10 @@ use super::equation::typeset as typeset_equation;
 use super::grid::{Align, Column, Grid};
 use super::outline::manuscript::{Figure, Item, Manuscript, Table, typeset, typeset_heading};
 use super::outline::part::{Inline, Part};
-use crate::report::block::Document;
+use crate::report::block::{Block, Document};
+use crate::report::numbers::Rounding;
 use crate::report::plain::xml_escaped;
+use crate::report::plot;
 
 /// The characters of a table that fit across a printed page.
 const PAGE_WIDTH: f64 = 100.0;
@@ -35,14 +37,26 @@ pub fn html(document: &Document) -> String {
     )
 }
 
+/// One result, to stand in somebody else's page. It has no style, and no numbered captions.
+pub fn html_fragment(blocks: &[Block], rounding: Rounding) -> String {
+    let block = |block: &Block| match block {
+        Block::Table(table) if table.columns.is_empty() => None,
+        Block::Table(table) => Some(panel(&Grid::of(table, rounding).with_remarks_column())),
+        Block::Figure { figure, .. } => Some(plot::draw(figure).with_notes().svg()),
+        _ => Part::of(block, 4).as_ref().map(part),
+    };
+    blocks.iter().filter_map(block).collect()
+}
+
 fn body(manuscript: &Manuscript) -> String {
     let title = part(&Part::heading(1, &manuscript.title));
     let items: String = manuscript.items.iter().map(item).collect();
 
     format!(
         "<main>\n{title}{items}</main>\n\
-         <footer>\n{}<details>\n<summary>The script</summary>\n{}</details>\n</footer>\n",
+         <footer>\n{}<details>\n<summary>The script {}</summary>\n{}</details>\n</footer>\n",
         parts(&manuscript.provenance),
+        xml_escaped(&manuscript.script_name),
         script(&manuscript.script),
     )
 }
@@ -234,6 +248,14 @@ mod tests {
                 "{label} in {page}"
             );
         }
+    }
+
+    #[test]
+    fn a_fragment_is_the_result_alone() {
+        let blocks = &awkward_labels().sections[0].blocks;
+        let fragment = html_fragment(blocks, Rounding::plain(4));
+        assert!(fragment.starts_with("<h4>&lt;script&gt;") && fragment.ends_with("</svg>\n"));
+        assert!(fragment.contains("<table") && !fragment.contains("<script"));
     }
 
     #[test]

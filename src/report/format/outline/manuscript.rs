@@ -25,6 +25,8 @@ pub struct Manuscript {
     pub title: String,
     pub items: Vec<Item>,
     pub provenance: Vec<Part>,
+    /// That of the script's file.
+    pub script_name: String,
     /// The lines of every statement that ran.
     pub script: Vec<String>,
 }
@@ -72,6 +74,7 @@ impl Manuscript {
             title: titled.map_or(harmless(&document.title).into_owned(), |(title, _)| title),
             items: body.items,
             provenance: provenance(&document.sources),
+            script_name: harmless(&document.title).into_owned(),
             script: statements.flat_map(|text| script_lines(text)).collect(),
         }
     }

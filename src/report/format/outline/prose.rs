@@ -6,7 +6,7 @@ use crate::report::plain::script_line;
 /// A longer line is a sentence, however it is marked.
 const LONGEST_HEADING: usize = 100;
 
-/// The comments come without their first `#`.
+/// The comments come without their `#`s, but for the second and third of `## ` and `### `.
 pub fn prose(comments: &[String]) -> Vec<Part> {
     let mut parts = Vec::new();
     for lines in comments.split(|line| is_break(line)) {
@@ -49,12 +49,16 @@ fn is_heading_like(text: &str) -> bool {
     text.chars().count() <= LONGEST_HEADING && !text.trim_end().ends_with(['.', ':', ','])
 }
 
-/// `## Results` in the script is a heading of level 2, and `### Yield` one of level 3.
-fn heading(line: &str) -> Option<Part> {
+/// `## Results` in the script is marked for level 2, and `### Yield` for level 3.
+fn marked(line: &str) -> Option<(usize, &str)> {
     let (marks, text) = line.split_once(' ')?;
-    let is_marked = matches!(marks, "#" | "##");
-    let text = text.trim_end_matches(['#', '-', '=', ' ']).trim_start();
-    (is_marked && is_heading_like(text)).then(|| Part::heading(marks.len() + 1, text))
+    matches!(marks, "#" | "##").then(|| (marks.len() + 1, text.trim()))
+}
+
+fn heading(line: &str) -> Option<Part> {
+    let (level, text) = marked(line)?;
+    let text = text.trim_matches(['#', '-', '=', ' ']);
+    is_heading_like(text).then(|| Part::heading(level, text))
 }
 
 /// A paragraph laid out with runs of spaces, such as a field plan, keeps its layout.
@@ -65,7 +69,7 @@ fn paragraph(lines: &[String]) -> Part {
 
     let unmarked = lines
         .iter()
-        .map(|line| line.strip_prefix("# ").unwrap_or(line).trim());
+        .map(|line| marked(line).map_or(line.trim(), |(_, text)| text));
     Part::note(&unmarked.collect::<Vec<_>>().join(" "))
 }
 
