@@ -9,7 +9,7 @@ use rustyline::completion::{Completer, Pair};
 use rustyline::highlight::{CmdKind, Highlighter};
 use rustyline::{Context, Helper, hint::Hinter, validate::Validator};
 
-use super::{colour, examples, help, meta};
+use super::{colour, examples, help};
 
 pub struct Assistant {
     session: Rc<RefCell<Session>>,
@@ -28,10 +28,12 @@ fn paths(typed: &str) -> Vec<Pair> {
     let names = entries.filter_map(|entry| {
         Some(entry.file_name().into_string().ok()? + if entry.path().is_dir() { "/" } else { "" })
     });
+
     let mut names: Vec<String> = names
         .filter(|name| name.starts_with(start) && (!name.starts_with('.') || !start.is_empty()))
         .collect();
     names.sort();
+
     names
         .into_iter()
         .map(|name| Pair {
@@ -39,6 +41,19 @@ fn paths(typed: &str) -> Vec<Pair> {
             display: name,
         })
         .collect()
+}
+
+/// What follows the quote that opens the file's name in `data`, `include` or `plot ... to`.
+fn path_being_typed(line: &str) -> Option<&str> {
+    let statement = line.rsplit('\n').next()?.trim_start();
+    let (before, typed) = statement.rsplit_once('"')?;
+
+    let takes_file = match statement.split([' ', '"']).next()? {
+        "data" | "include" => !before.contains(['"', '{']),
+        "plot" => before.trim_end().ends_with(" to"),
+        _ => false,
+    };
+    takes_file.then_some(typed)
 }
 
 fn pairs<T: ToString>(words: impl IntoIterator<Item = T>, start: &str) -> Vec<Pair> {
@@ -65,27 +80,22 @@ impl Assistant {
     fn candidates(&self, line: &str) -> (usize, Vec<Pair>) {
         if line.starts_with(':') {
             let Some((command, rest)) = line.split_once(' ') else {
-                return (0, pairs(meta::COMMANDS, line));
+                return (0, pairs(help::COMMANDS, line));
             };
             let rest = rest.trim_start_matches([' ', '"']);
             let found = match command {
-                ":help" => pairs(help::topics(), rest),
+                ":help" => pairs(help::topics().chain([help::INDEX]), rest),
                 ":example" => pairs(examples::names(), rest),
                 ":load" | ":save" => paths(rest),
                 _ => Vec::new(),
             };
             return (line.len() - rest.len(), found);
         }
-        let statement = line.rsplit('\n').next().unwrap_or_default().trim_start();
-        let takes_file = ["data", "include", "plot"]
-            .iter()
-            .any(|keyword| statement.starts_with(keyword));
-        if let Some((_, typed)) = statement
-            .split_once('"')
-            .filter(|(_, typed)| takes_file && !typed.contains('"'))
-        {
+
+        if let Some(typed) = path_being_typed(line) {
             return (line.len() - typed.len(), paths(typed));
         }
+
         let (start, words) = self
             .session
             .borrow_mut()

@@ -49,6 +49,7 @@ pub fn listing(script: &str) -> String {
             _ => {}
         }
     }
+
     if crate::output::in_colour() {
         super::colour::paint(&listing, true)
     } else {

@@ -1,20 +1,17 @@
 //! `:help`. The topics are in `help.txt`: a line `== names | example`, its text, and lines to try
 //! after that example, each indented.
 
+use super::index;
 use crate::output::{complain, print};
 
 const TEXT: &str = include_str!("help.txt");
 
-/// Words that users look for, and the topic that covers each.
-const OTHER_WORDS: [(&str, &str); 4] = [
-    (
-        "tukey dunnett scheffe bonferroni holm sidak lsd letters",
-        "compare",
-    ),
-    ("split split-plot repeated random error", "against"),
-    ("ancova", "covariate"),
-    ("contrast trend", "test"),
+pub const COMMANDS: [&str; 8] = [
+    ":help", ":example", ":state", ":undo", ":reset", ":load", ":save", ":quit",
 ];
+
+/// The topic that lists the whole of "How do I ...?".
+pub const INDEX: &str = "how";
 
 struct Topic {
     names: &'static str,
@@ -38,36 +35,71 @@ pub fn topics() -> impl Iterator<Item = &'static str> {
     all().flat_map(|topic| topic.names.split(' '))
 }
 
+fn overview() -> &'static str {
+    TEXT.split("\n== ").next().unwrap_or_default()
+}
+
+fn topic(name: &str) -> Option<String> {
+    let topic = all().find(|topic| topic.names.split(' ').any(|own| own == name))?;
+    let setting = match topic.example {
+        "" => ":reset".to_owned(),
+        example => format!(":example {example}"),
+    };
+
+    Some(
+        topic
+            .body
+            .replacen("\n\n  ", &format!("\n\nTry, after {setting}\n  "), 1),
+    )
+}
+
+/// The entries of the index that a user's own words find, and the topics that say more.
+fn answers(words: &str) -> Option<String> {
+    let found = index::search(words);
+    let statements = found.iter().flat_map(|entry| &entry.statements);
+    let used: Vec<&str> = statements
+        .flat_map(|statement| statement.split(' '))
+        .collect();
+    let topics: Vec<&str> = topics()
+        .filter(|topic| used.contains(topic))
+        .take(6)
+        .collect();
+
+    let more = match topics[..] {
+        [] => String::new(),
+        _ => format!("\nThere is more in :help {}\n", topics.join(", ")),
+    };
+    (!found.is_empty()).then(|| index::listing(&found) + &more)
+}
+
+fn text(name: &str) -> Option<String> {
+    if name.is_empty() || COMMANDS.contains(&format!(":{name}").as_str()) {
+        Some(overview().to_owned())
+    } else if index::is_whole(name) {
+        Some(format!(
+            "How do I ...?\n\n{}",
+            index::listing(&index::entries())
+        ))
+    } else {
+        topic(name)
+            .or_else(|| topic(&name.to_lowercase()))
+            .or_else(|| answers(name))
+    }
+}
+
 pub fn show(name: &str) {
     let name = name.trim_start_matches(':');
-    let covered = OTHER_WORDS.iter().find(|pair| {
-        pair.0
-            .split(' ')
-            .any(|word| word.eq_ignore_ascii_case(name))
-    });
-    let name = covered.map_or(name, |pair| pair.1);
-    let overview = TEXT.split("\n== ").next().unwrap_or_default();
-    if name.is_empty() || super::meta::COMMANDS.contains(&format!(":{name}").as_str()) {
-        print(overview);
-    } else if let Some(topic) = all().find(|topic| topic.names.split(' ').any(|own| own == name)) {
-        let setting = if topic.example.is_empty() {
-            ":reset".to_owned()
-        } else {
-            format!(":example {}", topic.example)
-        };
-        print(
-            &topic
-                .body
-                .replacen("\n\n  ", &format!("\n\nTry, after {setting}\n  "), 1),
-        );
-    } else {
-        let near = topics().find(|topic| strsim::osa_distance(topic, name) <= name.len() / 3);
-        let guess = near.map_or(String::new(), |near| format!("did you mean `{near}`? "));
-        complain(
-            &format!("there is no help on `{name}`"),
-            &format!("{guess}:help lists the topics"),
-        );
+    if let Some(text) = text(name) {
+        print(&text);
+        return;
     }
+
+    let near = topics().find(|topic| strsim::osa_distance(topic, name) <= name.len() / 3);
+    let guess = near.map_or(String::new(), |near| format!("did you mean `{near}`? "));
+    complain(
+        &format!("there is no help on `{name}`"),
+        &format!("{guess}:help lists the topics, and :help {INDEX} common tasks"),
+    );
 }
 
 #[cfg(test)]
@@ -89,6 +121,7 @@ mod tests {
                     Status::Success
                 );
             }
+
             let lines: Vec<&str> = topic
                 .body
                 .lines()
@@ -107,18 +140,52 @@ mod tests {
 
     #[test]
     fn the_overview_names_every_topic() {
-        let overview: Vec<&str> = TEXT
-            .split("\n== ")
-            .next()
-            .unwrap()
-            .split_whitespace()
-            .collect();
+        let overview: Vec<&str> = overview().split_whitespace().collect();
         assert_eq!(
             topics()
                 .filter(|topic| !overview.contains(topic))
                 .collect::<Vec<_>>(),
             [""; 0]
         );
+    }
+
+    #[test]
+    fn every_statement_and_modifier_has_a_topic() {
+        let mut session = Session::new();
+        let starts = ["", "compare A ", "power test A ", "plot means A ", "anova "];
+        let words = starts.map(|start| session.completions(start).1).concat();
+
+        assert!(words.len() > 50);
+        for word in words.iter().filter(|word| *word != "mu[") {
+            assert!(topic(word).is_some(), "{word}");
+        }
+    }
+
+    #[test]
+    fn a_user_s_own_words_find_the_statement() {
+        let searches = [
+            ("post hoc", "compare"),
+            ("posthoc", "compare"),
+            ("Tukey", "compare"),
+            ("simple effects", "test A by B"),
+            ("effect sizes", "with sizes"),
+            ("how do I run Levene's test?", "diagnose"),
+            ("welch", "variance by"),
+            ("SPSS", ".sav"),
+            ("sphericity", "repeated"),
+            ("split-plot", "random"),
+            ("BLUPs", "predict"),
+            ("ancova", "covariate"),
+            ("contrast", "mu["),
+        ];
+
+        for (words, statement) in searches {
+            assert!(
+                text(words).is_some_and(|text| text.contains(statement)),
+                "{words}"
+            );
+        }
+        assert_eq!(text("logistic regression"), None);
     }
 
     #[test]
