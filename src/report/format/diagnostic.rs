@@ -102,38 +102,37 @@ fn excerpt(span: &Span) -> (String, Range<usize>) {
     (line, start..start + within.chars().count().max(1))
 }
 
-/// The place, and then Ariadne's drawing of the numbered line, its underline and its label.
+/// The place, and then Ariadne's drawing of the line, its underline and its label.
 fn frame(diagnostic: &Diagnostic, span: &Span, colour: bool) -> Vec<String> {
     let number = span.line().to_string();
-    let corner = Ink::Faint.paint(&format!(" {} ╭─", " ".repeat(number.len())), colour);
+    let widening = " ".repeat(number.len() - 1);
+    let corner = Ink::Faint.paint(&format!("{widening}   ╭─"), colour);
     let place = format!(
         "{corner} {}:{number}:{}",
         harmless(&span.source.name),
         span.column()
     );
 
-    // Of the frame's head and foot, only the place is worth its line.
     let drawn = drawn(diagnostic, span, colour);
-    let mut lines = vec![place];
-    lines.extend(drawn.lines().skip(FRAME_HEAD).take(3).map(str::to_owned));
+    let drawn: Vec<&str> = drawn.lines().skip(FRAME_HEAD).collect();
+    let [source, underline, label, ..] = drawn[..] else {
+        return vec![place];
+    };
 
-    // Ariadne underlines only for a label; with none, the arrow to it goes.
-    if diagnostic.label().is_none()
-        && let [_, _, underline, _] = &mut lines[..]
-    {
-        *underline = underline.replace(['┬', '─'], "^");
-        lines.pop();
+    // Ariadne 0.6 numbers its margin from 1, whatever `with_display_line_offset` says.
+    let mut lines = vec![place, source.replacen("1 │", &format!("{number} │"), 1)];
+
+    // It underlines only for a label; with none, the arrow to it goes.
+    match diagnostic.label() {
+        Some(_) => lines.extend([underline, label].map(|line| format!("{widening}{line}"))),
+        None => lines.push(widening + &underline.replace(['┬', '─'], "^")),
     }
     lines
 }
 
-/// Ariadne is given the excerpt alone, on its own line, so that it meets no harmful character.
+/// Ariadne sees only the excerpt, which is harmless, and whose cost does not grow with the script.
 fn drawn(diagnostic: &Diagnostic, span: &Span, colour: bool) -> String {
     let (line, range) = excerpt(span);
-    let above = span.line() - 1;
-    let source = Source::from("\n".repeat(above) + &line);
-    let range = above + range.start..above + range.end;
-
     let (kind, ink) = if diagnostic.is_error() {
         (ReportKind::Error, Color::Red)
     } else {
@@ -148,7 +147,7 @@ fn drawn(diagnostic: &Diagnostic, span: &Span, colour: bool) -> String {
         .finish();
 
     let mut drawn = Vec::new();
-    let written = report.write(source, &mut drawn);
+    let written = report.write(Source::from(line), &mut drawn);
     written.map_or(String::new(), |()| {
         String::from_utf8_lossy(&drawn).into_owned()
     })

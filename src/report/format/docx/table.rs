@@ -5,7 +5,7 @@
 use unicode_width::UnicodeWidthChar;
 
 use super::package::TEXT_WIDTH;
-use super::text::{KEEP_WITH_NEXT, caption, paragraph, paragraph_of, part, runs};
+use super::text::{KEEP_WITH_NEXT, caption, kept_part, paragraph, paragraph_of, runs};
 use crate::report::format::grid::{Align, Column, Entry, Grid};
 use crate::report::format::outline::manuscript::{Table, typeset, typeset_heading};
 use crate::report::format::outline::part::Inline;
@@ -27,15 +27,32 @@ const LIGHT_RULE: &str = "w:val=\"single\" w:sz=\"4\" w:space=\"0\" w:color=\"00
 
 pub fn table(table: &Table) -> String {
     let sheets: Vec<Sheet> = table.panels.iter().flat_map(sheets).collect();
-    let written = sheets.iter().enumerate().map(|(at, sheet)| {
-        let has_notes_below = at + 1 == sheets.len() && !table.notes.is_empty();
-        sheet.written(has_notes_below)
-    });
+    let rows: usize = sheets.iter().map(|sheet| sheet.grid.rows.len()).sum();
+    let is_short = rows + table.notes.len() <= MOST_UNBROKEN_ROWS;
+    let keep = if is_short { KEEP_WITH_NEXT } else { "" };
 
     // With no paragraph between them, Word would join two tables into one.
+    let written = sheets.iter().enumerate().map(|(at, sheet)| {
+        let is_last = at + 1 == sheets.len();
+        sheet.written(if is_last {
+            !table.notes.is_empty()
+        } else {
+            is_short
+        })
+    });
+    let panels = written
+        .collect::<Vec<_>>()
+        .join(&paragraph("Gap", keep, &[]));
+
+    let note = |(at, note)| {
+        kept_part(
+            note,
+            "Note",
+            if at + 1 < table.notes.len() { keep } else { "" },
+        )
+    };
+    let notes: String = table.notes.iter().enumerate().map(note).collect();
     let gap = paragraph("Gap", "", &[]);
-    let panels = written.collect::<Vec<_>>().join(&gap);
-    let notes: String = table.notes.iter().map(|note| part(note, "Note")).collect();
     let caption = caption("Table", table.number, &table.caption, KEEP_WITH_NEXT);
     format!("{caption}{panels}{notes}{gap}")
 }
@@ -118,7 +135,7 @@ fn column_ems(column: &Column) -> f64 {
     let words = heading
         .split(' ')
         .map(ems)
-        .chain(Some(ems(heading)).filter(|&whole| whole < 5.0));
+        .chain(Some(ems(heading)).filter(|&whole| whole < 5.6));
     entries
         .chain(words)
         .fold(1.0, f64::max)
@@ -144,7 +161,7 @@ fn twips(points: f64) -> u32 {
 
 impl Sheet<'_> {
     /// The rules are the table's own, not its style's, so that they survive a paste.
-    fn written(&self, has_notes_below: bool) -> String {
+    fn written(&self, stays_with_next: bool) -> String {
         let widths = || self.columns.iter().map(|set| twips(set.width));
         let grid: String = widths()
             .map(|width| format!("<w:gridCol w:w=\"{width}\"/>"))
@@ -153,7 +170,7 @@ impl Sheet<'_> {
         let count = self.grid.rows.len();
         let row = |at: usize| {
             let is_kept = if at + 1 == count {
-                has_notes_below
+                stays_with_next
             } else {
                 count <= MOST_UNBROKEN_ROWS
             };

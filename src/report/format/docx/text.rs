@@ -9,12 +9,17 @@ pub const KEEP_WITH_NEXT: &str = "<w:keepNext/>";
 
 /// `style` is that of ordinary paragraphs where the part stands.
 pub fn part(text: &Part, style: &str) -> String {
+    kept_part(text, style, "")
+}
+
+/// `keep` is [`KEEP_WITH_NEXT`] or nothing.
+pub fn kept_part(text: &Part, style: &str, keep: &str) -> String {
     match text {
         // Word's own levels start below the title.
         Part::Heading { level, text } => {
             paragraph(&format!("Heading{}", level - 1), "", &[words(text)])
         }
-        Part::Paragraph(inlines) => paragraph(style, "", inlines),
+        Part::Paragraph(inlines) => paragraph(style, keep, inlines),
         Part::Script(lines) if style == "Warning" => {
             let line = |line: &String| paragraph(style, "", &[Inline::Script(line.clone())]);
             lines.iter().map(line).collect()
@@ -28,7 +33,7 @@ pub fn part(text: &Part, style: &str) -> String {
                 let tag = (at == 0).then(|| run(&Inline::Bold(tag.clone()), ""));
                 let equation = runs(&typeset(line), "");
                 let content = format!("{}<w:r><w:tab/></w:r>{equation}", tag.unwrap_or_default());
-                paragraph_of("Equation", "", &content)
+                paragraph_of("Equation", keep, &content)
             };
             lines.iter().enumerate().map(line).collect()
         }
