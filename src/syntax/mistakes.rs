@@ -111,6 +111,7 @@ fn hint(text: &str, failure: &Failure) -> Option<String> {
         .collect();
     if let Some(near) = nearest(found, keywords.iter().map(String::as_str))
         && near != found
+        && strsim::osa_distance(near, &found.to_lowercase()) <= 2
     {
         return Some(format!("did you mean `{near}`?"));
     }
@@ -119,6 +120,9 @@ fn hint(text: &str, failure: &Failure) -> Option<String> {
     let hint = match (keyword, found) {
         (_, "=") if before.trim_end().ends_with('=') => "one `=` is enough",
         (_, "'") => "text goes in double quotes",
+        (_, "where") if keyword != "data" => {
+            "`where` goes on the `data` line, and chooses the rows for all that follows"
+        }
         (_, ";") => "a statement ends with its line; leave the `;` out",
         ("test", "") if failure.expected.contains(&Rule::equals) => {
             "a hypothesis is an equation: add `= 0`, or use `estimate` for a value"

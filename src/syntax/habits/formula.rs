@@ -161,6 +161,10 @@ impl Translation<'_> {
                 Some(terms)
             }
             "poly" => self.polynomial(first, others),
+            "scale" | "center" | "standardize" => {
+                self.note("the covariate keeps its own scale; means are taken at its mean");
+                self.expand(first)
+            }
             "POL" | "pol" => {
                 let terms = self.expand(split_off(first, ";").0)?;
                 self.note(format!(

@@ -147,13 +147,15 @@ impl Translation<'_> {
     fn half_ours(&mut self, tokens: Tokens) -> Option<()> {
         let (keyword, rest) = tokens.split_first()?;
 
+        if keyword.is("model response") && has(rest, "~") {
+            return self.formula(rest);
+        }
         if keyword.is("model") {
-            let (left, right) = split_once(rest, "~ =").unwrap_or((&[], rest));
+            let (left, right) = split_once(rest, "=").unwrap_or((&[], rest));
+
             // A bar crosses in SAS, and a slash starts the options.
-            let is_sas = !has(rest, "~")
-                && (has(right, "|") && !has(right, "1")
-                    || has(rest, "=") && Self::is_sas_model(tokens));
-            if is_sas || has(right, "~") {
+            let has_bar = has(right, "|") && !has(right, "1");
+            if has_bar || has(rest, "=") && Self::is_sas_model(tokens) {
                 return None;
             }
 

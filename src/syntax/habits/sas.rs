@@ -5,7 +5,7 @@ use super::tokens::{
     Token, Tokens, bracketed_after, has, names, option, split, split_off, split_once, words,
 };
 use super::translation::{Covariance, Product, Translation, adjustment, label};
-use crate::syntax::keywords::MODIFIERS;
+use crate::syntax::keywords::{MODIFIERS, statement_keyword};
 
 /// Words that start the options of `model`, which tell its slash from R's nesting.
 const MODEL_OPTIONS: &str = "ss1 ss2 ss3 ss4 e1 e2 e3 e4 solution ddfm htype noint nouni clparm clm cli cl outp outpm outpred alpha residual influence dist link";
@@ -27,7 +27,12 @@ impl Translation<'_> {
             }
             "repeated" => self.sas_repeated(effects, options),
             "lsmeans" | "lsmean" | "slice" => self.sas_means(effects, options),
-            "means" if !options.is_empty() => self.sas_means(effects, options),
+            "means"
+                if !options.is_empty()
+                    || words(effects)?.iter().all(|word| self.is_declared(word)) =>
+            {
+                self.sas_means(effects, options)
+            }
             "test" => self.sas_test(rest),
             _ => None,
         }
@@ -144,7 +149,12 @@ impl Translation<'_> {
             self.note("a random term has one variance; `variance by` gives the residual several");
         }
 
-        self.random_effects(effects, option(options, "subject sub"))
+        // A line that ends in `subject=` has taken in the statement below it.
+        let is_name = |value: &Tokens| {
+            self.is_declared(value[0].text)
+                || statement_keyword(value[0].text).is_none_or(|keyword| keyword.word == "plot")
+        };
+        self.random_effects(effects, option(options, "subject sub").filter(is_name))
     }
 
     /// `intercept A` for the subject `block` is `block, block*A`.
@@ -193,7 +203,10 @@ impl Translation<'_> {
 
         match (&names(effects)[..], covariance) {
             ([], Covariance::Spherical) => self.random(subject),
-            ([], _) => self.note(format!("name the factor that is repeated, as in: repeated time in {subject} using unstructured")),
+            ([], _) => self.note(format!(
+                "name the factor that is repeated, as in: repeated time in {subject}{}",
+                covariance.clause()
+            )),
             (within, _) => self.repeated(&within.join(", "), &subject, covariance),
         }
         Some(())

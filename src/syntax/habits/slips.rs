@@ -1,8 +1,8 @@
 //! Statements that are nearly ours.
 
 use super::formula::{arithmetic, variable};
-use super::tokens::{Token, Tokens, has, names, split, split_once, words};
-use super::translation::{Translation, name_for, quoted};
+use super::tokens::{Token, Tokens, has, names, split, split_off, split_once, words};
+use super::translation::{Translation, adjustment, name_for, quoted};
 use crate::syntax::build::is_valid;
 use crate::syntax::grammar::is_statement;
 use crate::syntax::keywords::{DATA_OPTIONS, first_token, statement_keyword};
@@ -123,10 +123,11 @@ fn errors(keyword: &str, rest: &str, tokens: Tokens) -> Option<Mended> {
         }
         ("repeated", _) => {
             let (within, subject) = split_once(tokens, "in within by on per | /")?;
-            let (subject, structure) = split_once(subject, "using").unwrap_or((subject, &[]));
+            let (subject, structure) = split_off(subject, "using type");
             let using = match structure {
                 [] => "",
-                [name, ..] if name.is("ar ar1") => " using ar1",
+                _ if has(structure, "ar ar1") => " using ar1",
+                _ if has(structure, "un unstructured") => " using unstructured",
                 _ => return None,
             };
 
@@ -203,6 +204,22 @@ fn command(keyword: &str, rest: &str, tokens: Tokens, script: &Translation) -> O
             (
                 "this is asked for after `with`",
                 format!("{keyword} {before}with {}", last.text),
+            )
+        }
+        (_, [.., modifier, equals, value])
+            if modifier.is("adjust type using target") && equals.is("=") =>
+        {
+            let before = rest.rsplit_once('=')?.0.trim_end();
+            (
+                "a modifier takes its value with no `=`",
+                format!("{keyword} {before} {}", value.text),
+            )
+        }
+        ("compare", [_, .., last]) if adjustment(last.text).is_some() => {
+            let before = rest.strip_suffix(last.text)?;
+            (
+                "the method is named after `adjust`",
+                format!("compare {before}adjust {}", adjustment(last.text)?),
             )
         }
         _ if rest.contains("with effect") => {

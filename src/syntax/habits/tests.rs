@@ -177,6 +177,12 @@ fn statements_that_are_nearly_ours() {
         power => power anova
         power A target 0.9 => power test A target 0.9
         power anova target 90% => power anova target 0.9
+        anova type=3 => anova type 3
+        compare A Tukey => compare A adjust tukey
+        repeated time in id type=un => repeated time in id using unstructured
+        factor A, B¶means A B => means A; means B
+        response y ~ A, data = d => response y; model A
+        random block / subject=¶anova => random block
         anova sizes => anova with sizes
         compare A with effect sizes => compare A with sizes
         set style = apa => set style apa

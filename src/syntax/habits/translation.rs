@@ -19,6 +19,17 @@ pub enum Covariance {
     Autoregressive,
 }
 
+impl Covariance {
+    /// The end of the `repeated` statement.
+    pub fn clause(self) -> &'static str {
+        match self {
+            Self::Spherical => "",
+            Self::Unstructured => " using unstructured",
+            Self::Autoregressive => " using ar1",
+        }
+    }
+}
+
 #[derive(Default)]
 pub struct Translation<'a> {
     /// The statements above the foreign one.
@@ -63,12 +74,10 @@ impl<'a> Translation<'a> {
     }
 
     pub fn repeated(&mut self, within: &str, subject: &str, covariance: Covariance) {
-        let using = match covariance {
-            Covariance::Spherical => "",
-            Covariance::Unstructured => " using unstructured",
-            Covariance::Autoregressive => " using ar1",
-        };
-        self.line(format!("repeated {within} in {subject}{using}"));
+        self.line(format!(
+            "repeated {within} in {subject}{}",
+            covariance.clause()
+        ));
     }
 
     /// The covariance that SAS, SPSS or R call by this name.
