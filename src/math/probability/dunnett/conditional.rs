@@ -4,11 +4,13 @@
 //! can; c is the first principal component of the rest, and r the remainder. Given c and r, the
 //! chance that every |Zᵢ| ≤ z is a product, exp(-Λ), so e is integrated exactly. The trapezoid rule
 //! integrates c. Only r is sampled, with Λ itself as a control variate, since its mean is known.
-//! What is left to chance is of the second order in Λ's variation.
+//! What is left to chance is of the second order in Λ's variation. That comes mostly from r's
+//! leading components, so they are drawn with more spread, and weighted back.
 
 use nalgebra::{DMatrix, DVector};
 
 use super::batches::{BatchMeans, ENOUGH_BATCHES, STANDARD_ERRORS, TARGET_ERROR};
+use super::decomposition::{Decomposition, principal_axis};
 use super::frame::Frame;
 use super::hazard::HazardTable;
 use super::probit_shift::{POINTS, ProbitShift};
@@ -19,26 +21,20 @@ use crate::math::probability::random::SplitMix;
 
 /// A smaller family is done by spherical sampling in less time than the tables take.
 const FEWEST_STATISTICS: usize = 32;
-/// The variance of eᵢ is the first of these shares that is possible, of Zᵢ's variance given the others.
-const OWN_SHARES: [f64; 4] = [0.85, 0.7, 0.45, 0.25];
-/// The deviations of e are rounded down to powers of this, so that they share a few tables.
-const DEVIATION_RATIO: f64 = 1.04;
-/// They are lowered by this as well, which leaves r enough spread to make its rounding uniform.
-const DEVIATION_MARGIN: f64 = 0.985;
-/// A smaller deviation would need too fine a grid.
-const LEAST_DEVIATION: f64 = 0.03;
 /// The common component is integrated up to here.
 const LAST_COMMON: f64 = 6.5;
 /// An allowance for the grids, of the means and of the common component.
 const GRID_ERROR: f64 = 1e-5;
 /// Turns of the frame between draws, after which little of the last is remembered.
 const TURNS: usize = 2;
+/// The standard deviations with which r's two leading components are drawn.
+const WIDENINGS: [f64; 2] = [1.7, 1.4];
 /// The work allowed, in terms of Λ: about ten seconds.
 const BUDGET: usize = 5_000_000_000;
 /// What the rest of one draw costs, in the same unit.
 const OVERHEAD: usize = 150;
 
-/// `None` if the method does not suit these correlations, or cannot reach the target error.
+/// `None` if the method does not suit these correlations, or has no prospect of the target error.
 pub fn sample(correlation: &DMatrix<f64>, product: &ProductForm) -> Result<Option<ProbitShift>> {
     let order = correlation.nrows();
     if order < FEWEST_STATISTICS {
@@ -53,8 +49,8 @@ pub fn sample(correlation: &DMatrix<f64>, product: &ProductForm) -> Result<Optio
     let mut sampler = Sampler::new(&parts, &ProbitShift::points(product), frames * order)?;
     let mut tails = BatchMeans::new(POINTS);
 
-    let affordable = BUDGET / (frames * order * (order + OVERHEAD));
-    for batches in 1..=affordable.max(ENOUGH_BATCHES) {
+    let affordable = (BUDGET / (frames * order * (order + OVERHEAD))).max(ENOUGH_BATCHES);
+    for batches in 1..=affordable {
         tails.record(sampler.batch()?);
         if batches < ENOUGH_BATCHES {
             continue;
@@ -62,113 +58,26 @@ pub fn sample(correlation: &DMatrix<f64>, product: &ProductForm) -> Result<Optio
 
         let error = STANDARD_ERRORS * tails.worst_standard_error();
         let shift = ProbitShift::new(&tails.means, error + GRID_ERROR);
-        if shift.error() <= TARGET_ERROR {
+        if shift.error() <= TARGET_ERROR || batches == affordable {
             return Ok(Some(shift));
         }
-        if error * (batches as f64 / affordable as f64).sqrt() > TARGET_ERROR {
+
+        // Only early on is it worth starting afresh by another method.
+        let final_error = error * (batches as f64 / affordable as f64).sqrt();
+        let prospect = ProbitShift::new(&tails.means, final_error + GRID_ERROR);
+        if prospect.error() > TARGET_ERROR && 4 * batches < affordable {
             break;
         }
     }
     Ok(None)
-}
-
-/// The parts of Z. Both a and r are in the steps of the hazard table.
-struct Decomposition {
-    /// The standard deviations of e.
-    deviations: Vec<f64>,
-    /// a.
-    loadings: DVector<f64>,
-    /// A square root of the covariance of r.
-    remainder: DMatrix<f64>,
-    /// The least change in c that moves some Zᵢ by its standard deviation given c.
-    common_scale: f64,
-}
-
-impl Decomposition {
-    fn new(correlation: &DMatrix<f64>) -> Result<Option<Self>> {
-        let Some(deviations) = own_deviations(correlation)? else {
-            return Ok(None);
-        };
-        let Some(mut remainder) = root_without(correlation, &deviations)? else {
-            return Ok(None);
-        };
-
-        // The power method need not converge: any unit direction gives a valid c.
-        let mut direction = remainder.row_sum_tr().normalize();
-        for _ in 0..20 {
-            direction = remainder.tr_mul(&(&remainder * direction)).normalize();
-        }
-        let mut loadings = &remainder * &direction;
-        remainder.ger(-1.0, &loadings, &direction, 1.0);
-        let common_scale = (loadings.amax().powi(-2) - 1.0).sqrt();
-
-        let steps = deviations.iter().map(|&own| HazardTable::step(own));
-        let steps = DVector::from_iterator(deviations.len(), steps);
-        loadings.component_div_assign(&steps);
-        for mut column in remainder.column_iter_mut() {
-            column.component_div_assign(&steps);
-        }
-
-        Ok(Some(Self {
-            deviations,
-            loadings,
-            remainder,
-            common_scale,
-        }))
-    }
-}
-
-/// The standard deviations of e, if they can be large enough.
-fn own_deviations(correlation: &DMatrix<f64>) -> Result<Option<Vec<f64>>> {
-    let Some(root) = root_without(correlation, &[])? else {
-        return Ok(None);
-    };
-    let conditional = conditional_variances(&root)?;
-
-    for share in OWN_SHARES {
-        let possible = conditional.iter().map(|variance| (share * variance).sqrt());
-        let possible: Vec<f64> = possible.collect();
-        if possible.iter().any(|&own| own < LEAST_DEVIATION) {
-            break;
-        }
-
-        if root_without(correlation, &possible)?.is_some() {
-            let powers = possible.iter().map(|own| own.log(DEVIATION_RATIO).floor());
-            let rounded = powers.map(|power| DEVIATION_MARGIN * DEVIATION_RATIO.powf(power));
-            return Ok(Some(rounded.collect()));
-        }
-    }
-    Ok(None)
-}
-
-/// The Cholesky factor of the covariance that is left without independent parts of these sizes.
-fn root_without(correlation: &DMatrix<f64>, deviations: &[f64]) -> Result<Option<DMatrix<f64>>> {
-    checkpoint()?;
-    let mut covariance = correlation.clone();
-    for (index, deviation) in deviations.iter().enumerate() {
-        covariance[(index, index)] -= deviation * deviation;
-    }
-    Ok(covariance.cholesky().map(|factor| factor.unpack()))
-}
-
-/// Each statistic's variance given all the others: the reciprocals of the diagonal of (LL')⁻¹.
-fn conditional_variances(root: &DMatrix<f64>) -> Result<Vec<f64>> {
-    let order = root.nrows();
-    let variance = |index: usize| {
-        checkpoint()?;
-        let mut column = DVector::zeros(order - index);
-        column[0] = 1.0;
-        let corner = root.view_range(index.., index..);
-        corner.solve_lower_triangular_unchecked_mut(&mut column);
-        Ok(column.norm_squared().recip())
-    };
-    (0..order).map(variance).collect()
 }
 
 struct Sampler {
     table: HazardTable,
     loadings: Vec<f32>,
-    /// r is the image of a uniform direction, times an independent χ.
+    /// The loadings of r's leading components.
+    leading: [Vec<f32>; 2],
+    /// The images of a uniform direction, times an independent χ, are r and its leading components.
     frame: Frame,
     random: SplitMix,
     nodes: Vec<Node>,
@@ -209,11 +118,18 @@ impl Sampler {
             schedule.extend(std::iter::repeat_n(node, share));
         }
 
-        let no_control = DMatrix::zeros(0, parts.remainder.ncols());
+        let first = principal_axis(&parts.remainder, &[]);
+        let second = principal_axis(&parts.remainder, std::slice::from_ref(&first));
+        let axes = [first, second];
+        let single = |values: &DVector<f64>| values.iter().map(|&value| value as f32).collect();
+
         Ok(Self {
             table,
-            loadings: parts.loadings.iter().map(|&entry| entry as f32).collect(),
-            frame: Frame::new(&parts.remainder, &no_control)?,
+            loadings: single(&parts.loadings),
+            leading: axes
+                .each_ref()
+                .map(|axis| single(&(&parts.remainder * axis))),
+            frame: Frame::new(&parts.remainder, &DMatrix::from_columns(&axes).transpose())?,
             random: SplitMix::with_seed(1),
             nodes,
             schedule,
@@ -230,16 +146,22 @@ impl Sampler {
             checkpoint()?;
             (0..TURNS).for_each(|_| self.frame.turn(|_, _| ()));
 
-            for (image, &node) in self.frame.first_images().zip(draws) {
+            for ((image, coordinates), &node) in self.frame.images().zip(draws) {
                 let node = &mut self.nodes[node];
                 let length = self.random.chi_square(order as f64).sqrt() as f32;
-                for ((mean, loading), entry) in means.iter_mut().zip(&self.loadings).zip(image) {
-                    *mean = loading * node.common + length * entry;
+                let (additions, likelihood_ratio) = widen(coordinates, length);
+
+                let leading = self.leading[0].iter().zip(&self.leading[1]);
+                let parts = self.loadings.iter().zip(image).zip(leading);
+                for (mean, ((loading, entry), (first, second))) in means.iter_mut().zip(parts) {
+                    let widening = additions[0] * first + additions[1] * second;
+                    *mean = loading * node.common + length * entry + widening;
                 }
 
                 let hazards = self.table.at(&means, &mut rows);
-                for point in 0..POINTS {
-                    tails[point] += node.weight * node.controls[point].estimate(hazards[point]);
+                for (point, control) in node.controls.iter_mut().enumerate() {
+                    let tail = control.estimate(hazards[point].into(), likelihood_ratio);
+                    tails[point] += node.weight * tail;
                 }
             }
         }
@@ -248,6 +170,18 @@ impl Sampler {
         controls.for_each(Control::refit);
         Ok(tails)
     }
+}
+
+/// What widening adds to each of the two leading components, which are `length` times these
+/// `coordinates`; and the ratio of the true density to the widened one.
+fn widen(coordinates: &[f32], length: f32) -> ([f32; 2], f64) {
+    let (mut additions, mut likelihood_ratio) = ([0.0; 2], 1.0);
+    for (index, widening) in WIDENINGS.into_iter().enumerate() {
+        let component = f64::from(length * coordinates[index]);
+        additions[index] = ((widening - 1.0) * component) as f32;
+        likelihood_ratio *= widening * (0.5 * (1.0 - widening.powi(2)) * component.powi(2)).exp();
+    }
+    (additions, likelihood_ratio)
 }
 
 /// Shares out the `draws` in proportion to `weights` that sum to 1, but with at least one each.
@@ -282,12 +216,14 @@ impl Control {
         }
     }
 
-    fn estimate(&mut self, hazard: f32) -> f64 {
-        let tail = -(-f64::from(hazard)).exp_m1();
-        let deviation = f64::from(hazard) - self.mean_hazard;
-        self.products += deviation * (tail - self.tail_at_mean);
-        self.squares += deviation * deviation;
-        tail - self.slope * deviation
+    /// An unbiased estimate of the tail, from one draw with this likelihood ratio.
+    fn estimate(&mut self, hazard: f64, likelihood_ratio: f64) -> f64 {
+        let tail_change = likelihood_ratio * (-(-hazard).exp_m1() - self.tail_at_mean);
+        let hazard_change = likelihood_ratio * (hazard - self.mean_hazard);
+
+        self.products += hazard_change * tail_change;
+        self.squares += hazard_change * hazard_change;
+        self.tail_at_mean + tail_change - self.slope * hazard_change
     }
 
     fn refit(&mut self) {

@@ -102,10 +102,10 @@ impl Frame {
         }
     }
 
-    /// Each vector's image under the first matrix, padded with zeros.
-    pub fn first_images(&self) -> impl Iterator<Item = &[f32]> {
+    /// Each vector's images under the two matrices, padded with zeros.
+    pub fn images(&self) -> impl Iterator<Item = (&[f32], &[f32])> {
         let images = self.images.iter();
-        images.map(|images| images[..self.split].as_flattened())
+        images.map(|images| images.as_flattened().split_at(4 * self.split))
     }
 }
 

@@ -5,6 +5,7 @@
 
 mod batches;
 mod conditional;
+mod decomposition;
 mod frame;
 mod hazard;
 mod probit_shift;

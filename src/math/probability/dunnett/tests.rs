@@ -113,6 +113,21 @@ fn many_independent_families_multiply() {
     }
 }
 
+/// A product form needs no sampling, but with a control that differs from it, it tests the sampler.
+#[test]
+fn conditional_sampling_recovers_a_product_form() {
+    let loading = |i: usize| [0.3, -0.6, 0.8, 0.95][i % 4];
+    let matrix = correlations(32, |i, j| loading(i) * loading(j));
+    let exact = ProductForm::nearest(&matrix).unwrap();
+    let control = ProductForm::nearest(&correlations(32, |_, _| 0.55)).unwrap();
+    let shift = conditional::sample(&matrix, &control).unwrap().unwrap();
+
+    for z in (1..=20).map(|step| 0.25 * f64::from(step)) {
+        let found = control.normal_tail(z) * shift.log_ratio(control.normal_tail(z)).exp();
+        assert!((found - exact.normal_tail(z)).abs() <= shift.error(), "{z}");
+    }
+}
+
 #[test]
 fn another_df_gives_what_a_family_on_that_df_gives() {
     let matrix = correlations(3, |_, _| -0.5);
