@@ -1,6 +1,6 @@
 //! Writing a run's report and pictures, never over one of its inputs.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
 use super::file::{Contents, cannot_write, write};
@@ -11,6 +11,17 @@ use crate::results::Outcome;
 use crate::results::figure::Figure;
 
 impl Run {
+    /// The scripts and data files that the run names, whether or not they exist. A folder or a
+    /// pattern stands for the files that it has now.
+    pub fn sources(&self) -> Vec<PathBuf> {
+        let parts = |named: &PathBuf| {
+            self.files
+                .parts(named)
+                .unwrap_or_else(|_| vec![named.clone()])
+        };
+        self.named.iter().flat_map(parts).collect()
+    }
+
     /// Writes a file as [`write_atomically`](crate::write_atomically) does, unless it is one of the
     /// run's scripts or data files.
     ///

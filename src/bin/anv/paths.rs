@@ -9,5 +9,8 @@ pub fn is_data(file: &Path) -> bool {
         .unwrap_or_default()
         .to_string_lossy()
         .to_lowercase();
-    ["csv", "tsv", "xlsx", "xls", "ods", "gz"].contains(&ending.as_str())
+    [
+        "csv", "tsv", "xlsx", "xls", "ods", "gz", "sav", "dta", "sas7bdat", "xpt", "parquet",
+    ]
+    .contains(&ending.as_str())
 }

@@ -3,9 +3,11 @@
 mod calls;
 mod diff;
 mod init;
+mod programs;
 #[cfg(unix)]
 mod repl;
 mod session;
+mod watch;
 
 use std::path::Path;
 

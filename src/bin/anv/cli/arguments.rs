@@ -1,6 +1,6 @@
 //! The command line.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use cellmeans::Format;
 use clap::{Args, Parser, Subcommand, ValueEnum};
@@ -11,6 +11,7 @@ Examples:
   anv init trial.csv > trial.anv    Write a first script for a data file
   anv trial.anv                     Run a script
   anv trial.anv -o report.html      Make a report of it
+  anv watch trial.anv -o r.html     Keep a report up to date as you edit
   anv -i trial.anv                  Run it, then go on in the REPL
   anv check trial.anv               Review its tests without seeing an outcome
 
@@ -39,6 +40,20 @@ pub enum Command {
     /// Run a script
     Run {
         /// The script; `-` is standard input
+        #[arg(required_unless_present = "eval")]
+        file: Option<PathBuf>,
+        /// The script's text, in place of a file
+        #[arg(short, long, value_name = "TEXT", conflicts_with = "file")]
+        eval: Option<String>,
+        /// The table for a script that has no `data`; `-` is standard input
+        #[arg(long, value_name = "TABLE")]
+        data: Option<String>,
+        #[command(flatten)]
+        destination: Destination,
+    },
+    /// Write a report again whenever its script or data changes
+    Watch {
+        /// The script
         file: PathBuf,
         #[command(flatten)]
         destination: Destination,
@@ -69,7 +84,7 @@ pub enum Command {
     },
     /// Print a first script for a data file
     Init {
-        /// A table: CSV, TSV, aligned text or a workbook
+        /// A table: text, a workbook, or a file of SPSS, Stata, SAS or Parquet
         data: PathBuf,
     },
     /// Print completions for a shell
@@ -105,7 +120,11 @@ pub struct Destination {
 
     /// Write the results to a file
     #[arg(short, long, value_name = "OUT")]
-    pub output: Option<PathBuf>,
+    output: Option<PathBuf>,
+
+    /// In JSON, also give each result as text and as HTML
+    #[arg(long)]
+    pub rendered: bool,
 }
 
 impl Destination {
@@ -113,8 +132,15 @@ impl Destination {
         self.format.is_some() || self.output.is_some()
     }
 
+    /// `None` for standard output.
+    pub fn file(&self) -> Option<&Path> {
+        self.output
+            .as_deref()
+            .filter(|file| *file != Path::new("-"))
+    }
+
     pub fn format(&self) -> Result<OutputFormat, String> {
-        let file = self.output.as_ref().filter(|file| file.as_os_str() != "-");
+        let file = self.file();
         let ending = file.map_or("txt".into(), |file| {
             file.extension()
                 .unwrap_or_default()

@@ -1,20 +1,25 @@
 //! Arguments to a `Session`, and its results to the terminal or a file.
 
 mod arguments;
+mod deliver;
 mod diff;
 mod fmt;
+mod run;
+mod watch;
 
 use std::io::IsTerminal;
 use std::path::Path;
 use std::process::ExitCode;
 
-use cellmeans::{Format, Run, Session, Status};
+use cellmeans::Session;
 use clap::{CommandFactory, Parser};
 
 use crate::output::{self, Exit, complain, print, report};
-use crate::paths::is_data;
+
 use crate::progress;
-use arguments::{Arguments, Command, Destination, OutputFormat};
+use arguments::{Arguments, Command, Destination};
+use deliver::{Delivery, Unfinished};
+use run::{Script, run};
 
 /// A damaged workbook can make its reader panic. That is caught and reported as an error of the data,
 /// so Rust's own report would only alarm.
@@ -34,7 +39,22 @@ pub fn main() -> ExitCode {
     hush_workbook_panics();
     let arguments = Arguments::parse();
     let exit = match (arguments.command, arguments.file, arguments.interactive) {
-        (Some(Command::Run { file, destination }), ..) => run(&file, &destination),
+        (
+            Some(Command::Run {
+                file,
+                eval,
+                data,
+                destination,
+            }),
+            ..,
+        ) => {
+            let script = match &file {
+                Some(file) => Script::File(file),
+                None => Script::Text(eval.as_deref().unwrap_or_default()),
+            };
+            run(script, data.as_deref(), &destination)
+        }
+        (Some(Command::Watch { file, destination }), ..) => watch::watch(&file, &destination),
         (Some(Command::Check { files, destination }), ..) => check(&files, &destination),
         (Some(Command::Fmt { files, check }), ..) => files
             .iter()
@@ -50,9 +70,9 @@ pub fn main() -> ExitCode {
             clap_complete::generate(shell, &mut Arguments::command(), "anv", &mut script);
             print(&String::from_utf8_lossy(&script))
         }
-        (None, Some(file), _) => run(&file, &arguments.destination),
+        (None, Some(file), _) => run(Script::File(&file), None, &arguments.destination),
         (None, None, None) if !std::io::stdin().is_terminal() => {
-            run(Path::new("-"), &arguments.destination)
+            run(Script::File(Path::new("-")), None, &arguments.destination)
         }
         (None, None, _) if arguments.destination.is_given() => complain(
             "`--format` and `-o` need a script to run",
@@ -63,27 +83,6 @@ pub fn main() -> ExitCode {
     ExitCode::from(exit.max(output::status()) as u8)
 }
 
-fn run(file: &Path, destination: &Destination) -> Exit {
-    if is_data(file) {
-        return complain(
-            &format!("{} is data, not a script", file.display()),
-            &format!(
-                "start a script for it: anv init {} > analysis.anv",
-                file.display()
-            ),
-        );
-    }
-    let mut session = Session::new();
-    let exit = deliver(destination, || {
-        let mut run = progress::showing(session.watch(), || session.run_file(file));
-        run.save_pictures();
-        run
-    });
-    // The process is about to end, and freeing a large design piece by piece would be felt.
-    std::mem::forget(session);
-    exit
-}
-
 fn check(files: &[std::path::PathBuf], destination: &Destination) -> Exit {
     if files.len() > 1 && destination.is_given() {
         return complain(
@@ -91,6 +90,11 @@ fn check(files: &[std::path::PathBuf], destination: &Destination) -> Exit {
             "check each script in a call of its own",
         );
     }
+    let delivery = match Delivery::new(destination) {
+        Ok(delivery) => delivery,
+        Err(exit) => return exit,
+    };
+
     let session = Session::new();
     let one = |(at, file): (usize, &std::path::PathBuf)| {
         if files.len() > 1 {
@@ -100,9 +104,8 @@ fn check(files: &[std::path::PathBuf], destination: &Destination) -> Exit {
                 file.display()
             ));
         }
-        let exit = deliver(destination, || {
-            progress::showing(session.watch(), || session.check_file(file))
-        });
+        let run = progress::showing(session.watch(), || session.check_file(file));
+        let exit = delivery.deliver(&run, Unfinished::Deliver);
         if exit == Exit::Success {
             output::inform(&format!("{}: no errors", file.display()));
         }
@@ -114,61 +117,4 @@ fn check(files: &[std::path::PathBuf], destination: &Destination) -> Exit {
         .map(one)
         .max()
         .unwrap_or(Exit::Success)
-}
-
-fn deliver(destination: &Destination, work: impl FnOnce() -> Run) -> Exit {
-    let format = match destination.format() {
-        Ok(format) => format,
-        Err(message) => {
-            return complain(
-                &message,
-                "end its name in .txt, .json, .md, .csv, .tex, .html or .docx, or add --format",
-            );
-        }
-    };
-    let file = destination
-        .output
-        .as_deref()
-        .filter(|file| *file != Path::new("-"));
-    if format == OutputFormat::Word && file.is_none() && std::io::stdout().is_terminal() {
-        return complain(
-            "a Word document cannot be shown on a terminal",
-            "name a file for it: -o report.docx",
-        );
-    }
-
-    let run = work();
-    let exit = match run.status() {
-        Status::Success => Exit::Success,
-        Status::Unexpected => Exit::Differs,
-        _ => Exit::Error,
-    };
-    if format == OutputFormat::Written(Format::Text) && file.is_none() {
-        output::show(&run);
-        return exit;
-    }
-    report(run.diagnostics());
-    let empty = exit == Exit::Error
-        && run
-            .steps()
-            .iter()
-            .all(|step| step.kind().is_none_or(|kind| kind == "error"));
-    if let Some(file) = file.filter(|_| empty && format != OutputFormat::Written(Format::Json)) {
-        let file = file.display();
-        output::inform(&format!("{file} was not written, since there is no result"));
-        return exit;
-    }
-
-    let written = match (format, file) {
-        (OutputFormat::Written(format), None) => Ok(print(&run.render(format))),
-        (OutputFormat::Written(format), Some(file)) => {
-            run.save(file, &run.render(format)).map(|()| exit)
-        }
-        (OutputFormat::Word, None) => run.docx().map(|bytes| output::print_bytes(&bytes)),
-        (OutputFormat::Word, Some(file)) => run
-            .docx()
-            .and_then(|bytes| run.save_bytes(file, &bytes))
-            .map(|()| exit),
-    };
-    written.unwrap_or_else(|error| report([&error])).max(exit)
 }
