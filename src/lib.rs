@@ -1,8 +1,8 @@
 //! The analysis of variance of messy experiments, in terms of cell means.
 //!
 //! A [`Session`] runs scripts in the anv language. Each gives a [`Run`], which holds the results
-//! and the [`Diagnostic`]s, and renders them in any [`Format`]. The JSON format is the way for a
-//! program to read the numbers.
+//! and the [`Diagnostic`]s, and renders them in any [`Format`]. Each command's numbers are a
+//! typed value in [`results`].
 //!
 //! The library never prints or exits, and writes a file only when asked to.
 
@@ -13,8 +13,9 @@ mod diagnostic;
 mod inference;
 mod interpreter;
 mod math;
+mod model;
 mod report;
-mod results;
+pub mod results;
 mod syntax;
 mod tools;
 

@@ -1,11 +1,26 @@
-//! A design, summaries, G and H to plain result values. Nothing here knows of syntax or printing.
+//! One file or folder a command: hypotheses and an inference to a result.
+//!
+//! Nothing here knows of syntax, of sentences, or which inference it has.
 
-pub mod engine;
-pub mod estimability;
-pub mod estimates;
-pub mod inspection;
+mod adjust;
+pub mod anova;
+pub mod compare;
+pub mod diagnose;
+pub mod effects;
+pub mod estimate;
+pub mod explain;
+pub mod impute;
+pub mod means;
+mod multivariate;
+pub mod plot;
 mod question;
-pub mod strata;
-pub mod tables;
+pub mod reduction;
+mod row;
+pub mod show;
+mod table;
+pub mod test;
+mod uneven;
+mod wrong_error;
 
-pub use question::{ErrorTerm, Model, Question, rounded};
+pub use question::{Modifiers, Question};
+pub use row::Row;

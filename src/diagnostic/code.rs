@@ -57,5 +57,6 @@ codes! {
         AliasedCovariate "aliased-covariate"
         ErrorStratum "error-stratum"
         ZeroError "zero-error"
+        NoResponse "no-response"
         Approximate "approximate"
 }

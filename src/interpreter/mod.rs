@@ -1,14 +1,14 @@
-//! Lowers the tree to W, G and H, calls `analysis`, and owns the `Session`.
+//! `resolve` lowers the tree to a checked plan, `evaluate` runs the plan, and `Session` holds the state.
 
-pub(crate) mod commands;
-mod declare;
-mod load;
-pub(crate) mod lower;
-mod request;
+pub(crate) mod evaluate;
+mod fixes;
+pub(crate) mod plan;
+pub(crate) mod resolve;
 mod run;
-pub(crate) mod session;
-pub(crate) mod state;
+mod session;
 mod transcript;
 
+pub(crate) use fixes::outcome_with_fixes;
+pub(crate) use run::name_of_script;
 pub use run::{Run, Status, Step};
 pub use session::Session;

@@ -4,9 +4,11 @@ use std::path::{Path, PathBuf};
 use std::rc::Rc;
 use std::sync::Arc;
 
-use crate::data::{Files, Input};
+use super::plan::{Action, PlannedStatement};
+use crate::data::{Files, Input, Summary};
 use crate::diagnostic::{Code, Diagnostic, Span};
-use crate::results::{Outcome, Style};
+use crate::results::{Outcome, Presentation};
+use crate::syntax::tree::StatementKind;
 
 /// What running a script or a line gave.
 pub struct Run {
@@ -24,8 +26,7 @@ pub struct Step {
     /// `None` for closing comments, and for errors that belong to no statement.
     pub(crate) span: Option<Span>,
     pub(crate) prose: Vec<String>,
-    pub(crate) digits: usize,
-    pub(crate) style: Style,
+    pub(crate) presentation: Presentation,
     pub(crate) value: Option<Rc<Outcome>>,
     /// Where `plot ... to` wants its picture.
     pub(crate) target: Option<PathBuf>,
@@ -44,6 +45,15 @@ pub enum Status {
     Error,
 }
 
+/// What messages call the script in a file.
+pub(crate) fn name_of_script(path: &Path) -> String {
+    if path == Path::new("-") {
+        "<stdin>".into()
+    } else {
+        path.to_string_lossy().into_owned()
+    }
+}
+
 impl Run {
     pub(crate) fn new(name: &str, files: &Arc<dyn Files>) -> Self {
         Self {
@@ -60,6 +70,20 @@ impl Run {
             diagnostics: vec![error],
             ..Step::default()
         });
+    }
+
+    /// Adds the files behind a summary to those that the run has read.
+    pub(crate) fn note_inputs(&mut self, summary: Option<&Summary>) {
+        for input in summary.iter().flat_map(|summary| &summary.inputs) {
+            if !self.inputs.contains(input) {
+                self.inputs.push(input.clone());
+            }
+        }
+    }
+
+    /// The result of each command, in order.
+    pub fn results(&self) -> impl Iterator<Item = &Outcome> {
+        self.steps.iter().filter_map(Step::result)
     }
 
     /// The statements in the order that they ran, those of included files too.
@@ -113,6 +137,28 @@ pub(crate) fn is_same_file(one: &Path, other: &Path) -> bool {
 }
 
 impl Step {
+    /// The step of a statement that has been resolved, but not evaluated.
+    pub(crate) fn of(planned: &PlannedStatement) -> Self {
+        let mut diagnostics = planned.warnings.clone();
+        if let Action::FailedCommand(error) | Action::FailedDeclaration(error) = &planned.action {
+            diagnostics.push(error.clone());
+        }
+
+        let is_command = matches!(planned.statement.kind, StatementKind::Command(..));
+        Self {
+            span: Some(planned.statement.span.clone()),
+            presentation: planned.presentation.clone(),
+            value: is_command.then(|| Rc::new(Outcome::Error)),
+            diagnostics,
+            ..Self::default()
+        }
+    }
+
+    /// The command's result; `None` for a declaration.
+    pub fn result(&self) -> Option<&Outcome> {
+        self.value.as_deref()
+    }
+
     /// The result's `kind`, as in the JSON; `None` for a declaration.
     pub fn kind(&self) -> Option<&'static str> {
         self.value.as_deref().map(Outcome::kind)

@@ -1,31 +1,20 @@
 //! Runs statements from top to bottom. Scripts and the REPL both come through here.
 
-use std::io::Read;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::rc::Rc;
 use std::sync::Arc;
 
-use super::load::Cache;
-use super::run::{Run, Step};
-use super::state::State;
-use super::transcript::Entry;
-use crate::data::{Disk, Files, decode_text};
-use crate::diagnostic::{Code, Diagnostic, Result, Source, Span, Watch, limits};
+use super::evaluate::expect;
+use super::fixes::outcome_with_fixes;
+use super::plan::{Action, Command, PlannedStatement, Script};
+use super::resolve::{Cells, Resolver, prose_of_statements};
+use super::run::{Run, Step, name_of_script};
+use super::transcript::{Entry, Transcript};
+use crate::data::{Disk, Files};
+use crate::diagnostic::{Code, Result, Source, Watch};
 use crate::results::Outcome;
-use crate::syntax::tree::{DataSource, Declaration, Statement, StatementKind, Word};
-use crate::syntax::{Dialect, Script, parse};
-use crate::tools::Record;
-
-#[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Mode {
-    Run,
-    /// Shows no outcome, and goes on after any error.
-    Check,
-    /// Records what each statement means, and evaluates nothing.
-    Record,
-    /// Tries a fix, and so offers none of its own.
-    Trial,
-}
+use crate::syntax::Dialect;
+use crate::syntax::tree::Statement;
 
 /// Declarations and data, and the statements that run on them.
 ///
@@ -35,83 +24,15 @@ pub(crate) enum Mode {
 /// assert!(run.render(cellmeans::Format::Text).contains("36.0000"));
 /// ```
 pub struct Session {
-    pub(crate) files: Arc<dyn Files>,
-    pub(crate) state: State,
-    pub(crate) cache: Cache,
-    pub(crate) mode: Mode,
+    pub(crate) resolver: Resolver,
     pub(crate) watch: Watch,
-    /// Where else to look for a file that is not beside its script.
-    pub(crate) fallbacks: Vec<PathBuf>,
-    /// The statements that worked, and the states to which `undo` goes back.
-    pub(crate) transcript: Vec<Entry>,
-    pub(crate) earlier: Vec<(State, usize)>,
-    pub(crate) record: Record,
-}
-
-/// A script that is running.
-pub(crate) struct Frame<'a> {
-    pub folder: &'a Path,
-    /// It, and the scripts that include it.
-    pub open: &'a [PathBuf],
-    pub dialect: Dialect,
+    transcript: Transcript,
 }
 
 impl Default for Session {
     fn default() -> Self {
         Self::new()
     }
-}
-
-pub(crate) fn read_script(files: &dyn Files, path: &Path, shown: &str) -> Result<Arc<Source>> {
-    let mut bytes = Vec::new();
-    let most = 2 * limits::SCRIPT_BYTES.most as u64 + 4;
-    if let Err(error) = files
-        .open(path)
-        .and_then(|file| file.take(most).read_to_end(&mut bytes))
-    {
-        let reason = match error.kind() {
-            std::io::ErrorKind::NotFound => "there is no such file".to_owned(),
-            std::io::ErrorKind::IsADirectory => "it is a folder".to_owned(),
-            _ => error.to_string(),
-        };
-        return Err(Diagnostic::new(
-            Code::File,
-            format!("cannot read {shown}: {reason}"),
-        ));
-    }
-    if bytes.len() as u64 == most {
-        return Err(limits::SCRIPT_BYTES.exceeded());
-    }
-    Ok(Source::new(shown, &decode_text(&bytes)))
-}
-
-fn identity(path: &Path) -> PathBuf {
-    path.canonicalize().unwrap_or_else(|_| path.to_owned())
-}
-
-/// The comments before `end`, as prose. A blank line after a comment ends a paragraph.
-fn take_prose(
-    comments: &mut std::iter::Peekable<std::slice::Iter<Span>>,
-    end: usize,
-) -> Vec<String> {
-    let mut prose = Vec::new();
-    while let Some(comment) = comments.next_if(|comment| comment.start < end) {
-        let line = match comment.text() {
-            text if text.starts_with("#!") => continue,
-            // These may be headings.
-            text if text.starts_with("## ") || text.starts_with("### ") => &text[1..],
-            text => text.trim_start_matches('#'),
-        };
-        prose.push(line.trim().to_owned());
-
-        let next_line = comment.source.text[comment.end..].lines().nth(1);
-        prose.extend(
-            next_line
-                .is_some_and(|next| next.trim().is_empty())
-                .then(String::new),
-        );
-    }
-    prose
 }
 
 impl Session {
@@ -122,17 +43,10 @@ impl Session {
 
     /// A session that gets its scripts and data from `files`.
     pub fn with_files(files: Arc<dyn Files>) -> Self {
-        let (state, cache, watch, fallbacks, transcript, earlier, record) = Default::default();
         Self {
-            files,
-            state,
-            cache,
-            mode: Mode::Run,
-            watch,
-            fallbacks,
-            transcript,
-            earlier,
-            record,
+            resolver: Resolver::new(files, Cells::Observed),
+            watch: Watch::default(),
+            transcript: Transcript::default(),
         }
     }
 
@@ -143,272 +57,172 @@ impl Session {
 
     /// Runs a script. Its paths are relative to the working folder, and messages call it `name`.
     pub fn run(&mut self, name: &str, text: &str) -> Run {
-        self.undoable(name, |session, run| {
-            session.source(
-                &Source::new(name, text),
-                &Frame {
-                    folder: Path::new(""),
-                    open: &[],
-                    dialect: Dialect::Script,
-                },
-                run,
-            );
-        })
+        self.run_text(name, text, Dialect::Script)
     }
 
     /// Runs the script in a file; `-` is standard input.
     pub fn run_file(&mut self, path: &Path) -> Run {
-        let name = if path == Path::new("-") {
-            "<stdin>".into()
-        } else {
-            path.to_string_lossy()
-        };
-        self.undoable(&name, |session, run| {
-            if let Err(error) = session.file(path, &name, &[], run) {
-                run.fail(error);
-            }
-        })
+        let name = name_of_script(path);
+        let script = self.resolver.script_in_file(path, &name);
+        self.run_undoably(&name, script)
     }
 
     /// Runs what was typed at a prompt. A bare function is an `estimate` and a bare equation a
     /// `test`, and a statement that fails leaves the state as it was.
     pub fn enter(&mut self, text: &str) -> Run {
-        self.undoable("input", |session, run| {
-            session.source(
-                &Source::new("input", text),
-                &Frame {
-                    folder: Path::new(""),
-                    open: &[],
-                    dialect: Dialect::Interactive,
-                },
-                run,
-            );
-        })
+        self.run_text("input", text, Dialect::Interactive)
     }
 
-    /// Resolves the names in a script and finds each test's df, showing no outcome. Without `data`,
-    /// every existing cell counts as filled. The session itself does not change.
-    pub fn check_file(&self, path: &Path) -> Run {
-        let mut session = Self {
-            mode: Mode::Check,
-            watch: self.watch(),
-            ..Self::with_files(self.files.clone())
-        };
-        let mut run = session.run_file(path);
-        if !run.diagnostics().any(Diagnostic::is_error)
-            && let Err(error) = session.check_declarations()
-        {
-            run.fail(error);
-        }
-        run
+    /// Takes back the latest call that ran any statement, and gives the statements taken back.
+    pub fn undo(&mut self) -> Option<Vec<String>> {
+        self.transcript.undo(&mut self.resolver.state)
     }
 
-    /// Reads the data that no command has needed, as in a design file for others to include.
-    fn check_declarations(&mut self) -> Result<()> {
-        if self.state.data.is_none() || self.state.factors.is_empty() {
-            return Ok(());
-        }
-        match self.sample() {
-            // The scripts that include it may name the response.
-            Err(error)
-                if self.state.responses.is_empty() && error.message().contains("no column `y`") =>
-            {
-                Ok(())
-            }
-            Ok(_) if self.state.model.is_some() || !self.state.constraints.is_empty() => {
-                self.model().map(drop)
-            }
-            sample => sample.map(drop),
-        }
+    /// Forgets every declaration and statement. `undo` brings them back.
+    pub fn reset(&mut self) {
+        self.transcript.reset(&mut self.resolver.state);
     }
 
-    fn undoable(&mut self, name: &str, work: impl FnOnce(&mut Self, &mut Run)) -> Run {
-        let (mut run, before) = (
-            Run::new(name, &self.files),
-            (self.state.clone(), self.transcript.len()),
-        );
+    /// The statements that worked, as a formatted script that gives the same results from `path`.
+    ///
+    /// # Errors
+    /// If those statements read the file at `path`, which saving would replace.
+    pub fn script(&self, path: &Path) -> Result<String> {
+        self.transcript.script(&self.resolver.state, path)
+    }
+
+    /// What is declared now, a line for each thing.
+    pub fn describe(&self) -> Vec<String> {
+        self.resolver.describe()
+    }
+
+    fn run_text(&mut self, name: &str, text: &str, dialect: Dialect) -> Run {
+        let script = self
+            .resolver
+            .script_of_text(&Source::new(name, text), Path::new(""), dialect);
+        self.run_undoably(name, Ok(script))
+    }
+
+    fn run_undoably(&mut self, name: &str, script: Result<Script>) -> Run {
+        let (state, entries) = (self.resolver.state.clone(), self.transcript.entries.len());
+        let mut run = Run::new(name, &self.resolver.files);
         self.watch.start();
-        work(self, &mut run);
-        if self.transcript.len() > before.1 {
-            self.earlier.push(before);
-        }
-        run
-    }
 
-    /// A path as the script means it.
-    pub(crate) fn locate(&self, folder: &Path, written: &str) -> PathBuf {
-        let beside = if written == "-" {
-            PathBuf::from("-")
-        } else {
-            folder.join(written)
-        };
-        let exists = |path: &PathBuf| self.files.stamp(path).is_some();
-        match self.fallbacks.is_empty() || exists(&beside) {
-            true => beside,
-            false => self
-                .fallbacks
-                .iter()
-                .map(|folder| folder.join(written))
-                .find(exists)
-                .unwrap_or(beside),
+        match script {
+            Ok(script) => _ = self.run_script(&script, &mut run),
+            Err(error) => run.fail(error),
         }
+
+        if self.transcript.entries.len() > entries {
+            self.transcript.earlier.push((state, entries));
+        }
+        run.named = std::mem::take(&mut self.resolver.named);
+        run
     }
 
     /// Gives whether the run may go on.
-    fn file(&mut self, path: &Path, shown: &str, open: &[PathBuf], run: &mut Run) -> Result<bool> {
-        run.named.push(path.to_owned());
-        let source = read_script(&*self.files, path, shown)?;
-        let open = [open, &[identity(path)]].concat();
-        Ok(self.source(
-            &source,
-            &Frame {
-                folder: path.parent().unwrap_or(Path::new("")),
-                open: &open,
-                dialect: Dialect::Script,
-            },
-            run,
-        ))
-    }
-
-    fn include(&mut self, word: &Word, frame: &Frame, run: &mut Run) -> Result<bool> {
-        let path = self.locate(frame.folder, &word.text);
-        if frame.open.contains(&identity(&path)) {
-            let error = Diagnostic::new(
-                Code::IncludeCycle,
-                format!(
-                    "{} is already running, so including it would never end",
-                    word.text
-                ),
-            );
-            return Err(error.with_help("move what both scripts need to a third, and include that"));
-        }
-        limits::INCLUDES.check(
-            1 + run
-                .steps
+    fn run_script(&mut self, script: &Script, run: &mut Run) -> bool {
+        if !script.parsed.errors.is_empty() {
+            script
+                .parsed
+                .errors
                 .iter()
-                .filter_map(|step| step.span.as_ref())
-                .filter(|span| span.text().starts_with("include"))
-                .count(),
-        )?;
-        let beside = |error: Diagnostic| {
-            if error.is(Code::File) {
-                error.with_help("a path is relative to the script that names it")
-            } else {
-                error
-            }
-        };
-        self.file(&path, &path.to_string_lossy(), frame.open, run)
-            .map_err(beside)
-    }
-
-    /// Notes the files that a script names, so that no output replaces one, even if it never runs.
-    fn note_files(&self, script: &Script, frame: &Frame, run: &mut Run) {
-        for statement in &script.statements {
-            if let StatementKind::Declaration(
-                Declaration::Include(word)
-                | Declaration::Data(crate::syntax::tree::Data {
-                    source: DataSource::File(word),
-                    ..
-                }),
-            ) = &statement.kind
-            {
-                run.named.push(self.locate(frame.folder, &word.text));
-            }
-        }
-    }
-
-    pub(crate) fn source(&mut self, source: &Arc<Source>, frame: &Frame, run: &mut Run) -> bool {
-        let script = parse(source, frame.dialect);
-        self.note_files(&script, frame, run);
-        script
-            .errors
-            .iter()
-            .for_each(|error| run.fail(error.clone()));
-        // A check goes on past a garbled command, since nothing else depends on one.
-        if !script.errors.is_empty() && (self.mode != Mode::Check || script.lacks_declarations) {
+                .for_each(|error| run.fail(error.clone()));
             return false;
         }
-        let mut comments = script.comments.iter().peekable();
-        for statement in &script.statements {
-            let prose = take_prose(&mut comments, statement.span.start);
-            if !self.statement(statement, prose, frame, run) {
-                return false;
-            }
+
+        let mut prose = prose_of_statements(script);
+        let closing = prose.pop().unwrap_or_default();
+        let mut statements = script.parsed.statements.iter().zip(prose);
+        let goes_on =
+            statements.all(|(statement, prose)| self.run_statement(statement, prose, script, run));
+
+        if goes_on && !closing.is_empty() {
+            run.steps.push(Step {
+                prose: closing,
+                ..Step::default()
+            });
         }
-        let prose = take_prose(&mut comments, usize::MAX);
-        run.steps.extend((!prose.is_empty()).then(|| Step {
-            prose,
-            ..Step::default()
-        }));
-        true
+        goes_on
     }
 
-    fn statement(
+    /// Runs a statement, and keeps it in the transcript if it works.
+    fn run_statement(
         &mut self,
         statement: &Statement,
         prose: Vec<String>,
-        frame: &Frame,
+        script: &Script,
         run: &mut Run,
     ) -> bool {
-        let before = (frame.dialect == Dialect::Interactive).then(|| self.state.clone());
-        let (first, kept) = (run.steps.len(), self.transcript.len());
-        run.steps.push(Step {
-            span: Some(statement.span.clone()),
+        let before = (script.dialect == Dialect::Interactive).then(|| self.resolver.state.clone());
+        let (first, kept) = (run.steps.len(), self.transcript.entries.len());
+
+        let planned = self.resolver.resolve(statement, script);
+        let entry = Entry {
+            statement: planned.statement.clone(),
             prose: prose.clone(),
-            digits: self.state.digits,
-            ..Step::default()
-        });
-        let outcome = match &statement.kind {
-            StatementKind::Declaration(Declaration::Include(word)) => self
-                .include(word, frame, run)
-                .map_err(|error| error.at(&word.span)),
-            StatementKind::Declaration(declaration) => self
-                .declare(declaration, &statement.span, frame.folder)
-                .map(|()| true),
-            StatementKind::Command(command, modifiers) => {
-                run.steps[first].value = Some(Rc::new(Outcome::Error));
-                self.command(
-                    statement,
-                    command,
-                    modifiers,
-                    frame.folder,
-                    &mut run.steps[first],
-                )
-            }
+            folder: script.folder.clone(),
         };
-        let goes_on = outcome.unwrap_or_else(|error| {
-            let error = error.at(&statement.span);
-            if !run.diagnostics().any(|earlier| *earlier == error) {
-                run.steps[first].diagnostics.push(error);
-            }
-            self.mode == Mode::Check
-        });
-        if let Some(summary) = self.cache.summary() {
-            let new: Vec<_> = summary
-                .inputs
-                .iter()
-                .filter(|input| !run.inputs.contains(input))
-                .cloned()
-                .collect();
-            run.inputs.extend(new);
-        }
+        let goes_on = self.carry_out(planned, prose, run);
+        run.note_inputs(self.resolver.cache.summary());
+
         // An `include` stands for its statements, unless one failed and the others stay in force.
-        let failed = run.steps[first..].iter().any(Step::failed);
-        if !failed || before.is_some() {
-            self.transcript.truncate(kept);
+        match (run.steps[first..].iter().any(Step::failed), before) {
+            (false, _) => _ = self.transcript.entries.splice(kept.., [entry]),
+            (true, Some(before)) => {
+                self.transcript.entries.truncate(kept);
+                self.resolver.state = before;
+            }
+            (true, None) => {}
         }
-        match before.filter(|_| failed) {
-            Some(before) => self.state = before,
-            None => self.transcript.extend((!failed).then(|| Entry {
-                statement: statement.clone(),
-                prose,
-                folder: frame.folder.to_owned(),
-            })),
-        }
+
         goes_on
             && !run.steps[first]
                 .diagnostics
                 .iter()
                 .any(|diagnostic| diagnostic.is(Code::Interrupted))
+    }
+
+    fn carry_out(&mut self, planned: PlannedStatement, prose: Vec<String>, run: &mut Run) -> bool {
+        let mut step = Step {
+            prose,
+            ..Step::of(&planned)
+        };
+
+        match &planned.action {
+            Action::Command(command) => {
+                let (outcome, diagnostics) =
+                    outcome_with_fixes(&self.resolver, planned.statement, command);
+                if let (
+                    Command::Plot {
+                        file: Some(file), ..
+                    },
+                    Outcome::Plot(_),
+                ) = (&command.command, &*outcome)
+                {
+                    step.target = Some(file.path.clone());
+                }
+                step.value = Some(outcome);
+                step.diagnostics.extend(diagnostics);
+            }
+            Action::Expect(planned) => match expect(planned) {
+                Ok((expectation, failure)) => {
+                    step.value = Some(Rc::new(Outcome::Expect(expectation)));
+                    step.diagnostics.extend(failure);
+                }
+                Err(error) => step.diagnostics.push(error),
+            },
+            Action::Declaration
+            | Action::Include(_)
+            | Action::FailedCommand(_)
+            | Action::FailedDeclaration(_) => {}
+        }
+        run.steps.push(step);
+
+        match &planned.action {
+            Action::Include(included) => self.run_script(included, run),
+            Action::FailedDeclaration(_) => false,
+            _ => true,
+        }
     }
 }

@@ -1,16 +1,21 @@
-//! The statements that worked: undoing them, listing what they declare, and saving them.
+//! The statements that worked: undoing them, and saving them.
 
 use std::path::{Component, Path, PathBuf};
 
 use crate::data::quoted;
-use crate::diagnostic::words::{clipped, list};
 use crate::diagnostic::{Code, Diagnostic, Source};
-use crate::interpreter::Session;
+use crate::interpreter::resolve::state::State;
 use crate::interpreter::run::is_same_file;
-use crate::interpreter::state::State;
 use crate::syntax::tree::{
     Data, DataSource, Declaration, ModifierKind, Statement, StatementKind, Word,
 };
+
+#[derive(Default)]
+pub struct Transcript {
+    pub entries: Vec<Entry>,
+    /// The states to which `undo` goes back, each with its number of entries.
+    pub earlier: Vec<(State, usize)>,
+}
 
 pub struct Entry {
     pub statement: Statement,
@@ -105,43 +110,37 @@ impl Entry {
     }
 }
 
-impl Session {
-    /// Takes back the latest call that ran any statement, and gives the statements taken back.
-    pub fn undo(&mut self) -> Option<Vec<String>> {
-        let (state, kept) = self.earlier.pop()?;
-        self.state = state;
+impl Transcript {
+    /// Goes back to the state before the latest call that ran any statement, and gives the statements.
+    pub fn undo(&mut self, state: &mut State) -> Option<Vec<String>> {
+        let kept;
+        (*state, kept) = self.earlier.pop()?;
         Some(
-            self.transcript
+            self.entries
                 .drain(kept..)
                 .map(|entry| entry.statement.span.one_line())
                 .collect(),
         )
     }
 
-    /// Forgets every declaration and statement. `undo` brings them back.
-    pub fn reset(&mut self) {
+    pub fn reset(&mut self, state: &mut State) {
         let fresh = State {
-            first_entry: self.transcript.len(),
+            first_entry: self.entries.len(),
             ..State::default()
         };
-        self.earlier.push((
-            std::mem::replace(&mut self.state, fresh),
-            self.transcript.len(),
-        ));
+        self.earlier
+            .push((std::mem::replace(state, fresh), self.entries.len()));
     }
 
-    /// The statements that worked, as a formatted script that gives the same results from `path`.
-    ///
-    /// # Errors
-    /// If those statements read the file at `path`, which saving would replace.
-    pub fn script(&self, path: &Path) -> Result<String, Diagnostic> {
+    /// The statements behind the state, as a script at `path` must have them.
+    pub fn script(&self, state: &State, path: &Path) -> Result<String, Diagnostic> {
         let same = |other: PathBuf| is_same_file(path, &other);
-        let entries = &self.transcript[self.state.first_entry..];
+        let entries = &self.entries[state.first_entry..];
         let named = entries
             .iter()
             .filter_map(|entry| Some(entry.folder.join(&entry.path()?.text)));
         if named
-            .chain(self.state.data.iter().filter_map(|data| data.path.clone()))
+            .chain(state.data.iter().filter_map(|data| data.path.clone()))
             .any(same)
         {
             return Err(Diagnostic::new(
@@ -158,72 +157,5 @@ impl Session {
             .map(|entry| entry.text(path.parent().unwrap_or(Path::new(""))))
             .collect();
         Ok(crate::syntax::format(&Source::new("", &text)).unwrap_or(text))
-    }
-
-    /// What is declared now, a line for each thing.
-    pub fn describe(&self) -> Vec<String> {
-        let (state, mut lines) = (&self.state, Vec::new());
-        for (at, (name, factor)) in state.factors.iter().enumerate() {
-            let parents: Vec<&str> = factor
-                .parents
-                .iter()
-                .map(|parent| parent.text.as_str())
-                .collect();
-            let within = if parents.is_empty() {
-                String::new()
-            } else {
-                format!(" in {}", parents.join("*"))
-            };
-            let labels = factor
-                .levels
-                .clone()
-                .or_else(|| self.cache.labels(state).map(|labels| labels[at].clone()));
-            let levels = labels.map_or(", with levels from the data".into(), |labels| {
-                format!(": {}", list(labels.iter().map(|label| label.written()), 10))
-            });
-            lines.push(format!("factor {name}{within}{levels}"));
-        }
-        lines.extend(
-            state
-                .responses
-                .values()
-                .map(|variable| format!("response {}", variable.span.one_line())),
-        );
-        lines.extend(
-            state
-                .covariates
-                .values()
-                .map(|variable| format!("covariate {}", variable.span.one_line())),
-        );
-        lines.extend(state.data.iter().map(|data| data.tree.span.one_line()));
-        lines.extend(state.within.iter().map(|within| within.span.one_line()));
-        lines.extend(
-            state
-                .absent
-                .iter()
-                .map(|cells| format!("absent {}", cells.span.one_line())),
-        );
-        lines.extend(state.model.iter().map(|model| model.0.one_line()));
-        lines.extend(
-            state
-                .constraints
-                .iter()
-                .map(|constraint| constraint.span.one_line()),
-        );
-        let bound = |name: &str| {
-            Some(format!(
-                "let {name} = {}",
-                state.bindings.all[state.bindings.find(name, usize::MAX)?]
-                    .as_ref()?
-                    .span
-                    .one_line()
-            ))
-        };
-        lines.extend(state.bindings.names().filter_map(bound));
-        lines.extend(
-            (!state.tests.is_empty()).then(|| format!("tests: {}", list(state.tests.keys(), 12))),
-        );
-        lines.push(format!("alpha {}, digits {}", state.alpha, state.digits));
-        lines.iter().map(|line| clipped(line, 100)).collect()
     }
 }

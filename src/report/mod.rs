@@ -12,6 +12,7 @@ mod plot;
 mod present;
 mod render;
 mod save;
+mod wording;
 
 pub use file::write_atomically;
 pub use render::Format;

@@ -28,15 +28,15 @@ pub enum Format {
 impl Step {
     fn rounding(&self) -> Rounding {
         Rounding {
-            digits: self.digits,
-            style: self.style,
+            digits: self.presentation.digits,
+            style: self.presentation.style,
         }
     }
 
     fn blocks(&self) -> Vec<Block> {
         self.value
             .as_deref()
-            .map(|value| present::blocks(value, self.digits))
+            .map(|value| present::blocks(value, self.presentation.digits))
             .unwrap_or_default()
     }
 
@@ -71,8 +71,8 @@ impl Run {
                 .as_ref()
                 .map_or(String::new(), |span| span.text().to_owned()),
             line: step.line().unwrap_or(0),
-            digits: step.digits,
-            style: step.style,
+            digits: step.presentation.digits,
+            style: step.presentation.style,
             blocks: step.blocks(),
             diagnostics: step.diagnostics.clone(),
         };

@@ -1,7 +1,12 @@
-//! Plain result values. Their fields, as serialised, are the JSON that programs read.
+//! The result of each command, as plain values. Their public fields are those of the JSON.
+//!
+//! What is undefined is `None`. Degrees of freedom are `f64`, since with more than one error they
+//! need not be whole. Later releases may add fields and variants.
 
+mod df;
 mod estimates;
-pub mod figure;
+pub(crate) mod facts;
+pub(crate) mod figure;
 mod inspection;
 mod style;
 mod tables;
@@ -10,34 +15,78 @@ use serde::Serialize;
 
 pub use estimates::*;
 pub use inspection::*;
-pub use style::Style;
+pub(crate) use style::{Presentation, Style};
 pub use tables::*;
 
 /// What one command gives.
+///
+/// ```
+/// # use cellmeans::{Session, results::*};
+/// # let data = "factor A\ndata {\n low: 3 5\n high: 9 11\n}";
+/// let run = Session::new().run("demo.anv", &format!("{data}\ntest A"));
+/// let Some(Outcome::Test(table)) = run.results().last() else { panic!() };
+/// assert!(table.rows[0].p().is_some_and(|p| p > 0.05));
+/// ```
 #[derive(Clone, Debug, Serialize)]
 #[serde(tag = "kind", rename_all = "lowercase")]
+#[non_exhaustive]
 pub enum Outcome {
+    /// Of `test`.
     Test(Table),
+    /// Of `anova`.
     Anova(Table),
+    /// Of `explain`.
     Explain(Explanation),
+    /// Of `R( )` and `R*( )`.
     Reduction(Reduction),
+    /// Of `estimate`.
     Estimate(Estimates),
+    /// Of `means`.
     Means(Estimates),
+    /// Of `compare`.
     Compare(Comparisons),
+    /// Of `effects`.
     Effects(Estimates),
+    /// Of `impute`.
     Impute(Imputation),
+    /// Of `diagnose`.
     Diagnose(Diagnosis),
+    /// Of `show design`.
     Design(Description),
+    /// Of any other `show`.
     Matrix(Matrix),
+    /// Of `plot`.
     Plot(Picture),
+    /// Of `expect`.
     Expect(Expectation),
-    /// What `anv check` gives in place of any of the others.
-    Check(Plan),
+    /// What `anv check` gives in place of a result that would show an outcome.
+    Check(Skeleton),
+    /// Of a command that failed.
     Error,
 }
 
 impl Outcome {
-    pub fn kind(&self) -> &'static str {
+    /// `None` for a result that has no place for notes.
+    pub(crate) fn notes_mut(&mut self) -> Option<&mut Vec<facts::Note>> {
+        Some(match self {
+            Self::Test(table) | Self::Anova(table) => &mut table.notes,
+            Self::Explain(explanation) => &mut explanation.notes,
+            Self::Reduction(reduction) => &mut reduction.notes,
+            Self::Estimate(estimates) | Self::Means(estimates) | Self::Effects(estimates) => {
+                &mut estimates.notes
+            }
+            Self::Compare(comparisons) => &mut comparisons.differences.notes,
+            Self::Impute(imputation) => &mut imputation.notes,
+            Self::Diagnose(diagnosis) => &mut diagnosis.notes,
+            Self::Design(description) => &mut description.notes,
+            Self::Matrix(matrix) => &mut matrix.notes,
+            Self::Plot(picture) => &mut picture.notes,
+            Self::Check(skeleton) => &mut skeleton.notes,
+            Self::Expect(_) | Self::Error => return None,
+        })
+    }
+
+    pub(crate) fn kind(&self) -> &'static str {
         match self {
             Self::Test(_) => "test",
             Self::Anova(_) => "anova",

@@ -3,152 +3,275 @@
 use indexmap::IndexMap;
 use serde::Serialize;
 
+use super::df;
+use super::facts::{Meaning, Note, Remark, Title};
+
+/// A matrix with a row and a column for each response.
 pub type Square = Vec<Vec<f64>>;
 
 /// One test, or an analysis of variance.
-#[derive(Clone, Debug, Default, Serialize)]
+///
+/// ```
+/// # use cellmeans::{Session, results::*};
+/// # let data = "factor A\ndata {\n low: 3 5\n high: 9 11\n}";
+/// let run = Session::new().run("demo.anv", &format!("{data}\nanova"));
+/// let Some(Outcome::Anova(table)) = run.results().last() else { panic!() };
+/// let Test::Single(row) = &table.rows[0].test else { panic!() };
+/// assert_eq!((row.source.as_str(), row.df, row.error_df), ("A", 1.0, Some(2.0)));
+/// ```
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
 pub struct Table {
+    /// The name of a test, if it has one.
     pub name: Option<String>,
-    pub title: String,
-    pub responses: Vec<String>,
+    pub(crate) title: Title,
+    pub(crate) responses: Vec<String>,
+    /// A row for each term, or for each hypothesis.
     pub rows: Vec<TableRow>,
-    pub residual: Spread,
-    pub total: Spread,
+    /// What the model leaves.
+    pub residual: Variation,
+    /// The corrected total.
+    pub total: Variation,
     /// The term that serves as the error, under `against`.
-    pub error: Option<Spread>,
+    pub(crate) error: Option<Variation>,
+    /// The share of the total that the model fits.
     pub r_squared: Option<f64>,
+    /// The root of the residual mean square.
     pub root_mse: Option<f64>,
+    /// The test of the model against a mean for every cell, where replicates allow it.
     pub lack_of_fit: Option<LackOfFit>,
-    /// The constraints in force, in words or as equations.
-    pub constraints: Vec<String>,
-    pub notes: Vec<String>,
+    /// The constraints in force, as they were written.
+    pub(crate) constraints: Vec<String>,
+    pub(crate) notes: Vec<Note>,
 }
 
+/// A row of a [`Table`].
 #[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
 pub struct TableRow {
+    /// Its test.
     #[serde(flatten)]
     pub test: Test,
     /// The equations that were tested, where they are few enough to write.
     #[serde(skip_serializing_if = "Vec::is_empty")]
-    pub hypothesis: Vec<String>,
-    pub remarks: Vec<String>,
+    pub(crate) hypothesis: Vec<String>,
+    pub(crate) remarks: Vec<Remark>,
 }
 
-#[derive(Clone, Debug, Serialize)]
-#[serde(untagged)]
-pub enum Test {
-    Single(FTest),
-    Joint(Box<JointTest>),
-}
-
-impl Test {
+impl TableRow {
+    /// The term, or the name of the hypothesis.
     pub fn source(&self) -> &str {
-        match self {
-            Self::Single(test) => &test.source,
-            Self::Joint(test) => &test.source,
+        match &self.test {
+            Test::Single(test) => &test.source,
+            Test::Joint(test) => &test.source,
+        }
+    }
+
+    /// The p-value of the F test; for several responses, that of Wilks' statistic.
+    pub fn p(&self) -> Option<f64> {
+        match &self.test {
+            Test::Single(test) => test.p,
+            Test::Joint(test) => test.wilks.p,
         }
     }
 
     /// The df of the hypothesis and of its error.
-    pub fn df(&self) -> (u64, u64) {
-        match self {
-            Self::Single(test) => (test.df, test.error_df),
-            Self::Joint(test) => (test.df, test.error_df),
+    pub(crate) fn df(&self) -> (f64, Option<f64>) {
+        match &self.test {
+            Test::Single(test) => (test.df, test.error_df),
+            Test::Joint(test) => (test.df, Some(test.error_df)),
         }
     }
 }
 
+/// The test of a hypothesis.
 #[derive(Clone, Debug, Serialize)]
+#[serde(untagged)]
+#[non_exhaustive]
+pub enum Test {
+    /// Of one response.
+    Single(Box<FTest>),
+    /// Of several responses at once.
+    Joint(Box<JointTest>),
+}
+
+/// The test of a hypothesis about one response.
+#[derive(Clone, Debug, Default, Serialize)]
+#[non_exhaustive]
 pub struct FTest {
+    /// The term, or the name of the hypothesis.
     pub source: String,
-    pub df: u64,
-    pub ss: f64,
+    /// The hypothesis's degrees of freedom.
+    #[serde(serialize_with = "df::serialize")]
+    pub df: f64,
+    /// Its sum of squares.
+    pub ss: Option<f64>,
+    /// Its mean square.
     pub ms: Option<f64>,
+    /// The statistic.
     pub f: Option<f64>,
+    /// Its upper tail probability.
     pub p: Option<f64>,
-    pub error_df: u64,
+    /// The error's degrees of freedom.
+    #[serde(serialize_with = "df::serialize_optional")]
+    pub error_df: Option<f64>,
+    /// The error's mean square.
     pub error_ms: Option<f64>,
+    /// The sum of squares, over itself and the error's together.
     pub partial_eta2: Option<f64>,
 }
 
+/// The test of a hypothesis about several responses, from its matrix B and the error's E.
 #[derive(Clone, Debug, Default, Serialize)]
+#[non_exhaustive]
 pub struct JointTest {
+    /// The term, or the name of the hypothesis.
     pub source: String,
-    pub df: u64,
-    pub error_df: u64,
+    /// The hypothesis's degrees of freedom.
+    #[serde(serialize_with = "df::serialize")]
+    pub df: f64,
+    /// The error's.
+    #[serde(serialize_with = "df::serialize")]
+    pub error_df: f64,
+    /// B.
     pub sscp: Square,
+    /// The eigenvalues of E⁻¹B, greatest first.
     pub roots: Vec<f64>,
+    /// Wilks' Λ.
     pub wilks: Criterion,
+    /// Pillai's trace.
     pub pillai: Criterion,
+    /// The trace of Hotelling and Lawley.
     pub hotelling: Criterion,
+    /// Roy's greatest root.
     pub roy: Criterion,
+    /// The tests that at most 0, 1, ... dimensions are needed.
     pub bartlett: Vec<ChiSquare>,
     /// The weights of the leading canonical compound, scaled to an error variance of 1.
     pub compound: Vec<f64>,
+    /// Each response's own test.
     pub responses: IndexMap<String, FTest>,
 }
 
+/// A multivariate statistic, with its F approximation.
 #[derive(Clone, Debug, Default, Serialize)]
+#[non_exhaustive]
 pub struct Criterion {
+    /// The statistic itself.
     pub value: Option<f64>,
+    /// The F that stands for it.
     pub f: Option<f64>,
+    /// The degrees of freedom of its numerator.
     pub df1: Option<f64>,
+    /// Those of its denominator.
     pub df2: Option<f64>,
+    /// Its upper tail probability.
     pub p: Option<f64>,
+    /// Whether that F distribution is exact.
     pub exact: bool,
 }
 
+/// A chi-square test.
 #[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
 pub struct ChiSquare {
+    /// The statistic.
     pub chi2: f64,
-    pub df: u64,
+    /// Its degrees of freedom.
+    #[serde(serialize_with = "df::serialize")]
+    pub df: f64,
+    /// Its upper tail probability.
     pub p: f64,
 }
 
-/// A sum of squares; for several responses, a matrix.
+/// A source of variation that is not tested: an error, or the total.
 #[derive(Clone, Debug, Default, Serialize)]
-pub struct Spread {
+#[non_exhaustive]
+pub struct Variation {
+    /// Its name.
     pub source: String,
-    pub df: u64,
+    /// Its degrees of freedom.
+    #[serde(serialize_with = "df::serialize")]
+    pub df: f64,
+    /// Its sum of squares, for one response.
     pub ss: Option<f64>,
+    /// Its mean square, for one response.
     pub ms: Option<f64>,
+    /// Its sums of squares and products, for several.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub sscp: Option<Square>,
 }
 
+/// The two parts of the residual.
 #[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
 pub struct LackOfFit {
+    /// The lack of fit, against the pure error.
     #[serde(flatten)]
     pub test: FTest,
-    pub pure_error: Spread,
+    /// The variation within cells.
+    pub pure_error: Variation,
 }
 
+/// The hypotheses behind the rows of a table.
+///
+/// ```
+/// # use cellmeans::{Session, results::*};
+/// # let data = "factor A\ndata {\n low: 3 5\n high: 9 11\n}";
+/// let run = Session::new().run("demo.anv", &format!("{data}\nexplain anova"));
+/// let Some(Outcome::Explain(explanation)) = run.results().last() else { panic!() };
+/// assert_eq!(explanation.rows[0].equations, ["mu[high] = mu[low]"]);
+/// ```
 #[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
 pub struct Explanation {
-    pub title: String,
+    pub(crate) title: Title,
+    /// One for each row.
     pub rows: Vec<Explained>,
-    pub notes: Vec<String>,
+    pub(crate) notes: Vec<Note>,
 }
 
+/// The hypothesis behind one row.
 #[derive(Clone, Debug, Default, Serialize)]
+#[non_exhaustive]
 pub struct Explained {
+    /// The term, or the name of the hypothesis.
     pub source: String,
-    pub df: u64,
+    /// Its degrees of freedom.
+    #[serde(serialize_with = "df::serialize")]
+    pub df: f64,
+    /// Its equations in cell means; none if they are too long.
     pub equations: Vec<String>,
+    /// A statement that gives the same row.
     pub statement: Option<String>,
-    /// The hypothesis in words, where it is a familiar one.
-    pub meaning: Option<String>,
+    /// The hypothesis, where it is a familiar one.
+    pub(crate) meaning: Option<Meaning>,
+    /// Whether it would change with the numbers of observations, if that is known.
     pub depends_on_counts: Option<bool>,
-    pub remarks: Vec<String>,
+    pub(crate) remarks: Vec<Remark>,
 }
 
+/// A reduction in the residual sum of squares.
+///
+/// ```
+/// # use cellmeans::{Session, results::*};
+/// # let data = "factor A\ndata {\n low: 3 5\n high: 9 11\n}";
+/// let run = Session::new().run("demo.anv", &format!("{data}\nR(A | mu)"));
+/// let Some(Outcome::Reduction(reduction)) = run.results().last() else { panic!() };
+/// assert_eq!(reduction.ss.map(f64::round), Some(36.0));
+/// ```
 #[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
 pub struct Reduction {
-    pub name: String,
-    pub responses: Vec<String>,
-    pub df: u64,
+    pub(crate) name: String,
+    pub(crate) responses: Vec<String>,
+    /// The gain in rank.
+    #[serde(serialize_with = "df::serialize")]
+    pub df: f64,
+    /// The reduction, for one response.
     pub ss: Option<f64>,
+    /// The reduction, for several.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub sscp: Option<Square>,
-    pub notes: Vec<String>,
+    pub(crate) notes: Vec<Note>,
 }

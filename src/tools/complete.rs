@@ -1,12 +1,11 @@
 //! What may be typed at the cursor.
 
-use crate::analysis::engine::Weighting;
-use crate::analysis::estimates::Adjustment;
 use crate::data::Label;
 use crate::diagnostic::Source;
 use crate::interpreter::Session;
-use crate::interpreter::commands::allowed;
-use crate::interpreter::lower::model_effects;
+use crate::interpreter::resolve::lower::model_effects;
+use crate::interpreter::resolve::modifiers::allowed;
+use crate::results::facts::{Adjustment, Weighting};
 use crate::syntax::tree::StatementKind;
 use crate::syntax::{Dialect, MODIFIERS, expected_next, parse};
 
@@ -24,13 +23,13 @@ fn last_word(text: &str) -> &str {
 
 impl Session {
     fn levels_of(&mut self, factor: Option<usize>) -> Vec<String> {
-        let Some(factor) = factor.filter(|&at| at < self.state.factors.len()) else {
+        let Some(factor) = factor.filter(|&at| at < self.resolver.state.factors.len()) else {
             return Vec::new();
         };
-        let labels = self.state.factors[factor]
+        let labels = self.resolver.state.factors[factor]
             .levels
             .clone()
-            .or_else(|| Some(self.early_design().ok()??.labels[factor].clone()));
+            .or_else(|| Some(self.resolver.early_design().ok()??.labels[factor].clone()));
         labels.map_or_else(Vec::new, |labels| {
             labels.iter().map(Label::written).collect()
         })
@@ -49,14 +48,14 @@ impl Session {
             }
         }
         if let Some((name, _)) = inside[start..].split_once('=') {
-            return self.levels_of(self.state.factors.get_index_of(name.trim()));
+            return self.levels_of(self.resolver.state.factors.get_index_of(name.trim()));
         }
         let levels = if inside.contains('=') {
             Vec::new()
         } else {
             self.levels_of(Some(position))
         };
-        let names = self.state.factors.keys().filter(|_| {
+        let names = self.resolver.state.factors.keys().filter(|_| {
             depth == 0
                 && (position == 0 || inside.contains('='))
                 && (levels.is_empty() || !word.is_empty())
@@ -69,8 +68,8 @@ impl Session {
     }
 
     fn terms(&self, partly_typed: bool) -> Vec<String> {
-        let state = &self.state;
-        let effects = self.schema().and_then(|schema| {
+        let state = &self.resolver.state;
+        let effects = self.resolver.schema().and_then(|schema| {
             model_effects(&schema, state.model.as_ref().map(|model| &model.1[..]))
         });
         let products = effects
@@ -99,7 +98,7 @@ impl Session {
                 self.subscripts(inside, word)
             };
         }
-        let state = &self.state;
+        let state = &self.resolver.state;
         let keys = |names: &mut dyn Iterator<Item = &String>| names.cloned().collect::<Vec<_>>();
         match if before.trim_end().ends_with("slope(") {
             "at"
@@ -134,7 +133,7 @@ impl Session {
                         .find_map(|name| state.factors.get_index_of(name)),
                 );
             }
-            _ if first == "drop" => return owned(self.droppable()),
+            _ if first == "drop" => return owned(self.resolver.droppable()),
             _ => {}
         }
         let (mut words, takes_name) = expected_next(before);

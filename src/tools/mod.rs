@@ -1,13 +1,12 @@
 //! Readers of a script that run nothing: `check`, `diff`, `fmt`, `init` and completion.
 
+mod check;
 mod complete;
 mod diff;
 mod init;
-mod meaning;
 
 pub use diff::{Change, Verdict, diff};
 pub use init::init;
-pub use meaning::Record;
 
 use crate::diagnostic::{Diagnostic, Source};
 

@@ -1,4 +1,5 @@
 //! The layout of every example and every error. To add a case, add a script.
+//! One whose name starts with `check-` is checked and not run.
 
 use std::collections::BTreeSet;
 use std::path::Path;
@@ -8,6 +9,18 @@ use crate::workflow::anv;
 
 fn assert_snapshot(kind: &str, script: &Path) -> String {
     let output = anv(script.parent().unwrap())
+        .arg(
+            if script
+                .file_name()
+                .unwrap()
+                .to_string_lossy()
+                .starts_with("check-")
+            {
+                "check"
+            } else {
+                "run"
+            },
+        )
         .arg(script.file_name().unwrap())
         .output()
         .unwrap();

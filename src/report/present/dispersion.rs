@@ -1,7 +1,7 @@
 //! Tests of several responses at once.
 
 use super::tables::test_cells;
-use super::{Block, Cell, defined, footer, remarked, row, square, table, text, whole};
+use super::{Block, Cell, defined, footer, remarked, row, square, table, text};
 use crate::report::format::number;
 use crate::results::{Criterion, JointTest, Table, Test};
 
@@ -31,9 +31,9 @@ fn each_response(result: &Table, tests: &[&JointTest]) -> [Block; 2] {
         rows.push(row([
             text(name),
             text(&error.source),
-            whole(error.df),
+            Cell::Df(error.df),
             defined(Cell::Number, ss),
-            defined(Cell::Number, ss.map(|ss| ss / error.df as f64)),
+            defined(Cell::Number, ss.map(|ss| ss / error.df)),
         ]));
     }
     [
@@ -47,7 +47,7 @@ fn compact(result: &Table, tests: &[&JointTest]) -> Vec<Block> {
         let others = [&test.pillai, &test.hotelling, &test.roy]
             .map(|criterion| defined(Cell::Probability, criterion.p));
         remarked(
-            [text(&test.source), whole(test.df)]
+            [text(&test.source), Cell::Df(test.df)]
                 .into_iter()
                 .chain(criterion_cells(&test.wilks))
                 .chain(others),
@@ -84,7 +84,7 @@ fn compact(result: &Table, tests: &[&JointTest]) -> Vec<Block> {
     vec![
         table(
             columns,
-            own.chain([footer([text("Residual"), whole(result.residual.df)])]),
+            own.chain([footer([text("Residual"), Cell::Df(result.residual.df)])]),
         ),
         Block::Note(note.into()),
     ]
@@ -110,7 +110,7 @@ fn detailed(result: &Table, test: &JointTest, digits: usize) -> Vec<Block> {
             .chain([text(nature)]))
     });
     let mut blocks = vec![table(
-        ["Statistic", "Outcome", "F", "df1", "df2", "p", "F is"],
+        ["Statistic", "Value", "F", "df1", "df2", "p", "F is"],
         criteria,
     )];
     blocks.extend(
@@ -126,7 +126,7 @@ fn detailed(result: &Table, test: &JointTest, digits: usize) -> Vec<Block> {
                 Cell::Whole(kept as f64),
                 Cell::Number(root),
                 Cell::Statistic(test.chi2),
-                whole(test.df),
+                Cell::Df(test.df),
                 Cell::Probability(test.p),
             ])
         });

@@ -1,10 +1,10 @@
 //! Estimates, means, effects, comparisons and missing plots.
 
 use super::{Block, Cell, Row, defined, footer, framed, grid, remarked, row, table, text, whole};
-use crate::analysis::rounded;
 use crate::diagnostic::words::grouped;
 use crate::report::format::number;
-use crate::results::{Comparisons, Estimate, Estimates, Group, Imputation, Levels};
+use crate::report::wording::rounded;
+use crate::results::{Comparisons, Estimate, Estimates, Imputation, LetterGroup, Levels};
 
 /// Past this many pairs, text shows only the ranked means.
 const MOST_PAIRS: usize = 60;
@@ -36,7 +36,7 @@ fn in_turn(responses: &[String], mut blocks: impl FnMut(&String) -> Vec<Block>) 
 }
 
 fn margin_heading(estimates: &Estimates) -> &'static str {
-    if estimates.are_slopes {
+    if estimates.slope.is_some() {
         "Slope"
     } else {
         "Mean"
@@ -63,7 +63,7 @@ fn estimate_row(leading: impl IntoIterator<Item = Cell>, own: &Estimate) -> Row 
     let values = [
         estimate,
         se,
-        own.df.map_or(Cell::Undefined, whole),
+        own.df.map_or(Cell::Undefined, Cell::Df),
         lower,
         upper,
         defined(Cell::Statistic, own.t),
@@ -131,7 +131,7 @@ pub fn estimates(estimates: &Estimates, tested: bool) -> Vec<Block> {
 }
 
 fn ranked(comparisons: &Comparisons, response: &String) -> Option<Block> {
-    let mut groups: Vec<&Group> = comparisons
+    let mut groups: Vec<&LetterGroup> = comparisons
         .groups
         .iter()
         .filter(|group| group.response == *response)
@@ -143,7 +143,7 @@ fn ranked(comparisons: &Comparisons, response: &String) -> Option<Block> {
             .to_vec(),
     ]
     .concat();
-    let same_family = |a: &&Group, b: &&Group| {
+    let same_family = |a: &&LetterGroup, b: &&LetterGroup| {
         a.levels
             .values()
             .take(comparisons.by)
@@ -152,7 +152,7 @@ fn ranked(comparisons: &Comparisons, response: &String) -> Option<Block> {
     groups
         .chunk_by_mut(same_family)
         .for_each(|family| family.sort_by_key(|group| group.rank));
-    let cells = |group: &&Group| {
+    let cells = |group: &&LetterGroup| {
         [
             whole(group.n),
             defined(Cell::Number, group.estimate),
@@ -228,7 +228,7 @@ pub fn comparisons(comparisons: &Comparisons, digits: usize) -> Vec<Block> {
         body,
         &letters
             .into_iter()
-            .chain(differences.notes.clone())
+            .chain(differences.notes.iter().map(ToString::to_string))
             .collect::<Vec<_>>(),
     )
 }
@@ -264,11 +264,9 @@ pub fn imputation(imputation: &Imputation) -> Vec<Block> {
                         defined(Cell::Probability, p),
                     ]
                 };
-                let cells = [text(&own.source), whole(own.df)].into_iter().chain(test(
-                    own.ss_augmented,
-                    own.f_augmented,
-                    own.p_augmented,
-                ));
+                let cells = [text(&own.source), Cell::Df(own.df)]
+                    .into_iter()
+                    .chain(test(own.ss_augmented, own.f_augmented, own.p_augmented));
                 remarked(
                     cells
                         .chain([Cell::Number(own.bias)])
@@ -281,7 +279,7 @@ pub fn imputation(imputation: &Imputation) -> Vec<Block> {
             let ss = defined(Cell::Number, residual.ss);
             footer([
                 text("Residual"),
-                whole(residual.df),
+                Cell::Df(residual.df),
                 ss.clone(),
                 Cell::Blank,
                 Cell::Blank,

@@ -3,7 +3,7 @@
 use super::{Block, Cell, defined, framed, remarked, row, table, text, whole};
 use crate::diagnostic::words::{count, grouped};
 use crate::results::figure::Layout;
-use crate::results::{Checks, Description, Diagnosis, Matrix, Picture, Plan, Ratio};
+use crate::results::{Checks, Description, Diagnosis, Matrix, Picture, Skeleton, VarianceRatio};
 
 const EMPTY: &str = ".";
 const ABSENT: &str = "x";
@@ -87,15 +87,16 @@ pub fn description(design: &Description) -> Vec<Block> {
         (least, most) if least == most => grouped(least),
         (least, most) => format!("{} to {}", grouped(least), grouped(most)),
     };
-    let cells = design
-        .cells
-        .as_u64()
-        .map_or_else(|| design.cells.to_string(), grouped);
+    let cells = if design.cells > 1e15 {
+        format!("{:e}", design.cells)
+    } else {
+        grouped(design.cells)
+    };
     let observations = count(design.observations as usize, "observation");
     let mut notes = vec![format!(
         "{observations} in {} of {cells} cells, with {each} in each. The layout is {}.",
         grouped(design.filled),
-        design.balance
+        format!("{:?}", design.balance).to_lowercase()
     )];
     notes.push(match design.connected {
         true => {
@@ -123,7 +124,8 @@ pub fn description(design: &Description) -> Vec<Block> {
                 )
             }),
     );
-    framed("Design", body, &[notes, design.notes.clone()].concat())
+    notes.extend(design.notes.iter().map(ToString::to_string));
+    framed("Design", body, &notes)
 }
 
 pub fn matrix(matrix: &Matrix) -> Vec<Block> {
@@ -157,11 +159,11 @@ pub fn matrix(matrix: &Matrix) -> Vec<Block> {
 }
 
 fn checks(checks: &Checks) -> Vec<Block> {
-    let ratio = |name: &str, ratio: &Ratio| {
+    let ratio = |name: &str, ratio: &VarianceRatio| {
         let cells = [
             defined(Cell::Statistic, ratio.f),
-            ratio.df1.map_or(Cell::Undefined, whole),
-            ratio.df2.map_or(Cell::Undefined, whole),
+            ratio.df1.map_or(Cell::Undefined, Cell::Df),
+            ratio.df2.map_or(Cell::Undefined, Cell::Df),
             defined(Cell::Probability, ratio.p),
         ];
         [
@@ -169,7 +171,7 @@ fn checks(checks: &Checks) -> Vec<Block> {
             ratio
                 .f
                 .map(|_| table(["F", "df1", "df2", "p"], [row(cells)])),
-            Some(Block::Note(ratio.meaning.clone())),
+            Some(Block::Note(ratio.meaning.to_string())),
         ]
     };
     let normal = &checks.shapiro_wilk;
@@ -218,7 +220,7 @@ fn checks(checks: &Checks) -> Vec<Block> {
                     [row([Cell::Share(w), defined(Cell::Probability, normal.p)])],
                 )
             }),
-            Some(Block::Note(normal.meaning.clone())),
+            Some(Block::Note(normal.meaning.to_string())),
         ]),
         checks
             .non_additivity
@@ -227,13 +229,13 @@ fn checks(checks: &Checks) -> Vec<Block> {
         Some([
             Some(Block::Subheading("Largest studentized residuals".into())),
             outliers,
-            Some(Block::Note(checks.outliers_meaning.clone())),
+            Some(Block::Note(checks.outliers_meaning.to_string())),
         ]),
     ];
     framed(
         &format!("Checks of the model for {}", checks.response),
         parts.into_iter().flatten().flatten().flatten(),
-        &[],
+        &[] as &[String],
     )
 }
 
@@ -242,6 +244,12 @@ pub fn diagnosis(diagnosis: &Diagnosis) -> Vec<Block> {
         .into_iter()
         .chain(&diagnosis.others)
         .flat_map(checks)
+        .chain(
+            diagnosis
+                .notes
+                .iter()
+                .map(|note| Block::Note(note.to_string())),
+        )
         .collect()
 }
 
@@ -252,21 +260,21 @@ pub fn picture(picture: &Picture) -> Vec<Block> {
             figure: figure.clone(),
             saved: picture.file.clone(),
         }),
-        &[],
+        &picture.notes,
     )
 }
 
-pub fn plan(plan: &Plan) -> Vec<Block> {
-    let with_error = plan.rows.iter().any(|own| own.error_df.is_some());
-    let rows = plan.rows.iter().map(|own| {
+pub fn skeleton(skeleton: &Skeleton) -> Vec<Block> {
+    let with_error = skeleton.rows.iter().any(|own| own.error_df.is_some());
+    let rows = skeleton.rows.iter().map(|own| {
         remarked(
-            [text(&own.source), whole(own.df)]
+            [text(&own.source), Cell::Df(own.df)]
                 .into_iter()
-                .chain(own.error_df.map(whole)),
+                .chain(own.error_df.map(Cell::Df)),
             own.remarks.clone(),
         )
     });
-    let body = (!plan.rows.is_empty()).then(|| {
+    let body = (!skeleton.rows.is_empty()).then(|| {
         table(
             ["Source", "df"]
                 .into_iter()
@@ -274,5 +282,5 @@ pub fn plan(plan: &Plan) -> Vec<Block> {
             rows,
         )
     });
-    framed(&plan.title, body, &plan.notes)
+    framed(&skeleton.title, body, &skeleton.notes)
 }

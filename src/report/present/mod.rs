@@ -29,7 +29,7 @@ pub fn blocks(value: &Outcome, digits: usize) -> Vec<Block> {
                 if expectation.passed { "ok" } else { "FAILED" }
             ))]
         }
-        Outcome::Check(plan) => inspection::plan(plan),
+        Outcome::Check(skeleton) => inspection::skeleton(skeleton),
         Outcome::Error => Vec::new(),
     }
 }
@@ -55,10 +55,13 @@ fn row(cells: impl IntoIterator<Item = Cell>) -> Row {
 
 fn remarked(
     cells: impl IntoIterator<Item = Cell>,
-    remarks: impl IntoIterator<Item = String>,
+    remarks: impl IntoIterator<Item = impl ToString>,
 ) -> Row {
     Row {
-        remarks: remarks.into_iter().collect(),
+        remarks: remarks
+            .into_iter()
+            .map(|remark| remark.to_string())
+            .collect(),
         ..row(cells)
     }
 }
@@ -97,11 +100,15 @@ fn table<T: ToString>(
 }
 
 /// A heading, a body and notes.
-fn framed(heading: &str, body: impl IntoIterator<Item = Block>, notes: &[String]) -> Vec<Block> {
-    [Block::Heading(heading.to_owned())]
+fn framed(
+    heading: impl ToString,
+    body: impl IntoIterator<Item = Block>,
+    notes: &[impl ToString],
+) -> Vec<Block> {
+    [Block::Heading(heading.to_string())]
         .into_iter()
         .chain(body)
-        .chain(notes.iter().cloned().map(Block::Note))
+        .chain(notes.iter().map(|note| Block::Note(note.to_string())))
         .collect()
 }
 

@@ -1,30 +1,28 @@
 //! Tests, analyses of variance, explanations and reductions.
 
-use super::{
-    Block, Cell, Row, defined, dispersion, footer, framed, remarked, row, square, text, whole,
-};
+use super::{Block, Cell, Row, defined, dispersion, footer, framed, remarked, row, square, text};
 use crate::report::format::number;
-use crate::results::{Explanation, FTest, Reduction, Spread, Table, Test};
+use crate::results::{Explanation, FTest, Reduction, Table, Test, Variation};
 
 pub fn test_cells(test: &FTest) -> [Cell; 5] {
     [
-        whole(test.df),
-        Cell::Number(test.ss),
+        Cell::Df(test.df),
+        defined(Cell::Number, test.ss),
         defined(Cell::Number, test.ms),
         defined(Cell::Statistic, test.f),
         defined(Cell::Probability, test.p),
     ]
 }
 
-fn spread_row(source: &str, spread: &Spread, with_mean: bool) -> Row {
+fn variation_row(source: &str, variation: &Variation, with_mean: bool) -> Row {
     footer(
         [
             text(source),
-            whole(spread.df),
-            defined(Cell::Number, spread.ss),
+            Cell::Df(variation.df),
+            defined(Cell::Number, variation.ss),
         ]
         .into_iter()
-        .chain(with_mean.then(|| defined(Cell::Number, spread.ms))),
+        .chain(with_mean.then(|| defined(Cell::Number, variation.ms))),
     )
 }
 
@@ -43,12 +41,12 @@ fn single(table: &Table, is_anova: bool, digits: usize) -> Vec<Block> {
         }
     }
     match table.error.as_ref().filter(|_| !is_anova) {
-        Some(error) => rows.push(spread_row(
+        Some(error) => rows.push(variation_row(
             &format!("{} (error)", error.source),
             error,
             true,
         )),
-        None => rows.push(spread_row("Residual", &table.residual, true)),
+        None => rows.push(variation_row("Residual", &table.residual, true)),
     }
     if let Some(lack) = &table.lack_of_fit {
         rows.push(footer(
@@ -56,9 +54,9 @@ fn single(table: &Table, is_anova: bool, digits: usize) -> Vec<Block> {
                 .into_iter()
                 .chain(test_cells(&lack.test)),
         ));
-        rows.push(spread_row("Pure error", &lack.pure_error, true));
+        rows.push(variation_row("Pure error", &lack.pure_error, true));
     }
-    rows.extend(is_anova.then(|| spread_row("Total", &table.total, false)));
+    rows.extend(is_anova.then(|| variation_row("Total", &table.total, false)));
     let mut blocks = vec![super::table(
         ["Source", "df", "SS", "MS", "F", "p"]
             .into_iter()
@@ -135,7 +133,11 @@ pub fn explanation(explanation: &Explanation) -> Vec<Block> {
             .iter()
             .map(|meaning| format!("In words: {meaning}."))
             .chain(counts)
-            .chain(row.remarks.iter().map(|remark| sentence(remark)));
+            .chain(
+                row.remarks
+                    .iter()
+                    .map(|remark| sentence(&remark.to_string())),
+            );
         body.extend(
             Some(words.collect::<Vec<_>>().join(" "))
                 .filter(|words| !words.is_empty())
@@ -152,7 +154,7 @@ pub fn reduction(reduction: &Reduction) -> Vec<Block> {
         None => super::table(
             ["df", "SS"],
             [row([
-                whole(reduction.df),
+                Cell::Df(reduction.df),
                 defined(Cell::Number, reduction.ss),
             ])],
         ),

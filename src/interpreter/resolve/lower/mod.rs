@@ -1,0 +1,11 @@
+//! Names and expressions to terms, cells and linear functions.
+
+mod functions;
+mod restrictions;
+mod subscripts;
+mod terms;
+
+pub use functions::Lowering;
+pub use restrictions::{Lowered, constrained};
+pub use subscripts::{labels, level, selection};
+pub use terms::{effect, model_effects, unknown_factor};

@@ -1,0 +1,142 @@
+//! The terms of `means` and `compare`, with `by`, `vs` and `adjust`.
+
+use super::lower::{effect, level};
+use super::modifiers::Options;
+use crate::analysis::compare::Comparison;
+use crate::data::Label;
+use crate::design::{Design, Effect, set_of};
+use crate::diagnostic::words::{count, list};
+use crate::diagnostic::{Code, Diagnostic, Result};
+use crate::interpreter::plan::Means;
+use crate::results::facts::Adjustment;
+use crate::syntax::tree;
+
+/// The term after `by`, which must leave something of the main term to vary.
+pub fn by_effect(design: &Design, own: &Effect, options: &Options) -> Result<Option<Effect>> {
+    let Some(term) = options.by else {
+        return Ok(None);
+    };
+    let by = effect(design, term)?;
+    let fault = |message: String| Err(Diagnostic::new(Code::Invalid, message).at(&term.span));
+
+    if let Some(covariate) = by.term.covariate {
+        return fault(format!(
+            "`by` takes factors, and {0} is a covariate; to choose its value, write: at {0} = 10",
+            design.covariates[covariate]
+        ));
+    }
+    if design.leaves(own.term.factors) & by.term.factors != 0 {
+        return fault(format!(
+            "{} does not vary within a level of {}",
+            own.name, by.name
+        ));
+    }
+    Ok(Some(by))
+}
+
+pub fn means(design: &Design, term: &tree::Term, options: &Options) -> Result<Means> {
+    let effect = effect(design, term)?;
+    let by = by_effect(design, &effect, options)?
+        .map(|by| by.order)
+        .unwrap_or_default();
+
+    let own = effect.order.iter().filter(|factor| !by.contains(factor));
+    Ok(Means {
+        order: by.iter().chain(own).copied().collect(),
+        effect,
+    })
+}
+
+pub fn comparison(design: &Design, term: &tree::Term, options: &Options) -> Result<Comparison> {
+    let effect = effect(design, term)?;
+    let by = by_effect(design, &effect, options)?;
+    if effect.order.is_empty() {
+        return Err(Diagnostic::new(
+            Code::Invalid,
+            format!("{} has no levels to compare", effect.name),
+        )
+        .at(&term.span)
+        .with_help(format!("for its slope:\nestimate slope({})", effect.name)));
+    }
+
+    let usual = if options.versus.is_some() {
+        Adjustment::Dunnett
+    } else {
+        Adjustment::Tukey
+    };
+    let mut comparison = Comparison {
+        effect,
+        by,
+        control: None,
+        adjustment: options.adjustment.unwrap_or(usual),
+    };
+    let compared = comparison.compared();
+
+    if let Some((words, span)) = options.versus {
+        comparison.control =
+            Some(control(design, &compared, words).map_err(|error| error.at(span))?);
+    } else if comparison.adjustment == Adjustment::Dunnett {
+        return Err(Diagnostic::new(
+            Code::Invalid,
+            "Dunnett's method compares each level with a control",
+        )
+        .with_help(format!(
+            "name the control, as in: vs {}",
+            design.labels[compared[0]][0].written()
+        )));
+    }
+    Ok(comparison)
+}
+
+/// The control's levels. A nested level with a label of its own needs no parents.
+fn control(design: &Design, compared: &[usize], words: &[tree::Word]) -> Result<Vec<u32>> {
+    let all = set_of(compared.iter().copied());
+    let leaves: Vec<usize> = compared
+        .iter()
+        .copied()
+        .filter(|&factor| design.leaves(all) >> factor & 1 == 1)
+        .collect();
+    let named = if words.len() == leaves.len() {
+        &leaves
+    } else {
+        compared
+    };
+
+    let miscounted = || {
+        let names = compared
+            .iter()
+            .map(|&factor| design.factors[factor].as_str());
+        Diagnostic::new(
+            Code::Subscript,
+            format!("the control needs {}", count(compared.len(), "label")),
+        )
+        .with_help(format!(
+            "give its levels of {}, in square brackets",
+            list(names, 8)
+        ))
+    };
+    if words.len() != named.len() {
+        return Err(miscounted());
+    }
+
+    let levels = named
+        .iter()
+        .zip(words)
+        .map(|(&factor, word)| level(design, factor, &Label::new(&word.text), &word.span))
+        .collect::<Result<Vec<_>>>()?;
+    let mut cells = design.combinations(compared)?;
+    cells.retain(|cell| {
+        named
+            .iter()
+            .zip(&levels)
+            .all(|(&factor, &level)| cell[factor] == level)
+    });
+    match cells.len() {
+        0 => Err(
+            Diagnostic::new(Code::AbsentCell, "this control does not exist")
+                .with_help("choose a combination that is not absent"),
+        ),
+        1 => Ok(cells.swap_remove(0)),
+        _ => Err(miscounted()),
+    }
+}

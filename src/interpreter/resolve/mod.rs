@@ -1,0 +1,23 @@
+//! Lowers the tree to a plan: names to factors, levels and terms, and equations to W, G and H.
+//!
+//! It reads the data, which gives the levels and the filled cells, but fits nothing.
+
+mod command;
+mod data_request;
+mod declare;
+mod describe;
+mod include;
+mod load;
+pub(crate) mod lower;
+mod margins;
+pub(crate) mod modifiers;
+mod question;
+mod resolver;
+mod restrictions;
+pub(crate) mod state;
+mod targets;
+mod views;
+
+pub use include::prose_of_statements;
+pub use resolver::{Cells, Resolver};
+pub use restrictions::DeclaredRestriction;

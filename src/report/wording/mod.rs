@@ -1,0 +1,14 @@
+//! The sentences for the facts in `results::facts`.
+//!
+//! Each fact gets its words as an implementation of `Display`, and each warning becomes a
+//! `Diagnostic`. In a note, a pair of backticks marks a piece of script.
+
+mod causes;
+mod choices;
+mod findings;
+mod notes;
+mod remarks;
+mod titles;
+mod warnings;
+
+pub use choices::{adjustment_phrase, rounded};
