@@ -3,30 +3,30 @@
 //! The table is read with points. If a number such as `13,75` rules them out, it is read again with
 //! commas. A number such as `1,234` rules out neither, and is an error unless others decide.
 
-use super::number::Mark;
-use super::pass::Log;
-use super::scan::{AMPLE_PROOFS, Evidence};
+use super::number::DecimalMark;
+use super::pass::PassLog;
+use super::scan::{AMPLE_PROOFS, MarkEvidence};
 use super::table::{Fault, Separator, shown};
 use crate::diagnostic::Result;
 
 /// Runs `attempt` under the mark that is named, or else under the one that fits.
 pub fn settle<T>(
-    named: Option<Mark>,
-    attempt: impl Fn(Mark) -> (Result<T>, Log),
-) -> Result<(T, Log)> {
-    let (outcome, log) = match attempt(named.unwrap_or(Mark::Point)) {
+    named: Option<DecimalMark>,
+    attempt: impl Fn(DecimalMark) -> (Result<T>, PassLog),
+) -> Result<(T, PassLog)> {
+    let (outcome, log) = match attempt(named.unwrap_or(DecimalMark::Point)) {
         (outcome, log) if named.is_some() => return Ok((outcome?, log)),
         (
             Err(points),
-            Log {
+            PassLog {
                 wrong_mark: Some(stop),
                 ..
             },
-        ) => match attempt(Mark::Comma) {
+        ) => match attempt(DecimalMark::Comma) {
             // The mark that got further is the table's own.
             (
                 Err(commas),
-                Log {
+                PassLog {
                     wrong_mark: Some(other),
                     ..
                 },
@@ -42,8 +42,8 @@ pub fn settle<T>(
             }
             commas => commas,
         },
-        (Ok(_), log) if log.comma_labels && !is_proven(&log) && log.doubts.is_empty() => {
-            attempt(Mark::Comma)
+        (Ok(_), log) if log.comma_labels && !is_proven(&log) && log.ambiguous.is_empty() => {
+            attempt(DecimalMark::Comma)
         }
         points => points,
     };
@@ -52,17 +52,17 @@ pub fn settle<T>(
     Ok((result, log))
 }
 
-fn is_proven(log: &Log) -> bool {
+fn is_proven(log: &PassLog) -> bool {
     log.evidence.values().any(|evidence| evidence.proofs > 0)
 }
 
-fn check_doubts(log: &Log) -> Result<()> {
+fn check_doubts(log: &PassLog) -> Result<()> {
     let proven = is_proven(log);
     let unsettled = log
-        .doubts
+        .ambiguous
         .iter()
         .filter(|((column, grouped), ((table, _), _))| {
-            let Evidence {
+            let MarkEvidence {
                 proofs,
                 thousands,
                 hundreds,
@@ -84,15 +84,15 @@ fn check_doubts(log: &Log) -> Result<()> {
         return Ok(());
     };
     let written = if doubt.text.contains(',') {
-        Mark::Comma
+        DecimalMark::Comma
     } else {
-        Mark::Point
+        DecimalMark::Point
     };
     let (fraction, thousands) = (
         doubt.text.replace(',', "."),
         doubt.text.replace([',', '.'], ""),
     );
-    let choice = |value: &str, mark: Mark| {
+    let choice = |value: &str, mark: DecimalMark| {
         format!(
             "if it is {value}, add to `data`:\ndecimal \"{}\"",
             mark.symbol()

@@ -36,7 +36,7 @@ impl Operator {
 /// A function of one value.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum ElementaryFunction {
-    Log,
+    PassLog,
     Log10,
     Sqrt,
     Exp,
@@ -47,7 +47,7 @@ pub enum ElementaryFunction {
 
 impl ElementaryFunction {
     pub const NAMED: [(&str, Self); 7] = [
-        ("log", Self::Log),
+        ("log", Self::PassLog),
         ("log10", Self::Log10),
         ("sqrt", Self::Sqrt),
         ("exp", Self::Exp),
@@ -82,7 +82,7 @@ impl Formula {
     /// Its value where `column` holds `value`. The error is a clause that says why there is none,
     /// such as "log needs a value above 0, but is given -1".
     pub fn evaluate_at(&self, column: &str, value: DoubleDouble) -> Outcome {
-        let program = Program::new(self, &mut |name| match name == column {
+        let program = CompiledFormula::new(self, &mut |name| match name == column {
             true => Ok(0),
             false => Err(format!("it also needs the column `{name}`")),
         })?;
@@ -92,17 +92,17 @@ impl Formula {
 
 /// A formula whose columns have become indices of operands.
 #[derive(Clone)]
-pub enum Program {
+pub enum CompiledFormula {
     Operand(usize),
     Number(DoubleDouble),
-    Chain(Box<Program>, Vec<(Operator, Program)>),
-    Call(ElementaryFunction, Box<Program>),
+    Chain(Box<CompiledFormula>, Vec<(Operator, CompiledFormula)>),
+    Call(ElementaryFunction, Box<CompiledFormula>),
 }
 
 /// A value, or the reason that there is none.
 type Outcome = Result<DoubleDouble, String>;
 
-impl Program {
+impl CompiledFormula {
     pub fn new<E>(
         formula: &Formula,
         operand: &mut dyn FnMut(&str) -> Result<usize, E>,
@@ -193,7 +193,7 @@ fn call(function: ElementaryFunction, argument: DoubleDouble) -> Outcome {
     // Near 1 the low part holds most of a logarithm's digits.
     let log = || x.ln() + argument.low / x;
     let (value, domain) = match function {
-        ElementaryFunction::Log => (log(), "above 0"),
+        ElementaryFunction::PassLog => (log(), "above 0"),
         ElementaryFunction::Log10 => (
             x.log10() + argument.low / x / std::f64::consts::LN_10,
             "above 0",

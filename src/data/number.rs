@@ -5,12 +5,12 @@ use crate::math::double_double::DoubleDouble;
 /// The character between a number's whole part and its fraction.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[repr(u8)]
-pub enum Mark {
+pub enum DecimalMark {
     Point = b'.',
     Comma = b',',
 }
 
-impl Mark {
+impl DecimalMark {
     pub fn other(self) -> Self {
         match self {
             Self::Point => Self::Comma,
@@ -41,7 +41,7 @@ const EXACT_WHOLE: u64 = 1 << 53;
 
 /// A number of at most 19 digits with no exponent or grouping, which is nearly every number in data.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct Short {
+pub struct ShortDecimal {
     negative: bool,
     digits: u64,
     /// The count of digits before the mark.
@@ -50,9 +50,9 @@ pub struct Short {
     pub fraction: u8,
 }
 
-impl Short {
+impl ShortDecimal {
     #[inline(always)]
-    pub fn parse(text: &[u8], mark: Mark) -> Option<Self> {
+    pub fn parse(text: &[u8], mark: DecimalMark) -> Option<Self> {
         let negative = *text.first()? == b'-';
         let text = &text[usize::from(negative)..];
         let (mut digits, mut whole) = (0_u64, text.len());
@@ -77,7 +77,7 @@ impl Short {
     /// As `parse` of the first `len` bytes. Up to eight are taken as one word, with no branch on
     /// where the mark stands.
     #[inline(always)]
-    pub fn parse_start(text: &[u8], len: usize, mark: Mark) -> Option<Self> {
+    pub fn parse_start(text: &[u8], len: usize, mark: DecimalMark) -> Option<Self> {
         const ONES: u64 = u64::MAX / 255;
         let (Some(&bytes), 1..=8) = (text.first_chunk(), len) else {
             return Self::parse(&text[..len], mark);
@@ -267,7 +267,7 @@ pub fn parse_unbounded(text: &str) -> Option<DoubleDouble> {
 
 /// A number written with this decimal mark, and perhaps with grouped digits or a typographic
 /// minus, as a plain literal: `−1.234,5` gives `-1234.5`.
-pub fn plain_spelling(text: &str, mark: Mark) -> Option<String> {
+pub fn plain_spelling(text: &str, mark: DecimalMark) -> Option<String> {
     let text = text.replace(['\u{2212}', '\u{2013}'], "-");
     let (sign, unsigned) = text.split_at(usize::from(text.starts_with(['-', '+'])));
     let (mantissa, exponent) =
@@ -285,7 +285,7 @@ pub fn plain_spelling(text: &str, mark: Mark) -> Option<String> {
 }
 
 /// Groups of three digits, or the Indian `12,34,567`.
-fn is_grouped(whole: &str, gap: char, mark: Mark) -> bool {
+fn is_grouped(whole: &str, gap: char, mark: DecimalMark) -> bool {
     let is_gap = gap == mark.other().symbol() || " '’\u{a0}\u{202f}\u{2009}".contains(gap);
     let sizes: Vec<usize> = whole.split(gap).map(str::len).collect();
     let [first, middle @ .., 3] = sizes.as_slice() else {
@@ -309,7 +309,8 @@ mod tests {
                 .collect();
             text.insert(random.usize(..=text.len()), '.');
             text.insert_str(0, if random.bool() { "-" } else { "" });
-            let short = Short::parse(text.as_bytes(), Mark::Point).map(Short::value);
+            let short =
+                ShortDecimal::parse(text.as_bytes(), DecimalMark::Point).map(ShortDecimal::value);
             assert_eq!(short, parse_number(&format!("{text}000e0")), "{text}");
         }
     }
@@ -329,14 +330,14 @@ mod tests {
             let (len, mark) = (
                 random.usize(..=10),
                 if random.bool() {
-                    Mark::Point
+                    DecimalMark::Point
                 } else {
-                    Mark::Comma
+                    DecimalMark::Comma
                 },
             );
             assert_eq!(
-                Short::parse_start(&text, len, mark),
-                Short::parse(&text[..len], mark),
+                ShortDecimal::parse_start(&text, len, mark),
+                ShortDecimal::parse(&text[..len], mark),
                 "{text:?} {len}"
             );
         }

@@ -3,10 +3,13 @@
 use std::collections::BTreeMap;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
-use super::number::Mark;
+use super::number::DecimalMark;
 use super::plan::{Plan, needs};
-use super::scan::{Dictionary, Doubt, Dropped, Evidence, Notes, Scanner, Shared, Sightings};
-use super::table::{Fault, Opener, Pace, Place, Separator, Settings, Table, parts};
+use super::scan::{
+    AmbiguousNumber, ChunkNotes, Dropped, LabelSearches, LevelDictionary, MarkEvidence, PassState,
+    Scanner,
+};
+use super::table::{Chunking, Fault, Place, Separator, Settings, Table, TableOpener, parts};
 use super::{Files, Input, Origin, Request};
 use crate::diagnostic::limits::LEVELS;
 use crate::diagnostic::{Result, Watch};
@@ -26,23 +29,23 @@ pub struct Pass<'a> {
     request: &'a Request,
     files: &'a dyn Files,
     settings: &'a Settings,
-    pace: Pace,
-    pub shared: Shared,
-    pub log: Log,
+    chunking: Chunking,
+    pub shared: PassState,
+    pub log: PassLog,
 }
 
 /// The notes of all the chunks so far.
 #[derive(Default)]
-pub struct Log {
+pub struct PassLog {
     pub inputs: Vec<Input>,
     /// The tables that are not blank, each with its separator.
     pub tables: Vec<(Place, Separator)>,
     pub rows: u64,
     pub selected: u64,
     /// By column; the doubts have moved to `doubts`.
-    pub evidence: BTreeMap<String, Evidence>,
+    pub evidence: BTreeMap<String, MarkEvidence>,
     /// By column and by whether it was taken for thousands, the first doubtful number.
-    pub doubts: BTreeMap<(String, bool), (Position, Doubt)>,
+    pub ambiguous: BTreeMap<(String, bool), (Position, AmbiguousNumber)>,
     pub dropped: Dropped,
     pub lacks_spread: bool,
     pub lacks_response: bool,
@@ -58,27 +61,27 @@ impl<'a> Pass<'a> {
         request: &'a Request,
         files: &'a dyn Files,
         settings: &'a Settings,
-        pace: Pace,
-        mark: Mark,
+        chunking: Chunking,
+        mark: DecimalMark,
     ) -> Self {
         let dictionaries = request
             .factors
             .iter()
-            .map(|factor| Dictionary::new(factor, mark))
+            .map(|factor| LevelDictionary::new(factor, mark))
             .collect();
-        let shared = Shared {
+        let shared = PassState {
             mark,
             may_pool: true,
             dictionaries,
-            sightings: Sightings::default(),
+            searches: LabelSearches::default(),
         };
         Self {
             request,
             files,
             settings,
-            pace,
+            chunking,
             shared,
-            log: Log::default(),
+            log: PassLog::default(),
         }
     }
 
@@ -90,7 +93,7 @@ impl<'a> Pass<'a> {
         mut take: impl FnMut(T, Start) -> Result<()>,
     ) -> Result<()> {
         let (progress, needs, watch) = (AtomicU64::new(0), needs(self.request), Watch::current());
-        let opener = Opener {
+        let opener = TableOpener {
             files: self.files,
             settings: self.settings,
             needs: &needs,
@@ -134,7 +137,7 @@ impl<'a> Pass<'a> {
                 .shared
                 .dictionaries
                 .iter()
-                .any(Dictionary::has_decimal_commas);
+                .any(LevelDictionary::has_decimal_commas);
         done
     }
 
@@ -157,7 +160,7 @@ impl<'a> Pass<'a> {
             let mut scanner = Scanner::new(plan, shared);
             move |text: &[u8]| scanner.scan(text).map(|notes| (notes, digest(&scanner)))
         };
-        body.work(self.pace, new_worker, |outcome| {
+        body.work(self.chunking, new_worker, |outcome| {
             let outcome = outcome.map_err(|broken| broken.report(&place, line))?;
             let (notes, result) = outcome.map_err(|(fault, within): (Fault, u64)| {
                 log.wrong_mark = fault.is_of_mark().then_some((table, line + within));
@@ -181,18 +184,18 @@ impl<'a> Pass<'a> {
     }
 }
 
-impl Log {
+impl PassLog {
     /// Returns the chunk's count of lines.
-    fn absorb(&mut self, notes: Notes, (table, line): Position) -> u64 {
+    fn absorb(&mut self, notes: ChunkNotes, (table, line): Position) -> u64 {
         self.rows += notes.rows;
         self.selected += notes.selected;
         self.lacks_spread |= notes.lacks_spread;
         self.dropped
             .absorb(notes.dropped, |within| (table, line + within));
         for (column, more) in notes.evidence {
-            for (doubt, grouped) in more.doubts.into_iter().zip([false, true]) {
+            for (doubt, grouped) in more.ambiguous.into_iter().zip([false, true]) {
                 if let Some(doubt) = doubt {
-                    self.doubts
+                    self.ambiguous
                         .entry((column.clone(), grouped))
                         .or_insert(((table, line + doubt.line), doubt));
                 }

@@ -7,9 +7,9 @@ use std::sync::atomic::AtomicU64;
 
 use foldhash::HashSet;
 
-use super::number::{Mark, Short, plain_spelling};
+use super::number::{DecimalMark, ShortDecimal, plain_spelling};
 use super::scan::{is_missing_label, is_missing_number, label_in};
-use super::table::{Field, Opener, Pace, Records, Settings, Table, parts};
+use super::table::{Chunking, Field, Records, Settings, Table, TableOpener, parts};
 use super::{Files, Label};
 use crate::diagnostic::{Code, Diagnostic, Result, checkpoint};
 
@@ -86,7 +86,7 @@ impl Sample {
 /// Describes each column of a file, or of the part files that a path stands for.
 pub fn preview(path: &Path, shown: &str, files: &dyn Files) -> Result<Preview> {
     let (parts, progress) = (parts(path, shown, files)?, AtomicU64::new(0));
-    let plain = Opener {
+    let plain = TableOpener {
         files,
         settings: &Settings::default(),
         needs: &[],
@@ -97,7 +97,7 @@ pub fn preview(path: &Path, shown: &str, files: &dyn Files) -> Result<Preview> {
         .map(|part| plain.likeliest_sheet(part))
         .transpose()?
         .flatten();
-    let opener = Opener {
+    let opener = TableOpener {
         settings: &Settings {
             sheet: sheet.clone(),
             ..Settings::default()
@@ -117,7 +117,11 @@ pub fn preview(path: &Path, shown: &str, files: &dyn Files) -> Result<Preview> {
         );
     }
     let commas = surveys.iter().any(|survey| survey.unlike == [true, false]);
-    let mark = if commas { Mark::Comma } else { Mark::Point };
+    let mark = if commas {
+        DecimalMark::Comma
+    } else {
+        DecimalMark::Point
+    };
     Ok(Preview {
         columns: surveys
             .into_iter()
@@ -149,7 +153,7 @@ fn survey(
     let columns: Vec<usize> = header.named().map(|(column, _)| column).collect();
     let (mut buffer, mut records, mut rows, mut line) =
         (Vec::new(), Records::default(), 0, header.body.1 + 1);
-    while let Some(text) = body.next(&mut buffer, Pace::default().chunk_bytes) {
+    while let Some(text) = body.next(&mut buffer, Chunking::default().chunk_bytes) {
         checkpoint()?;
         let text = text.map_err(|broken| broken.report(&place, line))?;
         records.split(text, header.separator);
@@ -178,9 +182,13 @@ impl Survey {
             return;
         }
         self.present += 1;
-        for (unlike, mark) in self.unlike.iter_mut().zip([Mark::Point, Mark::Comma]) {
+        for (unlike, mark) in self
+            .unlike
+            .iter_mut()
+            .zip([DecimalMark::Point, DecimalMark::Comma])
+        {
             let is_number = || {
-                Short::parse(text.as_bytes(), mark).is_some()
+                ShortDecimal::parse(text.as_bytes(), mark).is_some()
                     || plain_spelling(&text, mark).is_some()
             };
             *unlike = *unlike || !(is_number() || is_missing_number(&text));
@@ -190,7 +198,7 @@ impl Survey {
         }
     }
 
-    fn column(self, mark: Mark) -> PreviewColumn {
+    fn column(self, mark: DecimalMark) -> PreviewColumn {
         let texts: BTreeSet<String> = self.texts.into_iter().collect();
         let mut labels: Vec<Label> = texts.iter().map(|text| label_in(text, mark)).collect();
         labels.sort_by_cached_key(Label::sort_key);

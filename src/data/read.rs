@@ -4,27 +4,31 @@ use std::sync::Arc;
 
 use super::cells::{Cells, Tally};
 use super::limits::{LOST_PLOTS, MAGNITUDE};
-use super::number::Mark;
-use super::pass::{Log, Pass};
-use super::scan::{Found, Shared, Sighting};
-use super::table::{Pace, Settings};
+use super::number::DecimalMark;
+use super::pass::{Pass, PassLog};
+use super::scan::{FoundLevels, LabelSearch, PassState};
+use super::table::{Chunking, Settings};
 use super::{Files, Label, LostPlot, Origin, Request, Summary, decimal, warnings};
 use crate::diagnostic::words::count;
 use crate::diagnostic::{Code, Diagnostic, Result};
 
 /// Reads the data and summarises each filled cell. There is at least one.
 pub fn read(request: &Request, files: &dyn Files) -> Result<Summary> {
-    read_at(request, files, Pace::default())
+    read_in_chunks(request, files, Chunking::default())
 }
 
-pub(super) fn read_at(request: &Request, files: &dyn Files, pace: Pace) -> Result<Summary> {
+pub(super) fn read_in_chunks(
+    request: &Request,
+    files: &dyn Files,
+    chunking: Chunking,
+) -> Result<Summary> {
     let settings = Settings::new(&request.options)?;
     let ((cells, shared), log) = decimal::settle(settings.mark, |mark| {
         let mut tally = Tally::new(Cells::new(
             request.factors.len(),
             request.variables().count(),
         ));
-        let mut pass = Pass::new(request, files, &settings, pace, mark);
+        let mut pass = Pass::new(request, files, &settings, chunking, mark);
         let done = pass.run(
             |scanner| scanner.batch.cells.pooled(),
             |cells, _| tally.add(&cells),
@@ -34,19 +38,24 @@ pub(super) fn read_at(request: &Request, files: &dyn Files, pace: Pace) -> Resul
     summarise(request, cells, shared, log)
 }
 
-fn summarise(request: &Request, mut cells: Cells, shared: Shared, log: Log) -> Result<Summary> {
-    let sightings = shared.sightings.take();
+fn summarise(
+    request: &Request,
+    mut cells: Cells,
+    shared: PassState,
+    log: PassLog,
+) -> Result<Summary> {
+    let searches = shared.searches.take();
     if cells.len() == 0 {
-        return Err(no_rows(request, &log, &sightings));
+        return Err(no_rows(request, &log, &searches));
     }
-    let found: Vec<Found> = shared
+    let found: Vec<FoundLevels> = shared
         .dictionaries
         .into_iter()
         .map(|dictionary| dictionary.into_found())
         .collect();
     let lost = lost_plots(request, &log, &found);
     let mut warnings: Vec<Diagnostic> = warnings::rows_dropped(request, &log).into_iter().collect();
-    warnings.extend(sightings.iter().filter_map(warnings::unmatched));
+    warnings.extend(searches.iter().filter_map(warnings::unmatched));
     let observations = cells.counts.iter().sum();
     let mut labels = Vec::new();
     for (at, (factor, found)) in request.factors.iter().zip(found).enumerate() {
@@ -99,7 +108,7 @@ fn summarise(request: &Request, mut cells: Cells, shared: Shared, log: Log) -> R
         notes: Vec::new(),
         variable_labels: log.variable_labels,
         lacks_response: log.lacks_response,
-        decimal_comma: shared.mark == Mark::Comma,
+        decimal_comma: shared.mark == DecimalMark::Comma,
     })
 }
 
@@ -130,7 +139,7 @@ fn put_in_order(
     levels.into_iter().map(|(_, label)| label).collect()
 }
 
-fn lost_plots(request: &Request, log: &Log, found: &[Found]) -> Vec<LostPlot> {
+fn lost_plots(request: &Request, log: &PassLog, found: &[FoundLevels]) -> Vec<LostPlot> {
     let label = |(factor, &level): (usize, &u32)| {
         request.factors[factor]
             .levels
@@ -174,7 +183,7 @@ fn check_magnitudes(request: &Request, cells: &Cells) -> Result<()> {
     Ok(())
 }
 
-fn no_rows(request: &Request, log: &Log, sightings: &[Sighting]) -> Diagnostic {
+fn no_rows(request: &Request, log: &PassLog, searches: &[LabelSearch]) -> Diagnostic {
     let name = match (&log.tables[..], &request.origin) {
         ([(place, _)], _) => place.name(),
         (_, Origin::File { shown, .. }) if shown == "-" => "standard input".to_owned(),
@@ -189,7 +198,7 @@ fn no_rows(request: &Request, log: &Log, sightings: &[Sighting]) -> Diagnostic {
         error(format!("{name} has a header but no rows"))
             .with_help("put the observations below the headings")
     } else if log.selected == 0 {
-        let unmatched = sightings.iter().filter_map(warnings::unmatched);
+        let unmatched = searches.iter().filter_map(warnings::unmatched);
         let hints = unmatched
             .flat_map(|warning| [&[warning.message().to_owned()], warning.help()].concat());
         error(format!(

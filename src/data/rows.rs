@@ -1,10 +1,10 @@
 //! A second pass, which keeps every row's distance from its cell's means.
 
 use super::limits::{KEPT_ROWS, KEPT_VALUES};
-use super::number::Mark;
+use super::number::DecimalMark;
 use super::pass::Pass;
 use super::scan::Scanner;
-use super::table::{Pace, Settings};
+use super::table::{Chunking, Settings};
 use super::{Files, Layout, Request, Rows, Summary};
 use crate::diagnostic::{Code, Diagnostic, Result};
 
@@ -22,11 +22,11 @@ pub fn read_rows(request: &Request, files: &dyn Files, summary: &Summary) -> Res
     KEPT_VALUES.check(total * request.variables().count())?;
     let settings = Settings::new(&request.options)?;
     let mark = if summary.decimal_comma {
-        Mark::Comma
+        DecimalMark::Comma
     } else {
-        Mark::Point
+        DecimalMark::Point
     };
-    let mut pass = Pass::new(request, files, &settings, Pace::default(), mark);
+    let mut pass = Pass::new(request, files, &settings, Chunking::default(), mark);
     pass.shared.may_pool = false;
     for (dictionary, labels) in pass.shared.dictionaries.iter().zip(&summary.labels) {
         dictionary.seed(labels);

@@ -7,14 +7,14 @@ use foldhash::HashMap;
 use foldhash::quality::FixedState;
 
 use super::label::unaccented;
-use super::pass::Log;
-use super::scan::{Found, Sighting};
+use super::pass::PassLog;
+use super::scan::{FoundLevels, LabelSearch};
 use super::table::shown;
 use super::{Label, Layout, Request};
 use crate::diagnostic::words::{count, grouped, list, suggestions};
 use crate::diagnostic::{Code, Diagnostic};
 
-pub fn rows_dropped(request: &Request, log: &Log) -> Option<Diagnostic> {
+pub fn rows_dropped(request: &Request, log: &PassLog) -> Option<Diagnostic> {
     let dropped = &log.dropped;
     let lines = dropped_lines(log)?;
     let noun = if matches!(request.layout, Layout::Wide(_)) {
@@ -46,7 +46,7 @@ pub fn rows_dropped(request: &Request, log: &Log) -> Option<Diagnostic> {
 }
 
 /// `trial.csv, lines 4, 9 and others`.
-fn dropped_lines(log: &Log) -> Option<String> {
+fn dropped_lines(log: &PassLog) -> Option<String> {
     let &(table, _) = log.dropped.lines.first()?;
     let place = &log.tables[table].0;
     let here = log.dropped.lines.iter().filter(|line| line.0 == table);
@@ -57,17 +57,14 @@ fn dropped_lines(log: &Log) -> Option<String> {
     Some(place.lines(lines))
 }
 
-pub fn unmatched(sighting: &Sighting) -> Option<Diagnostic> {
-    let first = sighting.unmatched.first()?;
-    let labels = list(
-        sighting.unmatched.iter().map(|label| shown(label.text())),
-        6,
-    );
+pub fn unmatched(search: &LabelSearch) -> Option<Diagnostic> {
+    let first = search.unmatched.first()?;
+    let labels = list(search.unmatched.iter().map(|label| shown(label.text())), 6);
     let fact = format!(
         "`where` names {labels}, which no row has as its {}",
-        shown(&sighting.name)
+        shown(&search.name)
     );
-    let mut seen: Vec<&String> = sighting.seen.iter().collect();
+    let mut seen: Vec<&String> = search.seen.iter().collect();
     seen.sort_by_cached_key(|text| Label::new(text).sort_key());
     Some(
         Diagnostic::new(Code::UnmatchedLabel, fact).with_helps(suggestions(
@@ -205,7 +202,7 @@ pub fn serial_level(request: &Request, factor: usize, levels: &[Label]) -> Optio
 }
 
 /// `1.1` and `1.10` may be the first and the tenth of something; `1` and `1.0` hardly differ.
-pub fn merged_numbers(name: &str, found: &Found) -> Option<Diagnostic> {
+pub fn merged_numbers(name: &str, found: &FoundLevels) -> Option<Diagnostic> {
     let mut merged = BTreeMap::<&Label, Vec<&str>>::new();
     for (level, spelling) in &found.spellings {
         merged

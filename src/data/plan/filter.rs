@@ -3,7 +3,7 @@
 use std::cmp::Ordering;
 
 use super::headings::Headings;
-use super::{Operand, Plan, Program, Source};
+use super::{CompiledFormula, Operand, Plan, Source};
 use crate::data::table::shown;
 use crate::data::{Condition, Label, parse_number};
 use crate::diagnostic::{Code, Diagnostic, Result};
@@ -27,7 +27,7 @@ pub enum Check {
     /// Compares a number that comes from these operands with each of `values`.
     Numbers {
         operands: Vec<(usize, Operand)>,
-        program: Program,
+        program: CompiledFormula,
         order: Option<Vec<Ordering>>,
         values: Vec<f64>,
     },
@@ -39,7 +39,7 @@ enum Subject {
         source: Source,
         factor: Option<usize>,
     },
-    Variable(Program),
+    Variable(CompiledFormula),
 }
 
 struct Resolver<'r, 'a> {
@@ -108,12 +108,14 @@ impl Resolver<'_, '_> {
                 order,
                 values,
             },
-            (Subject::Variable(Program::Operand(at)), None) if order.is_none() => Check::Labels {
-                source: self.plan.operands[at].source,
-                factor: None,
-                order,
-                labels,
-            },
+            (Subject::Variable(CompiledFormula::Operand(at)), None) if order.is_none() => {
+                Check::Labels {
+                    source: self.plan.operands[at].source,
+                    factor: None,
+                    order,
+                    labels,
+                }
+            }
             (Subject::Variable(_), None) => {
                 let fact = format!(
                     "{} holds numbers, so `where` must compare it with a number",
@@ -137,7 +139,7 @@ impl Resolver<'_, '_> {
                 )];
                 Check::Numbers {
                     operands,
-                    program: Program::Operand(0),
+                    program: CompiledFormula::Operand(0),
                     order,
                     values,
                 }
@@ -165,15 +167,15 @@ fn subject(name: &str, plan: &Plan, headings: &mut Headings) -> Result<Subject> 
         });
     }
     let variables = request.variables().chain(&request.weight);
-    let mut programs = variables.zip(plan.programs.iter().chain(&plan.weight));
-    if let Some((_, program)) = programs.find(|(variable, _)| variable.name == name) {
+    let mut formulas = variables.zip(plan.formulas.iter().chain(&plan.weight));
+    if let Some((_, program)) = formulas.find(|(variable, _)| variable.name == name) {
         // With `response y = log(y)`, `where y > 0` is about the column.
         let namesake = program
             .operands()
             .into_iter()
             .find(|&at| plan.operands[at].name == name);
         return Ok(Subject::Variable(
-            namesake.map_or_else(|| program.clone(), Program::Operand),
+            namesake.map_or_else(|| program.clone(), CompiledFormula::Operand),
         ));
     }
     if let Some(at) = plan
@@ -181,7 +183,7 @@ fn subject(name: &str, plan: &Plan, headings: &mut Headings) -> Result<Subject> 
         .iter()
         .position(|operand| operand.name == name)
     {
-        return Ok(Subject::Variable(Program::Operand(at)));
+        return Ok(Subject::Variable(CompiledFormula::Operand(at)));
     }
     let source = Source::Column(headings.find(name)?.ok_or_else(|| headings.missing(name))?);
     Ok(Subject::Text {

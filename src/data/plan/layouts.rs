@@ -3,7 +3,7 @@
 use foldhash::HashMap;
 
 use super::headings::Headings;
-use super::{Grouping, Plan, Source};
+use super::{Plan, Source, SummaryColumns};
 use crate::data::table::{Fault, folded, shown};
 use crate::data::{FactorColumn, Formula, Variable};
 use crate::diagnostic::words::list;
@@ -14,7 +14,7 @@ impl Plan<'_> {
     pub(super) fn add_wide_responses(&mut self, headings: &mut Headings) -> Result<()> {
         let mut body_names = Vec::new();
         for response in &self.request.responses {
-            self.add_program(&response.formula, |name| {
+            self.add_formula(&response.formula, |name| {
                 let column = if name == response.name {
                     None
                 } else {
@@ -60,7 +60,7 @@ impl Plan<'_> {
                 }
                 None => required(headings, "mean")?,
             };
-            self.add_program(formula, |_| Ok(Source::Column(column)))?;
+            self.add_formula(formula, |_| Ok(Source::Column(column)))?;
         }
         let count = self.operand(Source::Column(required(headings, "n")?), "n");
         let mut spread = None;
@@ -71,7 +71,7 @@ impl Plan<'_> {
                 spread = column.map(|column| (self.operand(Source::Column(column), name), squared));
             }
         }
-        self.grouping = Some(Grouping { count, spread });
+        self.summary = Some(SummaryColumns { count, spread });
         Ok(())
     }
 }

@@ -7,7 +7,7 @@ mod layouts;
 pub use filter::{Check, Filter};
 pub use headings::needs;
 
-use super::formula::Program;
+use super::formula::CompiledFormula;
 use super::table::{Header, Place};
 use super::{Formula, Layout, Request, Variable};
 use crate::diagnostic::Result;
@@ -31,7 +31,7 @@ pub struct Operand {
 
 /// The operands of summary data that follow those of the variables.
 #[derive(Clone, Copy)]
-pub struct Grouping {
+pub struct SummaryColumns {
     pub count: usize,
     /// The operand, and whether it is a variance rather than a standard deviation.
     pub spread: Option<(usize, bool)>,
@@ -44,14 +44,14 @@ pub struct Plan<'a> {
     pub factors: Vec<Source>,
     pub operands: Vec<Operand>,
     /// For each covariate and response, how it comes from the operands.
-    pub programs: Vec<Program>,
-    pub weight: Option<Program>,
+    pub formulas: Vec<CompiledFormula>,
+    pub weight: Option<CompiledFormula>,
     /// Whether the optional response has no column.
     pub lacks_response: bool,
     pub filter: Option<Filter>,
     /// The columns that are levels, in wide data.
     pub wide: Vec<usize>,
-    pub grouping: Option<Grouping>,
+    pub summary: Option<SummaryColumns>,
     /// Per column, whether it is read.
     pub used: Vec<bool>,
 }
@@ -65,12 +65,12 @@ impl<'a> Plan<'a> {
             in_sheet: matches!(place, Place::Sheet { .. }),
             factors: Vec::new(),
             operands: Vec::new(),
-            programs: Vec::new(),
+            formulas: Vec::new(),
             weight: None,
             lacks_response: false,
             filter: None,
             wide: Vec::new(),
-            grouping: None,
+            summary: None,
             used: Vec::new(),
         };
         for (at, factor) in request.factors.iter().enumerate() {
@@ -86,7 +86,8 @@ impl<'a> Plan<'a> {
         match request.layout {
             Layout::Long if plan.lacks_optional_response(&mut headings)? => {
                 plan.lacks_response = true;
-                plan.programs.push(Program::Number(Default::default()));
+                plan.formulas
+                    .push(CompiledFormula::Number(Default::default()));
             }
             Layout::Long => plan.add_variables(&request.responses, "response", &mut headings)?,
             Layout::Wide(_) => plan.add_wide_responses(&mut headings)?,
@@ -126,11 +127,11 @@ impl<'a> Plan<'a> {
                     .any(|response| response.name == name)
         };
 
-        self.add_program(&weight.formula, |name| match is_body(name) {
+        self.add_formula(&weight.formula, |name| match is_body(name) {
             true => Ok(Source::Own),
             false => Ok(Source::Column(headings.require(name, &declaration)?)),
         })?;
-        self.weight = self.programs.pop();
+        self.weight = self.formulas.pop();
         Ok(())
     }
 
@@ -142,22 +143,22 @@ impl<'a> Plan<'a> {
     ) -> Result<()> {
         for Variable { name, formula } in variables {
             let declaration = format!("{kind} {name}");
-            self.add_program(formula, |column| {
+            self.add_formula(formula, |column| {
                 Ok(Source::Column(headings.require(column, &declaration)?))
             })?;
         }
         Ok(())
     }
 
-    fn add_program(
+    fn add_formula(
         &mut self,
         formula: &Formula,
         mut find: impl FnMut(&str) -> Result<Source>,
     ) -> Result<()> {
-        let program = Program::new(formula, &mut |name| {
+        let program = CompiledFormula::new(formula, &mut |name| {
             find(name).map(|source| self.operand(source, name))
         })?;
-        self.programs.push(program);
+        self.formulas.push(program);
         Ok(())
     }
 
@@ -176,9 +177,9 @@ impl<'a> Plan<'a> {
 
     /// Whether the operands are the variables themselves.
     pub fn is_direct(&self) -> bool {
-        let in_place = |(at, program): (usize, &Program)| matches!(program, Program::Operand(operand) if *operand == at);
+        let in_place = |(at, program): (usize, &CompiledFormula)| matches!(program, CompiledFormula::Operand(operand) if *operand == at);
         self.weight.is_none()
-            && self.programs.len() == self.operands.len()
-            && self.programs.iter().enumerate().all(in_place)
+            && self.formulas.len() == self.operands.len()
+            && self.formulas.iter().enumerate().all(in_place)
     }
 }

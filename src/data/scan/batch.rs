@@ -3,13 +3,13 @@
 //! A step that meets a fault cuts the list of observations short there, so the fault that remains
 //! at the end is the chunk's first.
 
+use super::field_cache::FieldCache;
 use super::levels::MISSING;
-use super::memo::Memo;
-use super::numbers::Numbers;
-use super::{Dictionary, Entry, Notes, View, shape};
+use super::numbers::NumberReader;
+use super::{Chunk, ChunkNotes, Entry, LevelDictionary, shape};
 use crate::data::cells::Cells;
 use crate::data::limits::{MAGNITUDE, WIDE_VALUES};
-use crate::data::number::{Mark, Short};
+use crate::data::number::{DecimalMark, ShortDecimal};
 use crate::data::plan::Operand;
 use crate::data::table::{Fault, starts_filled};
 use crate::math::double_double::DoubleDouble;
@@ -19,7 +19,7 @@ pub struct Batch {
     pub(super) entries: Vec<Entry>,
     /// Per entry, the number from each operand.
     pub(super) operands: Vec<DoubleDouble>,
-    shorts: Vec<Short>,
+    shorts: Vec<ShortDecimal>,
     pub cells: Cells,
     pub(super) fault: Option<(Fault, u64)>,
 }
@@ -36,20 +36,20 @@ impl Batch {
     }
 
     #[cold]
-    pub(super) fn stop(&mut self, view: View, at: usize, fault: Fault) {
-        self.fault = Some((fault, view.line(self.entries[at])));
+    pub(super) fn stop(&mut self, chunk: Chunk, at: usize, fault: Fault) {
+        self.fault = Some((fault, chunk.line(self.entries[at])));
         self.entries.truncate(at);
     }
 
     /// Returns the count of rows.
     #[inline(never)]
-    pub(super) fn list_entries(&mut self, view: View) -> u64 {
-        let View {
+    pub(super) fn list_entries(&mut self, chunk: Chunk) -> u64 {
+        let Chunk {
             plan,
             text,
             records,
             bounds,
-        } = view;
+        } = chunk;
         self.fault = records
             .unclosed
             .then(|| (shape::unclosed_quote(), records.line(records.len())));
@@ -83,12 +83,12 @@ impl Batch {
                 ))
             });
             if let Some((at, fault)) = faults.next() {
-                self.stop(view, at, fault);
+                self.stop(chunk, at, fault);
             }
         }
         let rows = self.entries.len();
         if let Err(exceeded) = WIDE_VALUES.check(rows * plan.wide.len()) {
-            self.stop(view, 0, Fault::limit(&exceeded));
+            self.stop(chunk, 0, Fault::limit(&exceeded));
         } else if !plan.wide.is_empty() {
             let across = |&row: &Entry| {
                 plan.wide.iter().map(move |&column| Entry {
@@ -104,32 +104,34 @@ impl Batch {
     /// Returns whether any label is missing.
     pub(super) fn read_levels(
         &mut self,
-        view: View,
-        dictionaries: &[Dictionary],
-        memos: &mut [Memo<u32>],
+        chunk: Chunk,
+        dictionaries: &[LevelDictionary],
+        caches: &mut [FieldCache<u32>],
     ) -> bool {
-        let factors = memos.len();
+        let factors = caches.len();
         self.cells.levels.resize(self.entries.len() * factors, 0);
-        for (factor, (memo, dictionary)) in memos.iter_mut().zip(dictionaries).enumerate() {
-            let (source, mut at) = (view.plan.factors[factor], 0);
+        for (factor, (cache, dictionary)) in caches.iter_mut().zip(dictionaries).enumerate() {
+            let (source, mut at) = (chunk.plan.factors[factor], 0);
             while at < self.entries.len() {
                 let levels = &mut self.cells.levels[at * factors + factor..];
-                at += view.fill(
+                at += chunk.fill(
                     source,
                     &self.entries[at..],
                     (levels, factors),
-                    memo.finder(),
+                    cache.finder(),
                 );
                 let Some(&entry) = self.entries.get(at) else {
                     break;
                 };
-                let field = view.field(entry, source);
+                let field = chunk.field(entry, source);
                 match dictionary
                     .level(field)
-                    .inspect(|&level| memo.insert(field, level))
+                    .inspect(|&level| cache.insert(field, level))
                 {
                     Ok(level) => self.cells.levels[at * factors + factor] = level,
-                    Err(fault) => self.stop(view, at, fault.in_column(view.heading(entry, source))),
+                    Err(fault) => {
+                        self.stop(chunk, at, fault.in_column(chunk.heading(entry, source)))
+                    }
                 }
                 at += 1;
             }
@@ -140,25 +142,31 @@ impl Batch {
             .fold(false, |gaps, &level| gaps | (level == MISSING))
     }
 
-    pub(super) fn read_operands(&mut self, view: View, mark: Mark, notes: &mut Notes) {
-        let width = view.plan.operands.len();
-        self.shorts.resize(self.entries.len(), Short::default());
+    pub(super) fn read_operands(
+        &mut self,
+        chunk: Chunk,
+        mark: DecimalMark,
+        notes: &mut ChunkNotes,
+    ) {
+        let width = chunk.plan.operands.len();
+        self.shorts
+            .resize(self.entries.len(), ShortDecimal::default());
         self.operands
             .resize(self.entries.len() * width, DoubleDouble::NAN);
-        for (index, Operand { source, name }) in view.plan.operands.iter().enumerate() {
-            let (mut numbers, mut at) = (Numbers::new(mark), 0);
+        for (index, Operand { source, name }) in chunk.plan.operands.iter().enumerate() {
+            let (mut numbers, mut at) = (NumberReader::new(mark), 0);
             while at < self.entries.len() {
                 let (entries, values) = (
                     &self.entries[at..],
                     &mut self.operands[at * width + index..],
                 );
-                at += numbers.read_run(view, *source, entries, &mut self.shorts, (values, width));
+                at += numbers.read_run(chunk, *source, entries, &mut self.shorts, (values, width));
                 let Some(&entry) = self.entries.get(at) else {
                     break;
                 };
-                match numbers.read(view, entry, *source) {
+                match numbers.read(chunk, entry, *source) {
                     Ok(value) => self.operands[at * width + index] = value,
-                    Err(fault) => self.stop(view, at, fault),
+                    Err(fault) => self.stop(chunk, at, fault),
                 }
                 at += 1;
             }
@@ -167,8 +175,8 @@ impl Batch {
     }
 
     /// Fills in the variables, and returns whether any is missing.
-    pub(super) fn compute(&mut self, view: View) -> bool {
-        let plan = view.plan;
+    pub(super) fn compute(&mut self, chunk: Chunk) -> bool {
+        let plan = chunk.plan;
         let name = |variable: usize| {
             plan.request
                 .variables()
@@ -181,11 +189,11 @@ impl Batch {
             self.cells.means.clear();
             let width = plan.operands.len();
             'rows: for at in 0..self.entries.len() {
-                for (variable, program) in plan.programs.iter().enumerate() {
+                for (variable, program) in plan.formulas.iter().enumerate() {
                     match program.run(&self.operands[at * width..][..width]) {
                         Ok(value) => self.cells.means.push(value),
                         Err(reason) => {
-                            self.stop(view, at, undefined(name(variable), &reason));
+                            self.stop(chunk, at, undefined(name(variable), &reason));
                             break 'rows;
                         }
                     }
@@ -205,7 +213,7 @@ impl Batch {
                 means[at].high
             );
             self.stop(
-                view,
+                chunk,
                 at / variables,
                 Fault::new(fact).with_help("correct the value, or use a larger unit"),
             );

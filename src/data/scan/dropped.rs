@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::levels::MISSING;
-use super::{Batch, View};
+use super::{Batch, Chunk};
 use crate::data::limits::LOST_PLOTS;
 use crate::math::double_double::DoubleDouble;
 
@@ -62,7 +62,7 @@ impl Dropped {
 }
 
 impl Batch {
-    pub(super) fn drop_incomplete(&mut self, view: View, dropped: &mut Dropped) {
+    pub(super) fn drop_incomplete(&mut self, chunk: Chunk, dropped: &mut Dropped) {
         let (factors, variables, triangle) = (
             self.cells.factors,
             self.cells.variables,
@@ -75,7 +75,7 @@ impl Batch {
                 || (self.cells.weights.get(at))
                     .is_some_and(|&weight| weight.is_nan() || weight == 0.0)
             {
-                self.note_gap(view, at, dropped);
+                self.note_gap(chunk, at, dropped);
                 gaps.push(at);
             }
         }
@@ -87,8 +87,8 @@ impl Batch {
         remove(&mut self.cells.spread, triangle, &gaps);
     }
 
-    fn note_gap(&self, view: View, at: usize, dropped: &mut Dropped) {
-        let (request, entry) = (view.plan.request, self.entries[at]);
+    fn note_gap(&self, chunk: Chunk, at: usize, dropped: &mut Dropped) {
+        let (request, entry) = (chunk.plan.request, self.entries[at]);
         let (levels, values) = (self.cells.levels_of(at), self.cells.means_of(at));
         let unlabelled = || (0..levels.len()).filter(|&factor| levels[factor] == MISSING);
         let factors = unlabelled().map(|factor| request.factors[factor].name.as_str());
@@ -103,7 +103,7 @@ impl Batch {
             .filter(|_| weight.is_some_and(f64::is_nan));
         let variables = variables.map(|(variable, _)| variable).chain(unweighted);
         dropped.note(
-            view.line(entry),
+            chunk.line(entry),
             factors.chain(variables.map(|variable| variable.name.as_str())),
         );
         let is_complete = !values.iter().any(|value| value.is_nan());
@@ -112,7 +112,8 @@ impl Batch {
         for factor in unlabelled() {
             dropped.marks.insert((
                 factor,
-                view.field(entry, view.plan.factors[factor])
+                chunk
+                    .field(entry, chunk.plan.factors[factor])
                     .value()
                     .into_owned(),
             ));
@@ -122,7 +123,7 @@ impl Batch {
             unlabelled().next().is_none() && !covariates.iter().any(|value| value.is_nan());
         if placed
             && !is_complete
-            && view.plan.grouping.is_none()
+            && chunk.plan.summary.is_none()
             && dropped.lost.len() <= LOST_PLOTS
         {
             dropped.lost.push((levels.to_vec(), covariates.to_vec()));

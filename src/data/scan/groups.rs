@@ -1,18 +1,23 @@
 //! The counts and spreads in the rows of summary data.
 
-use super::{Batch, Notes, View};
+use super::{Batch, Chunk, ChunkNotes};
 use crate::data::limits::{GROUP_SIZE, MAGNITUDE};
-use crate::data::plan::Grouping;
+use crate::data::plan::SummaryColumns;
 use crate::data::table::{Fault, shown};
 
 impl Batch {
-    pub(super) fn read_groups(&mut self, view: View, grouping: Grouping, notes: &mut Notes) {
+    pub(super) fn read_groups(
+        &mut self,
+        chunk: Chunk,
+        summary: SummaryColumns,
+        notes: &mut ChunkNotes,
+    ) {
         for at in 0..self.entries.len() {
-            let (count, squares) = match self.group(view, grouping, at) {
+            let (count, squares) = match self.group(chunk, summary, at) {
                 Ok(group) => group,
-                Err(fault) => return self.stop(view, at, fault),
+                Err(fault) => return self.stop(chunk, at, fault),
             };
-            notes.lacks_spread |= count > 1.0 && grouping.spread.is_none();
+            notes.lacks_spread |= count > 1.0 && summary.spread.is_none();
             self.cells.counts.push(count);
             // The one response comes last; a covariate is constant within a row.
             self.cells
@@ -22,8 +27,8 @@ impl Batch {
     }
 
     /// A row's count and its sum of squares.
-    fn group(&self, view: View, grouping: Grouping, at: usize) -> Result<(f64, f64), Fault> {
-        let operands = &view.plan.operands;
+    fn group(&self, chunk: Chunk, summary: SummaryColumns, at: usize) -> Result<(f64, f64), Fault> {
+        let operands = &chunk.plan.operands;
         let value = |operand: usize| self.operands[at * operands.len() + operand].high;
         let refuse = |operand: usize, flaw: &str, help: &str| {
             let (entry, source) = (self.entries[at], operands[operand].source);
@@ -32,14 +37,14 @@ impl Batch {
                 false => format!(
                     "{} is {}, which {flaw}",
                     operands[operand].name,
-                    shown(&view.field(entry, source).value())
+                    shown(&chunk.field(entry, source).value())
                 ),
             };
             Err(Fault::new(fact)
-                .in_column(view.heading(entry, source))
+                .in_column(chunk.heading(entry, source))
                 .with_help(help))
         };
-        let count = value(grouping.count);
+        let count = value(summary.count);
         let lacks_mean = self.cells.means_of(at).iter().any(|mean| mean.is_nan());
         if lacks_mean && (count == 0.0 || count.is_nan()) {
             return Ok((0.0, 0.0));
@@ -47,9 +52,9 @@ impl Batch {
         if count.fract() != 0.0 || !(1.0..=GROUP_SIZE).contains(&count) {
             let help =
                 "n counts the observations behind the row's mean: a whole number from 1 to 1e15";
-            return refuse(grouping.count, "is not a count", help);
+            return refuse(summary.count, "is not a count", help);
         }
-        let Some((operand, squared)) = grouping.spread.filter(|_| !lacks_mean) else {
+        let Some((operand, squared)) = summary.spread.filter(|_| !lacks_mean) else {
             return Ok((count, 0.0));
         };
         let spread = value(operand);

@@ -3,9 +3,9 @@
 use std::collections::BTreeSet;
 use std::sync::{Arc, Mutex};
 
-use super::memo::Memo;
+use super::field_cache::FieldCache;
 use crate::data::limits::LABEL_BYTES;
-use crate::data::number::{Mark, Short};
+use crate::data::number::{DecimalMark, ShortDecimal};
 use crate::data::table::{Fault, Field, shown};
 use crate::data::{FactorColumn, Label, LevelIndex, locked};
 use crate::diagnostic::Code;
@@ -23,11 +23,11 @@ pub fn is_missing_label(text: &str) -> bool {
 }
 
 /// The label that text stands for in a table with this decimal mark.
-pub fn label_in(text: &str, mark: Mark) -> Label {
+pub fn label_in(text: &str, mark: DecimalMark) -> Label {
     let label = Label::new(text);
-    let is_decimal = mark == Mark::Comma
+    let is_decimal = mark == DecimalMark::Comma
         && text.contains(',')
-        && Short::parse(label.text().as_bytes(), mark).is_some();
+        && ShortDecimal::parse(label.text().as_bytes(), mark).is_some();
     if is_decimal {
         Label::new(&text.replace(',', "."))
     } else {
@@ -36,29 +36,30 @@ pub fn label_in(text: &str, mark: Mark) -> Label {
 }
 
 /// A label may have a decimal comma though no response shows one, but `1,000` is then not 1.
-pub fn as_decimal(text: &str, mark: Mark) -> Label {
-    let grouped = Short::parse(text.as_bytes(), Mark::Comma).is_some_and(Short::could_be_grouped);
-    label_in(text, if grouped { mark } else { Mark::Comma })
+pub fn as_decimal(text: &str, mark: DecimalMark) -> Label {
+    let grouped = ShortDecimal::parse(text.as_bytes(), DecimalMark::Comma)
+        .is_some_and(ShortDecimal::could_be_grouped);
+    label_in(text, if grouped { mark } else { DecimalMark::Comma })
 }
 
 /// The levels of one factor. Those not declared are numbered as the threads happen to meet them.
-pub struct Dictionary {
+pub struct LevelDictionary {
     name: String,
-    mark: Mark,
+    mark: DecimalMark,
     pub declared: Option<(Arc<[Label]>, LevelIndex)>,
-    found: Mutex<Found>,
+    found: Mutex<FoundLevels>,
 }
 
 #[derive(Default)]
-pub struct Found {
+pub struct FoundLevels {
     pub labels: Vec<Label>,
-    levels: Memo<u32>,
+    levels: FieldCache<u32>,
     /// The spellings of each number that has several.
     pub spellings: BTreeSet<(u32, String)>,
 }
 
-impl Dictionary {
-    pub fn new(factor: &FactorColumn, mark: Mark) -> Self {
+impl LevelDictionary {
+    pub fn new(factor: &FactorColumn, mark: DecimalMark) -> Self {
         let declared = factor
             .levels
             .as_ref()
@@ -84,7 +85,7 @@ impl Dictionary {
         locked(&self.found).labels.len()
     }
 
-    pub fn into_found(self) -> Found {
+    pub fn into_found(self) -> FoundLevels {
         std::mem::take(&mut locked(&self.found))
     }
 
@@ -139,7 +140,7 @@ impl Dictionary {
     }
 }
 
-impl Found {
+impl FoundLevels {
     fn level(&mut self, label: Label) -> u32 {
         let key = label.key().as_bytes();
         let mut padded = [0; 16];

@@ -1,7 +1,9 @@
 //! From the text of a field to a number, with what it shows of the table's decimal mark.
 
-use super::{Entry, View};
-use crate::data::number::{Mark, Short, parse_number, parse_unbounded, plain_spelling};
+use super::{Chunk, Entry};
+use crate::data::number::{
+    DecimalMark, ShortDecimal, parse_number, parse_unbounded, plain_spelling,
+};
 use crate::data::plan::Source;
 use crate::data::table::{Fault, Field, shown};
 use crate::math::double_double::DoubleDouble;
@@ -18,7 +20,7 @@ pub const AMPLE_PROOFS: u64 = 50;
 
 /// What one column's numbers show of the mark that they were read with.
 #[derive(Clone, Default)]
-pub struct Evidence {
+pub struct MarkEvidence {
     /// Numbers that the other mark could not explain, such as `13.75`.
     pub proofs: u64,
     /// Numbers such as `1,234`, taken to be thousands.
@@ -26,20 +28,20 @@ pub struct Evidence {
     /// Whole numbers of three digits, beside which `1.234` looks like thousands.
     pub hundreds: u64,
     /// The first number such as `1.234` that was taken to have a fraction, and the first of the thousands.
-    pub doubts: [Option<Doubt>; 2],
+    pub ambiguous: [Option<AmbiguousNumber>; 2],
 }
 
 #[derive(Clone)]
-pub struct Doubt {
+pub struct AmbiguousNumber {
     pub text: String,
     pub heading: String,
     pub line: u64,
 }
 
-impl Evidence {
+impl MarkEvidence {
     /// Returns whether the number is doubtful.
     #[inline(always)]
-    pub fn count(&mut self, short: Short) -> bool {
+    pub fn count(&mut self, short: ShortDecimal) -> bool {
         let doubtful = short.could_be_grouped();
         self.proofs += u64::from(!doubtful & (short.fraction > 0));
         self.hundreds += u64::from((short.fraction == 0) & (short.whole == 3));
@@ -47,27 +49,27 @@ impl Evidence {
     }
 }
 
-impl Doubt {
-    pub(super) fn new(view: View, entry: Entry, source: Source) -> Self {
-        let text = view.field(entry, source).value().into_owned();
+impl AmbiguousNumber {
+    pub(super) fn new(chunk: Chunk, entry: Entry, source: Source) -> Self {
+        let text = chunk.field(entry, source).value().into_owned();
         Self {
             text,
-            heading: view.heading(entry, source).to_owned(),
-            line: view.line(entry),
+            heading: chunk.heading(entry, source).to_owned(),
+            line: chunk.line(entry),
         }
     }
 }
 
-pub struct Numbers {
-    mark: Mark,
-    pub evidence: Evidence,
+pub struct NumberReader {
+    mark: DecimalMark,
+    pub evidence: MarkEvidence,
 }
 
-impl Numbers {
-    pub fn new(mark: Mark) -> Self {
+impl NumberReader {
+    pub fn new(mark: DecimalMark) -> Self {
         Self {
             mark,
-            evidence: Evidence::default(),
+            evidence: MarkEvidence::default(),
         }
     }
 
@@ -76,17 +78,17 @@ impl Numbers {
     /// overlap its turns.
     pub(super) fn read_run(
         &mut self,
-        view: View,
+        chunk: Chunk,
         source: Source,
         entries: &[Entry],
-        shorts: &mut [Short],
+        shorts: &mut [ShortDecimal],
         (values, stride): (&mut [DoubleDouble], usize),
     ) -> usize {
-        if view.plan.in_sheet {
+        if chunk.plan.in_sheet {
             return 0;
         }
         let mark = self.mark;
-        let done = view.fill(
+        let done = chunk.fill(
             source,
             entries,
             (shorts, 1),
@@ -101,7 +103,8 @@ impl Numbers {
                 break;
             }
             if self.evidence.count(short) {
-                self.evidence.doubts[0].get_or_insert_with(|| Doubt::new(view, entry, source));
+                self.evidence.ambiguous[0]
+                    .get_or_insert_with(|| AmbiguousNumber::new(chunk, entry, source));
             }
         }
         done
@@ -110,15 +113,15 @@ impl Numbers {
     /// A missing value is NaN.
     pub(super) fn read(
         &mut self,
-        view: View,
+        chunk: Chunk,
         entry: Entry,
         source: Source,
     ) -> Result<DoubleDouble, Fault> {
-        let (field, doubt) = (view.field(entry, source), || {
-            Doubt::new(view, entry, source)
+        let (field, doubt) = (chunk.field(entry, source), || {
+            AmbiguousNumber::new(chunk, entry, source)
         });
         // A sheet's number cells are spelled by us.
-        if view.plan.in_sheet
+        if chunk.plan.in_sheet
             && !field.is_quoted()
             && let Some(value) = parse_number(&field.value())
         {
@@ -129,13 +132,13 @@ impl Numbers {
             .strip_prefix(b"\"")
             .and_then(|rest| rest.strip_suffix(b"\""))
             .unwrap_or(padded);
-        let Some(short) = Short::parse(bare, self.mark) else {
+        let Some(short) = ShortDecimal::parse(bare, self.mark) else {
             return self
                 .read_text(&field.value(), doubt)
-                .map_err(|fault| fault.in_column(view.heading(entry, source)));
+                .map_err(|fault| fault.in_column(chunk.heading(entry, source)));
         };
         if self.evidence.count(short) {
-            self.evidence.doubts[0].get_or_insert_with(doubt);
+            self.evidence.ambiguous[0].get_or_insert_with(doubt);
         }
         Ok(short.value())
     }
@@ -143,14 +146,14 @@ impl Numbers {
     fn read_text(
         &mut self,
         text: &str,
-        doubt: impl FnOnce() -> Doubt,
+        doubt: impl FnOnce() -> AmbiguousNumber,
     ) -> Result<DoubleDouble, Fault> {
         if is_missing_number(text) {
             return Ok(DoubleDouble::NAN);
         }
-        let under = |mark: Mark| parse_unbounded(&plain_spelling(text, mark)?);
+        let under = |mark: DecimalMark| parse_unbounded(&plain_spelling(text, mark)?);
         // Most long numbers need no respelling, and can be read in one way only.
-        let plain = if self.mark == Mark::Point && text.len() > 8 {
+        let plain = if self.mark == DecimalMark::Point && text.len() > 8 {
             parse_unbounded(text)
         } else {
             None
@@ -169,7 +172,7 @@ impl Numbers {
             (Some(_), Some(_)) => {
                 let grouped = !text.contains(self.mark.symbol());
                 evidence.thousands += u64::from(grouped);
-                evidence.doubts[usize::from(grouped)].get_or_insert_with(doubt);
+                evidence.ambiguous[usize::from(grouped)].get_or_insert_with(doubt);
             }
         }
         Ok(value.unwrap_or(DoubleDouble::NAN))
@@ -177,9 +180,9 @@ impl Numbers {
 }
 
 #[inline(always)]
-pub fn short(field: Field, mark: Mark) -> Option<Short> {
+pub fn short(field: Field, mark: DecimalMark) -> Option<ShortDecimal> {
     let len = field.len - usize::from(field.raw().last() == Some(&b'\r'));
-    Short::parse_start(field.onward, len, mark)
+    ShortDecimal::parse_start(field.onward, len, mark)
 }
 
 fn not_a_number(text: &str) -> Fault {
@@ -205,7 +208,7 @@ fn infinite(text: &str) -> Fault {
         .with_help("correct the value, or write NA to leave the row out")
 }
 
-fn other_mark(text: &str, mark: Mark) -> Fault {
+fn other_mark(text: &str, mark: DecimalMark) -> Fault {
     Fault::new(format!(
         "{} is not a number where the decimal mark is a {}",
         shown(text),

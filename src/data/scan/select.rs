@@ -4,11 +4,11 @@ use std::cmp::Ordering;
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Mutex;
 
-use super::levels::{Dictionary, as_decimal, is_missing_label, label_in};
-use super::memo::Memo;
-use super::numbers::Numbers;
-use super::{Batch, Entry, Notes, Shared, View, undefined};
-use crate::data::number::Mark;
+use super::field_cache::FieldCache;
+use super::levels::{LevelDictionary, as_decimal, is_missing_label, label_in};
+use super::numbers::NumberReader;
+use super::{Batch, Chunk, ChunkNotes, Entry, PassState, undefined};
+use crate::data::number::DecimalMark;
 use crate::data::plan::{Check, Filter};
 use crate::data::table::{Fault, Field, shown};
 use crate::data::{Label, locked, parse_number};
@@ -20,9 +20,9 @@ const REMEMBERED: usize = 100_000;
 
 /// What each test of equality met, by its place in the condition.
 #[derive(Default)]
-pub struct Sightings(Mutex<BTreeMap<usize, Sighting>>);
+pub struct LabelSearches(Mutex<BTreeMap<usize, LabelSearch>>);
 
-pub struct Sighting {
+pub struct LabelSearch {
     pub name: String,
     /// The test's labels that no row had.
     pub unmatched: Vec<Label>,
@@ -30,8 +30,8 @@ pub struct Sighting {
     pub seen: BTreeSet<String>,
 }
 
-impl Sightings {
-    pub fn take(&self) -> Vec<Sighting> {
+impl LabelSearches {
+    pub fn take(&self) -> Vec<LabelSearch> {
         std::mem::take(&mut *locked(&self.0))
             .into_values()
             .collect()
@@ -45,17 +45,17 @@ impl Sightings {
         matches: impl Fn(&Label) -> bool,
     ) {
         let mut all = locked(&self.0);
-        let new = || Sighting {
+        let new = || LabelSearch {
             name: name.to_owned(),
             unmatched: labels.to_vec(),
             seen: BTreeSet::new(),
         };
-        let sighting = all.entry(test).or_insert_with(new);
-        sighting.unmatched.retain(|label| !matches(label));
-        if !sighting.unmatched.is_empty() && !met.text().is_empty() {
-            sighting.seen.insert(met.text().to_owned());
-            if sighting.seen.len() > SHOWN_LABELS {
-                sighting.seen.pop_last();
+        let search = all.entry(test).or_insert_with(new);
+        search.unmatched.retain(|label| !matches(label));
+        if !search.unmatched.is_empty() && !met.text().is_empty() {
+            search.seen.insert(met.text().to_owned());
+            if search.seen.len() > SHOWN_LABELS {
+                search.seen.pop_last();
             }
         }
     }
@@ -70,19 +70,19 @@ enum Verdict<'f> {
 }
 
 pub struct Selector<'a> {
-    shared: &'a Shared,
+    shared: &'a PassState,
     /// Per test of labels.
-    memos: Vec<Memo<Option<bool>>>,
+    caches: Vec<FieldCache<Option<bool>>>,
     /// Per test of numbers, with its name.
-    readers: BTreeMap<usize, (String, Numbers)>,
+    readers: BTreeMap<usize, (String, NumberReader)>,
     operands: Vec<DoubleDouble>,
 }
 
 impl<'a> Selector<'a> {
-    pub fn new(shared: &'a Shared) -> Self {
+    pub fn new(shared: &'a PassState) -> Self {
         Self {
             shared,
-            memos: Vec::new(),
+            caches: Vec::new(),
             readers: BTreeMap::new(),
             operands: Vec::new(),
         }
@@ -91,25 +91,25 @@ impl<'a> Selector<'a> {
     pub(super) fn select(
         &mut self,
         filter: &Filter,
-        view: View,
+        chunk: Chunk,
         batch: &mut Batch,
-        notes: &mut Notes,
+        notes: &mut ChunkNotes,
     ) {
         self.operands
-            .resize(view.plan.operands.len() + 1, DoubleDouble::NAN);
+            .resize(chunk.plan.operands.len() + 1, DoubleDouble::NAN);
         let mut kept = 0;
         for at in 0..batch.entries.len() {
             let entry = batch.entries[at];
-            match self.judge(filter, view, entry) {
+            match self.judge(filter, chunk, entry) {
                 Verdict::Known(keep) => {
                     batch.entries[kept] = entry;
                     kept += usize::from(keep);
                 }
                 Verdict::Unknown(name) => {
-                    notes.dropped.note(view.line(entry), std::iter::once(name))
+                    notes.dropped.note(chunk.line(entry), std::iter::once(name))
                 }
                 Verdict::Faulty(fault) => {
-                    batch.stop(view, at, fault);
+                    batch.stop(chunk, at, fault);
                     break;
                 }
             }
@@ -119,18 +119,18 @@ impl<'a> Selector<'a> {
         notes
             .evidence
             .extend(readers.map(|(name, numbers)| (name, numbers.evidence)));
-        self.memos
+        self.caches
             .iter_mut()
-            .filter(|memo| memo.len() > REMEMBERED)
-            .for_each(|memo| *memo = Memo::default());
+            .filter(|cache| cache.len() > REMEMBERED)
+            .for_each(|cache| *cache = FieldCache::default());
     }
 
-    fn judge<'f>(&mut self, filter: &'f Filter, view: View, entry: Entry) -> Verdict<'f> {
+    fn judge<'f>(&mut self, filter: &'f Filter, chunk: Chunk, entry: Entry) -> Verdict<'f> {
         let (parts, decisive) = match filter {
             Filter::All(parts) => (parts, false),
             Filter::Any(parts) => (parts, true),
             Filter::Not(inner) => {
-                let verdict = self.judge(inner, view, entry);
+                let verdict = self.judge(inner, chunk, entry);
                 return if let Verdict::Known(truth) = verdict {
                     Verdict::Known(!truth)
                 } else {
@@ -138,7 +138,7 @@ impl<'a> Selector<'a> {
                 };
             }
             Filter::Test(test, name, check) => {
-                return match self.test((*test, name), check, view, entry) {
+                return match self.test((*test, name), check, chunk, entry) {
                     Ok(truth) => truth.map_or(Verdict::Unknown(name), Verdict::Known),
                     Err(fault) => Verdict::Faulty(fault),
                 };
@@ -150,7 +150,7 @@ impl<'a> Selector<'a> {
             Verdict::Faulty(_) => 2,
             Verdict::Unknown(_) => 1,
         };
-        let verdicts = parts.iter().map(|part| self.judge(part, view, entry));
+        let verdicts = parts.iter().map(|part| self.judge(part, chunk, entry));
         verdicts.fold(Verdict::Known(!decisive), |best, next| {
             if rank(&next) > rank(&best) {
                 next
@@ -164,7 +164,7 @@ impl<'a> Selector<'a> {
         &mut self,
         test: (usize, &str),
         check: &Check,
-        view: View,
+        chunk: Chunk,
         entry: Entry,
     ) -> Result<Option<bool>, Fault> {
         let shared = self.shared;
@@ -175,15 +175,15 @@ impl<'a> Selector<'a> {
                 order,
                 labels,
             } => {
-                if self.memos.len() <= test.0 {
-                    self.memos.resize_with(test.0 + 1, Memo::default);
+                if self.caches.len() <= test.0 {
+                    self.caches.resize_with(test.0 + 1, FieldCache::default);
                 }
-                let field = view.field(entry, *source);
+                let field = chunk.field(entry, *source);
                 let column = Column {
                     dictionary: factor.map(|factor| &shared.dictionaries[factor]),
                     shared,
                 };
-                if let Some(verdict) = self.memos[test.0].get(field) {
+                if let Some(verdict) = self.caches[test.0].get(field) {
                     return Ok(verdict);
                 }
                 let verdict = match order {
@@ -192,8 +192,9 @@ impl<'a> Selector<'a> {
                         .compare(field, &labels[0])
                         .map(|found| Some(order.contains(&found?))),
                 };
-                let verdict = verdict.inspect(|&verdict| self.memos[test.0].insert(field, verdict));
-                verdict.map_err(|fault| fault.in_column(view.heading(entry, *source)))
+                let verdict =
+                    verdict.inspect(|&verdict| self.caches[test.0].insert(field, verdict));
+                verdict.map_err(|fault| fault.in_column(chunk.heading(entry, *source)))
             }
             Check::Numbers {
                 operands,
@@ -201,10 +202,10 @@ impl<'a> Selector<'a> {
                 order,
                 values,
             } => {
-                let new = || (test.1.to_owned(), Numbers::new(shared.mark));
+                let new = || (test.1.to_owned(), NumberReader::new(shared.mark));
                 let (_, numbers) = self.readers.entry(test.0).or_insert_with(new);
                 for (at, operand) in operands {
-                    self.operands[*at] = numbers.read(view, entry, operand.source)?;
+                    self.operands[*at] = numbers.read(chunk, entry, operand.source)?;
                 }
                 let value = program
                     .run(&self.operands)
@@ -223,8 +224,8 @@ impl<'a> Selector<'a> {
 
 /// A column of labels, which may be a factor's.
 struct Column<'a> {
-    dictionary: Option<&'a Dictionary>,
-    shared: &'a Shared,
+    dictionary: Option<&'a LevelDictionary>,
+    shared: &'a PassState,
 }
 
 impl Column<'_> {
@@ -241,7 +242,7 @@ impl Column<'_> {
                 || *label == as_written
                 || level.is_some() && self.level(label.text()) == level
         };
-        self.shared.sightings.note(test, labels, &met, matches);
+        self.shared.searches.note(test, labels, &met, matches);
         labels.iter().any(matches)
     }
 
@@ -276,7 +277,7 @@ impl Column<'_> {
                     "compare numbers with a number and levels with a level, or list what to keep with `in`",
                 );
                 Err(
-                    if label_in(&text, Mark::Comma).is_number() && !met.is_number() {
+                    if label_in(&text, DecimalMark::Comma).is_number() && !met.is_number() {
                         fault.of_mark()
                     } else {
                         fault

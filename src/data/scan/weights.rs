@@ -1,20 +1,25 @@
 //! The weights of the observations.
 
 use super::batch::{Batch, undefined};
-use super::view::View;
-use crate::data::formula::Program;
+use super::chunk::Chunk;
+use crate::data::formula::CompiledFormula;
 use crate::data::limits::MAGNITUDE;
 use crate::data::table::Fault;
 use crate::diagnostic::words::significant;
 
 impl Batch {
     /// Makes each entry a group with a weight, and returns whether any weight is missing or 0.
-    pub(super) fn read_weights(&mut self, view: View, program: &Program, name: &str) -> bool {
+    pub(super) fn read_weights(
+        &mut self,
+        chunk: Chunk,
+        program: &CompiledFormula,
+        name: &str,
+    ) -> bool {
         let (entries, triangle) = (self.entries.len(), self.cells.triangle());
         self.cells.counts.resize(entries, 1.0);
         self.cells.spread.resize(entries * triangle, 0.0);
 
-        let (width, mut gaps) = (view.plan.operands.len(), false);
+        let (width, mut gaps) = (chunk.plan.operands.len(), false);
         for at in 0..entries {
             let weight = match program.run(&self.operands[at * width..][..width]) {
                 Ok(weight) => checked(weight.high, name),
@@ -23,7 +28,7 @@ impl Batch {
             let weight = match weight {
                 Ok(weight) => weight,
                 Err(fault) => {
-                    self.stop(view, at, fault);
+                    self.stop(chunk, at, fault);
                     break;
                 }
             };

@@ -9,7 +9,7 @@ use std::sync::mpsc::sync_channel;
 
 use super::decode::Stream;
 use super::records::{Records, Separator};
-use super::{Fault, Place, careful, quick};
+use super::{Fault, Place, bytewise, vectorised};
 use crate::data::files::unreadable;
 use crate::data::limits::LINE_BYTES;
 use crate::data::locked;
@@ -17,13 +17,13 @@ use crate::diagnostic::{Diagnostic, Result};
 
 /// How the work is divided.
 #[derive(Clone, Copy)]
-pub struct Pace {
+pub struct Chunking {
     pub chunk_bytes: usize,
     /// `None` is one for each core.
     pub threads: Option<usize>,
 }
 
-impl Default for Pace {
+impl Default for Chunking {
     /// A chunk and what is made of it fit a core's own cache.
     fn default() -> Self {
         Self {
@@ -34,12 +34,12 @@ impl Default for Pace {
 }
 
 /// Why the text at the start of a chunk could not be had.
-pub enum Broken {
+pub enum ChunkFault {
     Read(io::Error),
     LongLine,
 }
 
-impl Broken {
+impl ChunkFault {
     pub fn report(self, place: &Place, line: u64) -> Diagnostic {
         match self {
             Self::Read(error) => unreadable(&place.name(), &error),
@@ -73,7 +73,7 @@ impl<'f> Chunks<'f> {
         &mut self,
         buffer: &'b mut Vec<u8>,
         size: usize,
-    ) -> Option<std::result::Result<&'b [u8], Broken>> {
+    ) -> Option<std::result::Result<&'b [u8], ChunkFault>> {
         if self.ended {
             return None;
         }
@@ -82,13 +82,18 @@ impl<'f> Chunks<'f> {
         Some(cut.map(|cut| &buffer[..cut]))
     }
 
-    fn fill(&mut self, buffer: &mut Vec<u8>, size: usize) -> std::result::Result<usize, Broken> {
+    fn fill(
+        &mut self,
+        buffer: &mut Vec<u8>,
+        size: usize,
+    ) -> std::result::Result<usize, ChunkFault> {
         let mut filled = self.ahead.len();
         buffer.resize(buffer.len().max(filled), 0);
         buffer[..filled].copy_from_slice(&self.ahead);
         loop {
             let wanted = (filled + size.max(filled)).min(LINE_BYTES.most + 2);
-            filled = read_until(&mut self.stream, buffer, filled, wanted).map_err(Broken::Read)?;
+            filled =
+                read_until(&mut self.stream, buffer, filled, wanted).map_err(ChunkFault::Read)?;
             if filled < wanted {
                 self.ended = true;
                 buffer.truncate(filled);
@@ -103,7 +108,7 @@ impl<'f> Chunks<'f> {
                 return Ok(cut);
             }
             if filled > LINE_BYTES.most + 1 {
-                return Err(Broken::LongLine);
+                return Err(ChunkFault::LongLine);
             }
         }
     }
@@ -113,31 +118,31 @@ impl<'f> Chunks<'f> {
         let text = text.strip_suffix(b"\r").unwrap_or(text);
         let lines = &text[..=memchr::memrchr2(b'\n', b'\r', text)?];
         let plain =
-            || matches!(self.separator, Separator::Byte(byte) if quick::is_plain(lines, byte));
+            || matches!(self.separator, Separator::Byte(byte) if vectorised::is_plain(lines, byte));
         if memchr::memchr(b'"', lines).is_none() || plain() {
             return Some(lines.len());
         }
-        careful::split(lines, self.separator, usize::MAX, &mut self.scratch);
+        bytewise::split(lines, self.separator, usize::MAX, &mut self.scratch);
         Some(self.scratch.start(self.scratch.len())).filter(|&cut| cut > 0)
     }
 
     /// Runs a worker on each chunk, and passes the results to `take` in order, on this thread.
     pub fn work<T: Send, W: FnMut(&[u8]) -> T>(
         mut self,
-        pace: Pace,
+        chunking: Chunking,
         new_worker: impl Fn() -> W + Sync,
-        mut take: impl FnMut(std::result::Result<T, Broken>) -> Result<()>,
+        mut take: impl FnMut(std::result::Result<T, ChunkFault>) -> Result<()>,
     ) -> Result<()> {
         let (mut worker, mut buffer) = (new_worker(), Vec::new());
-        let mut threads = pace.threads;
+        let mut threads = chunking.threads;
         // The first chunk is done here: most tables have no second.
-        while let Some(chunk) = self.next(&mut buffer, pace.chunk_bytes) {
+        while let Some(chunk) = self.next(&mut buffer, chunking.chunk_bytes) {
             take(chunk.map(&mut worker))?;
             let cores =
                 || std::thread::available_parallelism().map_or(1, |cores| cores.get().min(16));
             if !self.ended && *threads.get_or_insert_with(cores) > 1 {
                 drop((worker, buffer));
-                return self.share(threads.unwrap_or(1), pace.chunk_bytes, new_worker, take);
+                return self.share(threads.unwrap_or(1), chunking.chunk_bytes, new_worker, take);
             }
         }
         Ok(())
@@ -150,7 +155,7 @@ impl<'f> Chunks<'f> {
         threads: usize,
         size: usize,
         new_worker: impl Fn() -> W + Sync,
-        take: impl FnMut(std::result::Result<T, Broken>) -> Result<()>,
+        take: impl FnMut(std::result::Result<T, ChunkFault>) -> Result<()>,
     ) -> Result<()> {
         let (chunks, new_worker) = (&Mutex::new(self), &new_worker);
         std::thread::scope(|scope| {

@@ -4,7 +4,7 @@
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
-use super::careful;
+use super::bytewise;
 use super::records::{Field, Record, Records, Separator};
 use super::settings;
 use crate::data::Label;
@@ -124,7 +124,7 @@ impl<'t> Reading<'t> {
         needs: &[Vec<String>],
     ) -> Option<Self> {
         let mut records = Records::default();
-        careful::split(text, separator, HEAD_RECORDS, &mut records);
+        bytewise::split(text, separator, HEAD_RECORDS, &mut records);
         let filled = records
             .iter(text)
             .enumerate()

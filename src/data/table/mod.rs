@@ -1,13 +1,13 @@
 //! From a file, a sheet or rows in a script to a header and chunks of records.
 
-pub mod careful;
+pub mod bytewise;
 mod chunks;
 mod decode;
 mod header;
 mod place;
-pub mod quick;
 mod records;
 mod settings;
+pub mod vectorised;
 mod workbook;
 
 use std::cmp::Reverse;
@@ -16,7 +16,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
-pub use chunks::{Chunks, Pace};
+pub use chunks::{Chunking, Chunks};
 pub use decode::decode_text;
 pub use header::{Header, Needs, folded};
 pub use place::{Fault, Place, shown};
@@ -73,7 +73,7 @@ pub fn parts(path: &Path, shown: &str, files: &dyn Files) -> Result<Vec<Part>> {
 }
 
 /// What opening a table depends on.
-pub struct Opener<'a> {
+pub struct TableOpener<'a> {
     pub files: &'a dyn Files,
     pub settings: &'a Settings,
     pub needs: &'a Needs,
@@ -81,7 +81,7 @@ pub struct Opener<'a> {
     pub progress: &'a AtomicU64,
 }
 
-impl<'a> Opener<'a> {
+impl<'a> TableOpener<'a> {
     /// `None` if the file is blank.
     pub fn file(&self, part: &Part) -> Result<Option<Table<'a>>> {
         let shown = &part.shown;

@@ -4,7 +4,7 @@
 use std::borrow::Cow;
 
 use super::decode::decode_value;
-use super::{careful, quick};
+use super::{bytewise, vectorised};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Separator {
@@ -39,8 +39,8 @@ pub struct Records {
 impl Records {
     /// Splits text that ends with a line break.
     pub fn split(&mut self, text: &[u8], separator: Separator) {
-        if !matches!(separator, Separator::Byte(byte) if quick::split(text, byte, self)) {
-            careful::split(text, separator, usize::MAX, self);
+        if !matches!(separator, Separator::Byte(byte) if vectorised::split(text, byte, self)) {
+            bytewise::split(text, separator, usize::MAX, self);
         }
     }
 

@@ -4,13 +4,13 @@ use encoding_rs::Encoding;
 
 use super::records::Separator;
 use crate::data::Options;
-use crate::data::number::Mark;
+use crate::data::number::DecimalMark;
 use crate::diagnostic::{Code, Diagnostic, Result};
 
 #[derive(Clone, Default)]
 pub struct Settings {
     pub sheet: Option<String>,
-    pub mark: Option<Mark>,
+    pub mark: Option<DecimalMark>,
     pub separator: Option<Separator>,
     pub encoding: Option<&'static Encoding>,
 }
@@ -57,10 +57,10 @@ fn option<T>(
         .transpose()
 }
 
-fn mark(text: &str) -> Option<Mark> {
+fn mark(text: &str) -> Option<DecimalMark> {
     match text {
-        "." | "point" => Some(Mark::Point),
-        "," | "comma" => Some(Mark::Comma),
+        "." | "point" => Some(DecimalMark::Point),
+        "," | "comma" => Some(DecimalMark::Comma),
         _ => None,
     }
 }

@@ -1,14 +1,14 @@
 //! Digits that a plain `f64` would lose, and independence of how the work is divided.
 
 use super::*;
-use crate::data::read::read_at;
-use crate::data::table::Pace;
+use crate::data::read::read_in_chunks;
+use crate::data::table::Chunking;
 
 fn paced(request: &Request, text: &str, chunk_bytes: usize, threads: usize) -> Summary {
-    read_at(
+    read_in_chunks(
         request,
         &Memory(text.as_bytes()),
-        Pace {
+        Chunking {
             chunk_bytes,
             threads: Some(threads),
         },

@@ -5,8 +5,8 @@ use std::io::Write;
 use fastrand::Rng;
 
 use super::*;
-use crate::data::read::read_at;
-use crate::data::table::Pace;
+use crate::data::read::read_in_chunks;
+use crate::data::table::Chunking;
 
 const LEVELS: [&str; 8] = [
     "a",
@@ -147,8 +147,8 @@ fn stored(text: &str, random: &mut Rng) -> Vec<u8> {
     packer.finish().unwrap()
 }
 
-fn small_chunks(random: &mut Rng) -> Pace {
-    Pace {
+fn small_chunks(random: &mut Rng) -> Chunking {
+    Chunking {
         chunk_bytes: random.usize(1..300),
         threads: Some(random.usize(1..4)),
     }
@@ -166,7 +166,7 @@ fn a_table_reads_the_same_in_every_dialect_and_at_every_chunk_size() {
             .count();
         assert_eq!(wanted.counts.iter().sum::<f64>(), present as f64);
         let text = dialect.write(&rows);
-        let found = read_at(
+        let found = read_in_chunks(
             &by("A B"),
             &Memory(&stored(&text, random)),
             small_chunks(random),
@@ -223,12 +223,12 @@ fn a_damaged_file_gives_the_same_rows_or_the_same_error_at_every_chunk_size() {
         } else {
             request
         };
-        let outcome = |pace: Pace| {
-            let found = read_at(&request, &Memory(&bytes), pace)?;
+        let outcome = |chunking: Chunking| {
+            let found = read_in_chunks(&request, &Memory(&bytes), chunking)?;
             Ok::<_, Diagnostic>((found.labels, found.levels, found.counts, found.warnings))
         };
         assert_eq!(
-            outcome(Pace::default()),
+            outcome(Chunking::default()),
             outcome(small_chunks(random)),
             "seed {seed}"
         );

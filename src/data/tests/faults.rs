@@ -54,7 +54,7 @@ fn the_first_fault_is_reported_whatever_its_column() {
 #[test]
 fn a_value_outside_a_domain_names_its_row() {
     for (function, value) in [
-        (ElementaryFunction::Log, 0),
+        (ElementaryFunction::PassLog, 0),
         (ElementaryFunction::Sqrt, -1),
         (ElementaryFunction::Asin, 2),
         (ElementaryFunction::Logit, 1),

@@ -104,7 +104,8 @@ fn impossible_summaries_are_refused_at_their_place() {
         );
     }
     let mut request = summary();
-    request.responses[0].formula = Formula::Call(ElementaryFunction::Log, Box::new(column("y")));
+    request.responses[0].formula =
+        Formula::Call(ElementaryFunction::PassLog, Box::new(column("y")));
     assert_mentions(&request.error("A,n,y\na,2,1\n"), &["computed"]);
 }
 

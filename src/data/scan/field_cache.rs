@@ -11,7 +11,7 @@ use crate::data::table::Field;
 type Key = [u64; 2];
 const VACANT: Key = [0; 2];
 
-pub struct Memo<T> {
+pub struct FieldCache<T> {
     /// Open addressing; the length is a power of two.
     slots: Vec<(Key, T)>,
     /// What leaves a hash with the bits of an index.
@@ -20,7 +20,7 @@ pub struct Memo<T> {
     long: HashMap<Box<[u8]>, T>,
 }
 
-impl<T: Copy + Default> Default for Memo<T> {
+impl<T: Copy + Default> Default for FieldCache<T> {
     fn default() -> Self {
         Self {
             slots: vec![(VACANT, T::default()); 256],
@@ -31,7 +31,7 @@ impl<T: Copy + Default> Default for Memo<T> {
     }
 }
 
-impl<T: Copy + Default> Memo<T> {
+impl<T: Copy + Default> FieldCache<T> {
     pub fn len(&self) -> usize {
         self.filled + self.long.len()
     }

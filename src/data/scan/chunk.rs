@@ -15,14 +15,14 @@ pub struct Entry {
 
 /// A chunk, split into records.
 #[derive(Clone, Copy)]
-pub struct View<'t> {
+pub struct Chunk<'t> {
     pub plan: &'t Plan<'t>,
     pub text: &'t [u8],
     pub records: &'t Records,
     pub bounds: &'t [u32],
 }
 
-impl<'t> View<'t> {
+impl<'t> Chunk<'t> {
     #[inline(always)]
     pub fn field(self, entry: Entry, source: Source) -> Field<'t> {
         let column = match source {

@@ -1,7 +1,7 @@
 //! The tokenizer for plain text, 64 bytes at a time, with a bit for each byte.
 //!
 //! Text is plain if its lines end in LF or CRLF and each quote wraps a whole field within one line.
-//! Anything else is declined, and goes to the careful tokenizer.
+//! Anything else is declined, and goes to the bytewise tokenizer.
 
 use wide::u8x16;
 
@@ -104,11 +104,11 @@ fn running_parity(bits: u64) -> u64 {
 
 #[cfg(test)]
 mod tests {
-    use super::super::{Separator, careful};
+    use super::super::{Separator, bytewise};
     use super::*;
 
     #[test]
-    fn whatever_is_accepted_is_split_as_the_careful_tokenizer_does() {
+    fn whatever_is_accepted_is_split_as_the_bytewise_tokenizer_does() {
         let usual = [
             "a,",
             "12.5,",
@@ -123,7 +123,7 @@ mod tests {
         ];
         let odd = ["\"", "\r", " ", "\"p\nq\",", "c"];
         let (mut random, mut accepted) = (fastrand::Rng::with_seed(2), 0);
-        let (mut quickly, mut carefully) = (Records::default(), Records::default());
+        let (mut by_blocks, mut by_bytes) = (Records::default(), Records::default());
         for _ in 0..10_000 {
             let pieces = 0..random.usize(..90);
             let piece = |_| {
@@ -134,14 +134,9 @@ mod tests {
                 }
             };
             let text = pieces.map(piece).collect::<String>() + "\n";
-            if split(text.as_bytes(), b',', &mut quickly) {
-                careful::split(
-                    text.as_bytes(),
-                    Separator::COMMA,
-                    usize::MAX,
-                    &mut carefully,
-                );
-                assert_eq!(quickly, carefully, "{text:?}");
+            if split(text.as_bytes(), b',', &mut by_blocks) {
+                bytewise::split(text.as_bytes(), Separator::COMMA, usize::MAX, &mut by_bytes);
+                assert_eq!(by_blocks, by_bytes, "{text:?}");
                 accepted += 1;
             }
         }

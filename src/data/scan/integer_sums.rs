@@ -5,11 +5,11 @@
 //! That choice depends on the chunk alone, so results do not depend on which thread had it.
 
 use super::levels::MISSING;
-use super::numbers::{AMPLE_PROOFS, Doubt, Evidence, short};
-use super::{Entry, Notes, Shared, View, shape};
+use super::numbers::{AMPLE_PROOFS, AmbiguousNumber, MarkEvidence, short};
+use super::{Chunk, ChunkNotes, Entry, PassState, shape};
 use crate::data::Layout;
 use crate::data::cells::Cells;
-use crate::data::number::{Mark, UNIT, from_units};
+use crate::data::number::{DecimalMark, UNIT, from_units};
 use crate::data::plan::{Plan, Source};
 use crate::data::table::Field;
 use crate::math::double_double::DoubleDouble;
@@ -29,7 +29,7 @@ struct Group {
     squares: i128,
 }
 
-pub struct Express {
+pub struct IntegerSums {
     /// The first factor's column and the one after the last factor's.
     labels: (usize, usize),
     response: usize,
@@ -39,7 +39,7 @@ pub struct Express {
     groups: Vec<Group>,
 }
 
-impl Express {
+impl IntegerSums {
     pub fn new(plan: &Plan) -> Option<Self> {
         let column = |source: &Source| {
             if let Source::Column(column) = *source {
@@ -69,19 +69,24 @@ impl Express {
     }
 
     /// Leaves the chunk's groups in `cells`, or declines.
-    pub(super) fn scan(&mut self, view: View, shared: &Shared, cells: &mut Cells) -> Option<Notes> {
-        let records = view.records;
+    pub(super) fn scan(
+        &mut self,
+        chunk: Chunk,
+        shared: &PassState,
+        cells: &mut Cells,
+    ) -> Option<ChunkNotes> {
+        let records = chunk.records;
         let regular = records.firsts.windows(2).fold(true, |all, ends| {
             all & (ends[1] - ends[0] == self.width as u32)
         });
         if !regular || records.unclosed {
             return None;
         }
-        let evidence = self.sum(view, shared.mark)?;
+        let evidence = self.sum(chunk, shared.mark)?;
         let mut levels = Vec::new();
         for group in &self.groups {
-            for (&source, dictionary) in view.plan.factors.iter().zip(&shared.dictionaries) {
-                let level = dictionary.level(view.field(self.entry(group.first_record), source));
+            for (&source, dictionary) in chunk.plan.factors.iter().zip(&shared.dictionaries) {
+                let level = dictionary.level(chunk.field(self.entry(group.first_record), source));
                 levels.push(level.ok().filter(|&level| level != MISSING)?);
             }
         }
@@ -100,13 +105,13 @@ impl Express {
             ..*cells
         };
         let rows = records.len() as u64;
-        let evidence = vec![(view.plan.operands[0].name.clone(), evidence)];
-        Some(Notes {
+        let evidence = vec![(chunk.plan.operands[0].name.clone(), evidence)];
+        Some(ChunkNotes {
             lines: records.line(records.len()),
             rows,
             selected: rows,
             evidence,
-            ..Notes::default()
+            ..ChunkNotes::default()
         })
     }
 
@@ -120,9 +125,9 @@ impl Express {
     }
 
     #[inline(never)]
-    fn sum(&mut self, view: View, mark: Mark) -> Option<Evidence> {
-        let (View { text, bounds, .. }, mut evidence, mut first_doubt) =
-            (view, Evidence::default(), None);
+    fn sum(&mut self, chunk: Chunk, mark: DecimalMark) -> Option<MarkEvidence> {
+        let (Chunk { text, bounds, .. }, mut evidence, mut first_doubt) =
+            (chunk, MarkEvidence::default(), None);
         let Self {
             labels: (from, to),
             response,
@@ -165,8 +170,9 @@ impl Express {
             group.sum += i128::from(units);
             group.squares += i128::from(units) * i128::from(units);
         }
-        let doubt = |record| Doubt::new(view, self.entry(record), Source::Column(response));
-        evidence.doubts[0] = first_doubt.map(doubt);
+        let doubt =
+            |record| AmbiguousNumber::new(chunk, self.entry(record), Source::Column(response));
+        evidence.ambiguous[0] = first_doubt.map(doubt);
         Some(evidence)
     }
 }
@@ -222,5 +228,5 @@ fn home(key: Key) -> usize {
         key[0] ^ key[2].rotate_left(29),
         key[1] ^ key[3].rotate_left(29),
     ];
-    super::memo::home(folded, 64 - SLOT_BITS)
+    super::field_cache::home(folded, 64 - SLOT_BITS)
 }
