@@ -220,3 +220,9 @@ pub fn push_quoted(text: &mut String, value: &str) {
     }
     text.push('"');
 }
+
+pub fn quoted_field(value: &str) -> String {
+    let mut field = String::new();
+    push_quoted(&mut field, value);
+    field
+}

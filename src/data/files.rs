@@ -10,7 +10,8 @@ use std::time::SystemTime;
 use sha2::{Digest, Sha256};
 use tempfile::SpooledTempFile;
 
-use super::{Label, locked};
+use super::folder::{UnusableFolder, parts_on_disk};
+use super::lock::locked;
 use crate::diagnostic::{Code, Diagnostic, checkpoint};
 
 /// Where a session finds scripts and data. The path `-` is standard input.
@@ -110,31 +111,7 @@ impl Files for Disk {
     }
 
     fn parts(&self, path: &Path) -> io::Result<Vec<PathBuf>> {
-        let mut parts = if path == Path::new("-") {
-            return Ok(vec![path.to_owned()]);
-        } else if path.is_dir() {
-            fs::read_dir(path)?
-                .map(|entry| Ok(entry?.path()))
-                .collect::<io::Result<_>>()?
-        } else if !path.exists() && path.to_string_lossy().contains(['*', '?', '[']) {
-            matches(path)?
-        } else {
-            return Ok(vec![path.to_owned()]);
-        };
-        parts.retain(|part| is_part(part));
-        if let Some(folder) = parts.iter().find(|part| part.is_dir()) {
-            let name = folder.file_name().unwrap_or_default().to_string_lossy();
-            return Err(io::Error::other(format!(
-                "it holds the folder `{name}`, where files should be"
-            )));
-        }
-        if parts.is_empty() {
-            return Err(io::Error::other("it stands for no file with data"));
-        }
-        parts.sort_by_cached_key(|part| {
-            (Label::new(&part.to_string_lossy()).sort_key(), part.clone())
-        });
-        Ok(parts)
+        parts_on_disk(path)
     }
 }
 
@@ -148,25 +125,6 @@ fn is_pipe(file: &File) -> io::Result<bool> {
 #[cfg(not(unix))]
 fn is_pipe(_: &File) -> io::Result<bool> {
     Ok(false)
-}
-
-/// The paths that a pattern matches. Its folders that exist are taken literally.
-fn matches(pattern: &Path) -> io::Result<Vec<PathBuf>> {
-    let folder = pattern
-        .ancestors()
-        .find(|folder| folder.is_dir())
-        .unwrap_or(Path::new(""));
-    let rest = pattern.strip_prefix(folder).unwrap_or(pattern);
-    let pattern = Path::new(&glob::Pattern::escape(&folder.to_string_lossy())).join(rest);
-    let paths = glob::glob(&pattern.to_string_lossy()).map_err(|_| io::ErrorKind::NotFound)?;
-    paths.map(|path| path.map_err(io::Error::other)).collect()
-}
-
-/// Spark leaves `_SUCCESS`, checksums and empty parts beside the data.
-fn is_part(path: &Path) -> bool {
-    let name = path.file_name().unwrap_or_default().to_string_lossy();
-    let empty = fs::metadata(path).is_ok_and(|facts| facts.is_file() && facts.len() == 0);
-    !(name.starts_with(['_', '.']) || name.ends_with(".crc") || empty)
 }
 
 pub(super) fn each_block(
@@ -209,6 +167,7 @@ pub(super) fn unreadable(shown: &str, error: &io::Error) -> Diagnostic {
     {
         return inner.clone();
     }
+
     let failure =
         |reason: &str| Diagnostic::new(Code::Data, format!("cannot read {shown}: {reason}"));
     match error.kind() {
@@ -218,6 +177,9 @@ pub(super) fn unreadable(shown: &str, error: &io::Error) -> Diagnostic {
         UnexpectedEof | InvalidData | InvalidInput => {
             failure("the file is cut short or damaged").with_help("copy or export it again")
         }
-        _ => failure(&error.to_string()),
+        _ => {
+            let folder = (error.get_ref()).and_then(|inner| inner.downcast_ref::<UnusableFolder>());
+            failure(&error.to_string()).with_helps(folder.map(|folder| folder.help.to_owned()))
+        }
     }
 }

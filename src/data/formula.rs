@@ -36,7 +36,7 @@ impl Operator {
 /// A function of one value.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum ElementaryFunction {
-    PassLog,
+    Log,
     Log10,
     Sqrt,
     Exp,
@@ -47,7 +47,7 @@ pub enum ElementaryFunction {
 
 impl ElementaryFunction {
     pub const NAMED: [(&str, Self); 7] = [
-        ("log", Self::PassLog),
+        ("log", Self::Log),
         ("log10", Self::Log10),
         ("sqrt", Self::Sqrt),
         ("exp", Self::Exp),
@@ -193,7 +193,7 @@ fn call(function: ElementaryFunction, argument: DoubleDouble) -> Outcome {
     // Near 1 the low part holds most of a logarithm's digits.
     let log = || x.ln() + argument.low / x;
     let (value, domain) = match function {
-        ElementaryFunction::PassLog => (log(), "above 0"),
+        ElementaryFunction::Log => (log(), "above 0"),
         ElementaryFunction::Log10 => (
             x.log10() + argument.low / x / std::f64::consts::LN_10,
             "above 0",

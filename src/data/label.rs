@@ -203,6 +203,7 @@ fn decimal_value(text: &str) -> Option<Box<str>> {
 }
 
 /// `2020-03-01 08:00` as a workbook's cell gives it: with a T and seconds, or at midnight as the date.
+/// A fraction of a second gets nine digits, so that .5 sorts after .25.
 fn moment(text: &str) -> Option<Box<str>> {
     const SHAPE: &[u8] = b"0000-00-00T00:00:00";
     let fits = |(byte, &shape): (u8, &u8)| match shape {
@@ -210,15 +211,26 @@ fn moment(text: &str) -> Option<Box<str>> {
         b'T' => byte == b'T' || byte == b' ',
         _ => byte == shape,
     };
-    if !matches!(text.len(), 16 | 19) || !text.bytes().zip(SHAPE).all(fits) {
+    if !matches!(text.as_bytes(), [_, _, b':', ..] | [_, _, _, _, b'-', ..]) {
         return None;
     }
-    let whole = format!(
-        "{}T{}{}",
-        &text[..10],
-        &text[11..],
-        if text.len() == 16 { ":00" } else { "" }
-    );
+
+    let (text, fraction) = text.split_once('.').unwrap_or((text, ""));
+    let shape = match (text.len(), fraction) {
+        (19, _) | (16, "") => SHAPE,
+        (8, _) => &SHAPE[11..],
+        _ => return None,
+    };
+    if !text.bytes().zip(shape).all(fits) || !fraction.bytes().all(|byte| byte.is_ascii_digit()) {
+        return None;
+    }
+
+    let seconds = if text.len() == 16 { ":00" } else { "" };
+    let fraction = match fraction.trim_end_matches('0') {
+        "" => String::new(),
+        digits => format!(".{digits:0<9}"),
+    };
+    let whole = format!("{}{seconds}{fraction}", text.replace(' ', "T"));
     Some(whole.trim_end_matches("T00:00:00").into())
 }
 

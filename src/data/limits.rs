@@ -45,6 +45,8 @@ pub const KEPT_VALUES: Limit = Limit::new(
     "examine a part of the data with `where`",
 );
 
+/// Past this much text, rows are not examined one by one for totals and means.
+pub const EXAMINED_BYTES: usize = 1 << 20;
 /// Past this many, lost plots are counted but not kept.
 pub const LOST_PLOTS: usize = 10_000;
 /// Values up to this size can be squared and summed; so can values down to its reciprocal.

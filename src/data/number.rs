@@ -82,6 +82,7 @@ impl ShortDecimal {
         let (Some(&bytes), 1..=8) = (text.first_chunk(), len) else {
             return Self::parse(&text[..len], mark);
         };
+
         let negative = bytes[0] == b'-';
         // Digits become their values, the sign a zero, and the text ends at the word's top.
         let sign = u64::from(negative) * u64::from(b'-' ^ b'0');
@@ -93,6 +94,7 @@ impl ShortDecimal {
         if marked & (((word >> shift) as u8 != mark as u8 ^ b'0') | (others & above != 0)) {
             return None;
         }
+
         let word = if marked {
             (word & below) << 8 | word & above
         } else {
@@ -101,6 +103,7 @@ impl ShortDecimal {
         let pairs = (word.wrapping_mul(10 << 8 | 1) >> 8) & 0x00ff_00ff_00ff_00ff;
         let fours = (pairs.wrapping_mul(100 << 16 | 1) >> 16) & 0x0000_ffff_0000_ffff;
         let digits = fours.wrapping_mul(10_000 << 32 | 1) >> 32;
+
         let fraction = if marked { 7 - shift as usize / 8 } else { 0 };
         let count = len - usize::from(negative) - usize::from(marked);
         (count > 0).then_some(Self {
@@ -224,6 +227,7 @@ fn scaled(mut digits: u128, mut exponent: i64) -> DoubleDouble {
                 .unwrap_or(f64::INFINITY),
         );
     }
+
     let mut value = whole(digits);
     while exponent != 0 {
         let step = exponent.clamp(-22, 22);
@@ -252,6 +256,7 @@ pub fn parse_unbounded(text: &str) -> Option<DoubleDouble> {
     };
     let unsigned = mantissa.strip_prefix(['-', '+']).unwrap_or(mantissa);
     let (whole, fraction) = unsigned.split_once('.').unwrap_or((unsigned, ""));
+
     let mut digits = 0_u128;
     for byte in whole.bytes().chain(fraction.bytes()) {
         let digit = char::from(byte).to_digit(10)?;
@@ -273,6 +278,7 @@ pub fn plain_spelling(text: &str, mark: DecimalMark) -> Option<String> {
     let (mantissa, exponent) =
         unsigned.split_at(unsigned.find(['e', 'E']).unwrap_or(unsigned.len()));
     let (whole, fraction) = mantissa.split_once(mark.symbol()).unwrap_or((mantissa, ""));
+
     let point = if fraction.is_empty() { "" } else { "." };
     let whole = match whole.chars().find(|c| !c.is_ascii_digit()) {
         None => whole.to_owned(),
@@ -282,6 +288,14 @@ pub fn plain_spelling(text: &str, mark: DecimalMark) -> Option<String> {
     let plain = [sign, &whole, point, fraction, exponent].concat();
     (fraction.bytes().all(|byte| byte.is_ascii_digit()) && plain.parse::<f64>().is_ok())
         .then_some(plain)
+}
+
+/// Whether text is a number under either decimal mark.
+pub fn is_numeral(text: &str) -> bool {
+    let marks = [DecimalMark::Point, DecimalMark::Comma];
+    marks
+        .into_iter()
+        .any(|mark| plain_spelling(text, mark).is_some())
 }
 
 /// Groups of three digits, or the Indian `12,34,567`.

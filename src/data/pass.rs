@@ -1,21 +1,32 @@
-//! One pass over all the tables of a request, under one decimal mark.
+//! One pass over all the tables of a request, under one set of conventions.
 
-use std::collections::BTreeMap;
+use std::borrow::Cow;
+use std::path::Path;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
-use super::number::DecimalMark;
-use super::plan::{Plan, needs};
-use super::scan::{
-    AmbiguousNumber, ChunkNotes, Dropped, LabelSearches, LevelDictionary, MarkEvidence, PassState,
-    Scanner,
-};
-use super::table::{Chunking, Fault, Place, Separator, Settings, Table, TableOpener, parts};
-use super::{Files, Input, Origin, Request};
+use super::files::Files;
+use super::limits::EXAMINED_BYTES;
+use super::log::PassLog;
+use super::plan::Plan;
+use super::plan::needs::needs_of;
+use super::plan::source::Source;
+use super::request::{Origin, Request};
+use super::scan::fill::Filler;
+use super::scan::levels::LevelDictionary;
+use super::scan::scanner::Scanner;
+use super::scan::state::{Conventions, PassState};
+use super::summary::Input;
+use super::table::chunks::Chunking;
+use super::table::opener::{Table, TableOpener};
+use super::table::place::{Fault, Place};
+use super::table::records::Separator;
+use super::table::settings::Settings;
+use super::table::source::parts;
+use super::warnings::causes::with_cause;
+use super::warnings::encoding::encoding_hints;
+use super::warnings::review::TableReview;
 use crate::diagnostic::limits::LEVELS;
 use crate::diagnostic::{Result, Watch};
-
-/// A table's index among those read, and a line in it.
-pub type Position = (usize, u64);
 
 /// Where a chunk starts.
 pub struct Start<'a> {
@@ -30,30 +41,10 @@ pub struct Pass<'a> {
     files: &'a dyn Files,
     settings: &'a Settings,
     chunking: Chunking,
-    pub shared: PassState,
+    /// How many more bytes of text may be kept, to examine their rows for totals.
+    pub examined_bytes: usize,
+    pub state: PassState,
     pub log: PassLog,
-}
-
-/// The notes of all the chunks so far.
-#[derive(Default)]
-pub struct PassLog {
-    pub inputs: Vec<Input>,
-    /// The tables that are not blank, each with its separator.
-    pub tables: Vec<(Place, Separator)>,
-    pub rows: u64,
-    pub selected: u64,
-    /// By column; the doubts have moved to `doubts`.
-    pub evidence: BTreeMap<String, MarkEvidence>,
-    /// By column and by whether it was taken for thousands, the first doubtful number.
-    pub ambiguous: BTreeMap<(String, bool), (Position, AmbiguousNumber)>,
-    pub dropped: Dropped,
-    pub lacks_spread: bool,
-    pub lacks_response: bool,
-    pub variable_labels: Vec<(String, String)>,
-    /// Whether a label such as `0,5` was met in text that is not separated by commas.
-    pub comma_labels: bool,
-    /// Where the pass failed, if the other decimal mark would have got past that value.
-    pub wrong_mark: Option<Position>,
 }
 
 impl<'a> Pass<'a> {
@@ -62,25 +53,15 @@ impl<'a> Pass<'a> {
         files: &'a dyn Files,
         settings: &'a Settings,
         chunking: Chunking,
-        mark: DecimalMark,
+        conventions: Conventions,
     ) -> Self {
-        let dictionaries = request
-            .factors
-            .iter()
-            .map(|factor| LevelDictionary::new(factor, mark))
-            .collect();
-        let shared = PassState {
-            mark,
-            may_pool: true,
-            dictionaries,
-            searches: LabelSearches::default(),
-        };
         Self {
             request,
             files,
             settings,
             chunking,
-            shared,
+            examined_bytes: EXAMINED_BYTES,
+            state: PassState::new(request, conventions),
             log: PassLog::default(),
         }
     }
@@ -92,84 +73,113 @@ impl<'a> Pass<'a> {
         digest: impl Fn(&Scanner) -> Result<T> + Sync,
         mut take: impl FnMut(T, Start) -> Result<()>,
     ) -> Result<()> {
-        let (progress, needs, watch) = (AtomicU64::new(0), needs(self.request), Watch::current());
         let opener = TableOpener {
             files: self.files,
             settings: self.settings,
-            needs: &needs,
-            progress: &progress,
+            needs: &needs_of(self.request),
+            progress: &AtomicU64::new(0),
         };
-        let (path, shown) = match &self.request.origin {
-            Origin::Inline(rows) => {
-                return opener
-                    .inline(rows)?
-                    .map_or(Ok(()), |table| self.table(table, &digest, &mut take));
+        match &self.request.origin {
+            Origin::Inline(rows) => match opener.inline(rows)? {
+                Some(table) => self.table(table, &digest, &mut take),
+                None => Ok(()),
+            },
+            Origin::File { path, shown } => {
+                let done = self.files(&opener, (path, shown), &digest, take);
+                Watch::current().report(0, 0);
+
+                let mut dictionaries = self.state.dictionaries.iter();
+                self.log.comma_labels = (self.log.tables.iter())
+                    .all(|table| table.1 != Separator::COMMA)
+                    && dictionaries.any(LevelDictionary::has_decimal_commas);
+                done
             }
-            Origin::File { path, shown } => (path, shown),
-        };
-        let size = self.files.stamp(path).map_or(0, |(size, _)| size);
+        }
+    }
+
+    fn files<T: Send>(
+        &mut self,
+        opener: &TableOpener,
+        (path, shown): (&Path, &str),
+        digest: &(impl Fn(&Scanner) -> Result<T> + Sync),
+        mut take: impl FnMut(T, Start) -> Result<()>,
+    ) -> Result<()> {
+        let (watch, size) = (
+            Watch::current(),
+            self.files.stamp(path).map_or(0, |(size, _)| size),
+        );
         let mut take = |result, start: Start| {
-            watch.report(progress.load(Relaxed), size);
+            watch.report(opener.progress.load(Relaxed), size);
             watch.check()?;
             take(result, start)
         };
-        let done = parts(path, shown, self.files)?
-            .into_iter()
-            .try_for_each(|part| {
-                let before = self.log.rows;
-                opener
-                    .file(&part)?
-                    .map_or(Ok(()), |table| self.table(table, &digest, &mut take))?;
-                self.log.inputs.push(Input {
-                    path: part.path,
-                    shown: part.shown,
-                    rows: self.log.rows - before,
-                });
-                Ok(())
+        if size > 4 * EXAMINED_BYTES as u64 {
+            self.examined_bytes = 0;
+        }
+
+        for part in parts(path, shown, self.files)? {
+            let before = self.log.rows;
+            if let Some(table) = opener.file(&part)? {
+                self.table(table, digest, &mut take)?;
+            }
+            let rows = self.log.rows - before;
+            self.log.inputs.push(Input {
+                path: part.path,
+                shown: part.shown,
+                rows,
             });
-        watch.report(0, 0);
-        self.log.comma_labels = self
-            .log
-            .tables
-            .iter()
-            .all(|table| table.1 != Separator::COMMA)
-            && self
-                .shared
-                .dictionaries
-                .iter()
-                .any(LevelDictionary::has_decimal_commas);
-        done
+        }
+        Ok(())
     }
 
     fn table<T: Send>(
         &mut self,
-        Table {
-            place,
-            header,
-            body,
-        }: Table,
+        table: Table,
         digest: &(impl Fn(&Scanner) -> Result<T> + Sync),
         take: &mut impl FnMut(T, Start) -> Result<()>,
     ) -> Result<()> {
-        let (shared, log) = (&self.shared, &mut self.log);
-        let plan = &Plan::new(self.request, &header, &place)?;
-        log.lacks_response |= plan.lacks_response;
-        let (table, mut line) = (log.tables.len(), header.body.1 + 1);
-        log.tables.push((place.clone(), header.separator));
+        let Table {
+            place,
+            header,
+            markup,
+            body,
+        } = table;
+        let (state, log) = (&self.state, &mut self.log);
+        log.hints.extend(encoding_hints(&place, &header));
+        let plan = &Plan::new(self.request, &header, &place, state.mark)?;
+        let (index, rows_before) = (log.begin(plan), log.rows);
+        let mut review = TableReview::new(plan, &markup, self.examined_bytes, log);
+
+        let filler = Filler::new(plan, &markup.merges);
+        let mut chunking = self.chunking;
+        if filler.is_some() || plan.factors.contains(&Source::RowNumber) {
+            chunking.threads = Some(1);
+        }
+        let sampler = review.sampler();
         let new_worker = || {
-            let mut scanner = Scanner::new(plan, shared);
-            move |text: &[u8]| scanner.scan(text).map(|notes| (notes, digest(&scanner)))
+            let (mut scanner, mut filler) =
+                (Scanner::new(plan, state, rows_before), filler.clone());
+            let sampler = &sampler;
+            move |text: &[u8]| {
+                let filled = filler.as_mut().map(|filler| filler.filled(text));
+                let text = filled.map_or(Cow::Borrowed(text), Cow::Owned);
+                let notes = scanner.scan(&text)?;
+                Ok((notes, sampler.sample(&text, &scanner), digest(&scanner)))
+            }
         };
-        body.work(self.chunking, new_worker, |outcome| {
-            let outcome = outcome.map_err(|broken| broken.report(&place, line))?;
-            let (notes, result) = outcome.map_err(|(fault, within): (Fault, u64)| {
-                log.wrong_mark = fault.is_of_mark().then_some((table, line + within));
-                place.report(fault, line + within)
+
+        let mut line = header.body.1 + 1;
+        let chunks = body.into_chunks(&plan.used, &self.request.options.missing);
+        chunks.work(chunking, new_worker, |outcome| {
+            let outcome = outcome.map_err(|fault| fault.report(&place, line))?;
+            let (notes, sample, result) = outcome.map_err(|(fault, within): (Fault, u64)| {
+                log.curable = fault.cure().map(|cure| (cure, (index, line + within)));
+                place.report(with_cause(fault, plan, line + within), line + within)
             })?;
-            shared
-                .dictionaries
-                .iter()
-                .try_for_each(|dictionary| LEVELS.check(dictionary.len()))?;
+            for dictionary in &state.dictionaries {
+                LEVELS.check(dictionary.len())?;
+            }
+
             take(
                 result?,
                 Start {
@@ -178,33 +188,14 @@ impl<'a> Pass<'a> {
                     line,
                 },
             )?;
-            line += log.absorb(notes, (table, line));
+            review.absorb(sample, &notes, line);
+            let lines = notes.lines;
+            log.absorb(notes, (index, line));
+            line += lines;
             Ok(())
-        })
-    }
-}
+        })?;
 
-impl PassLog {
-    /// Returns the chunk's count of lines.
-    fn absorb(&mut self, notes: ChunkNotes, (table, line): Position) -> u64 {
-        self.rows += notes.rows;
-        self.selected += notes.selected;
-        self.lacks_spread |= notes.lacks_spread;
-        self.dropped
-            .absorb(notes.dropped, |within| (table, line + within));
-        for (column, more) in notes.evidence {
-            for (doubt, grouped) in more.ambiguous.into_iter().zip([false, true]) {
-                if let Some(doubt) = doubt {
-                    self.ambiguous
-                        .entry((column.clone(), grouped))
-                        .or_insert(((table, line + doubt.line), doubt));
-                }
-            }
-            let evidence = self.evidence.entry(column).or_default();
-            evidence.proofs += more.proofs;
-            evidence.thousands += more.thousands;
-            evidence.hundreds += more.hundreds;
-        }
-        notes.lines
+        self.examined_bytes = review.finish(state.mark, log);
+        Ok(())
     }
 }

@@ -1,5 +1,6 @@
 //! A look at a table that no script describes yet.
 
+use std::borrow::Cow;
 use std::collections::BTreeSet;
 use std::hash::BuildHasher;
 use std::path::Path;
@@ -7,10 +8,20 @@ use std::sync::atomic::AtomicU64;
 
 use foldhash::HashSet;
 
+use super::files::Files;
+use super::label::Label;
+use super::missing::{is_missing_label, is_missing_number};
 use super::number::{DecimalMark, ShortDecimal, plain_spelling};
-use super::scan::{is_missing_label, is_missing_number, label_in};
-use super::table::{Chunking, Field, Records, Settings, Table, TableOpener, parts};
-use super::{Files, Label};
+use super::plan::needs::needs_of;
+use super::request::{Origin, Request};
+use super::table::chunks::Chunking;
+use super::table::header::{Header, Needs};
+use super::table::labels::label_in;
+use super::table::opener::{Table, TableOpener};
+use super::table::records::{Field, Record, Records};
+use super::table::settings::Settings;
+use super::table::source::parts;
+use super::table::tokenizer::split_records;
 use crate::diagnostic::{Code, Diagnostic, Result, checkpoint};
 
 /// The most distinct labels kept for a column.
@@ -75,12 +86,40 @@ impl Sample {
         }
     }
 
-    fn labelled(self, mark: Mark) -> Vec<Vec<Option<Label>>> {
+    fn labelled(self, mark: DecimalMark) -> Vec<Vec<Option<Label>>> {
         let label = |text: Option<String>| text.map(|text| label_in(&text, mark));
         let rows = self.rows.into_iter();
         rows.map(|(_, row)| row.into_iter().map(label).collect())
             .collect()
     }
+}
+
+/// The headings of a request's first table, whether or not it has the columns that are asked for.
+pub fn headings(request: &Request, files: &dyn Files) -> Result<Vec<String>> {
+    let settings = &Settings::new(&request.options)?;
+    let header = |needs: &Needs| -> Result<Option<Header>> {
+        let opener = TableOpener {
+            files,
+            settings,
+            needs,
+            progress: &AtomicU64::new(0),
+        };
+        let table = match &request.origin {
+            Origin::Inline(rows) => opener.inline(rows)?,
+            Origin::File { path, shown } => match parts(path, shown, files)?.first() {
+                Some(part) => opener.file(part)?,
+                None => None,
+            },
+        };
+        Ok(table.map(|table| table.header))
+    };
+
+    // One needed name could be a value in some row, so only several together mark the header.
+    let header = match header(&needs_of(request))? {
+        Some(header) if header.found.0 > 1 => Some(header),
+        found => header(&Needs::default()).unwrap_or(found),
+    };
+    Ok(header.map_or_else(Vec::new, |header| header.all_headings()))
 }
 
 /// Describes each column of a file, or of the part files that a path stands for.
@@ -89,7 +128,7 @@ pub fn preview(path: &Path, shown: &str, files: &dyn Files) -> Result<Preview> {
     let plain = TableOpener {
         files,
         settings: &Settings::default(),
-        needs: &[],
+        needs: &Needs::default(),
         progress: &progress,
     };
     let sheet = parts
@@ -104,6 +143,7 @@ pub fn preview(path: &Path, shown: &str, files: &dyn Files) -> Result<Preview> {
         },
         ..plain
     };
+
     let (mut surveys, mut sample, mut rows) = (Vec::new(), Sample::default(), 0);
     for part in &parts {
         if let Some(table) = opener.file(part)? {
@@ -116,6 +156,7 @@ pub fn preview(path: &Path, shown: &str, files: &dyn Files) -> Result<Preview> {
             Diagnostic::new(Code::Data, format!("{shown} has no rows of data")).with_help(help),
         );
     }
+
     let commas = surveys.iter().any(|survey| survey.unlike == [true, false]);
     let mark = if commas {
         DecimalMark::Comma
@@ -134,40 +175,47 @@ pub fn preview(path: &Path, shown: &str, files: &dyn Files) -> Result<Preview> {
 }
 
 /// Returns the count of rows. The first table's headings hold for the later ones.
-fn survey(
-    Table {
+fn survey(table: Table, surveys: &mut Vec<Survey>, sample: &mut Sample) -> Result<usize> {
+    let Table {
         place,
         header,
-        mut body,
-    }: Table,
-    surveys: &mut Vec<Survey>,
-    sample: &mut Sample,
-) -> Result<usize> {
+        body,
+        ..
+    } = table;
     if surveys.is_empty() {
-        let new = |(_, heading): (usize, &Label)| Survey {
-            heading: heading.text().to_owned(),
+        let new = |heading| Survey {
+            heading,
             ..Survey::default()
         };
-        surveys.extend(header.named().map(new));
+        surveys.extend(header.all_headings().into_iter().map(new));
     }
+
+    let mut body = body.into_chunks(&vec![true; header.headings.len()], &[]);
     let columns: Vec<usize> = header.named().map(|(column, _)| column).collect();
-    let (mut buffer, mut records, mut rows, mut line) =
-        (Vec::new(), Records::default(), 0, header.body.1 + 1);
+    let folders = header
+        .added_by_folders()
+        .map(|(_, field)| Field::new(field.as_bytes()));
+    let folders: Vec<Field> = folders.collect();
+    let is_row = |record: &Record| {
+        !record.is_blank() && (header.written.is_empty() || !header.is_repeated_by(*record))
+    };
+
+    let (mut buffer, mut records) = (Vec::new(), Records::default());
+    let (mut rows, mut line) = (0, header.body.1 + 1);
     while let Some(text) = body.next(&mut buffer, Chunking::default().chunk_bytes) {
         checkpoint()?;
-        let text = text.map_err(|broken| broken.report(&place, line))?;
-        records.split(text, header.separator);
-        for record in records.iter(text).filter(|record| !record.is_blank()) {
-            let present = columns.iter().take_while(|&&column| column < record.len());
-            surveys
-                .iter_mut()
-                .zip(present.clone())
-                .for_each(|(survey, &column)| survey.add(record.field(column)));
-            let values = present.map(|&column| record.field(column).value());
-            sample.offer(
-                values.map(|text| (!is_missing_label(&text)).then(|| text.into_owned())),
-                surveys.len(),
-            );
+        let text = text.map_err(|fault| fault.report(&place, line))?;
+        split_records(text, header.separator, &mut records);
+
+        for record in records.iter(text).filter(is_row) {
+            let own = columns.iter().map(|&column| record.field(column));
+            let fields = own.chain(folders.iter().copied());
+            for (survey, field) in surveys.iter_mut().zip(fields.clone()) {
+                survey.add(field);
+            }
+
+            let present = |text: Cow<str>| (!is_missing_label(&text)).then(|| text.into_owned());
+            sample.offer(fields.map(Field::value).map(present), surveys.len());
             rows += 1;
         }
         line += records.line(records.len());

@@ -3,14 +3,30 @@
 use std::sync::Arc;
 
 use super::cells::{Cells, Tally};
+use super::conventions::settle;
+use super::files::Files;
+use super::label::Label;
 use super::limits::{LOST_PLOTS, MAGNITUDE};
+use super::log::PassLog;
+use super::moment::DateOrder;
 use super::number::DecimalMark;
-use super::pass::{Pass, PassLog};
-use super::scan::{FoundLevels, LabelSearch, PassState};
-use super::table::{Chunking, Settings};
-use super::{Files, Label, LostPlot, Origin, Request, Summary, decimal, warnings};
+use super::pass::Pass;
+use super::request::{Origin, Request};
+use super::scan::levels::{FoundLevels, LevelDictionary};
+use super::scan::searches::LabelSearch;
+use super::scan::state::PassState;
+use super::summary::{LostPlot, Summary};
+use super::table::chunks::Chunking;
+use super::table::settings::Settings;
+use super::warnings::copies::copies_among;
+use super::warnings::encoding::review_encoding;
+use super::warnings::levels::{LevelReview, unused_levels, wide_levels};
+use super::warnings::missing_codes::missing_codes;
+use super::warnings::selection::{dates_ordered_as_text, rows_dropped, unmatched_labels};
+use super::warnings::spelling::merged_numbers;
 use crate::diagnostic::words::count;
 use crate::diagnostic::{Code, Diagnostic, Result};
+use crate::math::double_double::DoubleDouble;
 
 /// Reads the data and summarises each filled cell. There is at least one.
 pub fn read(request: &Request, files: &dyn Files) -> Result<Summary> {
@@ -23,80 +39,77 @@ pub(super) fn read_in_chunks(
     chunking: Chunking,
 ) -> Result<Summary> {
     let settings = Settings::new(&request.options)?;
-    let ((cells, shared), log) = decimal::settle(settings.mark, |mark| {
+    let (cells, state, mut log) = settle(settings.mark, |conventions| {
         let mut tally = Tally::new(Cells::new(
             request.factors.len(),
             request.variables().count(),
         ));
-        let mut pass = Pass::new(request, files, &settings, chunking, mark);
+        let mut pass = Pass::new(request, files, &settings, chunking, conventions);
         let done = pass.run(
             |scanner| scanner.batch.cells.pooled(),
             |cells, _| tally.add(&cells),
         );
-        (done.map(|()| (tally.cells, pass.shared)), pass.log)
+        (done.map(|()| (tally.cells, pass.state)), pass.log)
     })?;
-    summarise(request, cells, shared, log)
+
+    let mut searches = state.searches.take();
+    for search in &mut searches {
+        search
+            .unmatched
+            .retain(|label| !log.unread_labels.contains(label));
+    }
+    if cells.len() == 0 {
+        return Err(log.explain(no_rows(request, &log, &searches)));
+    }
+
+    let mut warnings: Vec<Diagnostic> = rows_dropped(request, &log).into_iter().collect();
+    warnings.extend(searches.iter().filter_map(unmatched_labels));
+    warnings.extend(dates_ordered_as_text(request));
+    warnings.extend(copies_among(&log.inputs, files));
+    warnings.extend(missing_codes(&log));
+    warnings.append(&mut log.warnings);
+    log.warnings = warnings;
+    summarise(request, cells, state, log)
 }
 
 fn summarise(
     request: &Request,
     mut cells: Cells,
-    shared: PassState,
-    log: PassLog,
+    state: PassState,
+    mut log: PassLog,
 ) -> Result<Summary> {
-    let searches = shared.searches.take();
-    if cells.len() == 0 {
-        return Err(no_rows(request, &log, &searches));
-    }
-    let found: Vec<FoundLevels> = shared
+    let found = state
         .dictionaries
         .into_iter()
-        .map(|dictionary| dictionary.into_found())
-        .collect();
+        .map(LevelDictionary::into_found);
+    let found: Vec<FoundLevels> = found.collect();
     let lost = lost_plots(request, &log, &found);
-    let mut warnings: Vec<Diagnostic> = warnings::rows_dropped(request, &log).into_iter().collect();
-    warnings.extend(searches.iter().filter_map(warnings::unmatched));
-    let observations = cells.counts.iter().sum();
-    let mut labels = Vec::new();
-    for (at, (factor, found)) in request.factors.iter().zip(found).enumerate() {
-        let mut used = vec![
-            false;
-            factor
-                .levels
-                .as_ref()
-                .map_or(found.labels.len(), |levels| levels.len())
-        ];
-        cells
-            .levels
-            .iter()
-            .skip(at)
-            .step_by(cells.factors)
-            .for_each(|&level| used[level as usize] = true);
-        if let Some(levels) = &factor.levels {
-            warnings.extend(warnings::unused_levels(&factor.name, levels, &used));
-            labels.push(levels.clone());
-            continue;
-        }
-        warnings.extend(warnings::merged_numbers(&factor.name, &found));
-        let levels = put_in_order(&mut cells, at, found.labels, &used);
-        warnings.extend(warnings::similar_levels(&factor.name, &levels));
-        warnings.extend(warnings::total_level(&factor.name, &levels));
-        warnings.extend(warnings::serial_level(request, at, &levels));
-        warnings.extend(warnings::many_levels(request, at, &levels, observations));
-        labels.push(levels);
-    }
+    review_encoding(request, &found, &mut log);
+
+    let factors = found.into_iter().enumerate();
+    let labels: Vec<_> = factors
+        .map(|(at, found)| levels_of(request, at, found, &mut cells, &mut log))
+        .collect();
+    log.notes.extend(wide_levels(request, &labels));
+
     let cells = cells.pooled()?;
     check_magnitudes(request, &cells)?;
-    let (spread, spread_of_rows) = if log.lacks_spread {
-        (None, cells.spread)
-    } else {
-        (Some(cells.spread), Vec::new())
+    let observations = DoubleDouble::from(cells.counts.iter().sum::<f64>());
+    let unweighted_means = log
+        .unweighted_totals
+        .iter()
+        .map(|&total| total / observations);
+    let (spread, spread_of_rows) = match log.lacks_spread {
+        true => (None, cells.spread),
+        false => (Some(cells.spread), Vec::new()),
     };
+
     Ok(Summary {
         labels,
         levels: cells.levels,
         counts: cells.counts,
         weights: request.weight.as_ref().map(|_| cells.weights),
+        unweighted_means: request.weight.as_ref().map(|_| unweighted_means.collect()),
         means: cells.means,
         spread,
         spread_of_rows,
@@ -104,39 +117,64 @@ fn summarise(
         lost,
         lost_overflow: log.dropped.lost.len() > LOST_PLOTS,
         inputs: log.inputs,
-        warnings,
-        notes: Vec::new(),
+        warnings: log.warnings,
+        notes: log.notes,
         variable_labels: log.variable_labels,
         lacks_response: log.lacks_response,
-        decimal_comma: shared.mark == DecimalMark::Comma,
+        decimal_comma: state.mark == DecimalMark::Comma,
+        month_first: state.date_order == DateOrder::MonthFirst,
     })
 }
 
-/// Renumbers a factor's levels so that those in use stand in natural order.
-fn put_in_order(
+/// A factor's levels: those declared, or else those in use, which are renumbered into their order.
+fn levels_of(
+    request: &Request,
+    at: usize,
+    found: FoundLevels,
     cells: &mut Cells,
-    factor: usize,
-    labels: Vec<Label>,
-    used: &[bool],
+    log: &mut PassLog,
 ) -> Arc<[Label]> {
-    let mut levels: Vec<(usize, Label)> = labels
-        .into_iter()
-        .enumerate()
-        .filter(|&(level, _)| used[level])
-        .collect();
-    levels.sort_by_cached_key(|(_, label)| label.sort_key());
-    let mut ranks = vec![0; used.len()];
+    let factor = &request.factors[at];
+    let known = factor.levels.as_deref().unwrap_or(&found.labels).len();
+    let mut counts = vec![0.0; known];
+    let levels = cells.levels.iter().skip(at).step_by(cells.factors);
+    for (&level, count) in levels.zip(&cells.counts) {
+        counts[level as usize] += count;
+    }
+
+    if let Some(levels) = &factor.levels {
+        log.warnings
+            .extend(unused_levels(&factor.name, levels, &counts));
+        return levels.clone();
+    }
+    log.warnings.extend(merged_numbers(&factor.name, &found));
+
+    let order = log.level_orders.remove(&at).unwrap_or_default();
+    let labels = found.labels.into_iter().enumerate();
+    let mut used: Vec<(usize, Label)> = labels.filter(|&(level, _)| counts[level] > 0.0).collect();
+    used.sort_by_cached_key(|(_, label)| label.sort_key());
+    if !order.is_empty() {
+        used.sort_by_cached_key(|(_, label)| order.code(label).sort_key());
+    }
+
+    let mut ranks = vec![0; known];
+    for (&(level, _), rank) in used.iter().zip(0..) {
+        ranks[level] = rank;
+    }
+    for level in cells.levels.iter_mut().skip(at).step_by(cells.factors) {
+        *level = ranks[*level as usize];
+    }
+
+    let counts: Vec<f64> = used.iter().map(|&(level, _)| counts[level]).collect();
+    let levels: Arc<[Label]> = used.into_iter().map(|(_, label)| label).collect();
+    let review = LevelReview {
+        request,
+        factor: at,
+        levels: &levels,
+        counts: &counts,
+    };
+    log.warnings.extend(review.warnings(log.has_long_table));
     levels
-        .iter()
-        .zip(0..)
-        .for_each(|(&(level, _), rank)| ranks[level] = rank);
-    cells
-        .levels
-        .iter_mut()
-        .skip(factor)
-        .step_by(cells.factors)
-        .for_each(|level| *level = ranks[*level as usize]);
-    levels.into_iter().map(|(_, label)| label).collect()
 }
 
 fn lost_plots(request: &Request, log: &PassLog, found: &[FoundLevels]) -> Vec<LostPlot> {
@@ -172,6 +210,7 @@ fn check_magnitudes(request: &Request, cells: &Cells) -> Result<()> {
             .iter()
             .skip(at * (at + 3) / 2)
             .step_by(cells.triangle());
+
         let small = sizes().all(|size| size * MAGNITUDE < 1.0)
             && squares.all(|sum| sum.sqrt() * MAGNITUDE < 1.0);
         if small && sizes().any(|size| size > 0.0) {
@@ -190,6 +229,7 @@ fn no_rows(request: &Request, log: &PassLog, searches: &[LabelSearch]) -> Diagno
         (_, Origin::File { shown, .. }) => shown.clone(),
         (_, Origin::Inline(_)) => "the data".to_owned(),
     };
+
     let error = |fact: String| Diagnostic::new(Code::Data, fact);
     if log.tables.is_empty() {
         error(format!("{name} is empty"))
@@ -198,7 +238,7 @@ fn no_rows(request: &Request, log: &PassLog, searches: &[LabelSearch]) -> Diagno
         error(format!("{name} has a header but no rows"))
             .with_help("put the observations below the headings")
     } else if log.selected == 0 {
-        let unmatched = searches.iter().filter_map(warnings::unmatched);
+        let unmatched = searches.iter().filter_map(unmatched_labels);
         let hints = unmatched
             .flat_map(|warning| [&[warning.message().to_owned()], warning.help()].concat());
         error(format!(
@@ -207,7 +247,7 @@ fn no_rows(request: &Request, log: &PassLog, searches: &[LabelSearch]) -> Diagno
         ))
         .with_helps(hints)
     } else {
-        let dropped = warnings::rows_dropped(request, log);
+        let dropped = rows_dropped(request, log);
         let hints =
             dropped.map(|warning| [&[warning.message().to_owned()], warning.help()].concat());
         error(format!("no row of {name} has all the values needed"))

@@ -100,3 +100,14 @@ pub enum Condition {
     All(Vec<Condition>),
     Any(Vec<Condition>),
 }
+
+impl Condition {
+    /// Whether it tests a column by this name.
+    pub fn names(&self, column: &str) -> bool {
+        match self {
+            Self::In(name, _) | Self::Order(name, ..) => name == column,
+            Self::Not(inner) => inner.names(column),
+            Self::All(parts) | Self::Any(parts) => parts.iter().any(|part| part.names(column)),
+        }
+    }
+}

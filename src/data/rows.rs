@@ -1,11 +1,16 @@
 //! A second pass, which keeps every row's distance from its cell's means.
 
+use super::files::Files;
 use super::limits::{KEPT_ROWS, KEPT_VALUES};
+use super::moment::DateOrder;
 use super::number::DecimalMark;
-use super::pass::Pass;
-use super::scan::Scanner;
-use super::table::{Chunking, Settings};
-use super::{Files, Layout, Request, Rows, Summary};
+use super::pass::{Pass, Start};
+use super::request::{Layout, Request};
+use super::scan::scanner::Scanner;
+use super::scan::state::Conventions;
+use super::summary::{Rows, Summary};
+use super::table::chunks::Chunking;
+use super::table::settings::Settings;
 use crate::diagnostic::{Code, Diagnostic, Result};
 
 /// Reads again the rows that `summary` was made of.
@@ -17,20 +22,24 @@ pub fn read_rows(request: &Request, files: &dyn Files, summary: &Summary) -> Res
         );
         return Err(error.with_help("give `data` the observations themselves"));
     }
+
     let total = summary.counts.iter().sum::<f64>() as usize;
     KEPT_ROWS.check(total)?;
     KEPT_VALUES.check(total * request.variables().count())?;
+
     let settings = Settings::new(&request.options)?;
-    let mark = if summary.decimal_comma {
-        DecimalMark::Comma
-    } else {
-        DecimalMark::Point
-    };
-    let mut pass = Pass::new(request, files, &settings, Chunking::default(), mark);
-    pass.shared.may_pool = false;
-    for (dictionary, labels) in pass.shared.dictionaries.iter().zip(&summary.labels) {
+    let mut pass = Pass::new(
+        request,
+        files,
+        &settings,
+        Chunking::default(),
+        conventions_of(summary),
+    );
+    (pass.state.may_pool, pass.examined_bytes) = (false, 0);
+    for (dictionary, labels) in pass.state.dictionaries.iter().zip(&summary.labels) {
         dictionary.seed(labels);
     }
+
     let mut rows = Rows {
         weights: request.weight.as_ref().map(|_| Vec::new()),
         ..Rows::default()
@@ -38,30 +47,43 @@ pub fn read_rows(request: &Request, files: &dyn Files, summary: &Summary) -> Res
     pass.run(
         |scanner| deviations(scanner, summary),
         |more, start| {
-            let place = |&(_, line): &(u32, u64)| {
-                (start.input as u32, start.place.number(start.line + line))
-            };
-            rows.cells.extend(more.cells);
-            rows.deviations.extend(more.deviations);
-            if let Some((weights, more)) = rows.weights.as_mut().zip(more.weights) {
-                weights.extend(more);
-            }
-            rows.places.extend(more.places.iter().map(place));
-            if rows.cells.len() > total {
-                Err(changed())
-            } else {
-                Ok(())
-            }
+            append(&mut rows, more, &start);
+            (rows.cells.len() <= total)
+                .then_some(())
+                .ok_or_else(changed)
         },
     )?;
+
     let mut counts = vec![0.0; summary.counts.len()];
-    rows.cells
-        .iter()
-        .for_each(|&cell| counts[cell as usize] += 1.0);
-    if counts == summary.counts {
-        Ok(rows)
-    } else {
-        Err(changed())
+    for &cell in &rows.cells {
+        counts[cell as usize] += 1.0;
+    }
+    (counts == summary.counts)
+        .then_some(rows)
+        .ok_or_else(changed)
+}
+
+fn conventions_of(summary: &Summary) -> Conventions {
+    Conventions {
+        mark: match summary.decimal_comma {
+            true => DecimalMark::Comma,
+            false => DecimalMark::Point,
+        },
+        date_order: match summary.month_first {
+            true => DateOrder::MonthFirst,
+            false => DateOrder::DayFirst,
+        },
+    }
+}
+
+fn append(rows: &mut Rows, more: Rows, start: &Start) {
+    let place =
+        |&(_, line): &(u32, u64)| (start.input as u32, start.place.number(start.line + line));
+    rows.places.extend(more.places.iter().map(place));
+    rows.cells.extend(more.cells);
+    rows.deviations.extend(more.deviations);
+    if let Some((weights, more)) = rows.weights.as_mut().zip(more.weights) {
+        weights.extend(more);
     }
 }
 

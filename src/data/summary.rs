@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use super::Label;
+use super::label::Label;
 use crate::diagnostic::Diagnostic;
 use crate::math::double_double::DoubleDouble;
 
@@ -21,6 +21,8 @@ pub struct Summary {
     /// Per cell, the sum of its observations' weights, if a weight is requested. The means and the
     /// spread are then weighted.
     pub weights: Option<Vec<f64>>,
+    /// If there are weights, each variable's plain mean over all the observations.
+    pub unweighted_means: Option<Vec<DoubleDouble>>,
     /// Per cell, the mean of each variable.
     pub means: Vec<DoubleDouble>,
     /// Per cell, the lower triangle by rows of the variables' sums of squares and products about
@@ -45,6 +47,8 @@ pub struct Summary {
     pub lacks_response: bool,
     /// Whether numbers were read with a decimal comma.
     pub decimal_comma: bool,
+    /// Whether `where` read dates with the month first.
+    pub month_first: bool,
 }
 
 /// Its labels need not be among the levels: a whole block may be lost.

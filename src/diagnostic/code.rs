@@ -59,4 +59,9 @@ codes! {
         ZeroError "zero-error"
         NoResponse "no-response"
         Approximate "approximate"
+        SuspectRows "suspect-rows"
+        SuspectValues "suspect-values"
+        SuspectEncoding "suspect-encoding"
+        SuspectFiles "suspect-files"
+        HiddenRows "hidden-rows"
 }

@@ -10,7 +10,7 @@ use tempfile::{NamedTempFile, TempPath};
 
 use super::flaw::{Flaw, Reading};
 use crate::data::files::each_block;
-use crate::data::locked;
+use crate::data::lock::locked;
 
 /// A copy larger than this is kept in a temporary file.
 const COPY_IN_MEMORY: u64 = 8 << 20;

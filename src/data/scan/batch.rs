@@ -3,15 +3,21 @@
 //! A step that meets a fault cuts the list of observations short there, so the fault that remains
 //! at the end is the chunk's first.
 
+use super::chunk::{Chunk, Entry};
 use super::field_cache::FieldCache;
-use super::levels::MISSING;
+use super::levels::{LevelDictionary, MISSING};
+use super::notes::ChunkNotes;
 use super::numbers::NumberReader;
-use super::{Chunk, ChunkNotes, Entry, LevelDictionary, shape};
+use super::range::ValueRange;
+use super::shape;
+use super::state::PassState;
 use crate::data::cells::Cells;
 use crate::data::limits::{MAGNITUDE, WIDE_VALUES};
-use crate::data::number::{DecimalMark, ShortDecimal};
-use crate::data::plan::Operand;
-use crate::data::table::{Fault, starts_filled};
+use crate::data::missing::is_usual_code;
+use crate::data::number::ShortDecimal;
+use crate::data::plan::source::{Operand, Source};
+use crate::data::table::place::Fault;
+use crate::data::table::records::starts_filled;
 use crate::math::double_double::DoubleDouble;
 
 /// The observations of a chunk as they take shape.
@@ -41,64 +47,77 @@ impl Batch {
         self.entries.truncate(at);
     }
 
-    /// Returns the count of rows.
+    pub(super) fn clear(&mut self) {
+        self.entries.clear();
+        self.cells.counts.clear();
+        self.cells.spread.clear();
+        self.cells.weights.clear();
+    }
+
+    /// Makes an entry of each record that is a row of data.
     #[inline(never)]
-    pub(super) fn list_entries(&mut self, chunk: Chunk) -> u64 {
+    pub(super) fn list_rows(&mut self, chunk: Chunk, notes: &mut ChunkNotes) {
         let Chunk {
             plan,
             text,
             records,
             bounds,
+            ..
         } = chunk;
-        self.fault = records
-            .unclosed
-            .then(|| (shape::unclosed_quote(), records.line(records.len())));
+        let unclosed = || (shape::unclosed_quote(), records.line(records.len()));
+        self.fault = records.unclosed.then(unclosed);
+
         let entry = |(record, ends): (usize, &[u32])| Entry {
             record: record as u32,
             column: 0,
             first: ends[0],
             width: ends[1] - ends[0],
         };
-        self.entries.clear();
         self.entries
             .extend(records.firsts.windows(2).enumerate().map(entry));
+        let record = |entry: &Entry| records.get(text, entry.record as usize);
+
+        let written = &plan.header.written;
+        if !written.is_empty() && memchr::memmem::find(text, written).is_some() {
+            let repeats = self
+                .entries
+                .extract_if(.., |entry| plan.header.is_repeated_by(record(entry)));
+            notes.repeated_headers = repeats.map(|entry| chunk.line(entry)).collect();
+        }
+
         let width = shape::plain_width(plan);
         let is_plain = |entry: &Entry| {
             Some(entry.width as usize) == width
                 && starts_filled(&text[bounds[entry.first as usize] as usize..])
         };
         if !self.entries.iter().all(is_plain) {
-            self.entries.retain(|entry| {
-                is_plain(entry) || !records.get(text, entry.record as usize).is_blank()
-            });
-            let odd = self
-                .entries
-                .iter()
-                .enumerate()
+            self.entries
+                .retain(|entry| is_plain(entry) || !record(entry).is_blank());
+            let mut odd = (self.entries.iter().enumerate())
                 .filter(|(_, entry)| Some(entry.width as usize) != width);
-            let mut faults = odd.filter_map(|(at, entry)| {
-                Some((
-                    at,
-                    shape::check(plan, records.get(text, entry.record as usize)).err()?,
-                ))
-            });
-            if let Some((at, fault)) = faults.next() {
+            let fault =
+                odd.find_map(|(at, entry)| Some((at, shape::check(plan, record(entry)).err()?)));
+            if let Some((at, fault)) = fault {
                 self.stop(chunk, at, fault);
             }
         }
-        let rows = self.entries.len();
-        if let Err(exceeded) = WIDE_VALUES.check(rows * plan.wide.len()) {
+        notes.rows = self.entries.len() as u64;
+    }
+
+    /// In wide data, turns each row into an entry for each level.
+    pub(super) fn spread_across(&mut self, chunk: Chunk) {
+        let columns = &chunk.plan.wide.columns;
+        if let Err(exceeded) = WIDE_VALUES.check(self.entries.len() * columns.len()) {
             self.stop(chunk, 0, Fault::limit(&exceeded));
-        } else if !plan.wide.is_empty() {
+        } else if !columns.is_empty() {
             let across = |&row: &Entry| {
-                plan.wide.iter().map(move |&column| Entry {
+                columns.iter().map(move |&column| Entry {
                     column: column as u32,
                     ..row
                 })
             };
             self.entries = self.entries.iter().flat_map(across).collect();
         }
-        rows as u64
     }
 
     /// Returns whether any label is missing.
@@ -110,6 +129,7 @@ impl Batch {
     ) -> bool {
         let factors = caches.len();
         self.cells.levels.resize(self.entries.len() * factors, 0);
+
         for (factor, (cache, dictionary)) in caches.iter_mut().zip(dictionaries).enumerate() {
             let (source, mut at) = (chunk.plan.factors[factor], 0);
             while at < self.entries.len() {
@@ -123,6 +143,7 @@ impl Batch {
                 let Some(&entry) = self.entries.get(at) else {
                     break;
                 };
+
                 let field = chunk.field(entry, source);
                 match dictionary
                     .level(field)
@@ -130,22 +151,24 @@ impl Batch {
                 {
                     Ok(level) => self.cells.levels[at * factors + factor] = level,
                     Err(fault) => {
-                        self.stop(chunk, at, fault.in_column(chunk.heading(entry, source)))
+                        let lacking = chunk.plan.wide.lacking.clone();
+                        let fault = fault
+                            .with_helps(lacking.filter(|_| matches!(source, Source::Heading(_))));
+                        self.stop(chunk, at, fault.in_column(chunk.heading(entry, source)));
                     }
                 }
                 at += 1;
             }
         }
-        self.cells
-            .levels
-            .iter()
-            .fold(false, |gaps, &level| gaps | (level == MISSING))
+
+        let levels = self.cells.levels.iter();
+        levels.fold(false, |gaps, &level| gaps | (level == MISSING))
     }
 
     pub(super) fn read_operands(
         &mut self,
         chunk: Chunk,
-        mark: DecimalMark,
+        state: &PassState,
         notes: &mut ChunkNotes,
     ) {
         let width = chunk.plan.operands.len();
@@ -153,8 +176,9 @@ impl Batch {
             .resize(self.entries.len(), ShortDecimal::default());
         self.operands
             .resize(self.entries.len() * width, DoubleDouble::NAN);
-        for (index, Operand { source, name }) in chunk.plan.operands.iter().enumerate() {
-            let (mut numbers, mut at) = (NumberReader::new(mark), 0);
+
+        for (index, Operand { source, name, .. }) in chunk.plan.operands.iter().enumerate() {
+            let (mut numbers, mut at) = (NumberReader::new(state.mark, &state.missing), 0);
             while at < self.entries.len() {
                 let (entries, values) = (
                     &self.entries[at..],
@@ -170,59 +194,82 @@ impl Batch {
                 }
                 at += 1;
             }
+
             notes.evidence.push((name.clone(), numbers.evidence));
+            notes
+                .ranges
+                .push((name.clone(), self.range_of(chunk, index)));
         }
+    }
+
+    fn range_of(&self, chunk: Chunk, operand: usize) -> ValueRange {
+        let mut range = ValueRange::default();
+        let rows = self.operands.chunks_exact(chunk.plan.operands.len());
+        for (row, &entry) in rows.zip(&self.entries) {
+            if range.excludes(row[operand].high) {
+                range.admit(row[operand].high, chunk.line(entry));
+            }
+        }
+        range
     }
 
     /// Fills in the variables, and returns whether any is missing.
     pub(super) fn compute(&mut self, chunk: Chunk) -> bool {
-        let plan = chunk.plan;
-        let name = |variable: usize| {
-            plan.request
-                .variables()
-                .nth(variable)
-                .map_or("", |found| &found.name)
-        };
-        if plan.is_direct() {
+        if chunk.plan.is_direct() {
             std::mem::swap(&mut self.cells.means, &mut self.operands);
         } else {
-            self.cells.means.clear();
-            let width = plan.operands.len();
-            'rows: for at in 0..self.entries.len() {
-                for (variable, program) in plan.formulas.iter().enumerate() {
-                    match program.run(&self.operands[at * width..][..width]) {
-                        Ok(value) => self.cells.means.push(value),
-                        Err(reason) => {
-                            self.stop(chunk, at, undefined(name(variable), &reason));
-                            break 'rows;
-                        }
-                    }
-                }
-            }
+            self.run_formulas(chunk);
         }
+
         let variables = self.cells.variables;
         self.cells.means.truncate(self.entries.len() * variables);
         let means = &self.cells.means;
         if means.iter().all(|value| value.high.abs() <= MAGNITUDE) {
             return false;
         }
+
         if let Some(at) = means.iter().position(|value| value.high.abs() > MAGNITUDE) {
-            let fact = format!(
-                "`{}` is {:e}, which is too large to analyse",
-                name(at % variables),
-                means[at].high
-            );
-            self.stop(
-                chunk,
-                at / variables,
-                Fault::new(fact).with_help("correct the value, or use a larger unit"),
-            );
+            let (name, value) = (variable_name(chunk, at % variables), means[at].high);
+            let fault = Fault::new(format!(
+                "`{name}` is {value:e}, which is too large to analyse"
+            ))
+            .with_help("correct the value, or use a larger unit");
+            self.stop(chunk, at / variables, fault);
         }
         true
     }
+
+    fn run_formulas(&mut self, chunk: Chunk) {
+        self.cells.means.clear();
+        let width = chunk.plan.operands.len();
+        for at in 0..self.entries.len() {
+            let operands = &self.operands[at * width..][..width];
+            for (variable, formula) in chunk.plan.formulas.iter().enumerate() {
+                match formula.run(operands) {
+                    Ok(value) => self.cells.means.push(value),
+                    Err(reason) => {
+                        let fault = uncomputable(variable_name(chunk, variable), &reason, operands);
+                        return self.stop(chunk, at, fault);
+                    }
+                }
+            }
+        }
+    }
 }
 
-pub fn undefined(name: &str, reason: &str) -> Fault {
+fn variable_name<'t>(chunk: Chunk<'t>, variable: usize) -> &'t str {
+    let found = chunk.plan.request.variables().nth(variable);
+    found.map_or("", |found| &found.name)
+}
+
+pub fn uncomputable(name: &str, reason: &str, operands: &[DoubleDouble]) -> Fault {
+    let mut values = operands.iter().map(|operand| operand.high);
+    let code = values.find(|&value| value < 0.0 && is_usual_code(value));
     Fault::new(format!("`{name}` cannot be computed: {reason}"))
+        .with_helps(
+            code.map(|code| {
+                format!("if {code} means a missing value, add to `data`:\nmissing {code}")
+            }),
+        )
         .with_help("correct the value, change the formula, or leave such rows out with `where`")
 }

@@ -1,7 +1,8 @@
 //! Where the fields of a chunk's observations lie.
 
-use crate::data::plan::{Plan, Source};
-use crate::data::table::{Field, Records};
+use crate::data::plan::Plan;
+use crate::data::plan::source::Source;
+use crate::data::table::records::{Field, Records};
 
 /// An observation: a record, and in wide data a column of it.
 #[derive(Clone, Copy)]
@@ -13,6 +14,9 @@ pub struct Entry {
     pub width: u32,
 }
 
+/// The digits of a row's number, and then zeros.
+pub type RowLabel = [u8; 24];
+
 /// A chunk, split into records.
 #[derive(Clone, Copy)]
 pub struct Chunk<'t> {
@@ -20,6 +24,8 @@ pub struct Chunk<'t> {
     pub text: &'t [u8],
     pub records: &'t Records,
     pub bounds: &'t [u32],
+    /// Per record; empty unless a factor is `row()`.
+    pub row_labels: &'t [RowLabel],
 }
 
 impl<'t> Chunk<'t> {
@@ -28,7 +34,16 @@ impl<'t> Chunk<'t> {
         let column = match source {
             Source::Column(column) => column,
             Source::Own => entry.column as usize,
-            Source::Heading => return Field::new(&self.plan.header.raw[entry.column as usize]),
+            Source::OwnNumber => self.plan.header.number_field(entry.column as usize),
+            Source::Heading(at) => {
+                return Field::new(&self.plan.wide.labels[entry.column as usize][at]);
+            }
+            Source::Folder(at) => return Field::new(self.plan.header.folders[at].1.as_bytes()),
+            Source::RowNumber => {
+                let onward = &self.row_labels[entry.record as usize];
+                let len = onward.iter().take_while(|&&byte| byte != 0).count();
+                return Field { onward, len };
+            }
         };
         if column < entry.width as usize {
             Field::at(self.text, self.bounds, entry.first as usize + column)
@@ -67,12 +82,15 @@ impl<'t> Chunk<'t> {
     }
 
     pub fn heading(self, entry: Entry, source: Source) -> &'t str {
-        let column = if let Source::Column(column) = source {
-            column
-        } else {
-            entry.column as usize
-        };
-        self.plan.header.headings[column].text()
+        let header = self.plan.header;
+        match source {
+            Source::Column(column) => header.heading(column),
+            Source::Folder(at) => header.folders[at].0.text(),
+            Source::RowNumber => "row()",
+            Source::Own | Source::OwnNumber | Source::Heading(_) => {
+                header.heading(entry.column as usize)
+            }
+        }
     }
 }
 

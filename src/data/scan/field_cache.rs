@@ -5,7 +5,7 @@
 
 use foldhash::HashMap;
 
-use crate::data::table::Field;
+use crate::data::table::records::Field;
 
 /// Up to 15 bytes, with their count plus one in the last.
 type Key = [u64; 2];

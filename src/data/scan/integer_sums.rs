@@ -4,14 +4,18 @@
 //! count of ten-millionths, which is exact. Any other chunk is declined and takes the full route.
 //! That choice depends on the chunk alone, so results do not depend on which thread had it.
 
+use super::chunk::{Chunk, Entry};
 use super::levels::MISSING;
-use super::numbers::{AMPLE_PROOFS, AmbiguousNumber, MarkEvidence, short};
-use super::{Chunk, ChunkNotes, Entry, PassState, shape};
-use crate::data::Layout;
+use super::notes::ChunkNotes;
+use super::numbers::{AMPLE_PROOFS, AmbiguousNumber, MarkEvidence, short_decimal};
+use super::range::ValueRange;
+use super::state::PassState;
+use super::{field_cache, shape};
 use crate::data::cells::Cells;
 use crate::data::number::{DecimalMark, UNIT, from_units};
-use crate::data::plan::{Plan, Source};
-use crate::data::table::Field;
+use crate::data::plan::Plan;
+use crate::data::plan::source::Source;
+use crate::data::table::records::Field;
 use crate::math::double_double::DoubleDouble;
 
 const MOST_CELLS: usize = 1 << 10;
@@ -40,28 +44,21 @@ pub struct IntegerSums {
 }
 
 impl IntegerSums {
-    pub fn new(plan: &Plan) -> Option<Self> {
-        let column = |source: &Source| {
-            if let Source::Column(column) = *source {
-                Some(column)
-            } else {
-                None
-            }
-        };
-        let columns = || plan.factors.iter().filter_map(column);
+    pub fn new(plan: &Plan, state: &PassState) -> Option<Self> {
         let [response] = &plan.operands[..] else {
             return None;
         };
-        if plan.request.layout != Layout::Long
-            || plan.filter.is_some()
-            || plan.in_sheet
-            || !plan.is_direct()
-        {
-            return None;
-        }
-        Some(Self {
+        let response = response.source.column()?;
+        // Under a heading that is a number, a repeated header would pass for a row.
+        let is_fit = state.may_pool
+            && plan.is_plain()
+            && !plan.header.headings[response].is_number()
+            && (!plan.place.has_typed_values() || state.mark == DecimalMark::Point);
+
+        let columns = || plan.factors.iter().filter_map(|source| source.column());
+        is_fit.then_some(Self {
             labels: (columns().min()?, columns().max()? + 1),
-            response: column(&response.source)?,
+            response,
             width: shape::plain_width(plan)?,
             slots: Box::new([0; 1 << SLOT_BITS]),
             groups: Vec::new(),
@@ -72,45 +69,47 @@ impl IntegerSums {
     pub(super) fn scan(
         &mut self,
         chunk: Chunk,
-        shared: &PassState,
+        state: &PassState,
         cells: &mut Cells,
     ) -> Option<ChunkNotes> {
-        let records = chunk.records;
-        let regular = records.firsts.windows(2).fold(true, |all, ends| {
-            all & (ends[1] - ends[0] == self.width as u32)
-        });
-        if !regular || records.unclosed {
+        let (plan, records) = (chunk.plan, chunk.records);
+        let (starts, ends) = (records.firsts.iter(), &records.firsts[1..]);
+        let widths = ends.iter().zip(starts).map(|(end, start)| end - start);
+        if records.unclosed || widths.fold(0, |odd, width| odd | (width ^ self.width as u32)) != 0 {
             return None;
         }
-        let evidence = self.sum(chunk, shared.mark)?;
+
+        self.slots.fill(u16::MAX);
+        self.groups.clear();
+        let (mut evidence, mut range) = (MarkEvidence::default(), ValueRange::default());
+        let settled = match plan.place.has_typed_values() {
+            true => 0,
+            false => self.sum::<true>(chunk, state.mark, 0, &mut evidence, &mut range)?,
+        };
+        self.sum::<false>(chunk, state.mark, settled, &mut evidence, &mut range)?;
+
         let mut levels = Vec::new();
         for group in &self.groups {
-            for (&source, dictionary) in chunk.plan.factors.iter().zip(&shared.dictionaries) {
+            for (&source, dictionary) in plan.factors.iter().zip(&state.dictionaries) {
                 let level = dictionary.level(chunk.field(self.entry(group.first_record), source));
                 levels.push(level.ok().filter(|&level| level != MISSING)?);
             }
         }
-        let (means, spread) = self.groups.iter().map(Group::moments).unzip();
-        let counts = self
+        cells.levels = levels;
+        (cells.means, cells.spread) = self.groups.iter().map(Group::moments).unzip();
+        cells.counts = self
             .groups
             .iter()
             .map(|group| f64::from(group.count))
             .collect();
-        *cells = Cells {
-            levels,
-            means,
-            counts,
-            spread,
-            weights: Vec::new(),
-            ..*cells
-        };
-        let rows = records.len() as u64;
-        let evidence = vec![(chunk.plan.operands[0].name.clone(), evidence)];
+
+        let name = &plan.operands[0].name;
         Some(ChunkNotes {
             lines: records.line(records.len()),
-            rows,
-            selected: rows,
-            evidence,
+            rows: records.len() as u64,
+            selected: records.len() as u64,
+            evidence: vec![(name.clone(), evidence)],
+            ranges: vec![(name.clone(), range)],
             ..ChunkNotes::default()
         })
     }
@@ -124,56 +123,85 @@ impl IntegerSums {
         }
     }
 
+    /// Adds up the records from `start`, and returns where it stopped: at the end, or with `WEIGHS`
+    /// as soon as the numbers have settled the decimal mark.
     #[inline(never)]
-    fn sum(&mut self, chunk: Chunk, mark: DecimalMark) -> Option<MarkEvidence> {
-        let (Chunk { text, bounds, .. }, mut evidence, mut first_doubt) =
-            (chunk, MarkEvidence::default(), None);
-        let Self {
-            labels: (from, to),
-            response,
-            width,
-            ref mut slots,
-            ref mut groups,
-        } = *self;
-        slots.fill(u16::MAX);
-        groups.clear();
-        for (record, ends) in bounds.windows(width + 1).step_by(width).enumerate() {
-            let number = short(Field::at(text, ends, response), mark)?;
-            if evidence.proofs < AMPLE_PROOFS && evidence.count(number) & first_doubt.is_none() {
-                first_doubt = Some(record as u32);
+    fn sum<const WEIGHS: bool>(
+        &mut self,
+        chunk: Chunk,
+        mark: DecimalMark,
+        start: usize,
+        evidence: &mut MarkEvidence,
+        range: &mut ValueRange,
+    ) -> Option<usize> {
+        let (text, (from, to), response, width) =
+            (chunk.text, self.labels, self.response, self.width);
+        let (mut low, mut span) = bounds_in_units(range);
+
+        let mut rest = &chunk.bounds[start * width..];
+        while let Some(ends) = rest.get(..=width) {
+            let record = || (chunk.bounds.len() - rest.len()) / width;
+            let number = short_decimal(Field::at(text, ends, response), mark)?;
+            if WEIGHS && evidence.proofs >= AMPLE_PROOFS {
+                return Some(record());
             }
+            if WEIGHS && evidence.count(number) && evidence.ambiguous[0].is_none() {
+                let entry = self.entry(record() as u32);
+                evidence.ambiguous[0] =
+                    Some(AmbiguousNumber::new(chunk, entry, Source::Column(response)));
+            }
+
             let units = number.units()?;
-            let key = key(
+            if units.wrapping_sub(low) as u64 > span {
+                range.admit(units as f64 / UNIT, chunk.records.line(record()));
+                (low, span) = bounds_in_units(range);
+            }
+
+            let labels = key(
                 &text[ends[from] as usize..],
                 (ends[to] - ends[from] - 1) as usize,
             )?;
-            let mut slot = home(key);
-            let group = loop {
-                let count = groups.len();
-                match groups.get_mut(usize::from(slots[slot])) {
-                    Some(group) if same(group.key, key) => break group,
-                    Some(_) => slot = (slot + 1) % slots.len(),
-                    None if count == MOST_CELLS => return None,
-                    None => {
-                        slots[slot] = count as u16;
-                        groups.push(Group {
-                            key,
-                            first_record: record as u32,
-                            count: 0,
-                            sum: 0,
-                            squares: 0,
-                        });
-                    }
-                }
-            };
+            let group = self.group(labels, record)?;
             group.count += 1;
             group.sum += i128::from(units);
             group.squares += i128::from(units) * i128::from(units);
+            rest = &rest[width..];
         }
-        let doubt =
-            |record| AmbiguousNumber::new(chunk, self.entry(record), Source::Column(response));
-        evidence.ambiguous[0] = first_doubt.map(doubt);
-        Some(evidence)
+        Some(chunk.records.len())
+    }
+
+    /// The group with this key, which is added if there is room.
+    #[inline(always)]
+    fn group(&mut self, key: Key, record: impl Fn() -> usize) -> Option<&mut Group> {
+        let mut slot = home(key);
+        loop {
+            let (index, count) = (usize::from(self.slots[slot]), self.groups.len());
+            match self.groups.get(index) {
+                Some(group) if same(group.key, key) => return self.groups.get_mut(index),
+                Some(_) => slot = (slot + 1) % self.slots.len(),
+                None if count == MOST_CELLS => return None,
+                None => {
+                    self.slots[slot] = count as u16;
+                    self.groups.push(Group {
+                        key,
+                        first_record: record() as u32,
+                        count: 0,
+                        sum: 0,
+                        squares: 0,
+                    });
+                }
+            }
+        }
+    }
+}
+
+/// A range's least value and its length, so that one comparison finds a value outside it.
+fn bounds_in_units(range: &ValueRange) -> (i64, u64) {
+    let [low, high] = [range.low, range.high].map(|bound| (bound * UNIT).round() as i64);
+    if low <= high {
+        (low, high.abs_diff(low))
+    } else {
+        (i64::MIN, 0)
     }
 }
 
@@ -228,5 +256,5 @@ fn home(key: Key) -> usize {
         key[0] ^ key[2].rotate_left(29),
         key[1] ^ key[3].rotate_left(29),
     ];
-    super::field_cache::home(folded, 64 - SLOT_BITS)
+    field_cache::home(folded, 64 - SLOT_BITS)
 }

@@ -4,48 +4,30 @@ use std::collections::BTreeSet;
 use std::sync::{Arc, Mutex};
 
 use super::field_cache::FieldCache;
+use super::fill::is_ditto;
+use crate::data::label::{Label, LevelIndex};
 use crate::data::limits::LABEL_BYTES;
-use crate::data::number::{DecimalMark, ShortDecimal};
-use crate::data::table::{Fault, Field, shown};
-use crate::data::{FactorColumn, Label, LevelIndex, locked};
+use crate::data::lock::locked;
+use crate::data::missing::MissingValues;
+use crate::data::number::DecimalMark;
+use crate::data::request::FactorColumn;
+use crate::data::table::labels::{as_decimal, declared_level, label_in};
+use crate::data::table::place::{Fault, shown};
+use crate::data::table::records::Field;
 use crate::diagnostic::Code;
 use crate::diagnostic::words::suggestions;
 
+/// Enough labels to judge an encoding by.
+const UNDECODED_LABELS: usize = 200;
+
 /// Stands for the level where the label is missing.
 pub const MISSING: u32 = u32::MAX;
-
-/// Mixed case is left alone: `Na` is sodium.
-pub fn is_missing_label(text: &str) -> bool {
-    matches!(
-        text,
-        "" | "." | "*" | "-" | "NA" | "N/A" | "n/a" | "#N/A" | "NaN" | "nan" | "null" | "NULL"
-    )
-}
-
-/// The label that text stands for in a table with this decimal mark.
-pub fn label_in(text: &str, mark: DecimalMark) -> Label {
-    let label = Label::new(text);
-    let is_decimal = mark == DecimalMark::Comma
-        && text.contains(',')
-        && ShortDecimal::parse(label.text().as_bytes(), mark).is_some();
-    if is_decimal {
-        Label::new(&text.replace(',', "."))
-    } else {
-        label
-    }
-}
-
-/// A label may have a decimal comma though no response shows one, but `1,000` is then not 1.
-pub fn as_decimal(text: &str, mark: DecimalMark) -> Label {
-    let grouped = ShortDecimal::parse(text.as_bytes(), DecimalMark::Comma)
-        .is_some_and(ShortDecimal::could_be_grouped);
-    label_in(text, if grouped { mark } else { DecimalMark::Comma })
-}
 
 /// The levels of one factor. Those not declared are numbered as the threads happen to meet them.
 pub struct LevelDictionary {
     name: String,
     mark: DecimalMark,
+    missing: MissingValues,
     pub declared: Option<(Arc<[Label]>, LevelIndex)>,
     found: Mutex<FoundLevels>,
 }
@@ -56,10 +38,12 @@ pub struct FoundLevels {
     levels: FieldCache<u32>,
     /// The spellings of each number that has several.
     pub spellings: BTreeSet<(u32, String)>,
+    /// Some of the labels whose bytes are not UTF-8.
+    pub undecoded: BTreeSet<Vec<u8>>,
 }
 
 impl LevelDictionary {
-    pub fn new(factor: &FactorColumn, mark: DecimalMark) -> Self {
+    pub fn new(factor: &FactorColumn, mark: DecimalMark, missing: MissingValues) -> Self {
         let declared = factor
             .levels
             .as_ref()
@@ -67,6 +51,7 @@ impl LevelDictionary {
         Self {
             name: factor.name.clone(),
             mark,
+            missing,
             declared,
             found: Mutex::default(),
         }
@@ -97,23 +82,29 @@ impl LevelDictionary {
         if let Some(level) = self.declared_level(&text) {
             return Ok(level);
         }
+
         let label = label_in(&text, self.mark);
         match &self.declared {
-            _ if is_missing_label(label.text()) => Ok(MISSING),
+            _ if self.missing.covers(&label) => Ok(MISSING),
             Some(_) => Err(self.undeclared(&text)),
-            None => Ok(locked(&self.found).level(label)),
+            None => {
+                let mut found = locked(&self.found);
+                found.undecoded.extend(field.undecoded());
+                if found.undecoded.len() > UNDECODED_LABELS {
+                    found.undecoded.pop_last();
+                }
+                Ok(found.level(label))
+            }
         }
+    }
+
+    pub fn is_missing(&self, label: &Label) -> bool {
+        self.missing.covers(label)
     }
 
     pub fn declared_level(&self, text: &str) -> Option<u32> {
         let (_, index) = self.declared.as_ref()?;
-        let label = Label::new(text);
-        if is_missing_label(label.text()) {
-            return index.find_exactly(&label);
-        }
-        index
-            .find(&label)
-            .or_else(|| index.find(&as_decimal(text, self.mark)))
+        declared_level(index, text, self.mark)
     }
 
     /// Whether some undeclared label would be a number under the other mark.
@@ -131,8 +122,13 @@ impl LevelDictionary {
             .flat_map(|(levels, _)| levels.iter().map(Label::text))
             .collect();
         let name = &self.name;
+        let ditto = format!(
+            "if it is a ditto mark, which repeats the label above, add to `data`:\nfill {name}"
+        );
+
         Fault::new(format!("{} is not a level of `{name}`", shown(text)))
             .with_code(Code::UnknownLevel)
+            .with_helps(is_ditto(text).then_some(ditto))
             .with_helps(suggestions(text, "its levels are", &levels))
             .with_help(format!(
                 "correct the data, add the level to `factor {name}`, or leave it out with `where`"
@@ -156,11 +152,13 @@ impl FoundLevels {
         } else {
             Field::new(key)
         };
+
         let Some(level) = self.levels.get(key) else {
             self.levels.insert(key, self.labels.len() as u32);
             self.labels.push(label);
             return self.labels.len() as u32 - 1;
         };
+
         let known = &mut self.labels[level as usize];
         if known.text() != label.text() {
             let spellings = [&*known, &label]

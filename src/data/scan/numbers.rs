@@ -1,19 +1,15 @@
 //! From the text of a field to a number, with what it shows of the table's decimal mark.
 
-use super::{Chunk, Entry};
+use super::chunk::{Chunk, Entry};
+use crate::data::label::{Label, quoted};
+use crate::data::missing::{MissingValues, is_missing_number};
 use crate::data::number::{
     DecimalMark, ShortDecimal, parse_number, parse_unbounded, plain_spelling,
 };
-use crate::data::plan::Source;
-use crate::data::table::{Fault, Field, shown};
+use crate::data::plan::source::Source;
+use crate::data::table::place::{Cure, Fault, shown};
+use crate::data::table::records::Field;
 use crate::math::double_double::DoubleDouble;
-
-pub fn is_missing_number(text: &str) -> bool {
-    const MARKS: [&str; 13] = [
-        "", ".", "*", "-", "NA", "N/A", "NaN", "null", "#N/A", "<NA>", "−", "–", "—",
-    ];
-    MARKS.iter().any(|mark| mark.eq_ignore_ascii_case(text))
-}
 
 /// So many proofs leave no doubt, and counting may stop.
 pub const AMPLE_PROOFS: u64 = 50;
@@ -60,15 +56,17 @@ impl AmbiguousNumber {
     }
 }
 
-pub struct NumberReader {
+pub struct NumberReader<'a> {
     mark: DecimalMark,
+    missing: &'a MissingValues,
     pub evidence: MarkEvidence,
 }
 
-impl NumberReader {
-    pub fn new(mark: DecimalMark) -> Self {
+impl<'a> NumberReader<'a> {
+    pub fn new(mark: DecimalMark, missing: &'a MissingValues) -> Self {
         Self {
             mark,
+            missing,
             evidence: MarkEvidence::default(),
         }
     }
@@ -84,22 +82,31 @@ impl NumberReader {
         shorts: &mut [ShortDecimal],
         (values, stride): (&mut [DoubleDouble], usize),
     ) -> usize {
-        if chunk.plan.in_sheet {
+        // Typed numbers are spelled with a point, and say nothing of the numbers in text.
+        let is_typed = chunk.plan.place.has_typed_values();
+        if is_typed && self.mark != DecimalMark::Point {
             return 0;
         }
+
         let mark = self.mark;
         let done = chunk.fill(
             source,
             entries,
             (shorts, 1),
             #[inline(always)]
-            move |field| short(field, mark),
+            move |field| short_decimal(field, mark),
         );
         for (slot, short) in values.chunks_mut(stride).zip(&shorts[..done]) {
             slot[0] = short.value();
         }
+        if !self.missing.numbers.is_empty() {
+            for slot in values.chunks_mut(stride).take(done) {
+                slot[0] = self.unless_missing(slot[0]);
+            }
+        }
+
         for (&short, &entry) in shorts[..done].iter().zip(entries) {
-            if self.evidence.proofs >= AMPLE_PROOFS {
+            if is_typed || self.evidence.proofs >= AMPLE_PROOFS {
                 break;
             }
             if self.evidence.count(short) {
@@ -110,8 +117,25 @@ impl NumberReader {
         done
     }
 
+    fn unless_missing(&self, value: DoubleDouble) -> DoubleDouble {
+        match self.missing.numbers.contains(&value.high) {
+            true => DoubleDouble::NAN,
+            false => value,
+        }
+    }
+
     /// A missing value is NaN.
     pub(super) fn read(
+        &mut self,
+        chunk: Chunk,
+        entry: Entry,
+        source: Source,
+    ) -> Result<DoubleDouble, Fault> {
+        let value = self.read_field(chunk, entry, source)?;
+        Ok(self.unless_missing(value))
+    }
+
+    fn read_field(
         &mut self,
         chunk: Chunk,
         entry: Entry,
@@ -120,13 +144,13 @@ impl NumberReader {
         let (field, doubt) = (chunk.field(entry, source), || {
             AmbiguousNumber::new(chunk, entry, source)
         });
-        // A sheet's number cells are spelled by us.
-        if chunk.plan.in_sheet
+        if chunk.plan.place.has_typed_values()
             && !field.is_quoted()
             && let Some(value) = parse_number(&field.value())
         {
             return Ok(value);
         }
+
         let padded = field.raw().trim_ascii();
         let bare = padded
             .strip_prefix(b"\"")
@@ -137,6 +161,7 @@ impl NumberReader {
                 .read_text(&field.value(), doubt)
                 .map_err(|fault| fault.in_column(chunk.heading(entry, source)));
         };
+
         if self.evidence.count(short) {
             self.evidence.ambiguous[0].get_or_insert_with(doubt);
         }
@@ -148,9 +173,11 @@ impl NumberReader {
         text: &str,
         doubt: impl FnOnce() -> AmbiguousNumber,
     ) -> Result<DoubleDouble, Fault> {
-        if is_missing_number(text) {
+        let listed = &self.missing.labels;
+        if is_missing_number(text) || !listed.is_empty() && listed.contains(&Label::new(text)) {
             return Ok(DoubleDouble::NAN);
         }
+
         let under = |mark: DecimalMark| parse_unbounded(&plain_spelling(text, mark)?);
         // Most long numbers need no respelling, and can be read in one way only.
         let plain = if self.mark == DecimalMark::Point && text.len() > 8 {
@@ -162,6 +189,7 @@ impl NumberReader {
             Some(value) => (Some(value), Some(value).filter(|_| !text.contains('.'))),
             None => (under(self.mark), under(self.mark.other())),
         };
+
         let evidence = &mut self.evidence;
         match (value, other) {
             (None, None) => return Err(not_a_number(text)),
@@ -180,7 +208,7 @@ impl NumberReader {
 }
 
 #[inline(always)]
-pub fn short(field: Field, mark: DecimalMark) -> Option<ShortDecimal> {
+pub fn short_decimal(field: Field, mark: DecimalMark) -> Option<ShortDecimal> {
     let len = field.len - usize::from(field.raw().last() == Some(&b'\r'));
     ShortDecimal::parse_start(field.onward, len, mark)
 }
@@ -190,6 +218,7 @@ fn not_a_number(text: &str) -> Fault {
     if matches!(unsigned.as_str(), "inf" | "infinity" | "∞") {
         return infinite(text);
     }
+
     let help = match text.chars().next() {
         Some('#') => "the spreadsheet could not compute this cell; correct it, or empty it",
         Some('<' | '>') => "a value beyond a limit of detection needs a number in its place, or NA",
@@ -200,7 +229,17 @@ fn not_a_number(text: &str) -> Fault {
             "write NA or nothing for a missing value; a column of labels is declared with `factor`"
         }
     };
-    Fault::new(format!("{} is not a number", shown(text))).with_help(help)
+    let is_mark =
+        text.len() <= 20 && !text.contains(|c: char| c.is_ascii_digit() || c.is_control());
+    let missing = format!(
+        "if it means a missing value, add to `data`:\nmissing {}",
+        quoted(text)
+    );
+
+    Fault::new(format!("{} is not a number", shown(text)))
+        .with_help(help)
+        .with_helps((is_mark || text.starts_with('#') && text.len() <= 20).then_some(missing))
+        .with_cure(Cure::ReadingAsText)
 }
 
 fn infinite(text: &str) -> Fault {
@@ -215,5 +254,5 @@ fn other_mark(text: &str, mark: DecimalMark) -> Fault {
         mark.name()
     ))
     .with_help("write all the numbers with the same decimal mark")
-    .of_mark()
+    .with_cure(Cure::OtherDecimalMark)
 }

@@ -2,6 +2,7 @@
 //!
 //! A quote is special only at the start of a field, so `5" pipe` is an ordinary value.
 
+use super::quotes::Escape;
 use super::records::{Records, Separator};
 
 /// Finds up to `most` records. An unfinished last one is left out.
@@ -12,6 +13,7 @@ pub fn split(text: &[u8], separator: Separator, most: usize, records: &mut Recor
     records.bounds.push(0);
     records.firsts.push(0);
     records.unclosed = false;
+
     let mut at = 0;
     while at < text.len() && records.len() < most {
         let Some(next) = field(text, at, separator, records) else {
@@ -23,6 +25,7 @@ pub fn split(text: &[u8], separator: Separator, most: usize, records: &mut Recor
             records.firsts.push(records.bounds.len() as u32 - 1);
         }
     }
+
     let whole = records.len();
     records.bounds.truncate(records.firsts[whole] as usize + 1);
     records.breaks.retain(|&record| (record as usize) < whole);
@@ -35,11 +38,12 @@ fn field(text: &[u8], mut at: usize, separator: Separator, records: &mut Records
             |&&byte: &&u8| matches!(byte, b' ' | b'\t') && separator != Separator::Byte(byte);
         at + text[at..].iter().take_while(is_padding).count()
     };
+
     at = skip_padding(at);
     if text.get(at) == Some(&b'"') {
         let breaks = records.breaks.len();
         records.unclosed = true;
-        at = past_quote(text, at + 1, records)?;
+        at = past_quote(text, at + 1, separator, records)?;
         // Text straight after a quote that spans lines means that it was another field's opening.
         if records.breaks.len() > breaks
             && !text[at..end(text, at, separator)?].trim_ascii().is_empty()
@@ -48,6 +52,7 @@ fn field(text: &[u8], mut at: usize, separator: Separator, records: &mut Records
         }
         records.unclosed = false;
     }
+
     at = end(text, at, separator)?;
     if !separator.is_byte() {
         let after = skip_padding(at);
@@ -76,14 +81,28 @@ fn end(text: &[u8], from: usize, separator: Separator) -> Option<usize> {
 }
 
 /// The offset past the closing quote, with the line breaks on the way noted.
-fn past_quote(text: &[u8], mut at: usize, records: &mut Records) -> Option<usize> {
-    loop {
-        at += memchr::memchr3(b'"', b'\n', b'\r', &text[at..])? + 1;
-        match (text[at - 1], text.get(at)) {
-            (b'"', Some(b'"')) => at += 1,
-            (b'"', _) => return Some(at),
-            (b'\r', Some(b'\n')) => {}
-            _ => records.breaks.push(records.len() as u32),
+fn past_quote(
+    text: &[u8],
+    at: usize,
+    separator: Separator,
+    records: &mut Records,
+) -> Option<usize> {
+    let ends_field = |rest: &[u8]| {
+        let after = rest
+            .iter()
+            .find(|&&byte| byte != b' ' || !separator.is_byte());
+        after.is_some_and(|&byte| match separator {
+            Separator::Byte(wanted) => [wanted, b'\n', b'\r'].contains(&byte),
+            Separator::Gaps | Separator::Spaces => byte.is_ascii_whitespace(),
+        })
+    };
+    let text = &text[at..];
+    let value = &text[..Escape::of(text, ends_field).past_closing(text)?];
+
+    for line_end in memchr::memchr2_iter(b'\n', b'\r', value) {
+        if !value[line_end..].starts_with(b"\r\n") {
+            records.breaks.push(records.len() as u32);
         }
     }
+    Some(at + value.len())
 }

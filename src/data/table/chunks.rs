@@ -7,12 +7,13 @@ use std::io::{self, Read};
 use std::sync::Mutex;
 use std::sync::mpsc::sync_channel;
 
-use super::decode::Stream;
+use super::place::{Fault, Place};
 use super::records::{Records, Separator};
-use super::{Fault, Place, bytewise, vectorised};
+use super::stream::{Stream, read_until};
+use super::{bytewise, vectorised};
 use crate::data::files::unreadable;
 use crate::data::limits::LINE_BYTES;
-use crate::data::locked;
+use crate::data::lock::locked;
 use crate::diagnostic::{Diagnostic, Result};
 
 /// How the work is divided.
@@ -183,26 +184,4 @@ impl<'f> Chunks<'f> {
                 .try_for_each(take)
         })
     }
-}
-
-/// Reads until `wanted` bytes are there or the stream ends. The buffer grows only as text arrives.
-pub fn read_until(
-    stream: &mut Stream,
-    buffer: &mut Vec<u8>,
-    mut filled: usize,
-    wanted: usize,
-) -> io::Result<usize> {
-    while filled < wanted {
-        if buffer.len() == filled {
-            buffer.resize((4 * filled).max(4096).min(wanted), 0);
-        }
-        let room = buffer.len().min(wanted);
-        match stream.read(&mut buffer[filled..room]) {
-            Ok(0) => break,
-            Ok(size) => filled += size,
-            Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
-            Err(error) => return Err(error),
-        }
-    }
-    Ok(filled)
 }

@@ -8,17 +8,37 @@ use crate::diagnostic::{Code, Diagnostic, Span};
 #[derive(Clone)]
 pub enum Place {
     File(String),
-    Sheet { file: String, sheet: String },
+    Sheet {
+        file: String,
+        sheet: String,
+    },
+    /// A file of typed columns, whose first row is line 1.
+    Dataset(String),
     Inline(Arc<[(Span, Vec<String>)]>),
 }
 
 impl Place {
     pub fn name(&self) -> String {
         match self {
-            Self::File(file) => file.clone(),
+            Self::File(file) | Self::Dataset(file) => file.clone(),
             Self::Sheet { file, sheet } => format!("{file}, sheet `{sheet}`"),
             Self::Inline(_) => "the data".to_owned(),
         }
+    }
+
+    /// Whether numbers are spelled by the reader and stand bare, while text is in quotes.
+    pub fn has_typed_values(&self) -> bool {
+        matches!(self, Self::Sheet { .. } | Self::Dataset(_))
+    }
+
+    /// As `lines`, of the first few of these lines of the table.
+    pub fn some_lines(&self, lines: impl IntoIterator<Item = u64>) -> String {
+        let numbers = lines.into_iter().map(|line| self.number(line).to_string());
+        let mut numbers: Vec<String> = numbers.take(6).collect();
+        if let Some(sixth) = numbers.get_mut(5) {
+            "others".clone_into(sixth);
+        }
+        self.lines(numbers)
     }
 
     fn span(&self, line: u64) -> Option<&Span> {
@@ -42,12 +62,14 @@ impl Place {
         );
         match self {
             Self::File(_) => format!("{}, line{plural} {numbers}", self.name()),
-            Self::Sheet { .. } => format!("{}, row{plural} {numbers}", self.name()),
+            Self::Sheet { .. } | Self::Dataset(_) => {
+                format!("{}, row{plural} {numbers}", self.name())
+            }
             Self::Inline(_) => format!("line{plural} {numbers}"),
         }
     }
 
-    /// Completes a fault with its place.
+    /// Completes a fault with its place. Line 0 is the table as a whole.
     pub fn report(&self, fault: Fault, line: u64) -> Diagnostic {
         let Facts {
             code,
@@ -59,14 +81,12 @@ impl Place {
         let column = column
             .map(|heading| format!(", column {}", shown(&heading)))
             .unwrap_or_default();
-        let error = Diagnostic::new(
-            code,
-            format!(
-                "{fact} ({}{column})",
-                self.lines(vec![self.number(line).to_string()])
-            ),
-        )
-        .with_helps(help);
+        let place = match line {
+            0 => self.name(),
+            _ => self.lines(vec![self.number(line).to_string()]),
+        };
+
+        let error = Diagnostic::new(code, format!("{fact} ({place}{column})")).with_helps(help);
         match self.span(line) {
             Some(span) => error.at(span),
             None => error,
@@ -84,7 +104,16 @@ struct Facts {
     fact: String,
     column: Option<String>,
     help: Vec<String>,
-    other_mark: bool,
+    cure: Option<Cure>,
+}
+
+/// Another reading under which the value would be sound.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Cure {
+    OtherDecimalMark,
+    OtherDateOrder,
+    /// It is no number, though it could be a heading or a unit.
+    ReadingAsText,
 }
 
 impl Fault {
@@ -94,7 +123,7 @@ impl Fault {
             fact: fact.into(),
             column: None,
             help: Vec::new(),
-            other_mark: false,
+            cure: None,
         }))
     }
 
@@ -118,19 +147,23 @@ impl Fault {
         self.with_helps([help.into()])
     }
 
+    pub fn with_first_help(mut self, help: String) -> Self {
+        self.0.help.insert(0, help);
+        self
+    }
+
     pub fn with_helps(mut self, helps: impl IntoIterator<Item = String>) -> Self {
         self.0.help.extend(helps);
         self
     }
 
-    /// Notes that the other decimal mark would cure the fault.
-    pub fn of_mark(mut self) -> Self {
-        self.0.other_mark = true;
+    pub fn with_cure(mut self, cure: Cure) -> Self {
+        self.0.cure = Some(cure);
         self
     }
 
-    pub fn is_of_mark(&self) -> bool {
-        self.0.other_mark
+    pub fn cure(&self) -> Option<Cure> {
+        self.0.cure
     }
 }
 

@@ -4,7 +4,7 @@
 use std::borrow::Cow;
 
 use super::decode::decode_value;
-use super::{bytewise, vectorised};
+use super::quotes::unquoted;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Separator {
@@ -13,6 +13,12 @@ pub enum Separator {
     Gaps,
     /// Any run of spaces and tabs.
     Spaces,
+}
+
+impl Default for Separator {
+    fn default() -> Self {
+        Self::COMMA
+    }
 }
 
 impl Separator {
@@ -37,13 +43,6 @@ pub struct Records {
 }
 
 impl Records {
-    /// Splits text that ends with a line break.
-    pub fn split(&mut self, text: &[u8], separator: Separator) {
-        if !matches!(separator, Separator::Byte(byte) if vectorised::split(text, byte, self)) {
-            bytewise::split(text, separator, usize::MAX, self);
-        }
-    }
-
     pub fn len(&self) -> usize {
         self.firsts.len().saturating_sub(1)
     }
@@ -97,6 +96,11 @@ impl<'t> Record<'t> {
         } else {
             Field::new(b"")
         }
+    }
+
+    /// Where a field starts in `raw`.
+    pub fn offset(self, column: usize) -> usize {
+        (self.bounds[column] - self.bounds[0]) as usize
     }
 
     pub fn fields(self) -> impl Iterator<Item = Field<'t>> {
@@ -170,7 +174,17 @@ impl<'t> Field<'t> {
     }
 
     pub fn is_blank(self) -> bool {
-        !self.raw().iter().any(u8::is_ascii_alphanumeric) && self.value().is_empty()
+        self.len == 0
+            || !self.raw().iter().any(u8::is_ascii_alphanumeric) && self.value().is_empty()
+    }
+
+    /// Its bytes without their quotes, if they are not UTF-8.
+    pub fn undecoded(self) -> Option<Vec<u8>> {
+        let raw = Some(self.raw().trim_ascii()).filter(|raw| str::from_utf8(raw).is_err())?;
+        Some(
+            raw.strip_prefix(b"\"")
+                .map_or_else(|| raw.to_vec(), unquoted),
+        )
     }
 
     /// The decoded text, trimmed and unquoted, with a space for each line break.
@@ -179,11 +193,12 @@ impl<'t> Field<'t> {
         let text = match raw.strip_prefix(b"\"") {
             None => decode_value(raw),
             Some(rest) => Cow::Owned(
-                decode_value(&unquote(rest))
+                decode_value(&unquoted(rest))
                     .replace("\r\n", " ")
                     .replace(['\r', '\n'], " "),
             ),
         };
+
         // Also a stray byte-order mark, a zero-width space, the end-of-file mark of DOS and NUL.
         let padding =
             |c: char| c.is_whitespace() || matches!(c, '\u{feff}' | '\u{200b}' | '\u{1a}' | '\0');
@@ -192,32 +207,4 @@ impl<'t> Field<'t> {
             Cow::Owned(text) => Cow::Owned(text.trim_matches(padding).to_owned()),
         }
     }
-}
-
-/// Takes what follows an opening quote. Text after the closing quote is kept as it stands.
-fn unquote(mut rest: &[u8]) -> Vec<u8> {
-    let mut value = Vec::with_capacity(rest.len());
-    while let Some(at) = memchr::memchr(b'"', rest) {
-        let doubled = rest.get(at + 1) == Some(&b'"');
-        value.extend(&rest[..at + usize::from(doubled)]);
-        rest = &rest[at + 1 + usize::from(doubled)..];
-        if !doubled {
-            break;
-        }
-    }
-    value.extend(rest);
-    value
-}
-
-/// Appends a value as a quoted field that stays on one line.
-pub fn push_quoted(text: &mut Vec<u8>, value: &str) {
-    text.push(b'"');
-    text.extend(
-        value
-            .replace('"', "\"\"")
-            .replace("\r\n", " ")
-            .replace(['\r', '\n'], " ")
-            .bytes(),
-    );
-    text.push(b'"');
 }

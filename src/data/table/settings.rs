@@ -3,8 +3,8 @@
 use encoding_rs::Encoding;
 
 use super::records::Separator;
-use crate::data::Options;
 use crate::data::number::DecimalMark;
+use crate::data::request::Options;
 use crate::diagnostic::{Code, Diagnostic, Result};
 
 #[derive(Clone, Default)]
@@ -27,7 +27,7 @@ impl Settings {
             )?,
             separator: option(
                 &options.separator,
-                separator,
+                separator_named,
                 "a separator",
                 r#"one sign, as in separator ";", or separator "tab" or separator "space""#,
             )?,
@@ -65,7 +65,7 @@ fn mark(text: &str) -> Option<DecimalMark> {
     }
 }
 
-pub fn separator(text: &str) -> Option<Separator> {
+pub fn separator_named(text: &str) -> Option<Separator> {
     match text.as_bytes() {
         b"tab" | b"\t" | b"\\t" => Some(Separator::Byte(b'\t')),
         b"space" | b" " => Some(Separator::Spaces),
@@ -78,11 +78,24 @@ pub fn separator(text: &str) -> Option<Separator> {
     }
 }
 
+/// By its name on the web, in Python or in R.
 fn encoding(text: &str) -> Option<&'static Encoding> {
-    let name = match text {
-        "latin-1" => "latin1",
-        "macroman" | "mac-roman" => "macintosh",
-        name => name,
+    let name = match text.replace(['-', '_', ' '], "").as_str() {
+        "utf8sig" | "utf8bom" | "cp65001" => "utf-8",
+        "utf16" | "utf16le" | "ucs2le" | "cp1200" => "utf-16le",
+        "utf16be" | "ucs2be" => "utf-16be",
+        "latin1" => "latin1",
+        "latin2" => "latin2",
+        "latin9" => "iso-8859-15",
+        "macroman" | "cp10000" => "macintosh",
+        "maccyrillic" => "x-mac-cyrillic",
+        "cp932" | "windows932" | "shiftjis" | "mskanji" => "shift_jis",
+        "cp936" | "ms936" => "gbk",
+        "cp949" | "ms949" | "uhc" => "euc-kr",
+        "cp950" | "ms950" => "big5",
+        "cp874" => "windows-874",
+        _ => text,
     };
-    Encoding::for_label_no_replacement(name.as_bytes())
+    let find = |name: &str| Encoding::for_label_no_replacement(name.as_bytes());
+    find(name).or_else(|| find(&name.replace('_', "-")))
 }

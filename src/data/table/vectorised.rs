@@ -17,6 +17,7 @@ pub fn split(text: &[u8], separator: u8, records: &mut Records) -> bool {
     } = records;
     breaks.clear();
     *unclosed = false;
+
     let (mut fields, mut lines) = (0, 0);
     let plain = each_block(text, separator, |offset, mut ends, line_ends| {
         let (bounds, firsts) = (room(bounds, fields + 1), room(firsts, lines + 1));
@@ -32,6 +33,7 @@ pub fn split(text: &[u8], separator: u8, records: &mut Records) -> bool {
         }
         (fields, lines) = (fields + new_fields, lines + new_lines);
     });
+
     bounds.resize(fields + 1, 0);
     firsts.resize(lines + 1, 0);
     plain
@@ -55,6 +57,7 @@ fn each_block(text: &[u8], separator: u8, mut take: impl FnMut(u32, u64, u64)) -
     let (blocks, rest) = text.as_chunks::<64>();
     let mut last = [0; 64];
     last[..rest.len()].copy_from_slice(rest);
+
     // What the previous block's last byte was, each as bit 0.
     let (mut after_end, mut after_return, mut after_closing, mut in_quotes) = (1, 0, 0, 0_u64);
     for index in 0..=blocks.len() {
@@ -72,6 +75,7 @@ fn each_block(text: &[u8], separator: u8, mut take: impl FnMut(u32, u64, u64)) -
             odd |= (closing << 1 | after_closing) & !(ends | returns | opening);
             (after_closing, in_quotes) = (closing >> 63, inside >> 63);
         }
+
         if odd != 0 {
             return false;
         }
@@ -104,8 +108,9 @@ fn running_parity(bits: u64) -> u64 {
 
 #[cfg(test)]
 mod tests {
-    use super::super::{Separator, bytewise};
     use super::*;
+    use crate::data::table::bytewise;
+    use crate::data::table::records::Separator;
 
     #[test]
     fn whatever_is_accepted_is_split_as_the_bytewise_tokenizer_does() {

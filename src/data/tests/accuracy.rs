@@ -2,7 +2,7 @@
 
 use super::*;
 use crate::data::read::read_in_chunks;
-use crate::data::table::Chunking;
+use crate::data::table::chunks::Chunking;
 
 fn paced(request: &Request, text: &str, chunk_bytes: usize, threads: usize) -> Summary {
     read_in_chunks(

@@ -6,7 +6,7 @@ use fastrand::Rng;
 
 use super::*;
 use crate::data::read::read_in_chunks;
-use crate::data::table::Chunking;
+use crate::data::table::chunks::Chunking;
 
 const LEVELS: [&str; 8] = [
     "a",

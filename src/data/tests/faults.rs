@@ -54,7 +54,7 @@ fn the_first_fault_is_reported_whatever_its_column() {
 #[test]
 fn a_value_outside_a_domain_names_its_row() {
     for (function, value) in [
-        (ElementaryFunction::PassLog, 0),
+        (ElementaryFunction::Log, 0),
         (ElementaryFunction::Sqrt, -1),
         (ElementaryFunction::Asin, 2),
         (ElementaryFunction::Logit, 1),
@@ -99,7 +99,7 @@ fn an_inline_row_is_blamed_at_its_span() {
 
 #[test]
 fn other_kinds_of_file_are_named() {
-    assert_mentions(&by("A").error(b"PAR1\x15\x04"), &["Parquet"]);
+    assert_mentions(&by("A").error(b"%PDF-1.7"), &["a PDF file"]);
     assert_mentions(&by("A").error(b"PK\x03\x04 and no more"), &["workbook"]);
     assert_mentions(&by("A").error(b"\x1f\x8b\x08\0\0\0"), &["cut short"]);
 }

@@ -104,8 +104,7 @@ fn impossible_summaries_are_refused_at_their_place() {
         );
     }
     let mut request = summary();
-    request.responses[0].formula =
-        Formula::Call(ElementaryFunction::PassLog, Box::new(column("y")));
+    request.responses[0].formula = Formula::Call(ElementaryFunction::Log, Box::new(column("y")));
     assert_mentions(&request.error("A,n,y\na,2,1\n"), &["computed"]);
 }
 
@@ -140,4 +139,46 @@ fn the_second_pass_gives_each_rows_deviation_and_line() {
     assert_eq!(rows.places, [(0, 2), (0, 3), (0, 6)]);
     let changed = read_rows(&by("A"), &Memory(b"A;y\nb;1\n"), &found).unwrap_err();
     assert_mentions(changed.message(), &["changed"]);
+}
+
+#[test]
+fn a_summary_with_covariances_equals_its_rows() {
+    let mut request = Request {
+        covariates: vec![variable("x")],
+        ..by("A")
+    };
+    let rows = request
+        .of("A,y,x\na,1,10\na,2,30\na,6,20\nb,4,5\n")
+        .unwrap();
+
+    // Its columns hold the computed values, under the declared names.
+    request.layout = Layout::Summary;
+    request.factors[0].heading = "Arm".to_owned();
+    request.responses[0].formula = Formula::Call(ElementaryFunction::Log, Box::new(column("raw")));
+    let header = "A,count,x,y,var_x,cov_y_x,var_y\n";
+    let found = request
+        .of(format!("{header}a,3,20,3,100,5,7\nb,1,5,4,,,\n"))
+        .unwrap();
+    assert_eq!(
+        (described(&found), found.spread),
+        (described(&rows), rows.spread)
+    );
+
+    let error = request.error(format!("{header}a,3,20,3,100,50,7\n"));
+    assert_mentions(&error, &["cov_y_x is `50`", "correlation"]);
+}
+
+#[test]
+fn a_summary_may_give_the_sums_of_its_weights() {
+    let text = "A,n,mean,var,sum_of_weights\na,2,4,12,4\n";
+    let request = Request {
+        weight: Some(variable("w")),
+        ..summary()
+    };
+    let found = request.of(text).unwrap();
+    assert_eq!(
+        (found.weights, found.spread),
+        (Some(vec![4.0]), Some(vec![12.0]))
+    );
+    assert_mentions(&summary().error(text), &["weight sum_of_weights"]);
 }

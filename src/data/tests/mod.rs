@@ -1,16 +1,26 @@
 //! Tests of the whole stage, on simulated tables held in memory.
 
 mod accuracy;
+mod datasets;
+mod dates;
 mod dialects;
+mod encodings;
 mod faults;
+mod folders;
+mod headers;
 mod layouts;
+mod markup;
+mod options;
 mod selection;
 mod sources;
+mod suspects;
 mod text;
 mod warnings;
 mod weights;
+mod wide;
 mod workbooks;
 
+use std::cmp::Ordering;
 use std::io::{self, Read};
 use std::path::Path;
 
@@ -69,6 +79,35 @@ impl Request {
     /// Declares the levels of the first factor.
     fn levels(mut self, words: &str) -> Self {
         self.factors[0].levels = Some(labels(words).into());
+        self
+    }
+
+    fn missing(mut self, words: &str) -> Self {
+        self.options.missing = labels(words);
+        self
+    }
+
+    fn fill(mut self, names: &str) -> Self {
+        self.options.fill = names.split_whitespace().map(str::to_owned).collect();
+        self
+    }
+
+    /// Keeps the rows in which the column is at least the bound.
+    fn at_least(mut self, column: &str, bound: &str) -> Self {
+        let ways = vec![Ordering::Greater, Ordering::Equal];
+        self.filter = Some(Condition::Order(column.to_owned(), ways, Label::new(bound)));
+        self
+    }
+
+    fn without(mut self, column: &str, label: &str) -> Self {
+        let among = Condition::In(column.to_owned(), vec![Label::new(label)]);
+        self.filter = Some(Condition::Not(Box::new(among)));
+        self
+    }
+
+    /// The last `count` factors stand in the headings.
+    fn wide(mut self, count: usize) -> Self {
+        self.layout = Layout::Wide((self.factors.len() - count..self.factors.len()).collect());
         self
     }
 

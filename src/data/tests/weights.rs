@@ -22,6 +22,11 @@ fn weights_give_weighted_means_and_squares_but_leave_the_counts() {
     assert_eq!(described(&found), "a: 2 x 4; b: 1 x 7");
     assert_eq!(found.weights, Some(vec![4.0, 0.5]));
     assert_eq!(found.spread, Some(vec![12.0, 0.0]));
+    assert_close(
+        found.unweighted_means.as_ref().unwrap()[0].high,
+        13.0 / 3.0,
+        1e-15,
+    );
 
     let rows = read_rows(&request, &Memory(text.as_bytes()), &found).unwrap();
     assert_eq!(rows.deviations, [-3.0, 0.0, 1.0]);
@@ -30,7 +35,7 @@ fn weights_give_weighted_means_and_squares_but_leave_the_counts() {
 
 #[test]
 fn a_row_of_a_wide_table_or_a_summary_weights_each_of_its_observations() {
-    let wide = weighted("A", Layout::Wide(vec![0]));
+    let wide = weighted("T", Layout::Wide(vec![0]));
     assert_eq!(wide.cells("w,a,b\n1,1,2\n3,5,2\n"), "a: 2 x 4; b: 2 x 2");
 
     let rows = weighted("A", Layout::Long).of("A,y,w\na,1,2\na,3,2\na,8,4\n");

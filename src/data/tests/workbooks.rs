@@ -8,7 +8,7 @@ use zip::write::{SimpleFileOptions, ZipWriter};
 use super::*;
 
 /// Values that parse are number cells; a leading `'` makes one text.
-fn xlsx(sheets: &[(&str, &str)]) -> Vec<u8> {
+pub fn xlsx(sheets: &[(&str, &str)]) -> Vec<u8> {
     let mut book = Workbook::new();
     for (name, rows) in sheets {
         let sheet = book.add_worksheet().set_name(*name).unwrap();
@@ -30,7 +30,7 @@ fn xlsx(sheets: &[(&str, &str)]) -> Vec<u8> {
     book.save_to_buffer().unwrap()
 }
 
-fn ods(rows: &str) -> Vec<u8> {
+pub fn ods(rows: &str) -> Vec<u8> {
     let content = format!(
         "<office:document-content><office:body><office:spreadsheet><table:table table:name=\"S\">{rows}\
          </table:table></office:spreadsheet></office:body></office:document-content>"
@@ -49,7 +49,7 @@ fn ods(rows: &str) -> Vec<u8> {
     archive.finish().unwrap().into_inner()
 }
 
-fn ods_row(repeats: usize, cells: &[(&str, usize)]) -> String {
+pub fn ods_row(repeats: usize, cells: &[(&str, usize)]) -> String {
     let cell = |(value, repeats): &(&str, usize)| {
         let (kind, attribute) = if value.parse::<f64>().is_ok() {
             ("float", "value")
