@@ -53,11 +53,7 @@ impl Layout<'_> {
         }
         self.crossed.sort_by_key(|factor| {
             let place = as_in_file.iter().position(|name| *name == factor.name());
-            (
-                !factor.role.is_environment(),
-                factor.role == Role::Time,
-                place,
-            )
+            (factor.role == Role::Time, place)
         });
 
         let apart = self.blocks.iter().chain(&self.additive);
