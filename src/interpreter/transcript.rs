@@ -36,6 +36,15 @@ fn absolute(folder: &Path) -> PathBuf {
         .unwrap_or_else(|_| folder.to_owned())
 }
 
+/// A relative path with forward slashes, so that a script saved on Windows runs anywhere.
+fn portable(path: &Path) -> String {
+    let text = path.to_string_lossy();
+    match path.is_relative() {
+        true => text.replace(std::path::MAIN_SEPARATOR, "/"),
+        false => text.into_owned(),
+    }
+}
+
 /// The way from one folder to another.
 fn relative(from: &Path, to: &Path) -> PathBuf {
     let (from, to) = (absolute(from), absolute(to));
@@ -83,7 +92,7 @@ impl Entry {
             let path = relative(folder, &self.folder).join(&word.text);
             text.replace_range(
                 word.span.start - span.start..word.span.end - span.start,
-                &quoted(&path.to_string_lossy()),
+                &quoted(&portable(&path)),
             );
         }
         let comments: String = self
