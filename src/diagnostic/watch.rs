@@ -24,6 +24,18 @@ thread_local! {
     static CURRENT: RefCell<Watch> = RefCell::default();
 }
 
+/// Gives the thread its earlier watch back when dropped.
+#[must_use]
+pub(crate) struct InForce {
+    earlier: Watch,
+}
+
+impl Drop for InForce {
+    fn drop(&mut self) {
+        CURRENT.set(self.earlier.clone());
+    }
+}
+
 impl Watch {
     /// Makes the statement that is running fail soon with the code `interrupted`.
     pub fn interrupt(&self) {
@@ -41,11 +53,14 @@ impl Watch {
         CURRENT.with_borrow(Self::clone)
     }
 
-    /// Puts this watch in force on this thread, with any earlier interruption forgotten.
-    pub(crate) fn start(&self) {
+    /// Puts this watch in force on this thread, with any earlier interruption forgotten, until the
+    /// guard is dropped. So an interruption never outlasts the call that it stopped.
+    pub(crate) fn start(&self) -> InForce {
         self.0.interrupted.store(false, Relaxed);
         self.report(0, 0);
-        CURRENT.set(self.clone());
+        InForce {
+            earlier: CURRENT.replace(self.clone()),
+        }
     }
 
     /// Records progress; a `total` of 0 means that it is unknown.

@@ -106,7 +106,7 @@ impl Session {
     fn run_undoably(&mut self, name: &str, script: Result<Script>) -> Run {
         let (state, entries) = (self.resolver.state.clone(), self.transcript.entries.len());
         let mut run = Run::new(name, &self.resolver.files);
-        self.watch.start();
+        let _in_force = self.watch.start();
 
         match script {
             Ok(script) => _ = self.run_script(&script, &mut run),

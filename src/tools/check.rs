@@ -193,7 +193,7 @@ impl Session {
             Resolver::new(files.clone(), Cells::ObservedOrPlanned),
             Run::new(&name, files),
         );
-        self.watch.start();
+        let _in_force = self.watch.start();
 
         match resolver.script_in_file(path, &name) {
             Ok(script) => check(&mut resolver, &script, &mut run),

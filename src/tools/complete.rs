@@ -164,7 +164,7 @@ impl Session {
     /// The words that fit at the end of `text`, and the byte at which the word being typed starts.
     /// It may read the data, to learn the levels.
     pub fn completions(&mut self, text: &str) -> (usize, Vec<String>) {
-        self.watch.start();
+        let _in_force = self.watch.start();
         let open_quote = text
             .rfind('"')
             .filter(|_| text.matches('"').count() % 2 == 1);

@@ -14,7 +14,7 @@ use meaning::{Item, Role, declarations, of_command, of_restriction};
 pub use verdict::Verdict;
 
 use crate::data::Disk;
-use crate::diagnostic::{Diagnostic, Result, Span, Watch};
+use crate::diagnostic::{Diagnostic, Result, Span};
 use crate::interpreter::name_of_script;
 use crate::interpreter::plan::{Action, PlannedStatement};
 use crate::interpreter::resolve::{Cells, Resolver};
@@ -151,7 +151,6 @@ fn is_assertion(planned: &PlannedStatement) -> bool {
 /// # Errors
 /// Those that keep either script from being understood.
 pub fn diff(old: &Path, new: &Path) -> std::result::Result<Vec<Change>, Vec<Diagnostic>> {
-    Watch::default().start();
     let mut scripts = [read(old, new)?, read(new, old)?];
 
     // A design file has no command to show a change in its declarations.

@@ -59,3 +59,37 @@ fn an_interruption_stops_the_run_and_not_the_session() {
         Status::Success
     );
 }
+
+#[test]
+fn an_interruption_does_not_reach_later_calls_on_the_thread() {
+    let folder = super::Folder::with(&[
+        ("t.csv", "A,y\na,1\na,2\nb,4\nb,6\n"),
+        ("s.anv", "factor A\ndata \"t.csv\"\nanova"),
+    ]);
+    let [table, script] = ["t.csv", "s.anv"].map(|name| folder.0.path().join(name));
+    let interrupted = || {
+        let mut session = Session::new();
+        let run = session.run_file(&script);
+        session.watch().interrupt();
+        (session, run)
+    };
+
+    interrupted();
+    assert!(cellmeans::init(&table).is_ok());
+    interrupted();
+    assert!(cellmeans::diff(&script, &script).is_ok());
+    assert_eq!(
+        interrupted().0.check_file(&script).status(),
+        Status::Success
+    );
+    assert_eq!(interrupted().0.run_file(&script).status(), Status::Success);
+    assert_eq!(interrupted().0.completions("estimate mu[b").1, ["b"]);
+
+    // The report reads the data again, for its digest.
+    assert!(
+        interrupted()
+            .1
+            .render(cellmeans::Format::Html)
+            .contains("SHA-256")
+    );
+}
