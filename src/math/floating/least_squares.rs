@@ -114,6 +114,26 @@ impl LeastSquares {
             + self.directions.len()
     }
 
+    /// The columns of a basis, in rising order. Every solution is 0 on the others.
+    pub fn independent_columns(&self) -> Vec<usize> {
+        let indicators = self
+            .rest
+            .blocks
+            .iter()
+            .filter(|block| block.values.is_none());
+        let first_valued: usize = indicators.map(|block| block.width).sum();
+        let is_independent = |&column: &usize| match column < first_valued {
+            true => self.active[column],
+            false => !self.aliased.contains(&column),
+        };
+
+        let groups = self.totals.len();
+        let others = (0..self.active.len()).filter(is_independent);
+        (0..groups)
+            .chain(others.map(|column| groups + column))
+            .collect()
+    }
+
     pub(super) fn column(&self, column: usize) -> Vec<f64> {
         let mut unit = vec![0.0; self.width()];
         unit[self.totals.len() + column] = 1.0;

@@ -262,10 +262,15 @@ impl ModelMatrix {
     /// The coefficients of an observation in a filled cell, given its covariates less their centres.
     pub fn observation(&self, frame: &ModelFrame, cell: usize, covariates: &[f64]) -> Sparse {
         let entry = |block: &TermColumns| {
-            let value = block
-                .term
-                .covariate
-                .map_or(1.0, |at| covariates[at] / frame.covariates[at].scale);
+            let value = block.term.covariate.map_or(1.0, |at| {
+                let covariate = &frame.covariates[at];
+                let centre = if block.raw {
+                    covariate.centre.high
+                } else {
+                    0.0
+                };
+                (covariates[at] + centre) / covariate.scale
+            });
             (block.start + block.classes.index[cell] as usize, value)
         };
         self.blocks.iter().map(entry).collect()
