@@ -1,0 +1,4 @@
+mod against_dense;
+mod dense;
+mod designs;
+mod hard_cases;
