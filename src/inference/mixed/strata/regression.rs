@@ -5,6 +5,7 @@ use nalgebra::{DMatrix, DVector};
 use super::partition::Partition;
 use crate::diagnostic::{Result, checkpoint, limits};
 use crate::inference::mixed::specification::FixedPart;
+use crate::math::dense::{Block, BlockMut, add_product, invert_cholesky_factor, mirror_lower};
 use crate::math::floating::{Sparse, sparse_dot};
 use crate::math::probability::SplitMix;
 
@@ -115,9 +116,8 @@ impl<'a> Regression<'a> {
             }
         })?;
 
-        let mut products = DMatrix::from_vec(order, order, products);
-        products.fill_upper_triangle_with_lower_triangle();
-        Ok(products)
+        mirror_lower(&mut products, order);
+        Ok(DMatrix::from_vec(order, order, products))
     }
 
     /// (X'X)⁻¹X'PX(X'X)⁻¹: the covariance that the coefficients would have if V were P.
@@ -140,7 +140,7 @@ impl<'a> Regression<'a> {
             }
             class += 1;
         })?;
-        Ok(&root * root.transpose())
+        symmetric_product(order, block(&root), block(&root).transposed())
     }
 
     /// Gives `visit` each class's count and its mean row of X; with no partition, each row.
@@ -183,19 +183,36 @@ impl<'a> Regression<'a> {
 }
 
 /// The inverse of a positive definite matrix, or `None` if it is not one.
-pub fn invert(matrix: DMatrix<f64>) -> Result<Option<DMatrix<f64>>> {
-    checkpoint()?;
-    Ok(matrix.cholesky().map(|factor| {
-        let mut inverse = factor.inverse();
-        inverse.fill_upper_triangle_with_lower_triangle();
-        inverse
-    }))
+pub fn invert(mut matrix: DMatrix<f64>) -> Result<Option<DMatrix<f64>>> {
+    let order = matrix.nrows();
+    if !invert_cholesky_factor(BlockMut::new(matrix.as_mut_slice(), order, order))? {
+        return Ok(None);
+    }
+
+    let factor = block(&matrix).lower();
+    symmetric_product(order, factor.transposed(), factor).map(Some)
 }
 
 /// ABA, for symmetric A and B.
 pub fn sandwich(outer: &DMatrix<f64>, inner: &DMatrix<f64>) -> Result<DMatrix<f64>> {
-    checkpoint()?;
-    let mut product = outer * inner * outer;
-    product.fill_upper_triangle_with_lower_triangle();
+    let order = outer.nrows();
+    let mut half = DMatrix::zeros(order, order);
+    let target = BlockMut::new(half.as_mut_slice(), order, order);
+    add_product(target, block(outer), block(inner))?;
+
+    symmetric_product(order, block(&half), block(outer))
+}
+
+/// A product that is known to be symmetric, so that half of it is enough.
+fn symmetric_product(order: usize, left: Block<f64>, right: Block<f64>) -> Result<DMatrix<f64>> {
+    let mut product = DMatrix::zeros(order, order);
+    let target = BlockMut::new(product.as_mut_slice(), order, order);
+    add_product(target.lower(), left, right)?;
+
+    mirror_lower(product.as_mut_slice(), order);
     Ok(product)
+}
+
+fn block(matrix: &DMatrix<f64>) -> Block<'_, f64> {
+    Block::new(matrix.as_slice(), matrix.nrows(), matrix.ncols())
 }

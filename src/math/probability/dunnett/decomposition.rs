@@ -5,6 +5,7 @@ use nalgebra::{DMatrix, DVector};
 
 use super::hazard::HazardTable;
 use crate::diagnostic::{Result, checkpoint};
+use crate::math::dense::{BlockMut, invert_cholesky_factor};
 use crate::math::probability::random::SplitMix;
 
 /// The variance of eᵢ is the first of these shares that is possible, of Zᵢ's variance given the others.
@@ -34,10 +35,12 @@ impl Decomposition {
         let Some(deviations) = own_deviations(correlation)? else {
             return Ok(None);
         };
-        let Some(mut remainder) = root_without(correlation, &deviations)? else {
+        let Some(factor) = covariance_without(correlation, &deviations).cholesky() else {
             return Ok(None);
         };
+        checkpoint()?;
 
+        let mut remainder = factor.unpack();
         let direction = principal_axis(&remainder, &[]);
         let mut loadings = &remainder * &direction;
         remainder.ger(-1.0, &loadings, &direction, 1.0);
@@ -77,19 +80,30 @@ pub fn principal_axis(root: &DMatrix<f64>, earlier: &[DVector<f64>]) -> DVector<
 
 /// The standard deviations of e, if they can be large enough.
 fn own_deviations(correlation: &DMatrix<f64>) -> Result<Option<Vec<f64>>> {
-    let Some(root) = root_without(correlation, &[])? else {
+    let order = correlation.nrows();
+    let inverse_root_without = |deviations: &[f64]| -> Result<Option<DMatrix<f64>>> {
+        let mut matrix = covariance_without(correlation, deviations);
+        let block = BlockMut::new(matrix.as_mut_slice(), order, order);
+        Ok(invert_cholesky_factor(block)?.then_some(matrix))
+    };
+
+    // The variances given all the others are the reciprocals of the inverse's diagonal.
+    let Some(inverse_root) = inverse_root_without(&[])? else {
         return Ok(None);
     };
-    let conditional = conditional_variances(&root)?;
+    let precisions = (0..order).map(|j| inverse_root.view_range(j.., j).norm_squared());
+    let precisions: Vec<f64> = precisions.collect();
 
     for share in OWN_SHARES {
-        let possible = conditional.iter().map(|variance| (share * variance).sqrt());
+        let possible = precisions
+            .iter()
+            .map(|precision| (share / precision).sqrt());
         let possible: Vec<f64> = possible.collect();
         if possible.iter().any(|&own| own < LEAST_DEVIATION) {
             break;
         }
 
-        if root_without(correlation, &possible)?.is_some() {
+        if inverse_root_without(&possible)?.is_some() {
             let powers = possible.iter().map(|own| own.log(DEVIATION_RATIO).floor());
             let rounded = powers.map(|power| DEVIATION_MARGIN * DEVIATION_RATIO.powf(power));
             return Ok(Some(rounded.collect()));
@@ -98,26 +112,11 @@ fn own_deviations(correlation: &DMatrix<f64>) -> Result<Option<Vec<f64>>> {
     Ok(None)
 }
 
-/// The Cholesky factor of the covariance that is left without independent parts of these sizes.
-fn root_without(correlation: &DMatrix<f64>, deviations: &[f64]) -> Result<Option<DMatrix<f64>>> {
-    checkpoint()?;
+/// The covariance that is left without independent parts of these sizes.
+fn covariance_without(correlation: &DMatrix<f64>, deviations: &[f64]) -> DMatrix<f64> {
     let mut covariance = correlation.clone();
     for (index, deviation) in deviations.iter().enumerate() {
         covariance[(index, index)] -= deviation * deviation;
     }
-    Ok(covariance.cholesky().map(|factor| factor.unpack()))
-}
-
-/// Each statistic's variance given all the others: the reciprocals of the diagonal of (LL')⁻¹.
-fn conditional_variances(root: &DMatrix<f64>) -> Result<Vec<f64>> {
-    let order = root.nrows();
-    let variance = |index: usize| {
-        checkpoint()?;
-        let mut column = DVector::zeros(order - index);
-        column[0] = 1.0;
-        let corner = root.view_range(index.., index..);
-        corner.solve_lower_triangular_unchecked_mut(&mut column);
-        Ok(column.norm_squared().recip())
-    };
-    (0..order).map(variance).collect()
+    covariance
 }

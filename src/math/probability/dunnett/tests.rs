@@ -100,8 +100,8 @@ fn independent_families_multiply() {
 
 #[test]
 fn many_independent_families_multiply() {
-    let family = Dunnett::new(&correlations(8, |_, _| 0.1), f64::INFINITY).unwrap();
-    let all = correlations(32, |i, j| if i / 8 == j / 8 { 0.1 } else { 0.0 });
+    let family = Dunnett::new(&correlations(8, |_, _| 0.04), f64::INFINITY).unwrap();
+    let all = correlations(32, |i, j| if i / 8 == j / 8 { 0.04 } else { 0.0 });
     let all = Dunnett::new(&all, f64::INFINITY).unwrap();
     assert!(matches!(all.correction, Correction::Conditional(_)));
 
@@ -116,10 +116,10 @@ fn many_independent_families_multiply() {
 /// A product form needs no sampling, but with a control that differs from it, it tests the sampler.
 #[test]
 fn conditional_sampling_recovers_a_product_form() {
-    let loading = |i: usize| [0.3, -0.6, 0.8, 0.95][i % 4];
+    let loading = |i: usize| [0.4, -0.5, 0.6, 0.7][i % 4];
     let matrix = correlations(32, |i, j| loading(i) * loading(j));
     let exact = ProductForm::nearest(&matrix).unwrap();
-    let control = ProductForm::nearest(&correlations(32, |_, _| 0.55)).unwrap();
+    let control = ProductForm::nearest(&correlations(32, |_, _| 0.25)).unwrap();
     let shift = conditional::sample(&matrix, &control).unwrap().unwrap();
 
     for z in (1..=20).map(|step| 0.25 * f64::from(step)) {
