@@ -51,6 +51,13 @@ impl Span {
         &self.source.text[self.start..self.end]
     }
 
+    /// The rest of the last line, if that is a comment.
+    pub fn comment_after(&self) -> &str {
+        let rest = self.source.text[self.end..].lines().next();
+        rest.filter(|rest| rest.trim_start().starts_with('#'))
+            .unwrap_or_default()
+    }
+
     /// The text on one line, without its comments.
     pub fn one_line(&self) -> String {
         let code = |line: &'_ str| {

@@ -113,8 +113,9 @@ impl Entry {
             .implied
             .map_or(String::new(), |keyword| format!("{keyword} "));
         format!(
-            "{}{comments}{keyword}{text}\n",
-            if comments.is_empty() { "" } else { "\n" }
+            "{}{comments}{keyword}{text}{}\n",
+            if comments.is_empty() { "" } else { "\n" },
+            span.comment_after()
         )
     }
 }

@@ -66,10 +66,9 @@ impl Run {
     fn document(&self, with_digests: bool) -> Document {
         let section = |step: &Step| Section {
             prose: step.prose.clone(),
-            statement: step
-                .span
-                .as_ref()
-                .map_or(String::new(), |span| span.text().to_owned()),
+            statement: step.span.as_ref().map_or(String::new(), |span| {
+                [span.text(), span.comment_after()].concat()
+            }),
             line: step.line().unwrap_or(0),
             digits: step.presentation.digits,
             style: step.presentation.style,

@@ -41,11 +41,12 @@ fn the_report_ends_with_the_version_and_the_digest_of_its_data() {
 
 #[test]
 fn comments_give_the_report_its_title_and_headings() {
-    let script = "# A small trial\n\ndata {\ny\n1\n2\n}\n\n## Results\n# It grew.\nestimate mu";
+    let script = "# A small trial\n\ndata {\ny\n# inside\n1\n2\n} # beside\n\n## Results\n# It grew.\nestimate mu";
     let html = Session::new().run("s.anv", script).render(Format::Html);
     let expected =
         "<h1>A small trial</h1>\n<h2>Results</h2>\n<p>It grew.</p>\n<figure id=\"table-1\">";
     assert!(html.contains(expected), "{html}");
+    assert!(html.contains("# inside\n1\n2\n} # beside\nestimate mu</code>"));
 }
 
 #[test]

@@ -39,20 +39,25 @@ fn identity(path: &Path) -> PathBuf {
 }
 
 /// The comments above each statement, and last those below them all, without their `#`. An empty
-/// line ends a paragraph.
+/// line ends a paragraph. A comment within or beside a statement is part of that statement.
 pub fn prose_of_statements(script: &Script) -> Vec<Vec<String>> {
-    let mut comments = script.parsed.comments.iter().peekable();
-    let starts = script
-        .parsed
-        .statements
-        .iter()
-        .map(|statement| statement.span.start);
+    let spans = || {
+        script
+            .parsed
+            .statements
+            .iter()
+            .map(|statement| &statement.span)
+    };
+    let ends = spans().map(|span| span.end + span.comment_after().len());
+    let starts = spans().map(|span| span.start);
+    let gaps = [0].into_iter().chain(ends).zip(starts.chain([usize::MAX]));
 
-    let prose_before = |end: usize| {
+    let mut comments = script.parsed.comments.iter().peekable();
+    let prose_before = |(start, end): (usize, usize)| {
         let mut prose = Vec::new();
         while let Some(comment) = comments.next_if(|comment| comment.start < end) {
             let line = match comment.text() {
-                text if text.starts_with("#!") => continue,
+                text if text.starts_with("#!") || comment.start < start => continue,
                 // These may be headings.
                 text if text.starts_with("## ") || text.starts_with("### ") => &text[1..],
                 text => text.trim_start_matches('#'),
@@ -68,7 +73,7 @@ pub fn prose_of_statements(script: &Script) -> Vec<Vec<String>> {
         }
         prose
     };
-    starts.chain([usize::MAX]).map(prose_before).collect()
+    gaps.map(prose_before).collect()
 }
 
 impl Resolver {
