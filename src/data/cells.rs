@@ -72,6 +72,7 @@ impl Cells {
     pub fn pooled(&self) -> Result<Self> {
         let Runs { order, ends } = self.runs();
         CELL_VALUES.check(ends.len() * self.entry_size())?;
+
         // Most cells of a sparse layout have one entry, so all start as a copy of their first.
         let runs = || {
             [0].iter()
@@ -81,6 +82,7 @@ impl Cells {
         };
         let firsts: Vec<u32> = runs().map(|members| members[0]).collect();
         let mut pooled = self.gathered(&firsts);
+
         for (cell, members) in runs().enumerate().filter(|(_, members)| members.len() > 1) {
             match self.counts.is_empty() {
                 true => pooled.pool::<false>(cell, self, members),
@@ -108,6 +110,7 @@ impl Cells {
                 gather(&self.spread, self.triangle(), entries),
             ),
         };
+
         let ((levels, means), (counts, spread)) = both(entries.len(), by_level, by_count);
         let weights = match self.weights.is_empty() {
             true => Vec::new(),
@@ -185,6 +188,7 @@ impl Cells {
             u64::from(levels.fold(0, u32::max)) + 1
         };
         let sizes: Vec<u64> = (0..self.factors).map(size).collect();
+
         let entry_bits = usize::BITS - self.len().leading_zeros();
         match sizes
             .iter()
@@ -259,6 +263,7 @@ impl Runs {
             (*slot, end) = (end, end + *slot);
             ends.push(end);
         }
+
         let mut order = vec![0; keys.len()];
         for (entry, &key) in keys.iter().enumerate() {
             order[next[key as usize] as usize] = entry as u32;
@@ -273,6 +278,7 @@ impl Runs {
             .iter_mut()
             .zip(0..)
             .for_each(|(word, entry)| *word = *word << entry_bits | entry);
+
         let middle = words.len() / 2;
         let (lower, _, upper) = words.select_nth_unstable(middle);
         both(
@@ -280,6 +286,7 @@ impl Runs {
             || lower.sort_unstable(),
             || upper.sort_unstable(),
         );
+
         let ends = ends(words.chunk_by(|a, b| a >> entry_bits == b >> entry_bits));
         Self {
             order: words

@@ -74,7 +74,8 @@ fn check_ambiguous_dates(state: &PassState) -> Result<()> {
     };
 
     let fact = format!(
-        "`where` cannot order the dates {} and {}, for no date shows whether the day or the month comes first",
+        "`where` cannot order the dates {} and {}, for no date shows whether the day or the \
+         month comes first",
         shown(date),
         shown(bound)
     );

@@ -168,6 +168,7 @@ fn apply(operator: Operator, left: DoubleDouble, right: DoubleDouble) -> Outcome
         Operator::Minimum => return Ok(if right < left { right } else { left }),
         Operator::Maximum => return Ok(if right > left { right } else { left }),
     };
+
     finite(value).ok_or_else(|| {
         format!(
             "{} {sign} {} has no finite value",
@@ -189,6 +190,7 @@ fn call(function: ElementaryFunction, argument: DoubleDouble) -> Outcome {
     if argument.is_nan() {
         return Ok(argument);
     }
+
     let x = argument.high;
     // Near 1 the low part holds most of a logarithm's digits.
     let log = || x.ln() + argument.low / x;
@@ -207,6 +209,7 @@ fn call(function: ElementaryFunction, argument: DoubleDouble) -> Outcome {
         ),
         ElementaryFunction::Abs => return Ok(if x < 0.0 { -argument } else { argument }),
     };
+
     finite(DoubleDouble::from(value)).ok_or_else(|| {
         let name = ElementaryFunction::NAMED
             .iter()

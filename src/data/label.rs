@@ -6,7 +6,7 @@ use std::sync::OnceLock;
 use foldhash::HashMap;
 use unicode_normalization::UnicodeNormalization;
 
-/// A trimmed label in composed form. Plain decimals and dated times are equal by value; order is natural.
+/// A trimmed label in composed form. Plain decimals and times are equal by value; order is natural.
 #[derive(Clone, Debug)]
 pub struct Label {
     text: Box<str>,
@@ -117,6 +117,7 @@ fn push_word(key: &mut Vec<u8>, text: &str) {
         bare = unaccented(text);
         &bare
     };
+
     for run in letters
         .as_bytes()
         .chunk_by(|a, b| a.is_ascii_digit() == b.is_ascii_digit())
@@ -131,6 +132,7 @@ fn push_word(key: &mut Vec<u8>, text: &str) {
             key.extend(run.iter().map(|byte| byte.to_ascii_lowercase().max(1)));
         }
     }
+
     key.push(0);
     key.extend(text.bytes());
 }
@@ -188,6 +190,7 @@ fn decimal_value(text: &str) -> Option<Box<str>> {
     if digits().next().is_none() || !digits().all(|byte| byte.is_ascii_digit()) {
         return None;
     }
+
     let (whole, fraction) = (
         whole.trim_start_matches('0'),
         fraction.trim_end_matches('0'),

@@ -22,7 +22,8 @@ pub const SHEET_CELLS: Limit = Limit::new(
 pub const PART_BYTES: Limit = Limit::new(
     256 << 20,
     "bytes in one part of an SPSS, Stata, SAS or Parquet file",
-    "the file may be damaged; if it is not, write it again with smaller pages or fewer long strings",
+    "the file may be damaged; if it is not, write it again with smaller pages or fewer \
+     long strings",
 );
 pub const WIDE_VALUES: Limit = Limit::new(
     10_000_000,

@@ -107,7 +107,10 @@ impl<'a> Plan<'a> {
 
     /// Whether the operands are the variables themselves.
     pub fn is_direct(&self) -> bool {
-        let in_place = |(at, formula): (usize, &CompiledFormula)| matches!(formula, CompiledFormula::Operand(operand) if *operand == at);
+        let in_place = |(at, formula): (usize, &CompiledFormula)| match formula {
+            CompiledFormula::Operand(operand) => *operand == at,
+            _ => false,
+        };
         self.weight.is_none()
             && self.formulas.len() == self.operands.len()
             && self.formulas.iter().enumerate().all(in_place)

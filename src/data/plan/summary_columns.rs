@@ -139,7 +139,8 @@ impl SummaryColumns {
         };
         if request.weight.is_none() {
             let fact = format!(
-                "the column `{SUMS}` shows that the summary is weighted, but the script has no weight"
+                "the column `{SUMS}` shows that the summary is weighted, but the script \
+                 has no weight"
             );
             let help = format!("declare it:\nweight {SUMS}");
             return Err(headings.report(Fault::new(fact).with_help(help)));

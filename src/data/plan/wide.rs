@@ -165,7 +165,8 @@ impl<'a> WideFactors<'a> {
             self.names()
         );
         let choose = format!(
-            "to choose the columns, or to show where their headings part, list the levels in `factor {}: ...`",
+            "to choose the columns, or to show where their headings part, list the levels \
+             in `factor {}: ...`",
             self.factors[0].name
         );
         let fault = Fault::new(fact)

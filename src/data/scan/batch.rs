@@ -16,6 +16,7 @@ use crate::data::limits::{MAGNITUDE, WIDE_VALUES};
 use crate::data::missing::is_usual_code;
 use crate::data::number::ShortDecimal;
 use crate::data::plan::source::{Operand, Source};
+use crate::data::table::decode::UTF_8_MARK;
 use crate::data::table::place::Fault;
 use crate::data::table::records::starts_filled;
 use crate::math::double_double::DoubleDouble;
@@ -77,11 +78,17 @@ impl Batch {
             .extend(records.firsts.windows(2).enumerate().map(entry));
         let record = |entry: &Entry| records.get(text, entry.record as usize);
 
-        let written = &plan.header.written;
-        if !written.is_empty() && memchr::memmem::find(text, written).is_some() {
+        // Files that were joined end to end may each bring a byte-order mark.
+        let (header, first_byte) = (plan.header, plan.header.written.first().copied());
+        let starts_as_header = |entry: &Entry| {
+            let row = &text[bounds[entry.first as usize] as usize..];
+            (row.first() == first_byte.as_ref() || row.first() == UTF_8_MARK.first())
+                && (row.strip_prefix(UTF_8_MARK).unwrap_or(row)).starts_with(&header.written)
+        };
+        if first_byte.is_some() && self.entries.iter().any(starts_as_header) {
             let repeats = self
                 .entries
-                .extract_if(.., |entry| plan.header.is_repeated_by(record(entry)));
+                .extract_if(.., |entry| header.is_repeated_by(record(entry)));
             notes.repeated_headers = repeats.map(|entry| chunk.line(entry)).collect();
         }
 
@@ -204,11 +211,16 @@ impl Batch {
 
     fn range_of(&self, chunk: Chunk, operand: usize) -> ValueRange {
         let mut range = ValueRange::default();
-        let rows = self.operands.chunks_exact(chunk.plan.operands.len());
-        for (row, &entry) in rows.zip(&self.entries) {
-            if range.excludes(row[operand].high) {
-                range.admit(row[operand].high, chunk.line(entry));
-            }
+        let (width, mut at) = (chunk.plan.operands.len(), 0);
+        let values = &self.operands[..self.entries.len() * width];
+        let mut values = values.iter().skip(operand).step_by(width);
+        while let Some(inside) = values.position(|value| range.excludes(value.high)) {
+            at += inside;
+            range.admit(
+                self.operands[at * width + operand].high,
+                chunk.line(self.entries[at]),
+            );
+            at += 1;
         }
         range
     }

@@ -142,6 +142,7 @@ impl<'a> Filler<'a> {
             } else {
                 continue;
             }
+
             text.extend(value.iter().map(|&byte| {
                 if matches!(byte, b'\r' | b'\n') {
                     b' '

@@ -5,6 +5,7 @@
 //! That choice depends on the chunk alone, so results do not depend on which thread had it.
 
 use super::chunk::{Chunk, Entry};
+use super::field_cache::FieldCache;
 use super::levels::MISSING;
 use super::notes::ChunkNotes;
 use super::numbers::{AMPLE_PROOFS, AmbiguousNumber, MarkEvidence, short_decimal};
@@ -70,6 +71,7 @@ impl IntegerSums {
         &mut self,
         chunk: Chunk,
         state: &PassState,
+        caches: &mut [FieldCache<u32>],
         cells: &mut Cells,
     ) -> Option<ChunkNotes> {
         let (plan, records) = (chunk.plan, chunk.records);
@@ -90,9 +92,13 @@ impl IntegerSums {
 
         let mut levels = Vec::new();
         for group in &self.groups {
-            for (&source, dictionary) in plan.factors.iter().zip(&state.dictionaries) {
-                let level = dictionary.level(chunk.field(self.entry(group.first_record), source));
-                levels.push(level.ok().filter(|&level| level != MISSING)?);
+            for (factor, cache) in caches.iter_mut().enumerate() {
+                let field = chunk.field(self.entry(group.first_record), plan.factors[factor]);
+                let level = cache.get(field).or_else(|| {
+                    let level = state.dictionaries[factor].level(field).ok();
+                    level.inspect(|&level| cache.insert(field, level))
+                });
+                levels.push(level.filter(|&level| level != MISSING)?);
             }
         }
         cells.levels = levels;

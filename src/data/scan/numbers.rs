@@ -4,7 +4,7 @@ use super::chunk::{Chunk, Entry};
 use crate::data::label::{Label, quoted};
 use crate::data::missing::{MissingValues, is_missing_number};
 use crate::data::number::{
-    DecimalMark, ShortDecimal, parse_number, parse_unbounded, plain_spelling,
+    DecimalMark, ShortDecimal, is_numeral, parse_number, parse_unbounded, plain_spelling,
 };
 use crate::data::plan::source::Source;
 use crate::data::table::place::{Cure, Fault, shown};
@@ -222,6 +222,7 @@ fn not_a_number(text: &str) -> Fault {
     let help = match text.chars().next() {
         Some('#') => "the spreadsheet could not compute this cell; correct it, or empty it",
         Some('<' | '>') => "a value beyond a limit of detection needs a number in its place, or NA",
+        _ if is_accounting(text) => "if it is negative, write it with a minus sign in front",
         _ if text.contains(|c: char| c.is_ascii_digit()) => {
             "write the number alone, with no unit or remark"
         }
@@ -240,6 +241,14 @@ fn not_a_number(text: &str) -> Fault {
         .with_help(help)
         .with_helps((is_mark || text.starts_with('#') && text.len() <= 20).then_some(missing))
         .with_cure(Cure::ReadingAsText)
+}
+
+/// `(44.5)` or `44.5-`, as ledgers write a negative number.
+fn is_accounting(text: &str) -> bool {
+    let bracketed = text
+        .strip_prefix('(')
+        .and_then(|rest| rest.strip_suffix(')'));
+    bracketed.or(text.strip_suffix('-')).is_some_and(is_numeral)
 }
 
 fn infinite(text: &str) -> Fault {

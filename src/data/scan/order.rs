@@ -128,9 +128,16 @@ fn unordered(text: &str, met: &Label, bound: &Label) -> Fault {
         shown(text),
         shown(bound.text())
     );
-    let fault = Fault::new(fact).with_help(
-        "compare numbers with a number and levels with a level, or list what to keep with `in`",
-    );
+    let is_serial_date =
+        met.is_number() && Moment::parse(bound.text(), DateOrder::DayFirst).is_some();
+    let serial = "a spreadsheet keeps a date as a count of days; format the column as \
+                  dates, and save it again";
+
+    let fault = Fault::new(fact)
+        .with_helps(is_serial_date.then(|| serial.to_owned()))
+        .with_help(
+            "compare numbers with a number and levels with a level, or list what to keep with `in`",
+        );
     if label_in(text, DecimalMark::Comma).is_number() && !met.is_number() {
         fault.with_cure(Cure::OtherDecimalMark)
     } else {

@@ -61,7 +61,7 @@ impl<'a> Scanner<'a> {
 
         batch.clear();
         if let Some(sums) = &mut self.integer_sums
-            && let Some(notes) = sums.scan(chunk, state, &mut batch.cells)
+            && let Some(notes) = sums.scan(chunk, state, &mut self.caches, &mut batch.cells)
         {
             return Ok(notes);
         }

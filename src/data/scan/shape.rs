@@ -88,7 +88,9 @@ fn too_few(plan: &Plan, record: Record, named: usize) -> Fault {
     let is_note = record.len() == 1 || !plan.header.separator.is_byte();
     let spaces = "if single spaces also separate values, add to `data`:\nseparator \"space\"";
     fault
-        .with_helps(is_note.then(|| "if the line is a note or a total, remove it".to_owned()))
+        .with_helps(is_note.then(|| {
+            "if the line is a note, a total or a fence of backticks, remove it".to_owned()
+        }))
         .with_helps((plan.header.separator == Separator::Gaps).then(|| spaces.to_owned()))
 }
 
@@ -103,12 +105,17 @@ fn too_many(plan: &Plan, record: Record) -> Fault {
 
     match split_number(plan, record) {
         Some((whole, rest)) => fault.with_help(format!(
-            "if `{whole},{rest}` is one number, its comma splits it in two: write it with a decimal point and no commas"
+            "if `{whole},{rest}` is one number, its comma splits it in two: write it with a \
+             decimal point and no commas"
         )),
-        None if plan.header.separator.is_byte() => {
-            fault.with_help("put quotes around a value that holds the separator, and give every column a heading")
-        }
-        None => fault.with_help("put quotes around a value that holds a space, and give every column a heading"),
+        None if plan.header.separator.is_byte() => fault.with_help(
+            "put quotes around a value that holds the separator, and give \
+                             every column a heading",
+        ),
+        None => fault.with_help(
+            "put quotes around a value that holds a space, and give \
+                                 every column a heading",
+        ),
     }
 }
 

@@ -103,6 +103,7 @@ impl<'f> Chunks<'f> {
                 }
                 return Ok(buffer.len());
             }
+
             if let Some(cut) = self.last_boundary(&buffer[..filled]) {
                 self.ahead.clear();
                 self.ahead.extend(&buffer[cut..filled]);
@@ -178,6 +179,7 @@ impl<'f> Chunks<'f> {
                     }
                 });
             }
+
             slots
                 .into_iter()
                 .map_while(|slot| slot.recv().ok())

@@ -166,7 +166,7 @@ impl<'t> Reading<'t> {
         let written = labels
             .iter()
             .any(is_word)
-            .then(|| headings.raw().trim_ascii());
+            .then(|| headings.raw().trim_ascii_end());
         Header {
             separator: self.separator,
             found: needs.met_by(labels.iter().map(Label::text)),

@@ -147,7 +147,9 @@ impl Fault {
         self.with_helps([help.into()])
     }
 
+    /// Puts this before the first hint, in place of any later ones.
     pub fn with_first_help(mut self, help: String) -> Self {
+        self.0.help.truncate(1);
         self.0.help.insert(0, help);
         self
     }

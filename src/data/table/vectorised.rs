@@ -62,8 +62,8 @@ fn each_block(text: &[u8], separator: u8, mut take: impl FnMut(u32, u64, u64)) -
     let (mut after_end, mut after_return, mut after_closing, mut in_quotes) = (1, 0, 0, 0_u64);
     for index in 0..=blocks.len() {
         let block = blocks.get(index).unwrap_or(&last);
-        let [separators, feeds, returns, quotes] =
-            [separator, b'\n', b'\r', b'"'].map(|byte| bits(block, byte));
+        let (separators, quotes) = (bits(block, separator), bits(block, b'"'));
+        let (feeds, returns) = (bits(block, b'\n'), bits(block, b'\r'));
         let mut ends = separators | feeds;
         let mut odd = (returns << 1 | after_return) & !feeds;
         if quotes | in_quotes | after_closing != 0 {

@@ -75,6 +75,12 @@ fn a_date_that_cannot_be_read_is_not_ordered_in_silence() {
 }
 
 #[test]
+fn a_date_saved_as_a_count_of_days_is_named() {
+    let error = by("A").at_least("t", "2021-03-15").error(table(&["44269"]));
+    assert_mentions(&error, &["`44269`", "count of days"]);
+}
+
+#[test]
 fn a_fraction_of_a_second_matches_however_it_is_spelled() {
     let text = "A,y\n2021-03-15 08:00:00.50,1\n2021-03-15T08:00:00.5,3\n2021-03-15 08:00:00.25,9\n";
     assert_eq!(by("A").of(text).unwrap().counts, [1.0, 2.0]);

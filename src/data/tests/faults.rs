@@ -5,7 +5,7 @@ use crate::diagnostic::{Source, Span, Watch};
 
 #[test]
 fn errors_name_the_value_and_its_place() {
-    let cases: [(&str, &[&str]); 16] = [
+    let cases: [(&str, &[&str]); 17] = [
         (
             "A,y\na,1\n\na,2.6g\n",
             &[
@@ -14,6 +14,7 @@ fn errors_name_the_value_and_its_place() {
             ],
         ),
         ("A,y,note\na,1,\"x\ny\"\na,?,\n", &["`?`", "line 4"]),
+        ("A,y\na,1\na,(4.5)\n", &["`(4.5)`", "minus sign"]),
         ("A,y\na,-Inf\n", &["`-Inf` is infinite"]),
         ("A,y\na,1e999\n", &["`1e999` is infinite"]),
         ("A,y\na,1e200\n", &["too large", "line 2"]),
@@ -128,9 +129,8 @@ fn long_lines_and_labels_pass_a_limit() {
 #[test]
 fn reading_stops_when_interrupted() {
     let watch = Watch::default();
-    watch.start();
+    let _in_force = watch.start();
     watch.interrupt();
     let error = by("A").error("A,y\na,1\n");
-    watch.start();
     assert_mentions(&error, &["[interrupted]"]);
 }

@@ -23,6 +23,10 @@ fn a_header_that_recurs_is_passed_over() {
     let found = by("A").of("A,y\na,1\nA,y\na,3\n").unwrap();
     assert_eq!((described(&found), found.rows), ("a: 2 x 2".to_owned(), 2));
     assert_mentions(&found.notes[0], &["header", "line 3"]);
+    assert_eq!(
+        by("A").cells("A,y\r\na,1\r\n\u{feff}A,y\r\na,3\r\n"),
+        "a: 2 x 2"
+    );
     assert_eq!(by("S T").wide(1).cells("S,7\np,1\nS,7\n"), "p 7: 1 x 1");
 
     let numbers = by("T").wide(1).warnings("7,14,21\n1,2,3\n7,14,21\n");

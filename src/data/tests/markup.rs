@@ -154,6 +154,17 @@ fn open_document_sheets_have_the_same_markup() {
 }
 
 #[test]
+fn the_old_binary_format_has_the_same_markup() {
+    // Saved by LibreOffice: in its second sheet, merged labels, an average and a hidden row.
+    let book = include_bytes!("../../../tests/data/markup.xls");
+    assert_eq!(by("A").cells(book), "a: 4 x 3; b: 3 x 6");
+    assert_mentions(
+        &by("A").warnings(book),
+        &["AVERAGE(B3:B5)", "row 6", "[hidden-rows]", "row 8"],
+    );
+}
+
+#[test]
 fn a_timestamp_field_that_contradicts_itself_is_no_damage() {
     let mut book = edited(|_| {});
     let find = |book: &[u8], sign: &[u8]| memchr::memmem::rfind(book, sign).unwrap();

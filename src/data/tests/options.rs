@@ -69,6 +69,7 @@ fn fill_takes_ditto_marks_and_keeps_the_lines() {
 fn labels_written_once_are_offered_fill() {
     let once = by("A").warnings("A,y\na,1\n,2\n,3\nb,4\n,5\n");
     assert_mentions(&once, &["[rows-dropped]", "\nfill A"]);
+    assert!(!by("A").error("A,y\n,1\n,2\n").contains("fill"));
     assert!(!by("A").warnings("A,y\na,1\n,2\nb,4\n").contains("fill"));
 }
 

@@ -96,7 +96,7 @@ fn codes_far_from_the_other_values_are_pointed_out_on_either_route() {
             let warnings = request.warnings(with_foot(&format!("13,oat,{code}\n14,rye,{code}\n")));
             let parts = [
                 "[suspect-values]",
-                "2 times",
+                "in 2 places",
                 "from 10.1 to 34.6",
                 "line 14",
                 &format!("\nmissing {code}"),

@@ -51,7 +51,8 @@ pub fn with_cause(fault: Fault, plan: &Plan, line: u64) -> Fault {
 
     let lines = plan.place.some_lines(leading.iter().map(|row| row.0));
     fault.with_first_help(format!(
-        "what stands under the header may be units or more headings ({lines}); to leave that out, {}",
+        "what stands under the header may be units or more headings ({lines}); to leave \
+         that out, {}",
         exclusion(plan.request, &operand.name, &words)
     ))
 }

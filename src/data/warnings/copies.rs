@@ -164,5 +164,6 @@ fn start_of(path: &Path, files: &dyn Files) -> Vec<u8> {
 }
 
 fn have_same_digest(first: &Path, second: &Path, files: &dyn Files) -> bool {
-    matches!((sha256(first, files), sha256(second, files)), (Ok(first), Ok(second)) if first == second)
+    let digest = |path| sha256(path, files).ok();
+    digest(first).is_some_and(|first| Some(first) == digest(second))
 }

@@ -4,8 +4,8 @@
 //! has: a sign between letters, a capital after a small letter, or the accents of two alphabets.
 
 use encoding_rs::{
-    Encoding, GBK, MACINTOSH, SHIFT_JIS, WINDOWS_1250, WINDOWS_1251, WINDOWS_1252, WINDOWS_1253,
-    WINDOWS_1254,
+    EUC_KR, Encoding, GBK, MACINTOSH, SHIFT_JIS, WINDOWS_1250, WINDOWS_1251, WINDOWS_1252,
+    WINDOWS_1253, WINDOWS_1254,
 };
 
 use crate::data::log::PassLog;
@@ -99,6 +99,7 @@ fn choices(example: &[u8], values: &[&[u8]]) -> Vec<String> {
         WINDOWS_1254,
         WINDOWS_1253,
         GBK,
+        EUC_KR,
     ];
     let decoded = |encoding: &'static Encoding, value| {
         let text = encoding.decode_without_bom_handling_and_without_replacement(value)?;
@@ -109,6 +110,7 @@ fn choices(example: &[u8], values: &[&[u8]]) -> Vec<String> {
         };
         is_fit.then_some(text)
     };
+
     let choice = |encoding: &'static Encoding| {
         let text = decoded(encoding, example)?;
         let fitting = values
@@ -126,7 +128,8 @@ fn choices(example: &[u8], values: &[&[u8]]) -> Vec<String> {
 
     let mut choices: Vec<String> = others.into_iter().filter_map(choice).take(3).collect();
     choices.push(format!(
-        "save the file as UTF-8, or name its encoding; if the text is right as it is, add to `data`:\nencoding \"{}\"",
+        "save the file as UTF-8, or name its encoding; if the text is right as it is, add \
+         to `data`:\nencoding \"{}\"",
         WINDOWS_1252.name()
     ));
     choices
@@ -164,6 +167,7 @@ fn is_words(text: &str) -> bool {
         (false, c, true) => "“‘„«¿¡º€±•½".contains(c),
         (true, _, true) => false,
     };
+
     letters.windows(3).all(is_well_placed) && text.split(|c| !is_letter(c)).all(is_word)
 }
 
@@ -174,7 +178,11 @@ fn is_word(word: &str) -> bool {
 
     let count = |range: std::ops::Range<char>| word.chars().filter(|c| range.contains(c)).count();
     let (plain, accented, greek_or_cyrillic) = (count('A'..'{'), count('À'..'ɐ'), count('Ͱ'..'Ԁ'));
-    let is_mixed = plain > 0 && greek_or_cyrillic > 0;
+    let is_ideograph = |c: char| c >= '\u{3040}';
+    let mut pairs = word.chars().zip(word.chars().skip(1));
+    let is_mixed = plain > 0 && greek_or_cyrillic > 0
+        || plain > 2
+            && pairs.any(|(first, second)| is_ideograph(first) && second.is_ascii_lowercase());
     let is_all_accents = plain == 0 && accented > 1 || accented > 3 && accented > 2 * plain;
     !has_stray_capital && !is_mixed && !is_all_accents
 }

@@ -269,7 +269,8 @@ impl LevelReview<'_> {
         })?;
         let name = self.name();
         let fact = format!(
-            "`{name}` has {} among its levels, which may be a spreadsheet's error or a code for a missing label",
+            "`{name}` has {} among its levels, which may be a spreadsheet's error or a code \
+             for a missing label",
             shown_labels(&errors)
         );
         let help = format!(
@@ -292,7 +293,8 @@ impl LevelReview<'_> {
                 shown(levels[0].text())
             );
             let help = format!(
-                "a lone `\"` opens a quoted value; delete the marks, and add to `data`:\nfill {name}"
+                "a lone `\"` opens a quoted value; delete the marks, and add to \
+                 `data`:\nfill {name}"
             );
             return Some(Diagnostic::new(Code::SuspectValues, fact).with_help(help));
         }
@@ -309,13 +311,20 @@ impl LevelReview<'_> {
     fn lost_characters(&self) -> Option<Diagnostic> {
         let levels = self.matching(|level| level.text().contains(char::REPLACEMENT_CHARACTER))?;
         let fact = format!(
-            "`{}` has characters that could not be decoded in {}, so different labels may have become one",
+            "`{}` has characters that could not be decoded in {}, so different labels may \
+             have become one",
             self.name(),
             shown_labels(&levels)
         );
         let help = match &self.request.options.encoding {
-            Some(name) => format!("the file may not be in {}: name another encoding, or none", shown(name)),
-            None => "an earlier program read the labels in the wrong encoding: export them again from their source, in UTF-8".to_owned(),
+            Some(name) => format!(
+                "the file may not be in {}: name another \
+                                   encoding, or none",
+                shown(name)
+            ),
+            None => "an earlier program read the labels in the wrong encoding: export them \
+                     again from their source, in UTF-8"
+                .to_owned(),
         };
         Some(Diagnostic::new(Code::SuspectEncoding, fact).with_help(help))
     }

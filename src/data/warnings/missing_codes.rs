@@ -51,7 +51,7 @@ fn warning(
     let (times, place) = match codes.iter().map(|code| code.count).sum() {
         1_u64 => (String::new(), place),
         times => (
-            format!(" {} times", grouped(times)),
+            format!(" in {} places", grouped(times)),
             format!("first in {place}"),
         ),
     };

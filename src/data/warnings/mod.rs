@@ -12,3 +12,4 @@ mod sheets;
 pub mod spelling;
 mod statistics;
 mod summary_rows;
+mod wide_columns;

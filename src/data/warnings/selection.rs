@@ -45,8 +45,9 @@ pub fn rows_dropped(request: &Request, log: &PassLog) -> Option<Diagnostic> {
 /// A label that stands only on its group's first row leaves many others empty.
 fn fill_hint(request: &Request, log: &PassLog) -> Option<String> {
     let marks = log.dropped.marks.iter();
-    let often_empty = marks
-        .filter(|&((_, mark), &times)| mark.is_empty() && times > 1 && 5 * times >= log.selected);
+    let often_empty = marks.filter(|&((_, mark), &times)| {
+        mark.is_empty() && (2.max(log.selected.div_ceil(5))..log.selected).contains(&times)
+    });
     let names = often_empty.map(|((factor, _), _)| request.factors[*factor].name.as_str());
     let names: Vec<&str> = names
         .filter(|name| !request.options.fill.iter().any(|filled| filled == name))
@@ -59,13 +60,18 @@ fn fill_hint(request: &Request, log: &PassLog) -> Option<String> {
 fn mark_hints(request: &Request, log: &PassLog) -> impl Iterator<Item = String> {
     let could_be_level =
         |(_, mark): &&(usize, String)| is_missing_label(mark) && !matches!(mark.as_str(), "" | ".");
-    log.dropped.marks.keys().filter(could_be_level).map(|(factor, mark)| {
-        let (name, level) = (&request.factors[*factor].name, Label::new(mark).written());
-        format!(
-            "{} was taken as missing; to keep it as a level, list it with the others: factor {name}: {level}, ...",
-            shown(mark)
-        )
-    })
+    log.dropped
+        .marks
+        .keys()
+        .filter(could_be_level)
+        .map(|(factor, mark)| {
+            let (name, level) = (&request.factors[*factor].name, Label::new(mark).written());
+            format!(
+                "{} was taken as missing; to keep it as a level, list it with the others: \
+             factor {name}: {level}, ...",
+                shown(mark)
+            )
+        })
 }
 
 /// `trial.csv, lines 4, 9 and others`.
@@ -129,6 +135,7 @@ fn date_as_text(request: &Request, name: &str, bound: &Label) -> Option<Diagnost
         shown(name),
         shown(bound.text())
     );
-    let help = "write dates with a day and a year of four digits, such as 2021-03-15, or list those to keep with `in`";
+    let help = "write dates with a day and a year of four digits, such as 2021-03-15, or \
+                list those to keep with `in`";
     Some(Diagnostic::new(Code::SuspectValues, fact).with_help(help))
 }

@@ -16,7 +16,8 @@ pub fn uncalculated_formulas(plan: &Plan, markup: &SheetMarkup) -> Option<Diagno
     lines.dedup();
 
     let fact = format!(
-        "the column {} has formulas that were never calculated, and are read as 0 or as missing ({})",
+        "the column {} has formulas that were never calculated, and are read as 0 or as \
+         missing ({})",
         shown(plan.header.heading(cells.first()?.1)),
         plan.place.some_lines(lines)
     );
@@ -25,24 +26,37 @@ pub fn uncalculated_formulas(plan: &Plan, markup: &SheetMarkup) -> Option<Diagno
 }
 
 pub fn computed_rows(plan: &Plan, markup: &SheetMarkup, used: &[u64]) -> Option<Diagnostic> {
-    plan.response_columns().into_iter().find_map(|column| {
-        let is_observed = |cell: &&CellAddress| cell.1 == column && used.binary_search(&cell.0).is_ok();
-        let lines: Vec<u64> = markup.aggregates.iter().filter(is_observed).map(|cell| cell.0).collect();
-        // Where most rows are computed so, the formula is how the response is defined.
-        if lines.is_empty() || 2 * lines.len() > used.len() {
-            return None;
-        }
+    let mut columns = plan.response_columns().into_iter();
+    columns.find_map(|column| computed_cells(plan, markup, used, column))
+}
 
-        let (_, formula) = markup.examples.iter().find(|example| example.0 == column)?;
-        let fact = format!(
-            "a formula such as {} computes {} from other rows, but its value is read as an observation ({})",
-            shown(formula),
-            shown(plan.header.heading(column)),
-            plan.place.some_lines(lines)
-        );
-        let help = "move totals and means to another sheet, or mark them in a column and leave them out with `where`";
-        Some(Diagnostic::new(Code::SuspectRows, fact).with_help(help))
-    })
+fn computed_cells(
+    plan: &Plan,
+    markup: &SheetMarkup,
+    used: &[u64],
+    column: usize,
+) -> Option<Diagnostic> {
+    let cells = markup.aggregates.iter().filter(|cell| cell.1 == column);
+    let lines = cells.map(|cell| cell.0);
+    let lines: Vec<u64> = lines
+        .filter(|line| used.binary_search(line).is_ok())
+        .collect();
+    // Where most rows are computed so, the formula is how the response is defined.
+    if lines.is_empty() || 2 * lines.len() > used.len() {
+        return None;
+    }
+
+    let (_, formula) = markup.examples.iter().find(|example| example.0 == column)?;
+    let fact = format!(
+        "a formula such as {} computes {} from other rows, but its value is read as an \
+         observation ({})",
+        shown(formula),
+        shown(plan.header.heading(column)),
+        plan.place.some_lines(lines)
+    );
+    let help = "move totals and means to another sheet, or mark them in a column and leave them \
+                out with `where`";
+    Some(Diagnostic::new(Code::SuspectRows, fact).with_help(help))
 }
 
 pub fn hidden_rows(plan: &Plan, markup: &SheetMarkup, used: &[u64]) -> Option<Diagnostic> {
@@ -62,7 +76,8 @@ pub fn hidden_rows(plan: &Plan, markup: &SheetMarkup, used: &[u64]) -> Option<Di
     let fact =
         format!("{rows} that the sheet hides or filters out {verb} read with the others ({lines})");
     let help = format!(
-        "to leave {pronoun} out, say which with `where`; to keep {pronoun}, show {pronoun} in the sheet"
+        "to leave {pronoun} out, say which with `where`; to keep {pronoun}, show {pronoun} \
+         in the sheet"
     );
     Some(Diagnostic::new(Code::HiddenRows, fact).with_help(help))
 }

@@ -9,8 +9,9 @@ use std::collections::BTreeMap;
 use foldhash::{HashMap, HashSet};
 use indexmap::IndexSet;
 
-use super::advice::{declare_to_keep, exclusion, shown_labels, written_labels};
+use super::advice::{declare_to_keep, exclusion, shown_labels};
 use super::statistics::{Marker, Statistic, WrittenNumber, is_margin};
+use super::wide_columns::summarising_columns;
 use crate::data::label::Label;
 use crate::data::number::{DecimalMark, is_numeral};
 use crate::data::plan::Plan;
@@ -86,7 +87,10 @@ impl<'t> RowReview<'t> {
         let mut warnings = review.marked_rows(kinds);
         warnings.extend(review.unmarked_foot());
         warnings.extend(review.repeated_header());
-        warnings.extend(review.summary_columns());
+
+        let used = review.rows.iter().filter(|row| row.is_used);
+        let first: Vec<Record> = used.map(|row| row.record).take(20).collect();
+        warnings.extend(summarising_columns(plan, mark, &first));
         warnings
     }
 
@@ -175,6 +179,23 @@ impl<'t> RowReview<'t> {
 
     /// Whether most of these rows hold the statistic that they name, and not by accident.
     fn is_computed(&self, kind: &Kind, column: usize, statistic: Statistic) -> bool {
+        // A statistic is written once; rows in a run with the same labels are replicates.
+        let are_replicates = |pair: &[usize]| {
+            let label = |row: usize, column: usize| self.rows[row].record.field(column).raw();
+            let factors = self
+                .plan
+                .factors
+                .iter()
+                .filter_map(|source| source.column());
+            pair[0] + 1 == pair[1]
+                && factors
+                    .chain([column])
+                    .all(|at| label(pair[0], at) == label(pair[1], at))
+        };
+        if kind.rows.windows(2).any(are_replicates) {
+            return false;
+        }
+
         let tested = &kind.rows[..kind.rows.len().min(TESTED_ROWS)];
         let chance = |&row: &usize| {
             let groups = self.groups_above(row, column);
@@ -279,13 +300,15 @@ impl<'t> RowReview<'t> {
             (0, _) => return None,
             (1, labels) => (
                 format!(
-                    "the row marked {labels} seems to summarise others, but is read as an observation"
+                    "the row marked {labels} seems to summarise others, but is read as an \
+                     observation"
                 ),
                 "it",
             ),
             (_, labels) => (
                 format!(
-                    "the rows marked {labels} seem to summarise others, but are read as observations"
+                    "the rows marked {labels} seem to summarise others, but are read as \
+                     observations"
                 ),
                 "them",
             ),
@@ -327,7 +350,8 @@ impl<'t> RowReview<'t> {
                 {
                     let line = self.plan.place.some_lines([self.rows[foot].line]);
                     let fact = format!(
-                        "a row holds the {name} of those above it, but is read as an observation ({line})"
+                        "a row holds the {name} of those above it, but is read as an \
+                         observation ({line})"
                     );
                     let help = "if it is none, delete it, or leave it out with `where`";
                     return Some(Diagnostic::new(Code::SuspectRows, fact).with_help(help));
@@ -358,83 +382,5 @@ impl<'t> RowReview<'t> {
             Diagnostic::new(Code::SuspectRows, fact)
                 .with_help("if it only repeats the headings, delete it"),
         )
-    }
-
-    /// In wide data, the columns that summarise the others in each row.
-    fn summary_columns(&self) -> Option<Diagnostic> {
-        let (request, header) = (self.plan.request, self.plan.header);
-        let &[factor] = request.layout.wide_factors() else {
-            return None;
-        };
-        let (factor, columns) = (&request.factors[factor], &self.plan.wide.columns);
-        if factor.levels.is_some()
-            || request
-                .filter
-                .as_ref()
-                .is_some_and(|filter| filter.names(&factor.name))
-        {
-            return None;
-        }
-
-        let marker = |column: usize| Marker::of(header.heading(column));
-        let plain: Vec<usize> = columns
-            .iter()
-            .copied()
-            .filter(|&column| marker(column).is_none())
-            .collect();
-        let has_digits = |&column: &usize| {
-            header
-                .heading(column)
-                .contains(|c: char| c.is_ascii_digit())
-        };
-        let is_series = plain.len() > 1 && plain.iter().all(has_digits);
-        let is_summary = |column: &usize| match marker(*column) {
-            Some(marker) if marker.is_unmistakable && marker.is_whole && is_series => true,
-            Some(marker) => self.summarises(*column, marker.statistic, &plain, 0.02),
-            None if Some(column) != plain.last() => false,
-            None => [Statistic::Sum, Statistic::Mean]
-                .into_iter()
-                .any(|statistic| self.summarises(*column, statistic, &plain, 1e-5)),
-        };
-
-        let (summaries, others): (Vec<usize>, Vec<usize>) =
-            columns.iter().partition(|column| is_summary(column));
-        let labels = |columns: &[usize]| -> Vec<&Label> {
-            columns
-                .iter()
-                .map(|&column| &header.headings[column])
-                .collect()
-        };
-        summaries
-            .iter()
-            .find(|&&column| !is_margin(header.heading(column)))?;
-
-        let (name, found) = (&factor.name, shown_labels(labels(&summaries)));
-        let fact =
-            format!("`{name}` has {found} among its levels, which may summarise the other columns");
-        let help = format!(
-            "to read only the others, list them:\nfactor {name}: {}",
-            written_labels(labels(&others))
-        );
-        Some(Diagnostic::new(Code::SuspectValues, fact).with_helps([help, declare_to_keep(name)]))
-    }
-
-    /// Whether in nearly each of the first rows, a column is this statistic of the others.
-    fn summarises(
-        &self,
-        column: usize,
-        statistic: Statistic,
-        others: &[usize],
-        threshold: f64,
-    ) -> bool {
-        let rows = self.rows.iter().filter(|row| row.is_used).take(20);
-        let (mut given, mut chances) = (0, Vec::new());
-        for (row, number) in rows.filter_map(|row| Some((row, self.number(row, column)?))) {
-            let others = others.iter().filter(|&&other| other != column);
-            let values = others.filter_map(|&other| Some(self.number(row, other)?.value));
-            chances.extend(statistic.explains(number, &mut values.collect::<Vec<_>>()));
-            given += 1;
-        }
-        given >= 3 && 5 * chances.len() >= 4 * given && chances.iter().product::<f64>() < threshold
     }
 }

@@ -4,6 +4,7 @@ mod archive;
 mod lines;
 pub mod markup;
 mod ods;
+mod xls;
 mod xlsx;
 mod xml;
 
@@ -23,9 +24,14 @@ use markup::SheetMarkup;
 
 pub struct Workbook {
     sheets: Sheets<Cursor<Arc<[u8]>>>,
-    /// `None` for xls, which is not zipped.
-    archive: Option<Archive>,
+    container: Container,
     shown: String,
+}
+
+enum Container {
+    Zip(Archive),
+    /// The compound file of an xls workbook.
+    Compound(Arc<[u8]>),
 }
 
 impl Workbook {
@@ -37,18 +43,17 @@ impl Workbook {
         WORKBOOK_BYTES.check(read.map_err(|error| unreadable(shown, &error))?)?;
 
         guarded(shown, || {
-            let (sheets, archive) = if bytes.starts_with(b"PK") {
+            let (sheets, container) = if bytes.starts_with(b"PK") {
                 let mut archive = Archive::checked(bytes, shown)?;
-                (zipped_sheets(&mut archive, shown)?, Some(archive))
+                (zipped_sheets(&mut archive, shown)?, Container::Zip(archive))
             } else {
-                (
-                    Xls::new(Cursor::new(bytes.into())).ok().map(Sheets::Xls),
-                    None,
-                )
+                let bytes: Arc<[u8]> = bytes.into();
+                let sheets = Xls::new(Cursor::new(bytes.clone())).ok();
+                (sheets.map(Sheets::Xls), Container::Compound(bytes))
             };
             Ok(Self {
                 sheets: sheets.ok_or_else(|| damaged_workbook(shown))?,
-                archive,
+                container,
                 shown: shown.to_owned(),
             })
         })
@@ -90,17 +95,19 @@ impl Workbook {
     pub fn markup(&mut self, name: &str) -> Result<SheetMarkup> {
         let Self {
             sheets,
-            archive,
+            container,
             shown,
         } = self;
         let index = (sheets.sheets_metadata().iter()).position(|sheet| sheet.name == name);
         let index = index.unwrap_or_default();
 
         guarded(shown, || {
-            let markup = match (sheets, archive) {
-                (Sheets::Xlsx(_), Some(archive)) => xlsx::markup(archive, index),
-                (Sheets::Ods(_), Some(archive)) => ods::markup(archive, index),
-                (Sheets::Xls(book), _) => Some(xls_markup(book, name)),
+            let markup = match (sheets, container) {
+                (Sheets::Xlsx(_), Container::Zip(archive)) => xlsx::markup(archive, index),
+                (Sheets::Ods(_), Container::Zip(archive)) => ods::markup(archive, index),
+                (Sheets::Xls(book), Container::Compound(bytes)) => {
+                    Some(xls::markup(book, bytes, name, index))
+                }
                 _ => None,
             };
             let mut markup = markup.ok_or_else(|| damaged_workbook(shown))?;
@@ -117,24 +124,6 @@ fn zipped_sheets(archive: &mut Archive, shown: &str) -> Result<Option<Sheets<Cur
     };
     SHEET_CELLS.check(ods::used_cells(content).ok_or_else(|| damaged_workbook(shown))?)?;
     Ok(Ods::new(bytes).ok().map(Sheets::Ods))
-}
-
-fn xls_markup(book: &mut Xls<Cursor<Arc<[u8]>>>, name: &str) -> SheetMarkup {
-    let mut markup = SheetMarkup::default();
-    for range in book.merge_cells_by_sheet_name(name).unwrap_or_default() {
-        let corner = |(row, column): (u32, u32)| (u64::from(row) + 1, column as usize);
-        markup.add_merge(corner(range.start), corner(range.end));
-    }
-
-    let formulas = book.worksheet_formula(name).unwrap_or_default();
-    let (top, left) = formulas.start().unwrap_or_default();
-    for (row, column, formula) in formulas.used_cells() {
-        markup.add_formula(
-            (u64::from(top) + row as u64 + 1, left as usize + column),
-            formula,
-        );
-    }
-    markup
 }
 
 /// The workbook library is not proof against every damaged file.
