@@ -9,6 +9,7 @@ use std::sync::Arc;
 
 use foldhash::HashMap;
 
+use super::columnar::Columnar;
 use super::label::Label;
 use crate::diagnostic::Result;
 
@@ -18,6 +19,12 @@ pub trait Dataset: Send {
     /// Writes the next batch of rows, and returns whether more may follow. `wanted` tells for each
     /// column whether it is read, and is the same at every call.
     fn read_rows(&mut self, wanted: &[bool], rows: &mut RowWriter) -> Result<bool>;
+
+    /// A quicker way to its rows, if it stores each column apart.
+    fn columnar(&self) -> Option<&dyn Columnar>;
+
+    /// Makes `read_rows` pass over the first rows, which have been read in that way.
+    fn skip_rows(&mut self, rows: u64);
 }
 
 #[derive(Clone, Debug, Default)]

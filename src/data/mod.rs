@@ -5,6 +5,7 @@
 //! and `warnings` says what deserves a second look.
 
 mod cells;
+mod columnar;
 mod conventions;
 mod dataset;
 mod files;

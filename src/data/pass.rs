@@ -11,13 +11,14 @@ use super::plan::Plan;
 use super::plan::needs::needs_of;
 use super::plan::source::Source;
 use super::request::{Origin, Request};
+use super::scan::blocks::BlockScan;
 use super::scan::fill::Filler;
 use super::scan::levels::LevelDictionary;
 use super::scan::scanner::Scanner;
 use super::scan::state::{Conventions, PassState};
 use super::summary::Input;
 use super::table::chunks::Chunking;
-use super::table::opener::{Table, TableOpener};
+use super::table::opener::{Body, Table, TableOpener};
 use super::table::place::{Fault, Place};
 use super::table::records::Separator;
 use super::table::settings::Settings;
@@ -25,7 +26,6 @@ use super::table::source::parts;
 use super::warnings::causes::with_cause;
 use super::warnings::encoding::encoding_hints;
 use super::warnings::review::TableReview;
-use crate::diagnostic::limits::LEVELS;
 use crate::diagnostic::{Result, Watch};
 
 /// Where a chunk starts.
@@ -34,6 +34,13 @@ pub struct Start<'a> {
     pub input: usize,
     pub place: &'a Place,
     pub line: u64,
+}
+
+impl<'a> Start<'a> {
+    fn new(log: &PassLog, place: &'a Place, line: u64) -> Self {
+        let input = log.inputs.len();
+        Self { input, place, line }
+    }
 }
 
 pub struct Pass<'a> {
@@ -142,7 +149,7 @@ impl<'a> Pass<'a> {
             place,
             header,
             markup,
-            body,
+            mut body,
         } = table;
         let (state, log) = (&self.state, &mut self.log);
         log.hints.extend(encoding_hints(&place, &header));
@@ -169,6 +176,21 @@ impl<'a> Pass<'a> {
         };
 
         let mut line = header.body.1 + 1;
+        if let Body::Dataset(dataset) = &mut body
+            && let Some(blocks) =
+                (dataset.columnar()).and_then(|file| BlockScan::new(plan, state, file))
+        {
+            let rows = blocks.run(chunking.threads, digest, |notes, result| {
+                state.check_levels()?;
+                take(result, Start::new(log, &place, line))?;
+                let lines = notes.lines;
+                log.absorb(notes, (index, line));
+                line += lines;
+                Ok(())
+            })?;
+            dataset.skip_rows(rows);
+        }
+
         let chunks = body.into_chunks(&plan.used, &self.request.options.missing);
         chunks.work(chunking, new_worker, |outcome| {
             let outcome = outcome.map_err(|fault| fault.report(&place, line))?;
@@ -176,18 +198,9 @@ impl<'a> Pass<'a> {
                 log.curable = fault.cure().map(|cure| (cure, (index, line + within)));
                 place.report(with_cause(fault, plan, line + within), line + within)
             })?;
-            for dictionary in &state.dictionaries {
-                LEVELS.check(dictionary.len())?;
-            }
+            state.check_levels()?;
 
-            take(
-                result?,
-                Start {
-                    input: log.inputs.len(),
-                    place: &place,
-                    line,
-                },
-            )?;
+            take(result?, Start::new(log, &place, line))?;
             review.absorb(sample, &notes, line);
             let lines = notes.lines;
             log.absorb(notes, (index, line));

@@ -1,6 +1,8 @@
 //! Tests of the whole product, through the library's public surface and the `anv` binary.
 
 mod accuracy;
+#[cfg(all(feature = "parquet", feature = "sas"))]
+mod formats;
 mod language;
 mod limits;
 mod manual;

@@ -8,6 +8,7 @@ mod charset;
 mod flaw;
 #[cfg(feature = "parquet")]
 mod parquet;
+mod reader;
 mod sas;
 mod spss;
 mod stata;
@@ -19,9 +20,11 @@ use encoding_rs::Encoding;
 
 pub use stored::StoredFile;
 
+use super::columnar::Columnar;
 use super::dataset::{Dataset, DatasetColumn, RowWriter};
 use crate::diagnostic::Result;
-use flaw::{Flaw, Reading, guarded};
+use flaw::{Flaw, guarded};
+use reader::RowReader;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Format {
@@ -101,7 +104,7 @@ pub fn open<'f>(
         #[cfg(not(feature = "sas"))]
         Format::SasDataSet => Err(left_out("sas")),
         #[cfg(feature = "parquet")]
-        Format::Parquet => parquet::open(&file, encoding),
+        Format::Parquet => parquet::open(&file, encoding, shown),
         #[cfg(not(feature = "parquet"))]
         Format::Parquet => Err(left_out("parquet")),
         Format::Unsupported(kind, help) => Err(Flaw::Unsupported(format!("it is {kind}"), help)),
@@ -126,19 +129,6 @@ fn left_out(feature: &str) -> Flaw {
     )
 }
 
-/// What each format's `open` gives.
-type Opened = (Vec<DatasetColumn>, Box<dyn RowReader>);
-
-trait RowReader: Send {
-    /// As [`Dataset::read_rows`].
-    fn read_rows(&mut self, wanted: &[bool], rows: &mut RowWriter) -> Reading<bool>;
-}
-
-/// The rows to read at a time: few if they are wide, so that a batch is always small.
-fn batch_rows(row_bytes: usize) -> usize {
-    ((256 << 10) / row_bytes.max(1)).clamp(1, 4_096)
-}
-
 struct OpenFile<'f> {
     format: Format,
     file: StoredFile,
@@ -157,5 +147,13 @@ impl Dataset for OpenFile<'_> {
         let more = guarded(|| self.reader.read_rows(wanted, rows));
         self.progress.fetch_add(self.file.take_progress(), Relaxed);
         more.map_err(|flaw| flaw.report(self.format.program(), &self.shown))
+    }
+
+    fn columnar(&self) -> Option<&dyn Columnar> {
+        self.reader.columnar()
+    }
+
+    fn skip_rows(&mut self, rows: u64) {
+        self.reader.skip_rows(rows);
     }
 }

@@ -1,6 +1,8 @@
 //! From a chunk of text to its observations.
 
 mod batch;
+mod block_sums;
+pub mod blocks;
 mod chunk;
 pub mod dropped;
 mod field_cache;

@@ -8,6 +8,8 @@ use crate::data::missing::MissingValues;
 use crate::data::moment::DateOrder;
 use crate::data::number::DecimalMark;
 use crate::data::request::{FactorColumn, Request};
+use crate::diagnostic::Result;
+use crate::diagnostic::limits::LEVELS;
 
 /// What a table does not say of itself, and a pass must assume.
 #[derive(Clone, Copy)]
@@ -59,5 +61,10 @@ impl PassState {
             searches: LabelSearches::default(),
             missing,
         }
+    }
+
+    /// Refuses a factor that has come to have too many levels.
+    pub fn check_levels(&self) -> Result<()> {
+        (self.dictionaries.iter()).try_for_each(|dictionary| LEVELS.check(dictionary.len()))
     }
 }

@@ -32,6 +32,8 @@ pub struct ColumnChunk {
     remaining: u64,
     in_page: usize,
     is_coded: bool,
+    /// A dictionary can only be the first page.
+    is_at_start: bool,
 
     dictionary: Decoder,
     /// Decodes the codes as if they stood for a dictionary of 0, 1, 2 and so on.
@@ -53,6 +55,7 @@ impl ColumnChunk {
             remaining: rows,
             in_page: 0,
             is_coded: false,
+            is_at_start: true,
             dictionary: Decoder::new(column_type.clone(), 0),
             codes: Decoder::new(Arc::new(code_type), defined),
             uncoded: Decoder::new(column_type.clone(), defined),
@@ -73,6 +76,7 @@ impl ColumnChunk {
                 page if page.is_dictionary_page() => self.take_dictionary(&page)?,
                 page => self.take_page(page)?,
             }
+            self.is_at_start = false;
         }
         Ok(self.in_page)
     }
@@ -114,13 +118,18 @@ impl ColumnChunk {
         }
     }
 
+    /// Whether `values` is the dictionary.
+    pub fn is_coded(&self) -> bool {
+        self.is_coded
+    }
+
     pub fn dictionary(&self) -> &Values {
         &self.dictionary.values
     }
 
     fn take_dictionary(&mut self, page: &Page) -> Reading<()> {
         let (size, contents) = (page.num_values(), page.buffer());
-        let is_sound = self.dictionary.values.len() == 0 && size as usize <= contents.len().max(2);
+        let is_sound = self.is_at_start && size as usize <= contents.len().max(2);
         ensure(is_sound, "a column's dictionary makes no sense")?;
 
         self.dictionary = Decoder::new(self.column_type.clone(), 0);

@@ -108,6 +108,24 @@ impl ValueType {
         })
     }
 
+    /// The digits after the point of a decimal, and otherwise 0.
+    pub fn scale(self) -> u32 {
+        if let Self::Decimal(scale) = self {
+            scale
+        } else {
+            0
+        }
+    }
+
+    /// Empty if the value is missing.
+    pub fn label(self, values: &Values, index: usize) -> String {
+        match self.value(values, index) {
+            Value::Double(value) if value.is_nan() => String::new(),
+            Value::Float(value) if value.is_nan() => String::new(),
+            value => value.to_string(),
+        }
+    }
+
     /// An index past the end is a null.
     #[inline]
     pub fn value(self, values: &Values, index: usize) -> Value<'_> {

@@ -9,8 +9,8 @@ use crate::data::dataset::{DatasetColumn, RowWriter};
 use crate::data::formats::calendar::NumberMeaning;
 use crate::data::formats::charset::Charset;
 use crate::data::formats::flaw::{Flaw, Reading, ensure};
+use crate::data::formats::reader::{Opened, RowReader, batch_rows};
 use crate::data::formats::stored::StoredFile;
-use crate::data::formats::{Opened, RowReader, batch_rows};
 
 pub fn open(file: &StoredFile, encoding: Option<&'static Encoding>) -> Reading<Opened> {
     // A mapped file that is cut short meanwhile would end the process.

@@ -10,8 +10,8 @@ use crate::data::dataset::{DatasetColumn, RowWriter};
 use crate::data::formats::calendar::NumberMeaning;
 use crate::data::formats::charset::Charset;
 use crate::data::formats::flaw::{Flaw, Reading, ensure};
+use crate::data::formats::reader::{Opened, RowReader, batch_rows};
 use crate::data::formats::stored::{BLOCK, FileReader, StoredFile};
-use crate::data::formats::{Opened, RowReader, batch_rows};
 use crate::data::limits::PART_BYTES;
 use crate::diagnostic::checkpoint;
 

@@ -12,8 +12,8 @@ use encoding_rs::Encoding;
 
 use super::charset::Charset;
 use super::flaw::{Flaw, Reading, ensure};
+use super::reader::{Opened, RowReader, batch_rows};
 use super::stored::{BLOCK, StoredFile};
-use super::{Opened, RowReader, batch_rows};
 use crate::data::dataset::RowWriter;
 use cases::Cases;
 use dictionary::Dictionary;
