@@ -4,18 +4,23 @@ use super::label::Label;
 use super::number::parse_number;
 
 /// Mixed case is left alone: `Na` is sodium.
+pub const MISSING_LABELS: [&str; 12] = [
+    "", ".", "*", "-", "NA", "N/A", "n/a", "#N/A", "NaN", "nan", "null", "NULL",
+];
+
+/// In any case.
+pub const MISSING_NUMBERS: [&str; 13] = [
+    "", ".", "*", "-", "NA", "N/A", "NaN", "null", "#N/A", "<NA>", "−", "–", "—",
+];
+
 pub fn is_missing_label(text: &str) -> bool {
-    matches!(
-        text,
-        "" | "." | "*" | "-" | "NA" | "N/A" | "n/a" | "#N/A" | "NaN" | "nan" | "null" | "NULL"
-    )
+    MISSING_LABELS.contains(&text)
 }
 
 pub fn is_missing_number(text: &str) -> bool {
-    const MARKS: [&str; 13] = [
-        "", ".", "*", "-", "NA", "N/A", "NaN", "null", "#N/A", "<NA>", "−", "–", "—",
-    ];
-    MARKS.iter().any(|mark| mark.eq_ignore_ascii_case(text))
+    MISSING_NUMBERS
+        .iter()
+        .any(|mark| mark.eq_ignore_ascii_case(text))
 }
 
 /// Whether people write this number for a value that they lack: -9, 99, -999, 999.9, 888, 9998.

@@ -1,12 +1,14 @@
-//! Readers of a script that run nothing: `check`, `diff`, `fmt`, `init` and completion.
+//! Readers of a script that run nothing: `check`, `diff`, `fmt`, `init`, `sql` and completion.
 
 mod check;
 mod complete;
 mod diff;
 mod init;
+mod sql;
 
 pub use diff::{Change, Verdict, diff};
 pub use init::init;
+pub use sql::{Dialect as SqlDialect, sql};
 
 use crate::diagnostic::{Diagnostic, Source};
 

@@ -11,6 +11,7 @@ mod properties;
 mod reports;
 mod saving;
 mod snapshots;
+mod sql;
 mod support;
 mod syntax;
 mod workflow;

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use cellmeans::Format;
+use cellmeans::{Format, SqlDialect};
 use clap::{Args, Parser, Subcommand, ValueEnum};
 
 const EXAMPLES: &str = "\
@@ -87,11 +87,34 @@ pub enum Command {
         /// A table: text, a workbook, or a file of SPSS, Stata, SAS or Parquet
         data: PathBuf,
     },
+    /// Print a query that reduces a script's data to its cells, for `data summary`
+    Sql {
+        /// The script
+        file: PathBuf,
+        /// The engine that will run the query
+        #[arg(long, value_name = "D", default_value = "duckdb")]
+        dialect: DialectName,
+    },
     /// Print completions for a shell
     Completions {
         /// The shell
         shell: clap_complete::Shell,
     },
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum DialectName {
+    Duckdb,
+    Spark,
+}
+
+impl From<DialectName> for SqlDialect {
+    fn from(name: DialectName) -> Self {
+        match name {
+            DialectName::Duckdb => Self::DuckDb,
+            DialectName::Spark => Self::Spark,
+        }
+    }
 }
 
 #[derive(Clone, Copy, ValueEnum)]

@@ -65,6 +65,8 @@ pub fn main() -> ExitCode {
         (Some(Command::Init { data }), ..) => {
             cellmeans::init(&data).map_or_else(|error| report([&error]), |script| print(&script))
         }
+        (Some(Command::Sql { file, dialect }), ..) => cellmeans::sql(&file, dialect.into())
+            .map_or_else(|errors| report(&errors), |query| print(&query)),
         (Some(Command::Completions { shell }), ..) => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Arguments::command(), "anv", &mut script);
