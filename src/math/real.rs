@@ -109,8 +109,17 @@ impl SubAssign for DoubleDouble {
     }
 }
 
+/// Adds in batches. A million like terms, added one by one, would all be rounded the same way.
+#[inline]
 pub fn sum<T: Real>(terms: impl IntoIterator<Item = T>) -> T {
-    terms.into_iter().fold(T::ZERO, |total, term| total + term)
+    let (mut total, mut batch) = (T::ZERO, T::ZERO);
+    terms.into_iter().enumerate().for_each(|(at, term)| {
+        batch += term;
+        if at % 512 == 511 {
+            total += std::mem::take(&mut batch);
+        }
+    });
+    total + batch
 }
 
 #[inline]

@@ -8,6 +8,9 @@ use crate::diagnostic::{Result, checkpoint};
 use crate::math::dense::{Block, BlockMut, add_product, invert_cholesky_factor, subtract_product};
 use crate::math::real::{Real, add_scaled};
 
+/// Up to this width, a supernode is solved for in place, without the dense kernels.
+const NARROW: usize = 8;
+
 /// For each supernode, L⁻¹ in its pivot block and K below it.
 pub struct Factor<T> {
     pub(super) plan: Rc<Plan>,
@@ -103,9 +106,13 @@ impl<T: Real> Factor<T> {
         let multipliers = node.blocks(&self.storage).1;
         let starts = (self.plan.rows(node).iter()).map(|&row| (row as usize - end) * count);
 
-        if width == 1 {
-            for (start, &multiplier) in starts.zip(multipliers) {
-                add_scaled(&mut later[start..], -multiplier, own);
+        if width <= NARROW {
+            for (row, start) in starts.enumerate() {
+                let target = &mut later[start..][..count];
+                for column in 0..width {
+                    let multiplier = multipliers[row + column * height];
+                    add_scaled(target, -multiplier, &own[column * count..]);
+                }
             }
             return Ok(());
         }
@@ -131,11 +138,14 @@ impl<T: Real> Factor<T> {
         let (inverse, multipliers) = node.blocks(&self.storage);
         let starts = (self.plan.rows(node).iter()).map(|&row| (row as usize - end) * count);
 
-        if width == 1 {
-            let reciprocal = inverse[0] * inverse[0];
-            own.iter_mut().for_each(|x| *x = *x * reciprocal);
-            for (start, &multiplier) in starts.zip(multipliers) {
-                add_scaled(own, -multiplier, &later[start..]);
+        if width <= NARROW {
+            divide_by_pivots(inverse, width, own, count);
+            for (row, start) in starts.enumerate() {
+                let source = &later[start..][..count];
+                for column in 0..width {
+                    let multiplier = multipliers[row + column * height];
+                    add_scaled(&mut own[column * count..], -multiplier, source);
+                }
             }
             return Ok(());
         }
@@ -169,5 +179,29 @@ impl<T: Real> Factor<T> {
             }
         }
         Ok(())
+    }
+}
+
+/// Multiplies interleaved vectors by L⁻¹, and then by its transpose.
+fn divide_by_pivots<T: Real>(inverse: &[T], width: usize, values: &mut [T], count: usize) {
+    let scale = |values: &mut [T], row: usize| {
+        let diagonal = inverse[row * (width + 1)];
+        values.iter_mut().for_each(|x| *x = *x * diagonal);
+    };
+    for row in (0..width).rev() {
+        let (earlier, current) = values[..(row + 1) * count].split_at_mut(row * count);
+        scale(current, row);
+        for other in 0..row {
+            let entry = inverse[row + other * width];
+            add_scaled(current, entry, &earlier[other * count..]);
+        }
+    }
+    for row in 0..width {
+        let (current, later) = values[row * count..].split_at_mut(count);
+        scale(current, row);
+        for other in row + 1..width {
+            let entry = inverse[other + row * width];
+            add_scaled(current, entry, &later[(other - row - 1) * count..]);
+        }
     }
 }

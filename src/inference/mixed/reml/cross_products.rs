@@ -183,34 +183,89 @@ impl<T: Real> CrossProducts<T> {
     }
 }
 
-/// Sums each component a row at a time (Gustavson 1978), in time that depends on its own size only.
+/// So many of the last columns are summed in a table. They are those of y and X, which most rows fill.
+const TABLED_COLUMNS: usize = 128;
+
+/// Sums each component, in time that depends on its own size only.
 struct Summation<'a, T> {
     rows: &'a Rows<T>,
     row_of_sum: Vec<u32>,
     /// Columns and values.
     sums: Vec<(u32, T)>,
-    /// For each column, where its latest sum is.
-    latest: Vec<usize>,
+    first_tabled: u32,
+    /// For each place in the table, where its latest sum is.
+    latest_in_table: Vec<usize>,
+    /// The same for each row, in the column in hand.
+    latest_in_column: Vec<usize>,
     /// For each column, its index among those of the component in hand.
     index: Vec<usize>,
 }
 
 impl<'a, T: Real> Summation<'a, T> {
     fn new(rows: &'a Rows<T>) -> Self {
+        let order = rows.unknowns() + 1;
+        let tabled = order.min(TABLED_COLUMNS);
         Self {
             rows,
             row_of_sum: Vec::new(),
             sums: Vec::new(),
-            latest: vec![usize::MAX; rows.unknowns() + 1],
-            index: vec![usize::MAX; rows.unknowns() + 1],
+            first_tabled: (order - tabled) as u32,
+            latest_in_table: vec![usize::MAX; tabled * TABLED_COLUMNS],
+            latest_in_column: vec![usize::MAX; order],
+            index: vec![usize::MAX; order],
         }
     }
 
     fn add(&mut self, component: &Component) -> Result<()> {
-        let rows = self.rows;
+        self.add_tabled(&component.pairs);
+        if self.first_tabled > 0 {
+            self.add_by_columns(&component.pairs)?;
+        }
+        if component.pure_ss != 0.0 {
+            let response = self.rows.unknowns() as u32;
+            self.row_of_sum.push(response);
+            self.sums.push((response, T::from(component.pure_ss)));
+        }
+        EQUATION_ENTRIES.check(self.sums.len())?;
+        checkpoint()
+    }
+
+    /// A row's entries before the tabled columns, and in them.
+    fn split(&self, row: u32) -> [&'a [(u32, f64)]; 2] {
+        let entries = self.rows.row(row as usize);
+        let untabled = entries.iter().take_while(|x| x.0 < self.first_tabled);
+        entries.split_at(untabled.count()).into()
+    }
+
+    fn weight(&self, (row, partner): (u32, u32)) -> T {
+        self.rows.root_weights[row as usize] * self.rows.root_weights[partner as usize]
+    }
+
+    fn add_tabled(&mut self, pairs: &[(u32, u32)]) {
+        let first = self.sums.len();
+        for &pair in pairs {
+            let (weight, others) = (self.weight(pair), self.split(pair.1)[1]);
+            for &(row, x) in self.split(pair.0)[1] {
+                let start = (row - self.first_tabled) as usize * TABLED_COLUMNS;
+                for &(column, z) in others.iter().take_while(|other| other.0 <= row) {
+                    let place = start + (column - self.first_tabled) as usize;
+                    let latest = &mut self.latest_in_table[place];
+                    if !(first..self.sums.len()).contains(latest) {
+                        *latest = self.sums.len();
+                        self.row_of_sum.push(row);
+                        self.sums.push((column, T::ZERO));
+                    }
+                    self.sums[*latest].1 += weight.times(x).times(z);
+                }
+            }
+        }
+    }
+
+    /// Each of the other columns is a sum of multiples of rows of [Z X y] (Gustavson 1978).
+    fn add_by_columns(&mut self, pairs: &[(u32, u32)]) -> Result<()> {
         let mut used = Vec::new();
-        for &(row, _) in &component.pairs {
-            for &(column, _) in rows.row(row as usize) {
+        for &(row, _) in pairs {
+            for &(column, _) in self.split(row)[0] {
                 if self.index[column as usize] == usize::MAX {
                     self.index[column as usize] = used.len();
                     used.push(column);
@@ -218,45 +273,35 @@ impl<'a, T: Real> Summation<'a, T> {
             }
         }
 
-        let index = &self.index;
-        let partners = Buckets::new(
-            used.len(),
-            component.pairs.iter().flat_map(|&(row, partner)| {
-                let weight = rows.root_weights[row as usize] * rows.root_weights[partner as usize];
-                let entries = rows.row(row as usize).iter();
-                entries.map(move |&(at, x)| (index[at as usize], (partner, weight.times(x))))
-            }),
-        );
+        let this = &*self;
+        let multiples = pairs.iter().flat_map(|&pair| {
+            let (weight, entries) = (this.weight(pair), this.split(pair.0)[0].iter());
+            entries.map(move |&(at, x)| (this.index[at as usize], (pair.1, weight.times(x))))
+        });
+        let multiples = Buckets::new(used.len(), multiples);
+
         for (at, &column) in used.iter().enumerate() {
             self.index[column as usize] = usize::MAX;
-            self.add_row(column, partners.of(at));
+            self.add_column(column, multiples.of(at));
             EQUATION_ENTRIES.check(self.sums.len())?;
             checkpoint()?;
-        }
-
-        if component.pure_ss != 0.0 {
-            let response = rows.unknowns() as u32;
-            self.row_of_sum.push(response);
-            self.sums.push((response, T::from(component.pure_ss)));
         }
         Ok(())
     }
 
-    /// One row of a component, as far as the diagonal: a sum of multiples of rows of [Z X y].
-    fn add_row(&mut self, row: u32, multiples: &[(u32, T)]) {
+    fn add_column(&mut self, column: u32, multiples: &[(u32, T)]) {
         let first = self.sums.len();
         for &(partner, scale) in multiples {
-            let entries = self.rows.row(partner as usize).iter();
-            for &(column, value) in entries.take_while(|entry| entry.0 <= row) {
-                let latest = &mut self.latest[column as usize];
-                if (first..self.sums.len()).contains(latest) {
-                    self.sums[*latest].1 += scale.times(value);
-                } else {
+            let entries = self.rows.row(partner as usize).iter().rev();
+            for &(row, value) in entries.take_while(|entry| entry.0 >= column) {
+                let latest = &mut self.latest_in_column[row as usize];
+                if !(first..self.sums.len()).contains(latest) {
                     *latest = self.sums.len();
-                    self.sums.push((column, scale.times(value)));
+                    self.row_of_sum.push(row);
+                    self.sums.push((column, T::ZERO));
                 }
+                self.sums[*latest].1 += scale.times(value);
             }
         }
-        self.row_of_sum.resize(self.sums.len(), row);
     }
 }

@@ -14,7 +14,7 @@ use super::rows::{Rows, Units};
 use crate::diagnostic::Result;
 use crate::inference::mixed::specification::{FixedPart, MixedModel};
 use crate::math::multifrontal::{Factor, Plan};
-use crate::math::real::{Real, dot};
+use crate::math::real::{Real, dot, sum};
 
 /// Stands for a variance of 0 in G⁻¹. Nothing is ever subtracted from its reciprocal, so u/θ and the
 /// score keep every digit, and tell whether the variance should leave its bound.
@@ -77,6 +77,10 @@ impl<T: Real> Equations<T> {
     /// The number of random terms, and so the index in θ of the first parameter of R.
     pub fn terms(&self) -> usize {
         self.rows.terms.len()
+    }
+
+    pub fn has_independent_errors(&self) -> bool {
+        matches!(self.parameters.last(), Some(Parameter::Residual(_)))
     }
 
     /// n - p.
@@ -177,10 +181,8 @@ impl<T: Real> Equations<T> {
         let (mut total, mut ratio) = (fixed.map(|pivot| pivot.ln()).sum::<f64>(), 1f64);
         for (term, precision) in self.rows.terms.iter().zip(term_precisions) {
             let variance = 1.0 / precision.to_f64();
-            for unknown in term.clone() {
-                total += (pivots[unknown] * variance).ln();
-                ratio = ratio.max(diagonal(unknown) * variance);
-            }
+            total += sum(term.clone().map(|level| (pivots[level] * variance).ln()));
+            ratio = (term.clone()).fold(ratio, |most, level| most.max(diagonal(level) * variance));
         }
         (total, ratio)
     }

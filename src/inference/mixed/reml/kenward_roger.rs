@@ -16,7 +16,7 @@ use crate::math::dense::{Block, BlockMut, Square, add_product};
 use crate::math::real::{Real, add_scaled};
 
 /// The numbers that the fits of one panel may hold.
-const PANEL_ENTRIES: usize = 1 << 22;
+const PANEL_ENTRIES: usize = 1 << 24;
 
 /// How well θ is known.
 pub struct Uncertainty<T> {

@@ -75,9 +75,9 @@ impl<T: Real> Optimum<T> {
         let half = Square::from_fn(free.len(), |i, j| information[(i, j)].times(0.5));
         let root = half.inverse_factor()?.ok_or_else(no_convergence)?;
         let covariance = root.cross(&root)?;
-        let (directions, reported_covariance) = match names.last() {
-            Some(Parameter::Residual(_)) => by_standard_errors(&covariance),
-            _ => (
+        let (directions, reported_covariance) = match equations.has_independent_errors() {
+            true => by_standard_errors(&covariance),
+            false => (
                 Square::from_fn(free.len(), |i, j| root[(j, i)]),
                 DMatrix::identity(free.len(), free.len()),
             ),

@@ -3,7 +3,6 @@
 //! Everything is on the scale of the deviance, and so twice what it is for the log likelihood.
 
 use super::equations::{Equations, Solution};
-use super::failure::Parameter;
 use crate::diagnostic::{Result, checkpoint};
 use crate::math::dense::{Block, Square, add_product};
 use crate::math::multifrontal::SelectedInverse;
@@ -83,8 +82,7 @@ impl<T: Real> Point<T> {
         let mut loss = precision.inflation * solving.max(precision.inflation);
 
         // The effects may fit a small group's rows almost exactly.
-        let errors = &equations.parameters[equations.terms()..];
-        if matches!(errors.last(), Some(Parameter::Residual(_))) {
+        if equations.has_independent_errors() {
             for (all, left) in
                 (precision.traces.iter()).zip(&self.score.traces[equations.terms()..])
             {

@@ -17,11 +17,12 @@ use crate::math::real::{Real, add_scaled, dot};
 const TOLERANCE: f64 = 4e-9;
 const MOST_ITERATIONS: usize = 200;
 const MOST_FIXED_POINT_STEPS: usize = 12;
-const MOST_HALVINGS: i32 = 30;
+/// In one step. A search that needs ten times as many in all is getting nowhere.
+const MOST_HALVINGS: i32 = 20;
 /// After so many average-information steps, the observed information is worth any cost.
 const PATIENCE: usize = 15;
 /// Over a longer step than this, the curvature changes too much for a secant to measure it.
-const LONGEST_SECANT: f64 = 0.1;
+const LONGEST_SECANT: f64 = 0.02;
 
 /// The information is as ill conditioned as the square of this, which is all that twice the
 /// precision can bear.
@@ -54,7 +55,8 @@ pub fn is_precise<T: Real>(equations: &Equations<T>, loss: f64) -> bool {
 
 /// Where a step led.
 enum Trial<T> {
-    Better(Box<Point<T>>),
+    /// After so many halvings.
+    Better(Box<Point<T>>, i32),
     Worse,
     Imprecise,
 }
@@ -92,7 +94,7 @@ impl<'a, T: Real> Search<'a, T> {
                 break;
             }
             match self.try_step(&point, &step, 0)? {
-                Trial::Better(next) => point = *next,
+                Trial::Better(next, _) => point = *next,
                 Trial::Worse => break,
                 Trial::Imprecise => return Ok(Outcome::Imprecise(point.rounded_theta())),
             }
@@ -102,7 +104,7 @@ impl<'a, T: Real> Search<'a, T> {
 
     fn climb(&self, mut point: Point<T>) -> Result<Outcome<T>> {
         let mut correction = Square::zeros(point.theta().len());
-        let mut is_near = false;
+        let (mut is_near, mut spare_halvings) = (false, 10 * MOST_HALVINGS);
 
         for iteration in 0..MOST_ITERATIONS {
             if let Some(outcome) = self.obstacle(&point)? {
@@ -123,8 +125,11 @@ impl<'a, T: Real> Search<'a, T> {
             Watch::current().report((5.0 * (4.0 - gain.log10())) as u64, 100);
 
             let next = match self.try_step(&point, &step.change, MOST_HALVINGS)? {
-                Trial::Better(next) => *next,
-                Trial::Worse => break,
+                Trial::Better(next, used) if used <= spare_halvings => {
+                    spare_halvings -= used;
+                    *next
+                }
+                Trial::Better(..) | Trial::Worse => break,
                 Trial::Imprecise => return Ok(Outcome::Imprecise(point.rounded_theta())),
             };
             is_near = gain < 1.0;
@@ -175,7 +180,10 @@ impl<'a, T: Real> Search<'a, T> {
         correction: &Square<T>,
     ) -> Result<Option<NewtonStep<T>>> {
         let steps = self.steps(point);
-        let average = steps.average();
+        let mut average = steps.average();
+        if !is_exact {
+            average = steps.rescaled(&average);
+        }
 
         let mut correction = correction.clone();
         if is_exact {
@@ -204,7 +212,9 @@ impl<'a, T: Real> Search<'a, T> {
 
     /// Takes a step, or the longest of its halves that does not raise the deviance.
     fn try_step(&self, point: &Point<T>, step: &[T], halvings: i32) -> Result<Trial<T>> {
-        let rounding = 1e-13 + 10.0 * T::ROUNDING * point.loss(self.equations);
+        // Near the optimum a step gains less than the deviance is rounded by.
+        let rounding = f64::ROUNDING * (1e3 + self.equations.rows.count() as f64)
+            + 10.0 * T::ROUNDING * point.loss(self.equations);
         let size = self.equations.residual_df() + point.solution.deviance.abs();
         let highest = point.solution.deviance + rounding * size;
 
@@ -217,7 +227,7 @@ impl<'a, T: Real> Search<'a, T> {
             match solution {
                 Some(solution) if solution.deviance <= highest => {
                     let point = Point::new(self.equations, solution)?;
-                    return Ok(Trial::Better(Box::new(point)));
+                    return Ok(Trial::Better(Box::new(point), halving));
                 }
                 _ if !is_precise(self.equations, loss) => return Ok(Trial::Imprecise),
                 _ => {}

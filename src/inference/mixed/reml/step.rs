@@ -64,10 +64,11 @@ impl<T: Real> Steps<'_, T> {
             && self.changes_errors_within(step, tolerance)?)
     }
 
-    /// Roughly the standard error that a term's variance would have if the others were known.
+    /// Roughly the standard error that a term's variance would have if the others were known; but
+    /// at least a hundredth of the variance of its stratum, by which the score is rounded.
     fn resolution(&self, term: usize) -> f64 {
         let levels = self.equations.rows.terms[term].len() as f64;
-        levels.sqrt() / self.point.score.traces[term].to_f64().abs()
+        levels.sqrt().max(levels / 100.0) / self.point.score.traces[term].to_f64().abs()
     }
 
     /// Whether every contrast of the errors keeps its variance, to this relative tolerance.
@@ -102,6 +103,25 @@ impl<T: Real> Steps<'_, T> {
             average[(term, term)] += T::from(1e-12 * self.resolution(term).powi(-2));
         }
         average
+    }
+
+    /// Far from the optimum the average information is too large where e'Vᵢe exceeds tr PVᵢ, and
+    /// too small where it falls short. Divided by that ratio it is near the expected information,
+    /// with which a balanced design takes a single step.
+    pub fn rescaled(&self, average: &Square<T>) -> Square<T> {
+        let score = &self.point.score;
+        let variances = match self.equations.has_independent_errors() {
+            true => average.order(),
+            false => self.equations.terms(),
+        };
+        let mut scales = vec![1.0; average.order()];
+        for (at, scale) in scales[..variances].iter_mut().enumerate() {
+            let ratio = variance_ratio(score.squares[at], score.traces[at]).to_f64();
+            *scale = ratio.clamp(0.1, 10.0).sqrt().recip();
+        }
+        Square::from_fn(average.order(), |i, j| {
+            average[(i, j)].times(scales[i]).times(scales[j])
+        })
     }
 
     /// Newton's step for this curvature, if that is positive definite. Where the step would take R

@@ -189,8 +189,8 @@ fn a_fit_stops_at_a_limit_and_on_request() {
     let model = complete(SerialCovariance::Unstructured, 41, noise(10, 82));
     assert_eq!(code(model), "limit");
 
+    let _in_force = Watch::default().start();
     Watch::current().interrupt();
     let model = random_design(&mut Rng::with_seed(11), ErrorKind::Equal, 10, 2);
     assert_eq!(code(model), "interrupted");
-    Watch::default().start();
 }
