@@ -3,13 +3,16 @@
 use super::row::warn_if_reduced;
 use super::table::{evidence, lack_of_fit, table};
 use super::test::{Stated, of_term};
-use super::{Question, Row, wrong_error};
+use super::{Question, Row, cautions};
 use crate::design::{Effect, Term, members};
 use crate::diagnostic::{Code, Diagnostic, Result, Watch, limits};
-use crate::model::hypothesis::{interacting_covariates, is_balanced, of_table_row};
+use crate::inference::scattered;
+use crate::model::hypothesis::{
+    at_zero, interacting_covariates, is_balanced, margins, of_table_row, usual,
+};
 use crate::model::{Hypothesis, estimability};
-use crate::results::Table;
-use crate::results::facts::{NoDf, Note, Remark, TableKind, TableType, Title, Warning};
+use crate::results::facts::{ErrorNote, NoDf, Note, Remark, TableKind, TableType, Title, Warning};
+use crate::results::{Method, Table};
 
 fn contradiction(effect: &Effect) -> Diagnostic {
     let message = format!(
@@ -63,6 +66,14 @@ fn without_df(question: &Question, term: Term) -> Result<NoDf> {
     )
 }
 
+fn model_has_common_slopes(question: &Question) -> bool {
+    question
+        .model()
+        .terms
+        .iter()
+        .all(|term| term.covariate.is_none() || term.factors == 0)
+}
+
 /// Each term's row, with what `evaluate` makes of its hypothesis. A hypothesis may hold two whole
 /// models, so none is kept.
 pub fn rows<T>(
@@ -96,6 +107,13 @@ pub fn rows<T>(
         question.warn(Warning::TypeFourNotUnique(terms));
     }
 
+    // A trend that comes before its factor in Type I is aliased with it on purpose.
+    if kind == TableKind::Numbered(TableType::One)
+        && rows.iter().all(|(row, _)| row.df > 0)
+        && model_has_common_slopes(question)
+    {
+        question.ignore_aliases();
+    }
     question.warn_of_aliases()?;
     Ok(rows)
 }
@@ -136,6 +154,89 @@ fn absence_note(question: &Question, kind: TableKind) -> Result<Option<Note>> {
         .terms()
         .any(has_holes)
         .then_some(Note::AbsentCells(kind)))
+}
+
+/// Where nests are unequal, Type III weights them by their sizes, and `test` equally.
+fn nesting_note(question: &Question, kind: TableKind) -> Result<Option<Note>> {
+    const MOST_MARGINS: f64 = 300.0;
+    let (model, design) = (question.model(), question.design());
+    let TableKind::Numbered(TableType::Three | TableType::Four) = kind else {
+        return Ok(None);
+    };
+    let has_gaps = model
+        .matrix
+        .terms()
+        .any(|term| design.empty_count(term.factors) > 0.0);
+    if design.nested() == 0 || has_gaps || !design.absent.is_empty() || !model.equations.is_empty()
+    {
+        return Ok(None);
+    }
+
+    // Two hypotheses are the same if they give scattered values the same sum of squares.
+    let probe = question
+        .experiment
+        .fitter
+        .substituting(vec![scattered(0, model.frame.weights.len())])
+        .fit(model)?;
+    let ss = |hypothesis: &Hypothesis| -> Result<f64> {
+        let explained = probe.explained(hypothesis)?;
+        Ok(explained[0]
+            .iter()
+            .zip(model.frame.weights.iter())
+            .map(|(value, weight)| weight * value * value)
+            .sum())
+    };
+
+    let mut terms = Vec::new();
+    for effect in &question.given.effects {
+        let term = effect.term;
+        let holds_nests = model.matrix.terms().any(|other| {
+            other.covers(term) && other.factors & !term.factors & design.nested() != 0
+        });
+        if !holds_nests || design.count(term.factors) > MOST_MARGINS {
+            continue;
+        }
+
+        let usual = usual(
+            model,
+            &question.averager,
+            term,
+            &margins(design, term.factors)?,
+            term.factors,
+            false,
+        )?
+        .equations;
+        let [own, usual] = [
+            ss(&stated(question, kind, effect)?.1)?,
+            ss(&Hypothesis::of_equations(
+                model,
+                &at_zero(model, term, usual),
+            )?)?,
+        ];
+        terms.extend(((own - usual).abs() > 1e-7 * own.max(usual)).then(|| effect.name.clone()));
+    }
+    Ok((!terms.is_empty()).then_some(Note::NotUsualInNests { terms, kind }))
+}
+
+/// Why rows within subjects have no corrections for sphericity, if they would need them.
+fn corrections_note(question: &Question, table: &Table) -> Option<Note> {
+    let layout = question
+        .experiment
+        .layout()
+        .filter(|layout| layout.structure.serial().is_none())?;
+    let visits = layout.visits.as_ref()?;
+    if table.method == Method::Strata && visits.are_complete() {
+        return None;
+    }
+
+    let in_model = layout.in_all_factors(question.given.factors());
+    let needs_them = visits
+        .within
+        .iter()
+        .any(|&(factor, levels)| levels > 2 && in_model >> factor & 1 == 1);
+    needs_them.then_some(Note::OfErrors(ErrorNote::NoCorrections {
+        is_incomplete: !visits.are_complete(),
+    }))
 }
 
 /// That Types III and IV test a factor with separate slopes where the covariate is 0.
@@ -180,7 +281,7 @@ fn add_remarks(question: &Question, kind: TableKind, row: &mut Row, term: Term) 
     let units = question
         .against
         .as_ref()
-        .filter(|_| wrong_error::varying(question, term.factors) != 0);
+        .filter(|_| cautions::varying(question, term.factors) != 0);
     row.remarks
         .extend(units.map(|units| Remark::VariesWithin(units.name.clone())));
     Ok(())
@@ -193,7 +294,14 @@ pub fn anova(question: &Question, kind: TableKind) -> Result<Table> {
     for ((row, _), effect) in tested.iter_mut().zip(&question.given.effects) {
         add_remarks(question, kind, row, effect.term)?;
     }
-    wrong_error::warn_of_factors(question, question.given.factors());
+    let terms: Vec<Term> = question
+        .given
+        .effects
+        .iter()
+        .map(|effect| effect.term)
+        .collect();
+    cautions::of_terms(question, &terms, 0);
+    cautions::warn_of_df_left_out(question, tested.iter().map(|(row, _)| row.df).sum())?;
 
     let title = Title::Table {
         kind,
@@ -202,7 +310,9 @@ pub fn anova(question: &Question, kind: TableKind) -> Result<Table> {
     let mut table = table(question, title, &tested)?;
     table.lack_of_fit = lack_of_fit(question)?;
 
+    table.notes.extend(corrections_note(question, &table));
     table.notes.extend(absence_note(question, kind)?);
+    table.notes.extend(nesting_note(question, kind)?);
     table.notes.extend(zero_note(question, kind));
     table.notes.extend(match kind {
         TableKind::Usual(_) => question.place_note(),

@@ -3,7 +3,7 @@
 //! The effect of A*B at (i, j) is mu[i,j] - mu[i,.] - mu[.,j] + mu[.,.].
 
 use super::estimate::{estimates, rows};
-use super::{Question, wrong_error};
+use super::{Question, cautions};
 use crate::design::{Cell, Effect, Selection, Term};
 use crate::diagnostic::{Result, checkpoint, limits};
 use crate::math::exact::Rational;
@@ -81,7 +81,16 @@ fn functions(
 
 pub fn effects(question: &Question) -> Result<Estimates> {
     let design = question.design();
-    wrong_error::warn_of_factors(question, question.given.factors());
+    cautions::of_terms(
+        question,
+        &question
+            .given
+            .effects
+            .iter()
+            .map(|effect| effect.term)
+            .collect::<Vec<_>>(),
+        0,
+    );
 
     let mean = Effect {
         term: Term::MEAN,

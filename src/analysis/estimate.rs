@@ -1,12 +1,11 @@
 //! `estimate`, and the rows that means, differences and effects share with it.
 
-use super::Question;
-use super::test::warn_of_written;
+use super::adjust::adjust;
+use super::{Question, cautions};
 use crate::diagnostic::Result;
 use crate::inference::Estimated;
-use crate::math::probability::{t_critical, t_two_sided};
 use crate::model::{CoefficientFunction, LinearFunction};
-use crate::results::facts::{Note, Remark, Title};
+use crate::results::facts::{Adjustment, Note, Remark, Title};
 use crate::results::{Estimate, Estimates};
 
 /// A row with its standard error and t, but no interval or p yet. `None` is not estimable.
@@ -34,14 +33,6 @@ pub fn untested_row(question: &Question, response: usize, found: Option<Estimate
     }
 }
 
-pub fn set_interval(row: &mut Estimate, critical: f64) {
-    let ends = row
-        .estimate
-        .zip(row.se)
-        .map(|(estimate, se)| (estimate - critical * se, estimate + critical * se));
-    (row.lower, row.upper) = ends.unzip();
-}
-
 /// One response's row for each function, with its t test and interval, unadjusted and unlabelled.
 /// `None` stands for a function that is not estimable.
 pub fn rows(
@@ -55,19 +46,15 @@ pub fn rows(
         .estimates(&estimable)?
         .into_iter();
 
-    // Most often every row has the same df.
-    let mut latest = (f64::NAN, f64::NAN);
-    let mut rows = Vec::with_capacity(functions.len());
-    for function in functions {
-        let mut row = untested_row(question, response, function.and_then(|_| found.next()));
-        if let Some(df) = row.df {
-            if latest.0 != df {
-                latest = (df, t_critical(question.alpha, df));
-            }
-            row.p = row.t.map(|t| t_two_sided(t, df));
-            set_interval(&mut row, latest.1);
-        }
-        rows.push(row);
+    let row = |function: &Option<&CoefficientFunction>| {
+        untested_row(question, response, function.and_then(|_| found.next()))
+    };
+    let mut rows: Vec<Estimate> = functions.iter().map(row).collect();
+    adjust(question, Adjustment::None, &[], &mut rows)?;
+
+    // What has no error at all is its own interval.
+    for row in rows.iter_mut().filter(|row| row.se == Some(0.0)) {
+        (row.lower, row.upper) = (row.estimate, row.estimate);
     }
     Ok(rows)
 }
@@ -79,17 +66,12 @@ pub fn estimates(
     rows: Vec<Estimate>,
     mut notes: Vec<Note>,
 ) -> Result<Estimates> {
-    for &response in &question.responses {
-        for note in question.inferences.of(response)?.notes() {
-            if !notes.contains(&note) {
-                notes.push(note);
-            }
-        }
-    }
+    notes.extend(question.notes_on_errors()?);
 
     Ok(Estimates {
         name: None,
         title,
+        method: question.method()?,
         responses: question.response_names(),
         confidence: 1.0 - question.alpha,
         slope: None,
@@ -98,33 +80,56 @@ pub fn estimates(
     })
 }
 
-/// `None` if the function is not estimable.
+/// A row for each labelled function, as one family; `None` if no function is estimable.
 pub fn estimate(
     question: &Question,
-    label: &str,
-    function: &LinearFunction,
+    title: Title,
+    functions: &[(String, LinearFunction)],
+    adjustment: Adjustment,
 ) -> Result<Option<Estimates>> {
-    let resolved = question
-        .model()
-        .resolve(&question.placed(function.clone()))?;
-    if !resolved.is_estimable() {
+    let (labels, functions): (Vec<String>, Vec<LinearFunction>) = functions.iter().cloned().unzip();
+    let resolved = functions
+        .iter()
+        .map(|function| question.model().resolve(&question.placed(function.clone())));
+    let resolved = resolved.collect::<Result<Vec<_>>>()?;
+
+    let estimable: Vec<_> = resolved
+        .iter()
+        .map(|own| own.is_estimable().then_some(&own.function))
+        .collect();
+    if estimable.iter().all(Option::is_none) {
         return Ok(None);
     }
-    warn_of_written(question, std::slice::from_ref(function));
+    cautions::of_functions(question, &functions);
 
     let mut all = Vec::new();
     for &response in &question.responses {
-        all.extend(rows(question, response, &[Some(&resolved.function)])?);
+        let mut rows = rows(question, response, &estimable)?;
+        if adjustment != Adjustment::None {
+            adjust(question, adjustment, &[], &mut rows)?;
+        }
+        for ((row, label), function) in rows.iter_mut().zip(&labels).zip(&functions) {
+            row.label = label.clone();
+            row.remark = row
+                .remark
+                .take()
+                .or_else(|| cautions::modelled_remark(question, function));
+        }
+        all.append(&mut rows);
     }
-    all.iter_mut().for_each(|row| row.label = label.to_owned());
 
-    let place = question.place_note().filter(|_| function.has_means());
-    let mut result = estimates(
-        question,
-        Title::Estimate(label.to_owned()),
-        all,
-        place.into_iter().collect(),
-    )?;
+    let place = question
+        .place_note()
+        .filter(|_| functions.iter().any(LinearFunction::has_means));
+    let mut result = estimates(question, title, all, place.into_iter().collect())?;
     result.notes.extend(question.weighting_note());
+    result.notes.extend(cautions::contrast_note(&functions));
+    result
+        .notes
+        .extend((functions.len() > 1).then_some(Note::Adjusted {
+            adjustment,
+            method: result.method,
+            within: None,
+        }));
     Ok(Some(result))
 }

@@ -225,12 +225,7 @@ fn augmented(summaries: &CellSummaries, plots: &[Plots]) -> Result<CellSummaries
         spread: Some(cells.values().flat_map(|cell| cell.2.clone()).collect()),
         ..Summary::default()
     };
-    let centres: Vec<DoubleDouble> = summaries
-        .frame
-        .covariates
-        .iter()
-        .map(|covariate| covariate.centre)
-        .collect();
+    let centres = summaries.centres();
     CellSummaries::new(
         Rc::new(design.with_filled(cells.into_keys().collect())?),
         Rc::new(summary),

@@ -1,9 +1,8 @@
 //! Marginal means.
 
 use super::estimate::{estimates, rows};
-use super::uneven::warn_if_uneven;
-use super::{Question, wrong_error};
-use crate::design::{Cell, Effect, FactorSet, Selection, Term, set_of};
+use super::{Question, cautions};
+use crate::design::{Cell, Effect, FactorSet, Selection, Term, members, set_of};
 use crate::diagnostic::{Result, checkpoint, limits};
 use crate::model::estimability::{gap_texts, gaps, groups, undeclared_nesting};
 use crate::model::{CoefficientFunction, LinearFunction, ResolvedFunction, Weighting};
@@ -41,7 +40,6 @@ pub fn marginal_means(question: &Question, order: &[usize], compared: Term) -> R
         question.design(),
         set_of(order.iter().copied()),
     );
-    wrong_error::warn_of_factors(question, factors);
     limits::EQUATIONS.check(design.count(factors) as usize)?;
 
     let margin = |cell: Cell| {
@@ -63,26 +61,56 @@ pub fn marginal_means(question: &Question, order: &[usize], compared: Term) -> R
             resolved,
         })
     };
-    let margins = design
+    design
         .combinations(order)?
         .into_iter()
         .map(margin)
-        .collect::<Result<Vec<_>>>()?;
+        .collect()
+}
 
-    if !design.is_regular() {
-        let functions = margins.iter().filter_map(|margin| margin.function.as_ref());
-        let summands = functions
-            .flat_map(|function| function.summands.iter().cloned())
-            .collect();
-        warn_if_uneven(
-            question,
-            &[LinearFunction {
-                summands,
-                ..LinearFunction::default()
-            }],
-        );
+/// Warns if these margins, which are set side by side, average different levels.
+pub fn warn_if_uneven(question: &Question, margins: &[Margin]) {
+    if question.design().is_regular() && question.weighting == Weighting::Equal {
+        return;
     }
-    Ok(margins)
+
+    let functions = margins.iter().filter_map(|margin| margin.function.as_ref());
+    let summands = functions
+        .flat_map(|function| function.summands.iter().cloned())
+        .collect();
+    cautions::warn_if_uneven(
+        question,
+        &[LinearFunction {
+            summands,
+            ..LinearFunction::default()
+        }],
+    );
+}
+
+/// That unequal nests are averaged one by one, so that a level in a small one counts for more.
+fn nests_note(question: &Question, over: FactorSet) -> Option<Note> {
+    let design = question.design();
+    let are_unequal = |&factor: &usize| {
+        let (nests, levels) = (
+            design.filled.classes(design.parents[factor]),
+            design.filled.classes(design.parents[factor] | 1 << factor),
+        );
+        let mut sizes = vec![0; nests.count()];
+        levels
+            .first
+            .iter()
+            .for_each(|&cell| sizes[nests.index[cell as usize] as usize] += 1);
+        sizes.iter().any(|size| *size != sizes[0])
+    };
+
+    let is_by_levels = matches!(question.weighting, Weighting::Equal | Weighting::Modified);
+    let factor = members(over)
+        .filter(|&factor| is_by_levels && design.parents[factor] & over != 0)
+        .find(are_unequal)?;
+    Some(Note::NestsFirst {
+        factor: design.factors[factor].clone(),
+        parents: question.factor_names(design.parents[factor] & over),
+    })
 }
 
 /// That the model lacks a term, whose margins then follow from the others.
@@ -104,10 +132,15 @@ pub fn averaging_notes(question: &Question, term: Term) -> Vec<Note> {
     });
 
     let place = question.place_note().filter(|_| term.covariate.is_none());
-    [averaged, place, assumption_note(question, term)]
-        .into_iter()
-        .flatten()
-        .collect()
+    [
+        averaged,
+        nests_note(question, over),
+        place,
+        assumption_note(question, term),
+    ]
+    .into_iter()
+    .flatten()
+    .collect()
 }
 
 /// Why a margin cannot be estimated.
@@ -157,6 +190,8 @@ pub fn means(question: &Question, effect: &Effect, order: &[usize]) -> Result<Es
             ..effect.term
         },
     )?;
+    cautions::of_means(question, factors, 0);
+    warn_if_uneven(question, &margins);
     let (functions, remarks) = (
         margins.iter().map(Margin::estimable).collect::<Vec<_>>(),
         remarks(question, &margins)?,
@@ -164,6 +199,10 @@ pub fn means(question: &Question, effect: &Effect, order: &[usize]) -> Result<Es
 
     let mut all = Vec::new();
     for &response in &question.responses {
+        let scale = question
+            .formulas
+            .scale(response)
+            .filter(|_| effect.term.covariate.is_none());
         for ((row, margin), remark) in rows(question, response, &functions)?
             .into_iter()
             .zip(&margins)
@@ -177,6 +216,7 @@ pub fn means(question: &Question, effect: &Effect, order: &[usize]) -> Result<Es
                 },
                 levels: Some(design.levels(&margin.cell, order)),
                 n: Some(margin.count),
+                back: scale.as_ref().and_then(|scale| scale.back(&row)),
                 remark: remark.clone().or(row.remark),
                 ..row
             });
@@ -189,6 +229,11 @@ pub fn means(question: &Question, effect: &Effect, order: &[usize]) -> Result<Es
             factors,
             ..effect.term
         },
+    );
+    notes.extend(
+        all.iter()
+            .any(|row| row.back.is_some())
+            .then_some(Note::OriginalScale),
     );
     let is_lost_with_data = |margin: &Margin| margin.estimable().is_none() && margin.count > 0;
     if question.weighting != Weighting::Modified && margins.iter().any(is_lost_with_data) {

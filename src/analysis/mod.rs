@@ -4,23 +4,31 @@
 
 mod adjust;
 pub mod anova;
+mod cautions;
 pub mod compare;
 pub mod diagnose;
 pub mod effects;
 pub mod estimate;
 pub mod explain;
+mod formulas;
 pub mod impute;
 pub mod means;
 mod multivariate;
 pub mod plot;
+pub mod power;
+pub mod predict;
 mod question;
 pub mod reduction;
 mod row;
+mod scale;
 pub mod show;
+mod sizes;
 mod table;
 pub mod test;
-mod uneven;
-mod wrong_error;
+pub mod trend;
+pub mod variances;
 
-pub use question::{Modifiers, Question};
+pub use formulas::Formulas;
+pub use question::{DeclaredUnits, Modifiers, Question};
 pub use row::Row;
+pub use scale::Scale;

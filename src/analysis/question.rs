@@ -1,8 +1,9 @@
 //! One command's question: the experiment, and what its modifiers change.
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 use std::rc::Rc;
 
+use super::Formulas;
 use crate::design::{Design, Effect, FactorSet};
 use crate::diagnostic::Result;
 use crate::inference::least_squares::LeastSquaresFit;
@@ -10,7 +11,17 @@ use crate::inference::{Experiment, Inference, Inferences};
 use crate::math::exact::Rational;
 use crate::math::exact::rational::{to_f64, written};
 use crate::model::{Averager, DeclaredModel, LinearFunction, LinearModel, Weighting, estimability};
+use crate::results::Method;
 use crate::results::facts::{CovariateValue, Note, Warning};
+
+/// What the script has said so far of which terms are errors.
+#[derive(Clone, Default)]
+pub struct DeclaredUnits {
+    /// For each term after `fixed`, the names of its factors.
+    pub meant_fixed: Vec<Vec<String>>,
+    /// The terms that earlier commands named after `against`.
+    pub earlier_against: Vec<Effect>,
+}
 
 /// What the modifiers that many commands take have chosen.
 #[derive(Clone)]
@@ -23,7 +34,12 @@ pub struct Modifiers {
     pub weighting: Weighting,
     /// Covariates, and where they are held.
     pub at: Vec<(usize, Rational)>,
+    /// The covariates that are computed from those, and their values there.
+    pub following: Vec<(usize, Rational)>,
+    pub with_sizes: bool,
     pub alpha: f64,
+    pub formulas: Rc<Formulas>,
+    pub units: DeclaredUnits,
 }
 
 pub struct Question {
@@ -32,6 +48,7 @@ pub struct Question {
     pub averager: Averager,
     pub inferences: Inferences,
     warnings: RefCell<Vec<Warning>>,
+    has_sought_aliases: Cell<bool>,
 }
 
 impl std::ops::Deref for Question {
@@ -50,6 +67,7 @@ impl Question {
             inferences: Inferences::new(experiment, &modifiers.given, modifiers.against.clone()),
             modifiers,
             warnings: RefCell::default(),
+            has_sought_aliases: Cell::new(false),
         }
     }
 
@@ -62,16 +80,45 @@ impl Question {
         self.model().design()
     }
 
-    /// The source of a response's estimates and tests. Asking for it raises its warnings.
+    /// The source of a response's estimates and tests.
     pub fn inference(&self, response: usize) -> Result<&dyn Inference> {
-        let inference = self.inferences.of(response)?;
-        inference
-            .warnings()?
-            .into_iter()
-            .for_each(|warning| self.warn(warning));
         self.warn_of_aliases()?;
+        self.inferences.of(response)
+    }
 
-        Ok(inference)
+    /// The method of the results so far. Should the responses' differ, that of the most approximate.
+    pub fn method(&self) -> Result<Method> {
+        let methods = self
+            .responses
+            .iter()
+            .map(|&response| Ok(self.inferences.of(response)?.method()));
+        Ok(methods
+            .collect::<Result<Vec<_>>>()?
+            .into_iter()
+            .max()
+            .unwrap_or_default())
+    }
+
+    /// Where the errors come from, and what became of the random terms.
+    pub fn notes_on_errors(&self) -> Result<Vec<Note>> {
+        let mut notes = Vec::new();
+        for &response in &self.responses {
+            let new = self
+                .inferences
+                .of(response)?
+                .notes()
+                .into_iter()
+                .filter(|note| !notes.contains(note));
+            notes.append(&mut new.collect());
+        }
+
+        notes.extend(
+            self.experiment
+                .layout()
+                .into_iter()
+                .flat_map(|layout| layout.notes()),
+        );
+        Ok(notes)
     }
 
     /// The least-squares fit, for what depends on the model alone and on no error.
@@ -90,12 +137,25 @@ impl Question {
         self.warnings.borrow().iter().any(is_like)
     }
 
+    /// The question's own warnings, and those of the inferences that it has used.
     pub fn take_warnings(&self) -> Vec<Warning> {
+        self.inferences
+            .warnings()
+            .for_each(|warning| self.warn(warning));
         self.warnings.take()
+    }
+
+    /// Leaves the warning of aliased covariates out, where it has been found not to apply.
+    pub fn ignore_aliases(&self) {
+        self.has_sought_aliases.set(true);
     }
 
     /// Warns of each covariate whose slope the data cannot give.
     pub fn warn_of_aliases(&self) -> Result<()> {
+        if self.has_sought_aliases.replace(true) {
+            return Ok(());
+        }
+
         for model in [&self.experiment.model.linear, self.model()] {
             for &covariate in &model.matrix.aliased {
                 self.warn(Warning::Aliased(estimability::aliasing(model, covariate)?));
@@ -124,15 +184,29 @@ impl Question {
         let shift = |(covariate, value): &(usize, Rational)| {
             (*covariate, value - self.model().frame.centre(*covariate))
         };
-        function.shifted(&self.at.iter().map(shift).collect::<Vec<_>>())
+        function.shifted(
+            &self
+                .at
+                .iter()
+                .chain(&self.following)
+                .map(shift)
+                .collect::<Vec<_>>(),
+        )
     }
 
     /// Where the means are taken, if the model has covariates.
     pub fn place_note(&self) -> Option<Note> {
         let place = |covariate: usize| {
-            let value = match self.at.iter().find(|entry| entry.0 == covariate) {
-                Some((_, value)) => CovariateValue::Stated(written(value)),
-                None => CovariateValue::Mean(to_f64(&self.model().frame.centre(covariate))),
+            let among = |places: &[(usize, Rational)]| {
+                places
+                    .iter()
+                    .find(|entry| entry.0 == covariate)
+                    .map(|entry| entry.1.clone())
+            };
+            let value = match (among(&self.at), among(&self.following)) {
+                (Some(value), _) => CovariateValue::Stated(written(&value)),
+                (_, Some(value)) => CovariateValue::Following(to_f64(&value)),
+                _ => CovariateValue::Mean(to_f64(&self.model().frame.centre(covariate))),
             };
             (self.design().covariates[covariate].clone(), value)
         };

@@ -3,7 +3,7 @@
 use super::Question;
 use crate::design::Term;
 use crate::model::{LinearFunction, estimability};
-use crate::results::facts::{ReducedRow, Remark, Warning};
+use crate::results::facts::{Note, ReducedRow, Remark, Warning};
 
 pub struct Row {
     pub source: String,
@@ -15,6 +15,8 @@ pub struct Row {
     /// A basis of what is tested; empty if it was not written out.
     pub equations: Vec<LinearFunction>,
     pub remarks: Vec<Remark>,
+    /// For below the table.
+    pub notes: Vec<Note>,
 }
 
 impl Row {
@@ -26,6 +28,7 @@ impl Row {
             asked: df,
             equations: Vec::new(),
             remarks: Vec::new(),
+            notes: Vec::new(),
         }
     }
 }

@@ -2,10 +2,10 @@
 
 use indexmap::IndexMap;
 
-use super::row::warn_if_reduced;
+use super::cautions::{self, warn_if_uneven};
+pub use super::row::warn_if_reduced;
 use super::table::{evidence, table};
-use super::uneven::warn_if_uneven;
-use super::{Question, Row, wrong_error};
+use super::{Question, Row};
 use crate::design::{Cell, Design, Effect, FactorSet, Term, contrasts, projected, set_of};
 use crate::diagnostic::{Result, limits};
 use crate::model::hypothesis::{fits_in_cells, margins, readable, usual, written};
@@ -55,10 +55,23 @@ pub fn testable_part(
     Ok((row, Hypothesis::Functions(testable.rows)))
 }
 
-/// Warns of what may mislead in functions that a user wrote.
-pub fn warn_of_written(question: &Question, functions: &[LinearFunction]) {
-    warn_if_uneven(question, functions);
-    wrong_error::warn_of_functions(question, functions);
+/// The same, for equations that a user wrote.
+pub fn of_equations(
+    question: &Question,
+    source: &str,
+    equations: &[LinearFunction],
+) -> Result<Stated> {
+    let (mut row, hypothesis) = testable_part(question, source, equations)?;
+    cautions::of_functions(question, equations);
+
+    let is_modelled = row
+        .equations
+        .iter()
+        .any(|equation| cautions::modelled_remark(question, equation).is_some());
+    row.remarks
+        .extend(is_modelled.then_some(Remark::PartRestsOnModel));
+    row.notes.extend(cautions::contrast_note(equations));
+    Ok((row, hypothesis))
 }
 
 /// Whether the term's usual hypothesis just says that the term can be left out of the model.
@@ -147,7 +160,7 @@ pub fn of_term_by(
     let design = question.design();
     let factors = effect.term.factors | by.map_or(0, |by| by.term.factors);
 
-    let rows = match by {
+    let mut rows = match by {
         None => vec![of_term(question, effect)?],
         Some(by) => {
             let row = |(level, cells): (&Cell, &Vec<Cell>)| {
@@ -165,7 +178,19 @@ pub fn of_term_by(
         }
     };
 
-    wrong_error::warn_of_factors(question, factors);
+    let crossed = Term {
+        factors,
+        ..effect.term
+    };
+    if let Some((row, _)) = rows
+        .first_mut()
+        .filter(|_| by.is_some() && !question.model().has_term(crossed))
+    {
+        row.notes
+            .push(Note::SlicesWithoutInteraction(design.name(crossed)));
+    }
+
+    cautions::of_terms(question, &[effect.term], factors & !effect.term.factors);
     Ok(rows)
 }
 
@@ -234,7 +259,7 @@ pub fn test(question: &Question, title: Title, mut stated: Vec<Stated>) -> Resul
 
     let mut table = table(question, title, &tested)?;
     let mut is_unwritten = false;
-    for (shown, (row, _)) in table.rows.iter_mut().zip(&tested) {
+    for (shown, (row, _)) in table.rows.iter_mut().zip(tested.iter().cycle()) {
         shown.hypothesis = written(
             question.design(),
             &row.equations,
@@ -254,5 +279,8 @@ pub fn test(question: &Question, title: Title, mut stated: Vec<Stated>) -> Resul
         .notes
         .extend(is_unwritten.then_some(Note::HypothesisNotWritten));
     table.notes.extend(question.weighting_note());
+    table
+        .notes
+        .extend(tested.iter().flat_map(|(row, _)| row.notes.iter().cloned()));
     Ok(table)
 }

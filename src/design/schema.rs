@@ -1,6 +1,6 @@
 //! The declared variables, before any level is known, and the terms that they make.
 
-use super::term::{Effect, FactorSet, Term, Variable, members, set_of};
+use super::term::{Effect, FactorSet, Term, Variable, members, renumbered, set_of};
 use crate::diagnostic::{Result, limits};
 
 #[derive(Clone, Debug, Default)]
@@ -10,11 +10,33 @@ pub struct Schema {
     pub parents: Vec<FactorSet>,
     pub covariates: Vec<String>,
     pub responses: Vec<String>,
+    /// The declared factors that are only in random terms, and so are not among `factors`.
+    pub random_factors: Vec<String>,
 }
 
 impl Schema {
     pub fn all(&self) -> FactorSet {
         set_of(0..self.factors.len())
+    }
+
+    /// The schema of these factors alone, which must hold their parents. The others are random.
+    pub fn with_only(&self, kept: FactorSet) -> Self {
+        Self {
+            factors: self.names(kept).map(str::to_owned).collect(),
+            parents: members(kept)
+                .map(|factor| renumbered(self.parents[factor], kept))
+                .collect(),
+            random_factors: self.names(self.all() & !kept).map(str::to_owned).collect(),
+            ..self.clone()
+        }
+    }
+
+    /// The same factors, with none nested.
+    pub fn crossed(&self) -> Self {
+        Self {
+            parents: vec![0; self.factors.len()],
+            ..self.clone()
+        }
     }
 
     pub fn nested(&self) -> FactorSet {

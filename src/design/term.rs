@@ -17,6 +17,16 @@ pub fn is_subset(inner: FactorSet, outer: FactorSet) -> bool {
     inner & !outer == 0
 }
 
+/// A set of some of the kept factors, numbered among those alone.
+pub fn renumbered(set: FactorSet, kept: FactorSet) -> FactorSet {
+    set_of(
+        members(kept)
+            .enumerate()
+            .filter(|(_, factor)| set >> factor & 1 == 1)
+            .map(|(place, _)| place),
+    )
+}
+
 /// A mean, or a covariate's slope, for each combination of some factors. A nested factor's
 /// parents are always among them.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -76,4 +86,22 @@ pub struct Effect {
     pub name: String,
     /// The factors in the order written, each after its parents.
     pub order: Vec<usize>,
+}
+
+impl Effect {
+    /// The same term in a schema of the kept factors alone.
+    pub fn among(self, kept: FactorSet) -> Self {
+        Self {
+            term: Term {
+                factors: renumbered(self.term.factors, kept),
+                ..self.term
+            },
+            order: self
+                .order
+                .iter()
+                .map(|factor| renumbered(1 << factor, kept).trailing_zeros() as usize)
+                .collect(),
+            name: self.name,
+        }
+    }
 }

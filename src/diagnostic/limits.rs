@@ -109,3 +109,8 @@ pub const PAIRS: Limit = Limit::new(
     "pairs in one comparison",
     "compare each level with a control, by adding: vs LEVEL",
 );
+pub const CURVES: Limit = Limit::new(
+    100,
+    "curves in one picture",
+    "draw some of the groups, chosen with `where`",
+);

@@ -29,6 +29,8 @@ pub struct CellSummaries {
     /// The sums of squares and products within cells; `None` for summary data that gives no spread.
     pub pure_error: Option<DMatrix<f64>>,
     pub pure_error_df: u64,
+    /// For each cell, the pure error of each response; none if only its total is stated.
+    pub pure_error_of_cells: Vec<f64>,
     /// The covariates that rounding has blurred, so nearly do the others determine them within cells.
     pub blurred: Vec<usize>,
     /// For each response, what rounding may have cost its pure error.
@@ -55,12 +57,16 @@ fn grand_mean(
     first + DoubleDouble::from(shift / weights.iter().sum::<f64>())
 }
 
-fn scaled_covariate(centre: DoubleDouble, values: &[f64], variance: f64) -> Covariate {
-    let scale = if variance > 0.0 {
+fn power_of_two_near_root(variance: f64) -> f64 {
+    if variance > 0.0 {
         variance.sqrt().log2().round().exp2()
     } else {
         1.0
-    };
+    }
+}
+
+fn scaled_covariate(centre: DoubleDouble, values: &[f64], variance: f64) -> Covariate {
+    let scale = power_of_two_near_root(variance);
 
     Covariate {
         centre,
@@ -79,13 +85,13 @@ impl CellSummaries {
     ) -> Result<Self> {
         let covariates = design.covariates.len();
         let variables = covariates + design.responses.len();
-        let mut weights = summary.counts.clone();
+        let mut weights = summary.weights.as_ref().unwrap_or(&summary.counts).clone();
         let total_weight: f64 = weights.iter().sum();
 
         let mut means: Vec<DoubleDouble> = (0..variables)
             .map(|at| grand_mean(&summary, &weights, at, variables))
             .collect();
-        if let Some(centres) = centres {
+        if let Some(centres) = centres.or(summary.unweighted_means.as_deref()) {
             means[..covariates].copy_from_slice(&centres[..covariates]);
         }
 
@@ -141,6 +147,7 @@ impl CellSummaries {
             references: means.split_off(covariates),
             pure_error: swept.pure,
             pure_error_df: swept.df,
+            pure_error_of_cells: swept.of_cells,
             blurred,
             doubts: swept.doubts[covariates..].to_vec(),
             squares: squares.split_off(covariates),
@@ -150,6 +157,47 @@ impl CellSummaries {
 
     pub fn design(&self) -> &Rc<Design> {
         &self.frame.design
+    }
+
+    /// The covariates' centres.
+    pub fn centres(&self) -> Vec<DoubleDouble> {
+        self.frame
+            .covariates
+            .iter()
+            .map(|covariate| covariate.centre)
+            .collect()
+    }
+
+    /// The mean of the observations, whatever their weights.
+    pub fn grand_mean(&self, response: usize) -> f64 {
+        let unweighted = self.summary.unweighted_means.as_ref();
+        unweighted
+            .map_or(self.references[response], |means| {
+                means[self.frame.covariates.len() + response]
+            })
+            .high
+    }
+
+    /// The corrected total: its df, and its sums of squares and products if the data give them.
+    pub fn total(&self) -> (u64, Option<DMatrix<f64>>) {
+        // The responses are centred, so their squares are corrected already.
+        let sscp = self
+            .pure_error
+            .as_ref()
+            .map(|pure| pure + self.products(&self.responses));
+        (
+            self.pure_error_df + self.frame.weights.len() as u64 - 1,
+            sscp,
+        )
+    }
+
+    /// A power of two near the response's standard deviation.
+    pub fn unit(&self, response: usize) -> f64 {
+        let pure = self
+            .pure_error
+            .as_ref()
+            .map_or(0.0, |pure| pure[(response, response)]);
+        power_of_two_near_root((self.squares[response] + pure) / self.frame.observations as f64)
     }
 
     /// The weighted sums of squares and products of one vector of rows for each response.
@@ -176,6 +224,15 @@ impl CellSummaries {
             }
         }
         sscp
+    }
+
+    /// The same for one response's sum of squares.
+    pub fn without_noise_in(&self, response: usize, ss: f64) -> f64 {
+        if ss <= NOISE * self.squares[response] {
+            0.0
+        } else {
+            ss
+        }
     }
 
     /// Why an error sum of squares of this size, on `df`, may have lost digits.

@@ -23,6 +23,8 @@ pub struct Swept {
     /// `None` for summary data that gives no spread.
     pub pure: Option<DMatrix<f64>>,
     pub df: u64,
+    /// For each cell, its part of each response's pure error.
+    pub of_cells: Vec<f64>,
     /// For each variable, how much rounding may have cost the spread that it has left.
     pub doubts: Vec<f64>,
     /// For each covariate, the spread that the covariates before it leave.
@@ -39,6 +41,7 @@ impl Swept {
             if room && !rows.is_empty() {
                 self.doubts[at] += before[at] * if kept { 2.0 * f64::EPSILON } else { DETERMINED };
             }
+
             if !kept {
                 spread.row_mut(at).fill(0.0);
                 spread.column_mut(at).fill(0.0);
@@ -63,12 +66,14 @@ impl Swept {
         let mut swept = Self {
             doubts: vec![0.0; variables],
             left: vec![0.0; covariates],
+            of_cells: vec![0.0; summary.counts.len() * responses],
             ..Self::default()
         };
         let (mut pure, mut matrix) = (
             vec![DoubleDouble::default(); responses * responses],
             DMatrix::zeros(variables, variables),
         );
+
         let spread = summary.spread.as_ref().unwrap_or(&summary.spread_of_rows);
         let triangles = spread
             .chunks_exact(variables * (variables + 1) / 2)
@@ -92,13 +97,19 @@ impl Swept {
                     .for_each(|(column, value)| column.push(value));
                 swept.cells.push(cell as u32);
             }
+
             let left = matrix.view((covariates, covariates), (responses, responses));
+            (0..responses).for_each(|at| swept.of_cells[cell * responses + at] = left[(at, at)]);
             pure.iter_mut()
                 .zip(left.iter())
                 .for_each(|(sum, value)| *sum = *sum + DoubleDouble::from(*value));
         }
+
         let pure = DMatrix::from_iterator(responses, responses, pure.iter().map(|sum| sum.high));
         (swept.df, swept.pure) = error(summary, swept.cells.len() as u64, pure, within)?;
+        if summary.spread.is_none() || within.is_some() {
+            swept.of_cells.clear();
+        }
         Ok(swept)
     }
 }
@@ -122,6 +133,7 @@ fn error(
         summary.rows.saturating_sub(cells),
         observations.saturating_sub(summary.rows),
     );
+
     // Where rows of one cell are pooled, only the df can say whether `within` has their differences.
     match within.df {
         df if pooled == 0 || df == whole && added == 0 => Ok((df, Some(within.sscp.clone()))),

@@ -6,11 +6,12 @@ use std::rc::Rc;
 use super::evaluate::{Failure, evaluate};
 use super::plan::{Action, Command, PlannedCommand, Subject, Test};
 use super::resolve::Resolver;
+use crate::analysis::test::whole_hypothesis;
 use crate::design::{Effect, Term};
 use crate::diagnostic::words::joined;
 use crate::diagnostic::{Diagnostic, Source};
-use crate::model::Weighting;
 use crate::model::estimability::{Gap, gap_texts, undeclared_nesting};
+use crate::model::{LinearFunction, Weighting, over_shared_levels};
 use crate::results::Outcome;
 use crate::syntax::Dialect;
 use crate::syntax::tree::{ModifierKind, Statement, StatementKind};
@@ -43,7 +44,10 @@ impl Trial<'_> {
         resolver.walk(
             &script,
             &mut |planned, _| match planned.map(|planned| planned.action) {
-                Ok(Action::Command(command)) => evaluate(&command.blind()).is_ok(),
+                Ok(Action::Command(command)) if command.can_be_blind() => {
+                    evaluate(&command.blind()).is_ok()
+                }
+                Ok(Action::Command(command)) => evaluate(&command).is_ok(),
                 Ok(Action::Declaration) => true,
                 _ => false,
             },
@@ -66,6 +70,98 @@ impl Trial<'_> {
     fn after(&self, condition: &str, declaration: &str) -> Option<String> {
         self.works(&format!("{declaration}\n{}", self.text()))
             .then(|| format!("{condition}:\n{declaration}"))
+    }
+
+    /// The statement's start, up to its functions; those; and whether they are equations.
+    fn functions(&self) -> Option<(String, Vec<LinearFunction>, bool)> {
+        let named = |keyword: &str, name: Option<&String>| {
+            let name = name.filter(|name| {
+                name.chars()
+                    .all(|character| character.is_alphanumeric() || character == '_')
+            });
+            format!(
+                "{keyword} {}",
+                name.map_or(String::new(), |name| format!("{name}: "))
+            )
+        };
+
+        match &self.planned.command {
+            Command::Test(Test {
+                name,
+                subject: Subject::Equations { equations, .. },
+            }) => Some((
+                named("test", name.as_ref()),
+                equations
+                    .iter()
+                    .map(|equation| equation.function.clone())
+                    .collect(),
+                true,
+            )),
+            Command::Test(Test {
+                name,
+                subject: Subject::Term { effect, by: None },
+            }) => {
+                let is_short =
+                    self.planned.question.design().count(effect.term.factors) <= MOST_ABSENT as f64;
+                let equations = is_short
+                    .then(|| whole_hypothesis(&self.planned.question, effect.term, None).ok())??;
+                Some((named("test", name.as_ref()), equations, true))
+            }
+            Command::Estimate(estimate) if estimate.functions.len() == 1 => Some((
+                named("estimate", estimate.name.as_ref()),
+                vec![estimate.functions[0].1.clone()],
+                false,
+            )),
+            _ => None,
+        }
+    }
+
+    /// The same comparison, over those levels of an averaged factor at which all its means have data.
+    fn shared_levels(&self) -> Option<String> {
+        let (design, StatementKind::Command(_, modifiers)) =
+            (self.planned.question.design(), &self.statement.kind)
+        else {
+            return None;
+        };
+        let (start, functions, are_equations) = self
+            .functions()
+            .filter(|found| found.1.len() <= MOST_ABSENT)?;
+        let (factor, shared) = over_shared_levels(design, &functions)?;
+
+        let mut body = shared
+            .iter()
+            .map(|function| function.in_averages(design))
+            .collect::<Vec<_>>()
+            .join(", ");
+        if !are_equations {
+            let [left, right] = body.split(" = ").collect::<Vec<_>>()[..] else {
+                return None;
+            };
+            body = if right.contains(" + ") || right.contains(" - ") || right.starts_with('-') {
+                format!("{left} - ({right})")
+            } else {
+                format!("{left} - {right}")
+            };
+        }
+
+        let kept = modifiers.iter().filter(|modifier| {
+            !matches!(
+                modifier.kind,
+                ModifierKind::Using(_) | ModifierKind::Partial
+            )
+        });
+        let statement = kept.fold(start + &body, |text, modifier| {
+            format!("{text} {}", modifier.span.one_line())
+        });
+        (statement.len() <= MOST_SHOWN).then(|| {
+            self.instead(
+                &format!(
+                    "compare them over the levels of {} that they share",
+                    design.factors[factor]
+                ),
+                &statement,
+            )
+        })?
     }
 
     fn modified_means(&self, gaps: &[Gap]) -> Option<String> {
@@ -180,6 +276,7 @@ impl Trial<'_> {
         };
 
         let fixes = [
+            self.shared_levels(),
             self.modified_means(&gaps),
             self.absent_cells(&gaps),
             self.no_interaction(),

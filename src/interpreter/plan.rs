@@ -10,11 +10,13 @@ use std::sync::Arc;
 use crate::analysis::Question;
 use crate::analysis::compare::Comparison;
 use crate::analysis::reduction::ReductionTerms;
-use crate::data::{Files, Request, Rows, Summary, read_rows};
+use crate::analysis::trend::Trend;
+use crate::data::{Files, Request, Summary, read_rows};
 use crate::design::Effect;
 use crate::diagnostic::{Diagnostic, Result, Span};
+use crate::inference::Observations;
 use crate::model::LinearFunction;
-use crate::results::facts::{Note, TableKind};
+use crate::results::facts::{Adjustment, Note, Setting, TableKind};
 use crate::results::{Outcome, Presentation};
 use crate::syntax::tree::{Comparator, Statement, Word};
 use crate::syntax::{self, Dialect};
@@ -63,6 +65,7 @@ pub struct PlannedCommand {
     pub rows: Option<RowSource>,
     /// What the reader of the data has to say, if this is the first command to use it.
     pub data_notes: Vec<Note>,
+    pub setting: Rc<Setting>,
     pub result: ResultSlot,
 }
 
@@ -74,14 +77,42 @@ pub struct RowSource {
 }
 
 impl PlannedCommand {
-    pub fn read_rows(&self) -> Result<Option<Rows>> {
+    pub fn observations(&self) -> Result<Option<Observations>> {
         let read = |source: &RowSource| read_rows(&source.request, &*source.files, &source.summary);
-        self.rows.as_ref().map(read).transpose()
+        Ok(self
+            .rows
+            .as_ref()
+            .map(read)
+            .transpose()?
+            .map(|rows| self.question.experiment.observations(rows)))
     }
 
     /// The command as it is evaluated where only the layout may speak.
-    pub fn blind(self) -> Self {
+    pub fn blind(mut self) -> Self {
+        self.question.inferences.is_blind = true;
+        if let Command::Plot {
+            plot: Plot::Means { with_points, .. },
+            ..
+        } = &mut self.command
+        {
+            *with_points = false;
+        }
+
         Self { rows: None, ..self }
+    }
+
+    /// Whether the layout alone has anything to say of it.
+    pub fn can_be_blind(&self) -> bool {
+        !matches!(
+            self.command,
+            Command::Variances
+                | Command::Predict(_)
+                | Command::Power { .. }
+                | Command::Plot {
+                    plot: Plot::Residuals | Plot::Predict(_) | Plot::Fit { .. },
+                    ..
+                }
+        )
     }
 }
 
@@ -99,6 +130,19 @@ pub enum Command {
         kind: TableKind,
         repeated: String,
     },
+    Trend(Trend),
+    ExplainTrend {
+        trend: Trend,
+        whole: String,
+        repeated: String,
+    },
+    Power {
+        of: Powered,
+        target: f64,
+    },
+    Variances,
+    /// The random term's index in the layout.
+    Predict(usize),
     Reduction(ReductionTerms),
     Means(Means),
     Compare(Comparison),
@@ -110,6 +154,11 @@ pub enum Command {
         plot: Plot,
         file: Option<PictureFile>,
     },
+}
+
+pub enum Powered {
+    Table(TableKind),
+    Test(Test),
 }
 
 pub struct Test {
@@ -140,7 +189,9 @@ pub struct Equation {
 pub struct Estimate {
     pub name: Option<String>,
     pub label: String,
-    pub function: LinearFunction,
+    /// One, or with `for` one for each combination; each with its label.
+    pub functions: Vec<(String, LinearFunction)>,
+    pub adjustment: Adjustment,
     pub span: Span,
 }
 
@@ -152,7 +203,11 @@ pub struct Means {
 
 pub enum View {
     Design,
-    Cells,
+    /// With `of_units`, that question's cells, since the term names a factor that is only random.
+    Cells {
+        by: Option<Effect>,
+        of_units: Option<Box<Question>>,
+    },
     W,
     G,
     /// All the equations of a test, under that test's own modifiers.
@@ -165,8 +220,17 @@ pub enum View {
 }
 
 pub enum Plot {
-    Means(Means),
+    Means {
+        means: Means,
+        with_points: bool,
+        letters: Option<Box<Comparison>>,
+    },
     Compare(Comparison),
+    Predict(usize),
+    Fit {
+        covariate: usize,
+        groups: Effect,
+    },
     Residuals,
     Design,
 }

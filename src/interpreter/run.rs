@@ -7,6 +7,7 @@ use std::sync::Arc;
 use super::plan::{Action, PlannedStatement};
 use crate::data::{Files, Input, Summary};
 use crate::diagnostic::{Code, Diagnostic, Span};
+use crate::results::facts::Setting;
 use crate::results::{Outcome, Presentation};
 use crate::syntax::tree::StatementKind;
 
@@ -28,6 +29,8 @@ pub struct Step {
     pub(crate) prose: Vec<String>,
     pub(crate) presentation: Presentation,
     pub(crate) value: Option<Rc<Outcome>>,
+    /// The model behind the result.
+    pub(crate) setting: Option<Rc<Setting>>,
     /// Where `plot ... to` wants its picture.
     pub(crate) target: Option<PathBuf>,
     pub(crate) diagnostics: Vec<Diagnostic>,

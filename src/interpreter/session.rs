@@ -203,6 +203,7 @@ impl Session {
                     step.target = Some(file.path.clone());
                 }
                 step.value = Some(outcome);
+                step.setting = Some(command.setting.clone());
                 step.diagnostics.extend(diagnostics);
             }
             Action::Expect(planned) => match expect(planned) {

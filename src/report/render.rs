@@ -2,7 +2,8 @@
 
 use super::block::{Block, DataFile, Document, Section};
 use super::numbers::Rounding;
-use super::{format, json, present};
+use super::present::Manner;
+use super::{format, json, present, wording};
 use crate::data::{Input, sha256};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::interpreter::{Run, Step};
@@ -33,16 +34,21 @@ impl Step {
         }
     }
 
-    fn blocks(&self) -> Vec<Block> {
+    fn blocks(&self, is_report: bool) -> Vec<Block> {
+        let manner = Manner {
+            rounding: self.rounding(),
+            captions: &self.presentation.captions,
+            is_report,
+        };
         self.value
             .as_deref()
-            .map(|value| present::blocks(value, self.presentation.digits))
+            .map(|value| present::blocks(value, manner))
             .unwrap_or_default()
     }
 
     /// The result as text for a terminal; empty if there is none.
     pub fn text(&self, colour: bool) -> String {
-        Some(self.blocks())
+        Some(self.blocks(false))
             .filter(|blocks| !blocks.is_empty())
             .map(|blocks| format::text(&blocks, self.rounding(), colour))
             .unwrap_or_default()
@@ -50,7 +56,7 @@ impl Step {
 
     /// The result as a piece of HTML, with its pictures, for a notebook; empty if there is none.
     pub fn html(&self) -> String {
-        format::html_fragment(&self.blocks(), self.rounding())
+        format::html_fragment(&self.blocks(false), self.rounding())
     }
 }
 
@@ -62,8 +68,26 @@ impl Diagnostic {
 }
 
 impl Run {
-    /// The digests need the data read again, so only the format that shows them asks for them.
-    fn document(&self, with_digests: bool) -> Document {
+    fn methods(&self) -> Vec<String> {
+        let results = self.steps.iter().filter_map(|step| {
+            Some((
+                step.setting.as_deref()?,
+                step.result()?,
+                &*step.presentation.captions,
+            ))
+        });
+        let dropped = self
+            .diagnostics()
+            .filter(|diagnostic| diagnostic.is(Code::RowsDropped));
+
+        wording::methods(
+            &results.collect::<Vec<_>>(),
+            &dropped.map(Diagnostic::message).collect::<Vec<_>>(),
+        )
+    }
+
+    /// A report has its methods, and the digests of its data, for which those are read again.
+    fn document(&self, is_report: bool) -> Document {
         let section = |step: &Step| Section {
             prose: step.prose.clone(),
             statement: step.span.as_ref().map_or(String::new(), |span| {
@@ -72,11 +96,11 @@ impl Run {
             line: step.line().unwrap_or(0),
             digits: step.presentation.digits,
             style: step.presentation.style,
-            blocks: step.blocks(),
+            blocks: step.blocks(is_report),
             diagnostics: step.diagnostics.clone(),
         };
         let digest = |input: &Input| {
-            with_digests
+            is_report
                 .then(|| sha256(&input.path, &*self.files).ok())
                 .flatten()
         };
@@ -93,7 +117,11 @@ impl Run {
         Document {
             title,
             sections: self.steps.iter().map(section).collect(),
-            methods: Vec::new(),
+            methods: if is_report {
+                self.methods()
+            } else {
+                Vec::new()
+            },
             sources: self.inputs.iter().map(source).collect(),
         }
     }

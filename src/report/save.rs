@@ -1,5 +1,6 @@
 //! Writing a run's report and pictures, never over one of its inputs.
 
+use super::present::captioned;
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
@@ -60,7 +61,9 @@ impl Run {
             };
 
             let mut figures = picture.figures.iter();
-            let saved = figures.try_for_each(|figure| self.save_picture(path, figure));
+            let saved = figures.try_for_each(|figure| {
+                self.save_picture(path, &captioned(figure, &step.presentation.captions))
+            });
             if let Err(error) = saved.map_err(|error| error.at(span)) {
                 self.steps[at].diagnostics.push(error);
                 self.steps[at].value = Some(Rc::new(Outcome::Error));

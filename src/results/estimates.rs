@@ -4,7 +4,7 @@ use indexmap::IndexMap;
 use serde::Serialize;
 
 use super::facts::{Adjustment, Note, Remark, Title};
-use super::{Variation, df};
+use super::{Method, Variation, df};
 
 /// From factor to label.
 pub type Levels = IndexMap<String, String>;
@@ -25,6 +25,8 @@ pub struct Estimates {
     pub(crate) title: Title,
     pub(crate) responses: Vec<String>,
     pub(crate) confidence: f64,
+    /// How the standard errors were found.
+    pub method: Method,
     /// The covariate, if the margins are of its slopes and not of the means.
     #[serde(skip)]
     pub(crate) slope: Option<String>,
@@ -69,6 +71,38 @@ pub struct Estimate {
     pub p: Option<f64>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) remark: Option<Remark>,
+    /// For a transformed response: a mean on the original scale, or a difference as a ratio.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub back: Option<Original>,
+    /// Of a difference, under `with sizes`.
+    #[serde(flatten)]
+    pub size: Option<CohensD>,
+    #[serde(skip)]
+    pub(crate) half_width: Option<f64>,
+}
+
+/// An estimate and its interval with a transformation undone. What would be infinite is `None`.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Original {
+    /// The estimate.
+    pub estimate: Option<f64>,
+    /// The lower limit.
+    pub lower: Option<f64>,
+    /// The upper limit.
+    pub upper: Option<f64>,
+}
+
+/// A difference in standard deviations of one observation.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct CohensD {
+    /// Its value.
+    pub d: Option<f64>,
+    /// The lower limit of its interval, which is not adjusted.
+    pub d_lower: Option<f64>,
+    /// The upper limit.
+    pub d_upper: Option<f64>,
 }
 
 /// Differences between marginal means.
@@ -95,6 +129,8 @@ pub struct Comparisons {
     pub groups: Vec<LetterGroup>,
     /// The standard errors of the differences, for each response.
     pub sed: Vec<StandardErrors>,
+    /// The least significant difference of a single response, if all its intervals have one width.
+    pub lsd: Option<f64>,
 }
 
 /// A level's place among those compared.
@@ -128,6 +164,11 @@ pub struct StandardErrors {
     pub least: f64,
     /// The greatest.
     pub greatest: f64,
+    /// Half the width of the intervals, if they have one width.
+    pub lsd: Option<f64>,
+    /// Each half-width with the first difference that has it, if they are few.
+    #[serde(skip)]
+    pub(crate) widths: Vec<(f64, String)>,
 }
 
 /// Missing plots, and the bias that inserting them causes.

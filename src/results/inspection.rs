@@ -2,9 +2,9 @@
 
 use serde::Serialize;
 
-use super::facts::{Finding, Group, Note, OutlierFinding, Remark, Title};
+use super::facts::{Finding, Group, Note, OutlierFinding, Remark, Remedy, Title};
 use super::figure::{Figure, Layout};
-use super::{Levels, df};
+use super::{Levels, Variation, df};
 
 /// The counts and the balance of a design.
 ///
@@ -126,9 +126,24 @@ pub struct Checks {
     pub shapiro_wilk: Normality,
     /// Tukey's one degree of freedom, for an additive model with one observation in a cell.
     pub non_additivity: Option<VarianceRatio>,
+    /// The best power of a positive response.
+    pub box_cox: Option<BoxCox>,
     /// The rows with the greatest studentized residuals.
     pub outliers: Vec<Outlier>,
     pub(crate) outliers_meaning: OutlierFinding,
+    pub(crate) remedies: Vec<Remedy>,
+}
+
+/// The power transformation of Box and Cox under which the model fits best.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct BoxCox {
+    /// The power, from -3 to 3; 0 stands for the logarithm.
+    pub lambda: f64,
+    /// The lower limit of its 95% interval, if that is above -3.
+    pub lower: Option<f64>,
+    /// The upper limit, if that is below 3.
+    pub upper: Option<f64>,
 }
 
 /// The F test of an assumption.
@@ -217,6 +232,9 @@ pub struct Skeleton {
     pub(crate) title: Title,
     /// A row for each test.
     pub rows: Vec<SkeletonRow>,
+    /// The df of each error, where there are several.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub strata: Vec<Variation>,
     pub(crate) notes: Vec<Note>,
 }
 
@@ -233,4 +251,19 @@ pub struct SkeletonRow {
     #[serde(serialize_with = "df::serialize_optional")]
     pub error_df: Option<f64>,
     pub(crate) remarks: Vec<Remark>,
+}
+
+impl Matrix {
+    pub(crate) fn empty(name: &str, title: Title) -> Self {
+        Self {
+            name: name.to_owned(),
+            title,
+            columns: Vec::new(),
+            row_labels: Vec::new(),
+            rows: Vec::new(),
+            whole_columns: 0,
+            exact: None,
+            notes: Vec::new(),
+        }
+    }
 }

@@ -8,15 +8,37 @@ mod estimates;
 pub(crate) mod facts;
 pub(crate) mod figure;
 mod inspection;
+mod power;
 mod style;
 mod tables;
+mod variances;
 
 use serde::Serialize;
 
 pub use estimates::*;
 pub use inspection::*;
-pub(crate) use style::{Presentation, Style};
+pub use power::*;
+pub(crate) use style::{Captions, Presentation, Style};
 pub use tables::*;
+pub use variances::*;
+
+/// How a result's standard errors and tests were found. Later ones are more approximate.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Method {
+    /// With one error.
+    #[default]
+    LeastSquares,
+    /// From the mean squares of an orthogonal design's strata.
+    Strata,
+    /// From a variance for each cell.
+    Welch,
+    /// By REML, with Kenward and Roger's adjustment.
+    KenwardRoger,
+    /// By REML, in a model too large for that adjustment.
+    Satterthwaite,
+}
 
 /// What one command gives.
 ///
@@ -31,7 +53,7 @@ pub use tables::*;
 #[serde(tag = "kind", rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum Outcome {
-    /// Of `test`.
+    /// Of `test` and `trend`.
     Test(Table),
     /// Of `anova`.
     Anova(Table),
@@ -47,6 +69,12 @@ pub enum Outcome {
     Compare(Comparisons),
     /// Of `effects`.
     Effects(Estimates),
+    /// Of `variances`.
+    Variances(Variances),
+    /// Of `predict`.
+    Predict(Predictions),
+    /// Of `power`.
+    Power(Power),
     /// Of `impute`.
     Impute(Imputation),
     /// Of `diagnose`.
@@ -76,6 +104,9 @@ impl Outcome {
                 &mut estimates.notes
             }
             Self::Compare(comparisons) => &mut comparisons.differences.notes,
+            Self::Variances(variances) => &mut variances.notes,
+            Self::Predict(predictions) => &mut predictions.notes,
+            Self::Power(power) => &mut power.notes,
             Self::Impute(imputation) => &mut imputation.notes,
             Self::Diagnose(diagnosis) => &mut diagnosis.notes,
             Self::Design(description) => &mut description.notes,
@@ -96,6 +127,9 @@ impl Outcome {
             Self::Means(_) => "means",
             Self::Compare(_) => "compare",
             Self::Effects(_) => "effects",
+            Self::Variances(_) => "variances",
+            Self::Predict(_) => "predict",
+            Self::Power(_) => "power",
             Self::Impute(_) => "impute",
             Self::Diagnose(_) => "diagnose",
             Self::Design(_) => "design",

@@ -3,8 +3,8 @@
 use indexmap::IndexMap;
 use serde::Serialize;
 
-use super::df;
-use super::facts::{Meaning, Note, Remark, Title};
+use super::facts::{ErrorSource, Meaning, Note, Remark, Title};
+use super::{Method, df};
 
 /// A matrix with a row and a column for each response.
 pub type Square = Vec<Vec<f64>>;
@@ -28,21 +28,64 @@ pub struct Table {
     pub(crate) responses: Vec<String>,
     /// A row for each term, or for each hypothesis.
     pub rows: Vec<TableRow>,
-    /// What the model leaves.
-    pub residual: Variation,
-    /// The corrected total.
-    pub total: Variation,
+    /// How the tests were found.
+    pub method: Method,
+    /// What the model leaves; `None` if the errors are not sums of squares.
+    pub residual: Option<Variation>,
+    /// The corrected total, where there is a residual.
+    pub total: Option<Variation>,
+    /// The errors of an orthogonal design that has several, with the residual last.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub strata: Vec<Variation>,
+    /// Those estimated by REML, each as a mean square.
+    #[serde(skip)]
+    pub(crate) variances: Vec<Variation>,
     /// The term that serves as the error, under `against`.
     pub(crate) error: Option<Variation>,
     /// The share of the total that the model fits.
     pub r_squared: Option<f64>,
     /// The root of the residual mean square.
     pub root_mse: Option<f64>,
+    /// The mean of the rows, for one response.
+    pub grand_mean: Option<f64>,
+    /// That of each response.
+    #[serde(skip)]
+    pub(crate) grand_means: Vec<f64>,
+    /// The residual's coefficient of variation in per cent, if every cell's mean is positive.
+    pub cv: Option<f64>,
+    #[serde(skip)]
+    pub(crate) alpha: f64,
     /// The test of the model against a mean for every cell, where replicates allow it.
     pub lack_of_fit: Option<LackOfFit>,
     /// The constraints in force, as they were written.
     pub(crate) constraints: Vec<String>,
     pub(crate) notes: Vec<Note>,
+}
+
+impl Table {
+    pub(crate) fn new(title: Title) -> Self {
+        Self {
+            name: None,
+            title,
+            responses: Vec::new(),
+            rows: Vec::new(),
+            method: Method::default(),
+            residual: None,
+            total: None,
+            strata: Vec::new(),
+            variances: Vec::new(),
+            error: None,
+            r_squared: None,
+            root_mse: None,
+            grand_mean: None,
+            grand_means: Vec::new(),
+            cv: None,
+            alpha: 0.05,
+            lack_of_fit: None,
+            constraints: Vec::new(),
+            notes: Vec::new(),
+        }
+    }
 }
 
 /// A row of a [`Table`].
@@ -119,6 +162,51 @@ pub struct FTest {
     pub error_ms: Option<f64>,
     /// The sum of squares, over itself and the error's together.
     pub partial_eta2: Option<f64>,
+    /// The response's name, where several are reported in turn.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub response: Option<String>,
+    /// The stratum whose mean square is the error, if there are several and one is.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub error_source: Option<String>,
+    /// For a row with several contrasts within complete subjects.
+    pub sphericity: Option<Sphericity>,
+    /// Under `with sizes`.
+    #[serde(flatten)]
+    pub sizes: Option<EffectSizes>,
+}
+
+/// Whether a row's contrasts within subjects have equal variances, and its test if they have not.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Sphericity {
+    /// Mauchly's W; `None` with fewer error df than contrasts.
+    pub mauchly_w: Option<f64>,
+    /// Its p-value.
+    pub mauchly_p: Option<f64>,
+    /// The ε of Greenhouse and Geisser.
+    pub gg: f64,
+    /// The row's p-value with both df multiplied by that.
+    pub p_gg: f64,
+    /// The ε of Huynh and Feldt, at most 1.
+    pub hf: f64,
+    /// The row's p-value with both df multiplied by that.
+    pub p_hf: f64,
+}
+
+/// How large a row's effect is.
+#[derive(Clone, Debug, Default, Serialize)]
+#[non_exhaustive]
+pub struct EffectSizes {
+    /// Partial η² as F and its df give it, even where F is no ratio of mean squares.
+    pub partial_eta2_from_f: Option<f64>,
+    /// The lower limit of its interval, whose level is 1 - 2α.
+    pub partial_eta2_lower: Option<f64>,
+    /// The upper limit.
+    pub partial_eta2_upper: Option<f64>,
+    /// Partial ω², which is less biased.
+    pub partial_omega2: Option<f64>,
+    /// The sum of squares, over itself and every error's together.
+    pub generalized_eta2: Option<f64>,
 }
 
 /// The test of a hypothesis about several responses, from its matrix B and the error's E.
@@ -200,6 +288,12 @@ pub struct Variation {
     /// Its sums of squares and products, for several.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub sscp: Option<Square>,
+    /// The response's name, where several are reported in turn.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub response: Option<String>,
+    /// A stratum's coefficient of variation, in per cent.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub cv: Option<f64>,
 }
 
 /// The two parts of the residual.
@@ -248,6 +342,9 @@ pub struct Explained {
     pub(crate) meaning: Option<Meaning>,
     /// Whether it would change with the numbers of observations, if that is known.
     pub depends_on_counts: Option<bool>,
+    /// Its error, where there is more than one.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) error: Option<ErrorSource>,
     pub(crate) remarks: Vec<Remark>,
 }
 

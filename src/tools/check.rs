@@ -5,13 +5,11 @@ use std::rc::Rc;
 
 use crate::diagnostic::{Code, Diagnostic, Result};
 use crate::interpreter::evaluate::expect;
-use crate::interpreter::plan::{
-    Action, Command, PlannedCommand, PlannedStatement, Plot, Script, View,
-};
+use crate::interpreter::plan::{Action, Command, PlannedCommand, PlannedStatement, Script, View};
 use crate::interpreter::resolve::{Cells, Resolver, prose_of_statements};
 use crate::interpreter::{Run, Session, Step, name_of_script, outcome_with_fixes};
 use crate::results::facts::{Estimand, Note, Title};
-use crate::results::{Estimates, Outcome, Skeleton, SkeletonRow, TableRow};
+use crate::results::{Estimates, Outcome, Skeleton, SkeletonRow, Table, TableRow, Variation};
 
 fn of_estimates(estimates: &Estimates, of: Estimand) -> Skeleton {
     let rows = || {
@@ -28,6 +26,7 @@ fn of_estimates(estimates: &Estimates, of: Estimand) -> Skeleton {
     Skeleton {
         title: estimates.title.clone(),
         rows: Vec::new(),
+        strata: Vec::new(),
         notes: vec![Note::Estimable {
             of,
             count: rows().count(),
@@ -36,22 +35,49 @@ fn of_estimates(estimates: &Estimates, of: Estimand) -> Skeleton {
     }
 }
 
+/// The df of each error, which are the same for every response.
+fn strata(table: &Table) -> impl Iterator<Item = Variation> {
+    let once = table
+        .strata
+        .iter()
+        .take(table.strata.len() / table.responses.len());
+    once.map(|error| Variation {
+        source: error.source.clone(),
+        df: error.df,
+        ..Variation::default()
+    })
+}
+
 /// What may be shown of a result; `None` if it holds nothing but outcomes.
 fn blinded(outcome: &Rc<Outcome>, planned: &PlannedCommand) -> Option<Rc<Outcome>> {
-    // Without data, the replication is not known.
+    // Without data the replication is not known, unless the random factors give it.
     let has_data = planned.data.is_some();
+    let has_strata = !planned.question.experiment.has_single_error();
     let row = |row: &TableRow| SkeletonRow {
         source: row.source().to_owned(),
         df: row.df().0,
-        error_df: row.df().1.filter(|_| has_data),
+        error_df: row.df().1.filter(|_| has_data || has_strata),
         remarks: row.remarks.clone(),
     };
 
     let skeleton = match (&**outcome, &planned.command) {
         (Outcome::Test(table) | Outcome::Anova(table), _) => Skeleton {
             title: table.title.clone(),
-            rows: table.rows.iter().map(row).collect(),
-            notes: Vec::new(),
+            rows: table
+                .rows
+                .iter()
+                .take(table.rows.len() / if has_strata { table.responses.len() } else { 1 })
+                .map(row)
+                .collect(),
+            strata: strata(table)
+                .filter(|_| matches!(**outcome, Outcome::Anova(_)))
+                .collect(),
+            notes: planned
+                .question
+                .experiment
+                .layout()
+                .map(|layout| layout.notes())
+                .unwrap_or_default(),
         },
         (Outcome::Reduction(reduction), _) => Skeleton {
             title: Title::Reduction(reduction.name.clone()),
@@ -61,6 +87,7 @@ fn blinded(outcome: &Rc<Outcome>, planned: &PlannedCommand) -> Option<Rc<Outcome
                 error_df: None,
                 remarks: Vec::new(),
             }],
+            strata: Vec::new(),
             notes: Vec::new(),
         },
         (Outcome::Estimate(estimates), _) => of_estimates(estimates, Estimand::Function),
@@ -72,6 +99,7 @@ fn blinded(outcome: &Rc<Outcome>, planned: &PlannedCommand) -> Option<Rc<Outcome
         (Outcome::Impute(_), _) => Skeleton {
             title: Title::Imputation,
             rows: Vec::new(),
+            strata: Vec::new(),
             notes: vec![Note::PlotsEstimable],
         },
 
@@ -88,17 +116,7 @@ pub fn checked_step(planned: PlannedStatement, resolver: &Resolver) -> Step {
     let mut step = Step::of(&planned);
 
     match planned.action {
-        Action::Command(command)
-            if matches!(
-                command.command,
-                Command::Plot {
-                    plot: Plot::Residuals,
-                    ..
-                }
-            ) =>
-        {
-            step.value = None
-        }
+        Action::Command(command) if !command.can_be_blind() => step.value = None,
         Action::Command(command) => {
             let command = command.blind();
             let (outcome, diagnostics) = outcome_with_fixes(resolver, planned.statement, &command);
@@ -130,7 +148,10 @@ fn check_declarations(resolver: &mut Resolver) -> Result<Vec<Diagnostic>> {
     // The scripts that include it may name the response.
     resolver.cells = Cells::OfLayoutAlone;
     resolver.summaries()?;
-    if resolver.state.model.is_some() || !resolver.state.constraints.is_empty() {
+    if resolver.state.model.is_some()
+        || !resolver.state.constraints.is_empty()
+        || !resolver.state.errors.is_empty()
+    {
         resolver.experiment()?;
     }
     Ok(std::mem::take(&mut resolver.cache.warnings))

@@ -9,7 +9,7 @@ use crate::analysis::estimate::untested_row;
 use crate::analysis::means::Margin;
 use crate::diagnostic::Result;
 use crate::inference::Inference;
-use crate::model::CoefficientFunction;
+use crate::model::{CoefficientFunction, LinearFunction};
 use crate::results::facts::Remark;
 use crate::results::{Estimate, LetterGroup};
 
@@ -96,7 +96,7 @@ impl<'a> Differences<'a> {
         self.pairs
             .iter()
             .zip(&self.rows)
-            .filter_map(|(pair, row)| Some((*pair, row.t.and(row.se)?)))
+            .filter_map(|(pair, row)| Some((*pair, row.t.and(row.df).and(row.se)?)))
     }
 
     /// For each margin, whether it can be compared with some other.
@@ -175,7 +175,7 @@ impl Family for Differences<'_> {
             .count()
     }
 
-    fn rank(&self) -> Result<usize> {
+    fn spanning(&self) -> Vec<LinearFunction> {
         // Joining each margin to one earlier margin that it can be compared with spans all the pairs.
         let mut joined = vec![false; self.margins.len()];
         let has_control = self.pairs.len() < self.margins.len();
@@ -187,10 +187,9 @@ impl Family for Differences<'_> {
             self.question
                 .placed(self.margins[at].function.clone().unwrap_or_default())
         };
-        let differences: Vec<_> = spanning
+        spanning
             .map(|((first, second), _)| function(first).minus(&function(second)))
-            .collect();
-        Ok(self.question.model().rank_of(&differences)?.max(1))
+            .collect()
     }
 
     fn correlations(&self) -> Result<DMatrix<f64>> {

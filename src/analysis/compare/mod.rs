@@ -8,15 +8,22 @@ mod letters;
 
 use family::Differences;
 
-use super::Question;
-use super::adjust::adjusted;
-use super::estimate::{estimates, set_interval};
-use super::means::{Margin, averaging_notes, marginal_means};
+use super::adjust::{Family, adjust};
+use super::estimate::estimates;
+use super::means::{Margin, averaging_notes, marginal_means, warn_if_uneven};
+use super::{Question, cautions, sizes};
+use crate::data::quoted;
 use crate::design::{Cell, Effect, FactorSet, Term, projected, set_of};
 use crate::diagnostic::{Result, limits};
-use crate::model::Weighting;
-use crate::results::facts::{Adjustment, Note, Title, Warning};
-use crate::results::{Comparisons, Estimate, Estimates, StandardErrors};
+use crate::model::{Weighting, estimability};
+use crate::results::facts::{Adjustment, Note, Remark, Title};
+use crate::results::{Comparisons, Estimate, Estimates, LetterGroup, StandardErrors};
+
+/// More least significant differences than this are not listed.
+const MOST_WIDTHS: usize = 4;
+
+/// Some margins at one level of `by`, and the index of their control.
+type Slice<'a> = (&'a [Margin], Option<usize>);
 
 pub struct Comparison {
     pub effect: Effect,
@@ -24,6 +31,8 @@ pub struct Comparison {
     /// The control's levels of the compared factors.
     pub control: Option<Cell>,
     pub adjustment: Adjustment,
+    /// All the levels of `by` are one family.
+    pub together: bool,
 }
 
 impl Comparison {
@@ -51,90 +60,197 @@ impl Comparison {
     }
 }
 
-/// The family's rows, with their labels, p-values and intervals.
-fn tested_rows(
+/// A margin's levels, in a form that no other difference can be mistaken for.
+fn label(question: &Question, compared: &[usize], margin: &Margin) -> String {
+    let level = |&factor: &usize| {
+        let text = question.design().label(factor, &margin.cell);
+        let is_ambiguous = text.contains(" - ")
+            || text.ends_with(" -")
+            || text.starts_with("- ")
+            || compared.len() > 1 && text.contains(", ");
+        if is_ambiguous {
+            quoted(text)
+        } else {
+            text.to_owned()
+        }
+    };
+
+    let text = compared.iter().map(level).collect::<Vec<_>>().join(", ");
+    if compared.len() > 1 {
+        format!("[{text}]")
+    } else {
+        text
+    }
+}
+
+/// The family's rows with their labels, but no p-values or intervals yet.
+fn labelled_rows(
     question: &Question,
     comparison: &Comparison,
     family: &Differences,
-) -> Result<Vec<Estimate>> {
-    let (design, compared) = (question.design(), comparison.compared());
-    let label = |margin: &Margin| {
-        let text = design.labels_text(&margin.cell, &compared);
-        if compared.len() > 1 {
-            format!("[{text}]")
-        } else {
-            text
-        }
-    };
-    let labels: Vec<String> = family.margins.iter().map(label).collect();
+) -> Vec<Estimate> {
+    let compared = comparison.compared();
+    let labels: Vec<String> = family
+        .margins
+        .iter()
+        .map(|margin| label(question, &compared, margin))
+        .collect();
     let levels = comparison
         .by
         .as_ref()
-        .map(|by| design.levels(&family.margins[0].cell, &by.order));
+        .map(|by| question.design().levels(&family.margins[0].cell, &by.order));
 
-    let mut rows = family.rows.clone();
-    for (row, &(first, second)) in rows.iter_mut().zip(&family.pairs) {
-        row.label = format!("{} - {}", labels[first], labels[second]);
-        row.levels = levels.clone();
-    }
-
-    let statistics: Vec<f64> = rows.iter().filter_map(|row| row.t).collect();
-    let Some(df) = rows.iter().find_map(|row| row.t.and(row.df)) else {
-        return Ok(rows);
+    let labelled = |(row, &(first, second)): (&Estimate, &(usize, usize))| {
+        let is_modelled = family.margins[first].count == 0 || family.margins[second].count == 0;
+        Estimate {
+            label: format!("{} - {}", labels[first], labels[second]),
+            levels: levels.clone(),
+            remark: row
+                .remark
+                .clone()
+                .or(is_modelled.then_some(Remark::PartRestsOnModel)),
+            ..row.clone()
+        }
     };
-    let adjusted = adjusted(
-        comparison.adjustment,
-        family,
-        &statistics,
-        df,
-        question.alpha,
-    )?;
-    if adjusted.error > 1e-4 {
-        question.warn(Warning::DunnettError(adjusted.error));
+    family
+        .rows
+        .iter()
+        .zip(&family.pairs)
+        .map(labelled)
+        .collect()
+}
+
+/// One response's differences, and its letter groups if all pairs are compared.
+fn of_response(
+    question: &Question,
+    comparison: &Comparison,
+    slices: &[Slice],
+    response: usize,
+) -> Result<(Vec<Estimate>, Vec<LetterGroup>)> {
+    let families = slices
+        .iter()
+        .map(|&(margins, control)| Differences::new(question, response, margins, control));
+    let families = families.collect::<Result<Vec<_>>>()?;
+    let mut rows: Vec<Estimate> = families
+        .iter()
+        .flat_map(|family| labelled_rows(question, comparison, family))
+        .collect();
+
+    if comparison.together {
+        let all: Vec<&dyn Family> = families
+            .iter()
+            .map(|family| family as &dyn Family)
+            .collect();
+        adjust(question, comparison.adjustment, &all, &mut rows)?;
     }
-    for (row, p) in rows
-        .iter_mut()
-        .filter(|row| row.t.is_some())
-        .zip(adjusted.p)
+
+    let (mut groups, mut first) = (Vec::new(), 0);
+    for family in &families {
+        let own = &mut rows[first..first + family.pairs.len()];
+        first += own.len();
+        if !comparison.together {
+            adjust(question, comparison.adjustment, &[family], own)?;
+        }
+        if comparison.control.is_none() {
+            groups.extend(family.groups(own, &comparison.order())?);
+        }
+    }
+
+    if question.with_sizes {
+        sizes::add_to_differences(question, response, &mut rows)?;
+    }
+    if let Some(scale) = question
+        .formulas
+        .scale(response)
+        .filter(|scale| scale.gives_ratios() && comparison.effect.term.covariate.is_none())
     {
-        row.p = Some(p);
-        adjusted
-            .critical
-            .into_iter()
-            .for_each(|critical| set_interval(row, critical));
+        rows.iter_mut().for_each(|row| row.back = scale.back(row));
     }
-    Ok(rows)
+    Ok((rows, groups))
+}
+
+/// The half-widths of the intervals, each with the first row that has it; none if they are many.
+fn half_widths(rows: &[Estimate]) -> Vec<(f64, String)> {
+    let mut widths: Vec<(f64, String)> = Vec::new();
+    for row in rows {
+        let Some(width) = row.half_width else {
+            continue;
+        };
+        if widths
+            .iter()
+            .all(|known| (known.0 - width).abs() > 1e-7 * width)
+        {
+            widths.push((width, row.label.clone()));
+        }
+        if widths.len() > MOST_WIDTHS {
+            return Vec::new();
+        }
+    }
+    widths
 }
 
 fn standard_errors(rows: &[Estimate]) -> Option<StandardErrors> {
     let errors: Vec<f64> = rows.iter().filter_map(|row| row.se).collect();
+    let widths = half_widths(rows);
 
     Some(StandardErrors {
         least: errors.iter().copied().reduce(f64::min)?,
         greatest: errors.iter().copied().reduce(f64::max)?,
         average: errors.iter().sum::<f64>() / errors.len() as f64,
         response: rows[0].response.clone(),
+        lsd: (widths.len() == 1).then(|| widths[0].0),
+        widths,
     })
 }
 
-fn notes(question: &Question, comparison: &Comparison, rows: &[Estimate]) -> Vec<Note> {
+fn notes(
+    question: &Question,
+    comparison: &Comparison,
+    slices: &[Slice],
+    rows: &[Estimate],
+) -> Result<Vec<Note>> {
     let term = Term {
         factors: set_of(comparison.order()),
         ..comparison.effect.term
     };
     let mut notes = averaging_notes(question, term);
-    notes.push(Note::Adjusted {
-        adjustment: comparison.adjustment,
-        within: comparison.by.as_ref().map(|by| by.name.clone()),
+
+    let (adjustment, method) = (comparison.adjustment, question.method()?);
+    let by = comparison.by.as_ref().map(|by| by.name.clone());
+    let are_single = slices.len() > 1 && slices.iter().all(|slice| slice.0.len() <= 2);
+    notes.push(match by {
+        Some(by) if comparison.together => Note::AdjustedTogether { adjustment, by },
+        Some(by) if are_single && adjustment != Adjustment::None => Note::FamiliesOfOne(by),
+        within => Note::Adjusted {
+            adjustment,
+            method,
+            within,
+        },
     });
 
-    let count = rows.iter().filter(|row| !row.estimable).count() / question.responses.len();
-    notes.extend((count > 0).then_some(Note::DifferencesLost {
-        count,
-        has_letters: comparison.control.is_none(),
-        is_modified: question.weighting == Weighting::Modified,
+    notes.extend(question.with_sizes.then_some(Note::CohensD {
+        has_other_errors: !question.experiment.has_single_error(),
     }));
-    notes
+    notes.extend(
+        rows.iter()
+            .any(|row| row.back.is_some())
+            .then_some(Note::Ratios),
+    );
+
+    let count = rows.iter().filter(|row| !row.estimable).count() / question.responses.len();
+    if count > 0 {
+        let (has_letters, is_modified) = (
+            comparison.control.is_none(),
+            question.weighting == Weighting::Modified,
+        );
+        notes.push(Note::DifferencesLost {
+            count,
+            has_letters,
+            is_modified,
+        });
+        notes.extend(estimability::undeclared_nesting(question.design()).map(Note::LooksNested));
+    }
+    Ok(notes)
 }
 
 fn title(question: &Question, effect: &Effect) -> Title {
@@ -168,9 +284,12 @@ pub fn compare(question: &Question, comparison: &Comparison) -> Result<Compariso
         },
     )?;
 
-    // Each level of `by` is a family, unless the control does not exist there.
+    cautions::of_means(question, compared, by);
+
+    // Each level of `by` has its differences, unless the control does not exist there.
     let (mut families, mut lacking) = (Vec::new(), Vec::new());
     for family in margins.chunk_by(|a, b| projected(&a.cell, by) == projected(&b.cell, by)) {
+        warn_if_uneven(question, family);
         let position = |control: &Cell| {
             family
                 .iter()
@@ -198,19 +317,14 @@ pub fn compare(question: &Question, comparison: &Comparison) -> Result<Compariso
 
     let (mut rows, mut groups, mut sed) = (Vec::new(), Vec::new(), Vec::new());
     for &response in &question.responses {
-        let first = rows.len();
-        for &(margins, control) in &families {
-            let family = Differences::new(question, response, margins, control)?;
-            let tested = tested_rows(question, comparison, &family)?;
-            if control.is_none() {
-                groups.extend(family.groups(&tested, &order)?);
-            }
-            rows.extend(tested);
-        }
-        sed.extend(standard_errors(&rows[first..]));
+        let (mut own_rows, mut own_groups) =
+            of_response(question, comparison, &families, response)?;
+        sed.extend(standard_errors(&own_rows));
+        rows.append(&mut own_rows);
+        groups.append(&mut own_groups);
     }
 
-    let mut notes = notes(question, comparison, &rows);
+    let mut notes = notes(question, comparison, &families, &rows)?;
     notes.extend((!lacking.is_empty()).then_some(Note::ControlLacking(lacking)));
     Ok(Comparisons {
         differences: Estimates {
@@ -223,6 +337,10 @@ pub fn compare(question: &Question, comparison: &Comparison) -> Result<Compariso
         term: effect.name.clone(),
         adjust: comparison.adjustment,
         by: comparison.by_order().len(),
+        lsd: sed
+            .first()
+            .filter(|_| question.responses.len() == 1)
+            .and_then(|sed| sed.lsd),
         groups,
         sed,
     })

@@ -13,9 +13,10 @@ use super::test::Stated;
 use super::{Question, Row};
 use crate::design::Term;
 use crate::diagnostic::{Result, Watch};
-use crate::model::Weighting;
+use crate::inference::mixed::error_source;
 use crate::model::hypothesis::fits_in_cells;
-use crate::results::facts::{Remark, TableKind, Title};
+use crate::model::{Hypothesis, Weighting};
+use crate::results::facts::{ErrorSource, Remark, TableKind, Title};
 use crate::results::{Explained, Explanation};
 
 /// A row whose equations are known. `short` is a statement to offer if they are too long.
@@ -57,15 +58,44 @@ fn of_equations(
     Ok(explained)
 }
 
-/// `modifiers` are those that a statement must repeat, each after a space.
+/// Which error a row has, where there is more than one.
+fn error_of(question: &Question, hypothesis: &Hypothesis) -> Result<Option<ErrorSource>> {
+    let fits = question
+        .experiment
+        .mixed
+        .as_ref()
+        .filter(|_| !question.experiment.has_single_error() && hypothesis.df() > 0);
+    fits.map(|fits| error_source(fits, &*question.least_squares()?, hypothesis))
+        .transpose()
+}
+
+/// The modifiers that a row's statement must repeat. The term after `against` is tested against the residual.
+fn with_error(question: &Question, row: &Row, modifiers: &str) -> String {
+    match question
+        .against
+        .as_ref()
+        .filter(|against| row.term != Some(against.term))
+    {
+        Some(against) => format!("{modifiers} against {}", against.name),
+        None => modifiers.to_owned(),
+    }
+}
+
+/// `modifiers` are those but `against` that a statement must repeat, each after a space.
 pub fn explain_anova(question: &Question, kind: TableKind, modifiers: &str) -> Result<Explanation> {
     let fit = question.least_squares()?;
-    let tested = rows(question, kind, |hypothesis| fit.sum_of_squares(hypothesis))?;
+    let tested = rows(question, kind, |hypothesis| {
+        Ok((
+            fit.sum_of_squares(hypothesis)?,
+            error_of(question, hypothesis)?,
+        ))
+    })?;
 
     let mut explained = Vec::new();
-    for (effect, (row, sum)) in question.given.effects.iter().zip(&tested) {
+    for (effect, (row, (sum, error))) in question.given.effects.iter().zip(&tested) {
         Watch::current().report(explained.len() as u64, tested.len() as u64);
-        explained.push(match kind {
+        let modifiers = &with_error(question, row, modifiers);
+        let found = match kind {
             TableKind::Usual(weighting) => {
                 let short = format!("test {} using {}{modifiers}", effect.name, weighting.name());
                 of_equations(question, row, row.term, Some(short), modifiers)?
@@ -79,6 +109,10 @@ pub fn explain_anova(question: &Question, kind: TableKind, modifiers: &str) -> R
                 modifiers,
             }
             .explain()?,
+        };
+        explained.push(Explained {
+            error: error.clone(),
+            ..found
         });
     }
 
@@ -103,18 +137,29 @@ pub fn explain_test(
     warn_if_reduced(question, stated.iter_mut().map(|(row, _)| row));
 
     let is_single = stated.len() == 1;
-    let explain = |(row, _): &Stated| {
-        of_equations(
-            question,
-            row,
+    let explain = |(row, hypothesis): &Stated| {
+        let (term, short) = (
             row.term.filter(|_| is_single),
             is_single.then(|| whole.to_owned()),
-            modifiers,
-        )
+        );
+        let explained = of_equations(
+            question,
+            row,
+            term,
+            short,
+            &with_error(question, row, modifiers),
+        )?;
+        Ok(Explained {
+            error: error_of(question, hypothesis)?,
+            ..explained
+        })
     };
+
+    let of_rows = stated.iter().flat_map(|(row, _)| row.notes.iter().cloned());
+    let notes = question.place_note().into_iter().chain(of_rows).collect();
     Ok(Explanation {
         title,
         rows: stated.iter().map(explain).collect::<Result<_>>()?,
-        notes: question.place_note().into_iter().collect(),
+        notes,
     })
 }

@@ -214,6 +214,7 @@ impl NumberedRow<'_> {
             given,
             weighting: Weighting::Equal,
             at: Vec::new(),
+            following: Vec::new(),
             ..self.question.modifiers.clone()
         };
         let question = Question::new(&self.question.experiment, modifiers);

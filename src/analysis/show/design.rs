@@ -184,6 +184,10 @@ pub fn describe(question: &Question) -> Result<Description> {
         (small && summed != 0).then(|| Note::CountsSummedOver(question.factor_names(summed))),
     );
     notes.extend((!small && design.width() > 0).then_some(Note::LayoutTooLarge));
+    notes.extend(
+        (!design.random_factors.is_empty())
+            .then(|| Note::CountsSummedOver(design.random_factors.clone())),
+    );
     notes.extend(estimability::undeclared_nesting(design).map(Note::LooksNested));
 
     Ok(Description {

@@ -12,22 +12,6 @@ use crate::model::LinearFunction;
 use crate::results::Matrix;
 use crate::results::facts::{Note, Title};
 
-/// With more empty cells than this, `show cells` lists the filled ones alone.
-const MOST_EMPTY: f64 = 1_000.0;
-
-fn empty_matrix(name: &str, title: Title) -> Matrix {
-    Matrix {
-        name: name.to_owned(),
-        title,
-        columns: Vec::new(),
-        row_labels: Vec::new(),
-        rows: Vec::new(),
-        whole_columns: 0,
-        exact: None,
-        notes: Vec::new(),
-    }
-}
-
 fn mean_name(design: &Design, cell: &[u32], slope: Option<usize>) -> String {
     design.mean_text(&Selection::of(cell, design.all()), slope)
 }
@@ -36,70 +20,6 @@ fn mean_name(design: &Design, cell: &[u32], slope: Option<usize>) -> String {
 fn columns(design: &Design, rows: f64) -> Result<Vec<Cell>> {
     limits::MATRIX_ENTRIES.check((design.count(design.all()) * rows.max(1.0)) as usize)?;
     design.existing_cells()
-}
-
-pub fn cell_summaries(question: &Question) -> Result<Matrix> {
-    let (design, summary) = (question.design(), &question.experiment.summaries.summary);
-    let covariates = design.covariates.len();
-    let width = covariates + design.responses.len();
-
-    let lists_all = design.empty_count(design.all()) <= MOST_EMPTY;
-    let cells = match lists_all {
-        true => design.existing_cells()?,
-        false => (0..summary.counts.len())
-            .map(|at| design.filled.cell(at, design.all()))
-            .collect(),
-    };
-
-    let mut columns = vec!["n".to_owned()];
-    for name in question.response_names() {
-        columns.extend(["mean", "sd"].map(|what| {
-            if question.responses.len() > 1 {
-                format!("{name} {what}")
-            } else {
-                what.to_owned()
-            }
-        }));
-    }
-    columns.extend(design.covariates.iter().map(|name| format!("{name} mean")));
-
-    let classes = design.filled.classes(design.all());
-    let row = |cell: &Cell| {
-        let at = design.filled.find(&classes, cell);
-        let mean = |variable: usize| at.map(|at| summary.means[at * width + variable].high);
-        let deviation = |variable: usize| {
-            let (at, spread) = at
-                .filter(|&at| summary.counts[at] > 1.0)
-                .zip(summary.spread.as_ref())?;
-            let ss = spread[at * width * (width + 1) / 2 + variable * (variable + 3) / 2];
-            Some((ss / (summary.counts[at] - 1.0)).sqrt())
-        };
-
-        let mut row = vec![Some(at.map_or(0.0, |at| summary.counts[at]))];
-        for response in &question.responses {
-            row.extend([
-                mean(covariates + response),
-                deviation(covariates + response),
-            ]);
-        }
-        row.extend((0..covariates).map(mean));
-        row
-    };
-
-    let mut notes = Vec::new();
-    notes.extend((design.width() > 0).then(|| Note::CellsNamedBy(design.factors.clone())));
-    notes.extend((!lists_all).then_some(Note::EmptyCellsLeftOut));
-    Ok(Matrix {
-        row_labels: cells
-            .iter()
-            .map(|cell| design.cell_text(cell, design.all()))
-            .collect(),
-        rows: cells.iter().map(row).collect(),
-        whole_columns: 1,
-        columns,
-        notes,
-        ..empty_matrix("cells", Title::Cells(question.response_names()))
-    })
 }
 
 /// W.
@@ -113,7 +33,7 @@ pub fn incidence_matrix(question: &Question) -> Result<Matrix> {
             .collect(),
         whole_columns: cells.len(),
         notes: vec![Note::RowForEachObservation],
-        ..empty_matrix("W", Title::IncidenceMatrix)
+        ..Matrix::empty("W", Title::IncidenceMatrix)
     };
 
     for (at, cell) in cells.iter().enumerate() {
@@ -185,7 +105,7 @@ pub fn hypothesis_matrix(
     let blank = Matrix {
         row_labels: (1..=equations.len()).map(|row| row.to_string()).collect(),
         notes: question.place_note().into_iter().collect(),
-        ..empty_matrix("H", Title::HypothesisMatrix(name.to_owned()))
+        ..Matrix::empty("H", Title::HypothesisMatrix(name.to_owned()))
     };
     equation_matrix(question.design(), equations, blank)
 }
@@ -212,7 +132,7 @@ pub fn constraint_matrix(question: &Question) -> Result<Matrix> {
         .map(function)
         .collect();
 
-    let mut blank = empty_matrix("G", Title::ConstraintMatrix);
+    let mut blank = Matrix::empty("G", Title::ConstraintMatrix);
     blank.notes.push(Note::RowsOfModel {
         formula: question.given.formula(),
         rows: equations.len(),
@@ -288,6 +208,6 @@ pub fn covariance_matrix(question: &Question, effect: &Effect) -> Result<Matrix>
         columns: labels.clone(),
         row_labels: labels,
         notes: lost.into_iter().collect(),
-        ..empty_matrix("cov", title)
+        ..Matrix::empty("cov", title)
     })
 }

@@ -1,9 +1,9 @@
 //! `show`: the design, the cells and the matrices.
 
+mod cells;
 mod design;
 mod matrices;
 
+pub use cells::cell_summaries;
 pub use design::{describe, layout};
-pub use matrices::{
-    cell_summaries, constraint_matrix, covariance_matrix, hypothesis_matrix, incidence_matrix,
-};
+pub use matrices::{constraint_matrix, covariance_matrix, hypothesis_matrix, incidence_matrix};

@@ -1,9 +1,9 @@
 //! Inference with one error.
 
 mod fit;
-mod residuals;
+mod inference;
 mod single_error;
 
 pub use fit::{Fitter, LeastSquaresFit, SumOfSquares};
-pub use residuals::Residuals;
-pub use single_error::{ErrorTerm, LeastSquaresInference, SingleError};
+pub use inference::LeastSquaresInference;
+pub use single_error::{ErrorTerm, SingleError};

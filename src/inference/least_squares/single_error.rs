@@ -1,4 +1,4 @@
-//! Every estimate and test against one mean square: the residual's, or that of the term after `against`.
+//! The one error of a model: the residual, or the term after `against`.
 
 use std::rc::Rc;
 
@@ -7,14 +7,10 @@ use nalgebra::DMatrix;
 use super::{LeastSquaresFit, SumOfSquares};
 use crate::design::{Effect, Term};
 use crate::diagnostic::Result;
-use crate::inference::{ErrorLine, Estimated, HypothesisTest, Inference};
-use crate::math::floating::sparse_dot;
+use crate::inference::{ErrorLine, HypothesisTest};
+use crate::model::DeclaredModel;
 use crate::model::hypothesis::type_three;
-use crate::model::{CoefficientFunction, DeclaredModel, Hypothesis};
-use crate::results::facts::{LostDigits, Note, Warning};
-
-/// When less than this share of two variances is left in their difference, so are too few digits.
-const CANCELLED: f64 = 1e-4;
+use crate::results::facts::{LostDigits, Warning};
 
 /// The denominator of a test, for all the responses.
 #[derive(Clone)]
@@ -98,7 +94,7 @@ impl SingleError {
     }
 
     /// Why the error cannot serve for a response.
-    fn fault(&self, response: usize) -> Option<Warning> {
+    pub(super) fn fault(&self, response: usize) -> Option<Warning> {
         let (error, design) = (self.error(), self.fit.model.design());
         if error.sscp.is_none() {
             return Some(Warning::NoSpread {
@@ -147,7 +143,7 @@ impl SingleError {
         Vec::new()
     }
 
-    fn lost_digits(&self, response: usize) -> Vec<Warning> {
+    pub(super) fn lost_digits(&self, response: usize) -> Vec<Warning> {
         let (model, summaries) = (&self.fit.model, self.fit.summaries());
         let design = model.design();
         let warning = |variable: &String, cause| Warning::LostDigits {
@@ -172,119 +168,5 @@ impl SingleError {
             blurred.map(|&at| warning(&design.covariates[at], LostDigits::CollinearCovariates)),
         );
         warnings
-    }
-}
-
-pub struct LeastSquaresInference {
-    pub shared: Rc<SingleError>,
-    pub response: usize,
-}
-
-impl LeastSquaresInference {
-    fn error(&self) -> ErrorLine {
-        self.shared.error().line(self.response)
-    }
-}
-
-/// A variance is the error's mean square times a function of the layout alone.
-fn estimated(value: f64, unscaled_variance: f64, error: &ErrorLine) -> Estimated {
-    Estimated {
-        value,
-        variance: error.mean_square().map(|ms| ms * unscaled_variance),
-        df: Some(error.df),
-        is_fixed: unscaled_variance == 0.0,
-    }
-}
-
-impl Inference for LeastSquaresInference {
-    fn estimates(&self, functions: &[&CoefficientFunction]) -> Result<Vec<Estimated>> {
-        let (fit, error) = (&self.shared.given, self.error());
-        fit.model.matrix.solver.prepare(functions.len())?;
-
-        let watch = crate::diagnostic::Watch::current();
-        let estimate = |(at, function): (usize, &&CoefficientFunction)| {
-            watch.check()?;
-            watch.report(at as u64, functions.len() as u64);
-
-            let size = function.entries.iter().map(|entry| entry.1.abs()).sum();
-            let value =
-                fit.summaries()
-                    .denoised(self.response, fit.value(function, self.response), size);
-            Ok(estimated(
-                value,
-                fit.model.unscaled_variance(&function.entries)?,
-                &error,
-            ))
-        };
-        functions.iter().enumerate().map(estimate).collect()
-    }
-
-    fn differences(
-        &self,
-        functions: &[&CoefficientFunction],
-        pairs: &[(usize, usize)],
-    ) -> Result<Vec<Estimated>> {
-        let (fit, error) = (&self.shared.given, self.error());
-        let covariance = fit.model.unscaled_covariance(functions)?;
-
-        // The response's level is kept apart, so that differences keep their digits.
-        let (coefficients, reference) = (
-            &fit.solutions[self.response].coefficients,
-            fit.summaries().references[self.response],
-        );
-        let value = |function: &&CoefficientFunction| {
-            (
-                sparse_dot(&function.entries, coefficients),
-                function.offset(reference),
-            )
-        };
-        let values: Vec<_> = functions.iter().map(value).collect();
-
-        let difference = |&(first, second): &(usize, usize)| {
-            let both = covariance[(first, first)] + covariance[(second, second)];
-            let mut variance = both - 2.0 * covariance[(first, second)];
-            if variance <= CANCELLED * both {
-                variance = fit
-                    .model
-                    .unscaled_variance(&functions[first].plus(-1.0, functions[second]).entries)?;
-            }
-
-            let value =
-                values[first].0 - values[second].0 + values[first].1.minus(values[second].1);
-            Ok(estimated(
-                fit.summaries().denoised(self.response, value, 4.0),
-                variance,
-                &error,
-            ))
-        };
-        pairs.iter().map(difference).collect()
-    }
-
-    fn covariance(&self, functions: &[&CoefficientFunction]) -> Result<Option<DMatrix<f64>>> {
-        let unscaled = self.shared.given.model.unscaled_covariance(functions)?;
-        Ok(self.error().mean_square().map(|ms| unscaled * ms))
-    }
-
-    fn test(&self, hypothesis: &Hypothesis) -> Result<HypothesisTest> {
-        let sum = self.shared.given.sum_of_squares(hypothesis)?;
-        Ok(sum.test(self.shared.error(), self.response))
-    }
-
-    fn warnings(&self) -> Result<Vec<Warning>> {
-        let fault = self.shared.fault(self.response);
-        Ok(fault
-            .into_iter()
-            .chain(self.shared.lost_digits(self.response))
-            .collect())
-    }
-
-    fn notes(&self) -> Vec<Note> {
-        let against = self.shared.against.iter();
-        against
-            .map(|error| Note::ErrorAgainst {
-                term: error.name.clone(),
-                df: error.df,
-            })
-            .collect()
     }
 }

@@ -43,6 +43,9 @@ fn row_names(row: &Json) -> Vec<String> {
         .join(", ");
     match (text("source"), text("label")) {
         (Some(source), Some(_)) => vec![if named.is_empty() { source } else { named }],
+        (Some(source), None) if !named.is_empty() => {
+            vec![named.clone(), format!("{source} at {named}"), bare]
+        }
         (Some(source), None) => vec![
             source.clone(),
             source.split('(').next().unwrap_or_default().to_owned(),
@@ -57,14 +60,20 @@ fn row_names(row: &Json) -> Vec<String> {
 
 fn row<'a>(result: &'a Json, name: &str) -> Result<&'a Json> {
     let rows = || {
-        ["rows", "plots"]
+        ["rows", "plots", "strata"]
             .into_iter()
             .filter_map(|list| result[list].as_array())
             .flatten()
     };
-    let found: Vec<&Json> = rows()
-        .filter(|row| row_names(row).iter().any(|own| plain(own) == plain(name)))
-        .collect();
+    let matching = |is_alike: &dyn Fn(&str) -> bool| {
+        rows()
+            .filter(|row| row_names(row).iter().any(|own| is_alike(own)))
+            .collect::<Vec<_>>()
+    };
+    // Quotes may be all that tells two names apart.
+    let found = Some(matching(&|own| own == name.trim())).filter(|exact| !exact.is_empty());
+    let found = found.unwrap_or_else(|| matching(&|own| plain(own) == plain(name)));
+
     match (
         found.as_slice(),
         result.get(name.trim().to_lowercase().replace(' ', "_")),
@@ -132,6 +141,9 @@ fn number(result: &Json, path: &str) -> Result<Option<f64>> {
         None => (result, path),
     };
     for name in fields.split('.').filter(|name| !name.is_empty()) {
+        if place.is_null() {
+            return Ok(None);
+        }
         place = field(place, name)
             .or_else(|| field(place, &name.to_lowercase()))
             .ok_or_else(|| no_field(place, name))?;

@@ -1,15 +1,16 @@
-//! `test`, `explain test` and `estimate`: refusing what cannot be tested or estimated.
+//! `test`, `trend`, `power` and `estimate`: refusing what cannot be tested or estimated.
 
 use super::not_estimable::{Failure, of_equations, of_function, of_term};
 use crate::analysis::test::{self, Stated};
-use crate::analysis::{Question, estimate, explain};
+use crate::analysis::trend::{self, Trend};
+use crate::analysis::{Question, anova, estimate, explain, power};
 use crate::design::Effect;
 use crate::diagnostic::words::clipped;
 use crate::diagnostic::{Code, Diagnostic, Span};
-use crate::interpreter::plan::{Equation, Estimate, Subject, Test};
+use crate::interpreter::plan::{Equation, Estimate, Powered, Subject, Test};
 use crate::model::LinearFunction;
 use crate::results::facts::Title;
-use crate::results::{Estimates, Explanation, Table};
+use crate::results::{Estimates, Explanation, Power, Table};
 
 /// The source of a row of equations that have no name.
 const UNNAMED: &str = "H";
@@ -54,7 +55,7 @@ fn row_of_equations(
         .iter()
         .map(|equation| equation.function.clone())
         .collect();
-    let (row, hypothesis) = test::testable_part(question, name, &functions).map_err(|error| {
+    let (row, hypothesis) = test::of_equations(question, name, &functions).map_err(|error| {
         match error.is(Code::Inconsistent) {
             true if question.given.constraints.is_empty() => error
                 .with_help("under the model they contradict one another; check their constants")
@@ -84,17 +85,15 @@ fn row_of_equations(
         return Err(failure);
     }
 
-    test::warn_of_written(question, &functions);
     Ok((row, hypothesis))
 }
 
+/// The rows about a term, unless none of them tests anything.
 fn rows_of_term(
     question: &Question,
     effect: &Effect,
-    by: Option<&Effect>,
+    rows: Vec<Stated>,
 ) -> Result<Vec<Stated>, Failure> {
-    let rows = test::of_term_by(question, effect, by)?;
-
     if rows.iter().all(|(row, _)| row.asked == 0) {
         let error = match question.design().nominal_df(effect.term)? {
             0.0 => nothing_to_test(&format!(
@@ -120,7 +119,11 @@ fn rows_of_term(
 
 fn rows(question: &Question, test: &Test) -> Result<Vec<Stated>, Failure> {
     match &test.subject {
-        Subject::Term { effect, by } => rows_of_term(question, effect, by.as_ref()),
+        Subject::Term { effect, by } => rows_of_term(
+            question,
+            effect,
+            test::of_term_by(question, effect, by.as_ref())?,
+        ),
         Subject::Equations {
             equations,
             span,
@@ -134,19 +137,21 @@ fn rows(question: &Question, test: &Test) -> Result<Vec<Stated>, Failure> {
     }
 }
 
-pub fn test(question: &Question, test: &Test) -> Result<Table, Failure> {
+fn title(test: &Test) -> Title {
     let by = match &test.subject {
         Subject::Term { by, .. } => by.as_ref().map(|by| by.name.clone()),
         Subject::Equations { .. } => None,
     };
-    let title = Title::Test {
+    Title::Test {
         name: test.name.clone(),
         by,
-    };
+    }
+}
 
+pub fn test(question: &Question, test: &Test) -> Result<Table, Failure> {
     Ok(Table {
         name: test.name.clone(),
-        ..test::test(question, title, rows(question, test)?)?
+        ..test::test(question, title(test), rows(question, test)?)?
     })
 }
 
@@ -166,17 +171,85 @@ pub fn explain_test(
     )?)
 }
 
+fn rows_of_trend(question: &Question, trend: &Trend) -> Result<Vec<Stated>, Failure> {
+    rows_of_term(question, &trend.effect, trend::rows(question, trend)?)
+}
+
+pub fn trend(question: &Question, trend: &Trend) -> Result<Table, Failure> {
+    let title = Title::Trend {
+        term: trend.effect.name.clone(),
+        by: trend.by.as_ref().map(|by| by.name.clone()),
+    };
+    Ok(test::test(
+        question,
+        title,
+        rows_of_trend(question, trend)?,
+    )?)
+}
+
+pub fn explain_trend(
+    question: &Question,
+    trend: &Trend,
+    whole: &str,
+    repeated: &str,
+) -> Result<Explanation, Failure> {
+    let title = Title::HypothesesOfTrend(trend.effect.name.clone());
+    Ok(explain::explain_test(
+        question,
+        title,
+        rows_of_trend(question, trend)?,
+        whole,
+        repeated,
+    )?)
+}
+
+pub fn power(question: &Question, of: &Powered, target: f64) -> Result<Power, Failure> {
+    match of {
+        Powered::Table(kind) => {
+            let title = Title::Table {
+                kind: *kind,
+                responses: question.response_names(),
+            };
+            power::power(question, title, target, |question| {
+                Ok(anova::rows(question, *kind, |hypothesis| {
+                    power::sums_of_squares(question, hypothesis)
+                })?)
+            })
+        }
+        Powered::Test(test) => power::power(question, title(test), target, |question| {
+            let mut stated = rows(question, test)?;
+            test::warn_if_reduced(question, stated.iter_mut().map(|(row, _)| row));
+
+            let with_sums = |(row, hypothesis): Stated| {
+                Ok((row, power::sums_of_squares(question, &hypothesis)?))
+            };
+            stated.into_iter().map(with_sums).collect()
+        }),
+    }
+}
+
 pub fn estimate(question: &Question, planned: &Estimate) -> Result<Estimates, Failure> {
-    match estimate::estimate(question, &planned.label, &planned.function)? {
-        Some(estimates) => Ok(Estimates {
+    let title = Title::Estimate(planned.label.clone());
+    if let Some(estimates) =
+        estimate::estimate(question, title, &planned.functions, planned.adjustment)?
+    {
+        return Ok(Estimates {
             name: planned.name.clone(),
             ..estimates
-        }),
-        None => Err(of_function(
-            question,
-            &planned.span,
-            &planned.function,
-            std::slice::from_ref(&planned.function),
-        )?),
+        });
+    }
+
+    let all: Vec<LinearFunction> = planned
+        .functions
+        .iter()
+        .map(|labelled| labelled.1.clone())
+        .collect();
+    match all.first() {
+        Some(first) => Err(of_function(question, &planned.span, first, &all)?),
+        None => Err(
+            Diagnostic::new(Code::AbsentCell, "no combination of these levels exists")
+                .with_help("`show design` shows the levels")
+                .into(),
+        ),
     }
 }

@@ -9,7 +9,9 @@ pub use expect::expect;
 pub use not_estimable::Failure;
 
 use super::plan::{Command, PlannedCommand};
-use crate::analysis::{anova, compare, diagnose, effects, explain, impute, means, reduction};
+use crate::analysis::{
+    anova, compare, diagnose, effects, explain, impute, means, predict, reduction, variances,
+};
 use crate::results::Outcome;
 
 /// The command's result. Its warnings are left in its question.
@@ -28,6 +30,15 @@ pub fn evaluate(planned: &PlannedCommand) -> Result<Outcome, Failure> {
         Command::ExplainAnova { kind, repeated } => {
             Outcome::Explain(explain::explain_anova(question, *kind, repeated)?)
         }
+        Command::Trend(trend) => Outcome::Test(hypotheses::trend(question, trend)?),
+        Command::ExplainTrend {
+            trend,
+            whole,
+            repeated,
+        } => Outcome::Explain(hypotheses::explain_trend(question, trend, whole, repeated)?),
+        Command::Power { of, target } => Outcome::Power(hypotheses::power(question, of, *target)?),
+        Command::Variances => Outcome::Variances(variances::variances(question)?),
+        Command::Predict(term) => Outcome::Predict(predict::predict(question, *term)?),
         Command::Reduction(terms) => Outcome::Reduction(reduction::reduction(question, terms)?),
         Command::Means(margins) => {
             Outcome::Means(means::means(question, &margins.effect, &margins.order)?)
@@ -37,9 +48,10 @@ pub fn evaluate(planned: &PlannedCommand) -> Result<Outcome, Failure> {
         Command::Impute => {
             Outcome::Impute(impute::impute(question).map_err(Failure::worth_fixing)?)
         }
-        Command::Diagnose => {
-            Outcome::Diagnose(diagnose::diagnose(question, planned.read_rows()?.as_ref())?)
-        }
+        Command::Diagnose => Outcome::Diagnose(diagnose::diagnose(
+            question,
+            planned.observations()?.as_ref(),
+        )?),
         Command::Show(view) => views::show(question, view)?,
         Command::Plot { plot, file } => Outcome::Plot(views::plot(planned, plot, file.as_ref())?),
     };

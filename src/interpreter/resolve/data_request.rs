@@ -229,7 +229,10 @@ pub fn request(state: &State, data: &Data) -> Result<Request> {
         covariates: variables(&state.covariates),
         responses: variables(&state.responses),
         response_is_optional: false,
-        weight: None,
+        weight: state.weight.as_ref().map(|(name, weight)| data::Variable {
+            name: name.clone(),
+            formula: weight.formula.clone(),
+        }),
         layout: match &data.tree.layout {
             tree::Layout::Long => Layout::Long,
             tree::Layout::Summary => Layout::Summary,

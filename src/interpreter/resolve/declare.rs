@@ -4,16 +4,13 @@ use std::path::Path;
 use std::rc::Rc;
 use std::sync::Arc;
 
-use nalgebra::DMatrix;
-
 use super::Resolver;
 use super::data_request;
 use super::lower::{Lowering, effect, labels, model_effects};
 use super::state::{Constraint, Data, Factor, StatedWithin, Variable, Version};
+use super::within::within;
 use crate::data::{Formula, Label};
-use crate::diagnostic::words::suggestions;
 use crate::diagnostic::{Code, Diagnostic, Result, Span, limits};
-use crate::inference::Within;
 use crate::syntax::tree::{self, DataSource, Declaration, Restriction, Word};
 
 /// Checking a `let` evaluates those that it uses, so a long chain is left until it is used.
@@ -23,7 +20,7 @@ const MOST_CHECKED_BINDINGS: usize = 200;
 /// next command does it once for all.
 const MOST_CHECKED_AT_ONCE: usize = 100;
 
-fn invalid(message: impl Into<String>, word: &Word) -> Diagnostic {
+pub(super) fn invalid(message: impl Into<String>, word: &Word) -> Diagnostic {
     Diagnostic::new(Code::Invalid, message).at(&word.span)
 }
 
@@ -57,77 +54,21 @@ fn declared_levels(levels: &[tree::Level], listed: usize) -> Result<Arc<[Label]>
     Ok(labels.into_iter().map(|(label, _)| label).collect())
 }
 
-fn number(word: &Word) -> Result<f64> {
-    word.text
-        .parse()
-        .ok()
-        .filter(|value: &f64| value.is_finite())
-        .ok_or_else(|| invalid(format!("{} is too large", word.text), word))
-}
+fn declared_variable(variable: &tree::Variable) -> Result<Rc<Variable>> {
+    let name = &variable.name;
 
-fn within(df: &Word, rows: &[Vec<Word>]) -> Result<Within> {
-    let fault = |message: &str, word: &Word| Diagnostic::new(Code::Data, message).at(&word.span);
-    let count = Some(number(df)?).filter(|df| df.fract() == 0.0 && (1.0..=1e15).contains(df));
-    let count = count.ok_or_else(|| {
-        fault(
-            "the within-cell df must be a whole number of at least 1",
-            df,
-        )
-    })?;
-    limits::VARIABLES.check(rows.len())?;
-    if let Some(row) = rows.iter().find(|row| row.len() != rows.len()) {
-        return Err(fault(
-            "the matrix must be square, with a row and a column for each response",
-            &row[0],
-        )
-        .with_help("part its rows with `;`"));
-    }
-    let values = rows
-        .iter()
-        .flatten()
-        .map(number)
-        .collect::<Result<Vec<_>>>()?;
-    let sscp = DMatrix::from_row_slice(rows.len(), rows.len(), &values);
-    for (row, column) in (0..rows.len()).flat_map(|row| (0..=row).map(move |column| (row, column)))
-    {
-        let word = &rows[row][column];
-        if sscp[(row, column)] != sscp[(column, row)] {
-            return Err(fault(
-                &format!(
-                    "the matrix is not symmetric: this is {}, and its mirror image is {}",
-                    word.text, rows[column][row].text
-                ),
-                word,
-            ));
-        }
-        if row == column && sscp[(row, row)] < 0.0 {
-            return Err(fault("a sum of squares cannot be negative", word));
-        }
-    }
-    let scales = sscp.diagonal().map(|square| {
-        if square > 0.0 {
-            square.sqrt().recip()
-        } else {
-            1e100
-        }
-    });
-    let correlations = DMatrix::from_fn(rows.len(), rows.len(), |row, column| {
-        (sscp[(row, column)] * scales[row] * scales[column]).clamp(-2.0, 2.0)
-    });
-    if correlations.symmetric_eigenvalues().min() < -1e-12 {
-        let last = rows[rows.len() - 1].last().unwrap_or(df);
-        let error = Diagnostic::new(
-            Code::Data,
-            "the matrix is not positive semi-definite, so no data could have given it",
-        );
-        return Err(error.at(&rows[0][0].span.to(&last.span)).with_help(
-            "a sum of products is too large for its sums of squares; check the figures",
-        ));
-    }
-    Ok(Within {
-        df: count as u64,
-        sscp,
-    })
+    Ok(Rc::new(match &variable.formula {
+        None => Variable {
+            formula: Formula::Column(name.text.clone()),
+            written: name.text.clone(),
+            span: name.span.clone(),
+        },
+        Some(formula) => Variable {
+            formula: data_request::formula(formula)?,
+            written: formula.span.one_line(),
+            span: name.span.to(&formula.span),
+        },
+    }))
 }
 
 impl Resolver {
@@ -160,6 +101,7 @@ impl Resolver {
                     })),
                     false,
                 );
+                self.state.earlier_against.clear();
             }
             Declaration::Within { df, ss } => {
                 let responses = self.state.responses.keys().cloned().collect();
@@ -186,11 +128,13 @@ impl Resolver {
             Declaration::Let(name, expression) => return self.binding(name, expression),
             Declaration::Set(name, value) => return self.set(name, value),
             Declaration::Include(_) => return Ok(()),
-            _ => {
-                return Err(Diagnostic::new(
-                    Code::Invalid,
-                    "this statement is not available yet",
-                ));
+            Declaration::Label(name, text) => return self.label(name, text),
+            Declaration::Random(terms) => return self.stated_terms(terms, true),
+            Declaration::Fixed(terms) => return self.stated_terms(terms, false),
+            Declaration::Repeated(repeated) => return self.repeated(repeated, span),
+            Declaration::VarianceBy(term) => return self.variance_by(term, span),
+            Declaration::Weight(weight) => {
+                self.state.weight = Some((weight.name.text.clone(), declared_variable(weight)?))
             }
         }
         self.state.layout_version = Version::default();
@@ -251,22 +195,15 @@ impl Resolver {
     }
 
     fn variable(&mut self, variable: &tree::Variable, is_response: bool) -> Result<()> {
-        let name = &variable.name;
-        let formula = variable.formula.as_ref().map_or_else(
-            || Ok(Formula::Column(name.text.clone())),
-            data_request::formula,
-        )?;
+        let (name, declared) = (&variable.name, declared_variable(variable)?);
         self.claim(name, if is_response { 1 } else { 2 })?;
-        let span = variable
-            .formula
-            .as_ref()
-            .map_or(name.span.clone(), |formula| name.span.to(&formula.span));
+
         let kind = if is_response {
             &mut self.state.responses
         } else {
             &mut self.state.covariates
         };
-        kind.insert(name.text.clone(), Rc::new(Variable { formula, span }));
+        kind.insert(name.text.clone(), declared);
         limits::VARIABLES
             .check(self.state.responses.len() + self.state.covariates.len())
             .map_err(|error| error.at(&name.span))
@@ -365,96 +302,6 @@ impl Resolver {
         self.state
             .bindings
             .bind(&name.text, Some(Rc::new(expression.clone())));
-        Ok(())
-    }
-
-    fn drop(&mut self, word: &Word) -> Result<()> {
-        let (state, name) = (&mut self.state, word.text.as_str());
-        let count = state.constraints.len();
-        state
-            .constraints
-            .retain(|constraint| constraint.name.as_deref() != Some(name));
-        if state.constraints.len() < count {
-            state.model_version = Version::default();
-        } else if state.factors.shift_remove(name).is_some()
-            || state.responses.shift_remove(name).is_some()
-            || state.covariates.shift_remove(name).is_some()
-        {
-            state.layout_version = Version::default();
-        } else if state.bindings.find(name, usize::MAX).is_some() {
-            state.bindings.bind(name, None);
-        } else if state.tests.shift_remove(name).is_none()
-            & state.results.shift_remove(name).is_none()
-        {
-            match name {
-                "constraints" => state.constraints.clear(),
-                "model" => state.model = None,
-                "absent" => (state.absent, state.layout_version) = Default::default(),
-                _ => {
-                    let error =
-                        Diagnostic::new(Code::UnknownName, format!("nothing is called `{name}`"))
-                            .at(&word.span);
-                    return Err(error.with_helps(suggestions(
-                        name,
-                        "you can drop",
-                        &self.droppable(),
-                    )));
-                }
-            }
-            state.model_version = Version::default();
-        }
-        Ok(())
-    }
-
-    pub(crate) fn droppable(&self) -> Vec<&str> {
-        let state = &self.state;
-        let variables = state
-            .factors
-            .keys()
-            .chain(state.responses.keys())
-            .chain(state.covariates.keys())
-            .map(String::as_str);
-        let constraints = state
-            .constraints
-            .iter()
-            .filter_map(|constraint| constraint.name.as_deref());
-        let kinds = [
-            ("constraints", !state.constraints.is_empty()),
-            ("model", state.model.is_some()),
-            ("absent", !state.absent.is_empty()),
-        ];
-        constraints
-            .chain(kinds.into_iter().filter(|kind| kind.1).map(|kind| kind.0))
-            .chain(variables)
-            .chain(state.bindings.names())
-            .collect()
-    }
-
-    fn set(&mut self, name: &Word, value: &Word) -> Result<()> {
-        match (name.text.as_str(), number(value)?) {
-            ("alpha", alpha) if (1e-12..1.0).contains(&alpha) => self.state.alpha = alpha,
-            ("alpha", _) => {
-                return Err(invalid("alpha must lie between 1e-12 and 1", value)
-                    .with_help("for 99% intervals:\nset alpha 0.01"));
-            }
-            ("digits", digits) if digits.fract() == 0.0 && (1.0..=17.0).contains(&digits) => {
-                self.state.presentation.digits = (digits as usize).min(15)
-            }
-            ("digits", _) => {
-                return Err(invalid("digits must be a whole number from 1 to 17", value)
-                    .with_help("`--format json` and `--format csv` keep every digit"));
-            }
-            (other, _) => {
-                let error =
-                    Diagnostic::new(Code::UnknownName, format!("there is no setting `{other}`"))
-                        .at(&name.span);
-                return Err(error.with_helps(suggestions(
-                    other,
-                    "the settings are",
-                    &["alpha", "digits"],
-                )));
-            }
-        }
         Ok(())
     }
 }

@@ -1,7 +1,44 @@
 //! The declarations in force, as the REPL lists them.
 
 use super::Resolver;
+use super::state::{Errors, StatedTerm};
+use crate::data::quoted;
 use crate::diagnostic::words::{clipped, list};
+
+impl Errors {
+    /// Statements that would declare them.
+    pub fn statements(&self) -> Vec<String> {
+        let term = |stated: &StatedTerm| {
+            stated
+                .term
+                .names
+                .iter()
+                .map(|word| word.text.as_str())
+                .collect::<Vec<_>>()
+                .join("*")
+        };
+        let alike = self
+            .terms
+            .chunk_by(|a, b| a.is_random == b.is_random)
+            .map(|alike| {
+                let terms: Vec<String> = alike.iter().map(|stated| term(stated)).collect();
+                format!(
+                    "{} {}",
+                    if alike[0].is_random {
+                        "random"
+                    } else {
+                        "fixed"
+                    },
+                    terms.join(", ")
+                )
+            });
+
+        alike
+            .chain(self.repeated.iter().map(|stated| stated.0.one_line()))
+            .chain(self.variance_by.iter().map(|stated| stated.0.one_line()))
+            .collect()
+    }
+}
 
 impl Resolver {
     /// What is declared now, a line for each thing.
@@ -39,6 +76,18 @@ impl Resolver {
                 .values()
                 .map(|variable| format!("covariate {}", variable.span.one_line())),
         );
+        lines.extend(
+            state
+                .weight
+                .iter()
+                .map(|weight| format!("weight {}", weight.1.span.one_line())),
+        );
+        lines.extend(
+            state
+                .labels
+                .iter()
+                .map(|(name, label)| format!("label {name} {}", quoted(label))),
+        );
         lines.extend(state.data.iter().map(|data| data.tree.span.one_line()));
         lines.extend(state.within.iter().map(|within| within.span.one_line()));
         lines.extend(
@@ -48,6 +97,7 @@ impl Resolver {
                 .map(|cells| format!("absent {}", cells.span.one_line())),
         );
         lines.extend(state.model.iter().map(|model| model.0.one_line()));
+        lines.extend(state.errors.statements());
         lines.extend(
             state
                 .constraints
@@ -68,8 +118,10 @@ impl Resolver {
             (!state.tests.is_empty()).then(|| format!("tests: {}", list(state.tests.keys(), 12))),
         );
         lines.push(format!(
-            "alpha {}, digits {}",
-            state.alpha, state.presentation.digits
+            "alpha {}, digits {}, style {}",
+            state.alpha,
+            state.presentation.digits,
+            state.presentation.style.name()
         ));
         lines.iter().map(|line| clipped(line, 100)).collect()
     }

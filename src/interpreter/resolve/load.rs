@@ -1,21 +1,19 @@
-//! From declarations to a summaries and a fitted model, each made once and kept while it holds.
+//! From declarations to the cells' summaries and a model of them, each made once and kept while it holds.
 
 use std::rc::Rc;
 use std::sync::Arc;
 use std::time::SystemTime;
 
 use super::data_request::request;
-use super::lower::{Lowering, constrained, model_effects, selection, unknown_factor};
+use super::lower::{Lowering, constrained, selection, unknown_factor};
 use super::state::Version;
 use super::{Cells, Resolver};
 use crate::data::{self, Label, Layout, Request, Summary};
-use crate::design::{Design, Schema, members};
-use crate::diagnostic::words::{count, list};
+use crate::design::{Design, FactorSet, Schema};
 use crate::diagnostic::{Code, Diagnostic, Result};
-use crate::inference::{CellSummaries, Experiment, Within};
+use crate::inference::mixed::MixedLayout;
+use crate::inference::{CellSummaries, Experiment, Within, pooled};
 use crate::interpreter::plan::RowSource;
-use crate::math::double_double::DoubleDouble;
-use crate::model::DeclaredModel;
 
 type Stamp = Option<(u64, SystemTime)>;
 
@@ -26,16 +24,28 @@ struct Read {
     summary: Rc<Summary>,
 }
 
+/// The declarations of the data, and which factors are fixed.
+type Key = (Version, FactorSet);
+
+#[derive(Clone)]
+struct Summarised {
+    key: Key,
+    /// By the fixed factors.
+    cells: Rc<CellSummaries>,
+    /// By all the factors.
+    units: Rc<CellSummaries>,
+}
+
 #[derive(Clone, Default)]
 pub struct Cache {
     read: Option<Rc<Read>>,
     /// Those of the data, until a command reports them.
     pub warnings: Vec<Diagnostic>,
     pub notes: Vec<String>,
-    summaries: Option<(Version, Rc<CellSummaries>)>,
+    summaries: Option<Summarised>,
     experiment: Option<(Version, Rc<Experiment>)>,
     /// The design of declared levels alone.
-    bare: Option<(Version, Rc<Design>)>,
+    bare: Option<(Key, Rc<Design>)>,
 }
 
 impl Cache {
@@ -51,29 +61,9 @@ impl Cache {
     pub fn labels(&self, state: &super::state::State) -> Option<&[Arc<[Label]>]> {
         self.summaries
             .as_ref()
-            .filter(|kept| kept.0 == state.layout_version)
-            .map(|kept| &kept.1.design().labels[..])
+            .filter(|kept| kept.key.0 == state.layout_version)
+            .map(|kept| &kept.units.design().labels[..])
     }
-}
-
-/// Made-up values in every existing cell, for checking a plan before there are data.
-fn placeholder(design: &Design) -> Result<(Design, Summary)> {
-    let cells = design.existing_cells()?;
-    let width = design.covariates.len() + design.responses.len();
-    let scattered = |at: usize| DoubleDouble::from((at as f64 * 0.618_033_988_749).fract().powi(3));
-    let identity = (0..width).flat_map(|row| (0..=row).map(move |column| f64::from(row == column)));
-    let summary = Summary {
-        counts: vec![width as f64 + 1.0; cells.len()],
-        means: (1..=cells.len() * width).map(scattered).collect(),
-        spread: Some(
-            identity
-                .cycle()
-                .take(cells.len() * width * (width + 1) / 2)
-                .collect(),
-        ),
-        ..Summary::default()
-    };
-    Ok((design.with_filled(cells)?, summary))
 }
 
 fn no_response() -> Diagnostic {
@@ -125,10 +115,11 @@ impl Resolver {
             parents,
             covariates: state.covariates.keys().cloned().collect(),
             responses,
+            random_factors: Vec::new(),
         })
     }
 
-    fn with_absent(&self, design: Design) -> Result<Design> {
+    pub(super) fn with_absent(&self, design: Design) -> Result<Design> {
         let mut absent = Vec::new();
         for subscripts in &self.state.absent {
             let cells = selection(&design, subscripts, &[])?;
@@ -156,49 +147,24 @@ impl Resolver {
         }
     }
 
-    fn declared_labels(&self) -> Result<Vec<Arc<[Label]>>> {
-        let labels = self.state.factors.values().map(|factor| {
-            let error = || {
-                Diagnostic::new(
-                    Code::Data,
-                    format!(
-                        "without data, the levels of {} are not known",
-                        factor.name.text
-                    ),
-                )
-            };
-            factor.levels.clone().ok_or_else(|| {
-                error().at(&factor.name.span).with_help(format!(
-                    "list them, as in:\nfactor {}: 1..3",
-                    factor.name.text
-                ))
-            })
-        });
-        labels.collect()
-    }
-
     /// The design for checking a declaration: from the data if that is read or needed, or else
     /// from the declared levels. `None` if neither can give it yet.
     pub(crate) fn early_design(&mut self) -> Result<Option<Rc<Design>>> {
         let schema = self.schema()?;
-        let declared = self.declared_labels().ok().filter(|_| schema.nested() == 0);
-        let Some(labels) = declared.filter(|_| self.cache.read.is_none()) else {
+        if self.declared_labels().is_err() || schema.nested() != 0 || self.cache.read.is_some() {
             return self
                 .state
                 .data
                 .is_some()
                 .then(|| self.summaries().map(|summaries| summaries.design().clone()))
                 .transpose();
-        };
-        if self
-            .cache
-            .bare
-            .as_ref()
-            .is_none_or(|bare| bare.0 != self.state.layout_version)
-        {
+        }
+
+        let key = (self.state.layout_version, self.fixed_factors()?);
+        if self.cache.bare.as_ref().is_none_or(|bare| bare.0 != key) {
             self.cache.bare = Some((
-                self.state.layout_version,
-                Rc::new(self.with_absent(Design::new(schema, labels, Vec::new(), 0)?)?),
+                key,
+                Rc::new(self.with_absent(self.bare_design(&schema, key.1)?)?),
             ));
         }
         Ok(self.cache.bare.as_ref().map(|bare| bare.1.clone()))
@@ -210,8 +176,13 @@ impl Resolver {
 
     fn read(&mut self, data: &super::state::Data) -> Result<Rc<Summary>> {
         let (mut request, stamp) = (request(&self.state, data)?, self.stamp());
-        request.response_is_optional =
-            self.cells == Cells::OfLayoutAlone && self.state.responses.is_empty();
+        request.response_is_optional = self.state.responses.is_empty()
+            && match self.cells {
+                Cells::OfLayoutAlone => true,
+                // The strata of a plan are checked before any response exists.
+                Cells::ObservedOrPlanned => !self.state.errors.is_empty(),
+                Cells::Observed | Cells::AtHandOrPlanned => false,
+            };
         if let Some(read) = self
             .cache
             .read
@@ -247,169 +218,158 @@ impl Resolver {
         Ok(summary)
     }
 
-    /// The `within` statement, for the responses now declared, if it applies to this data.
-    fn within(&self, schema: &Schema, summary: &Summary) -> Result<Option<Within>> {
-        let Some(stated) = &self.state.within else {
-            return Ok(None);
-        };
-        let fault = |message: String| Diagnostic::new(Code::Data, message).at(&stated.span);
-        let is_summary = self
-            .cache
-            .read
-            .as_ref()
-            .is_some_and(|read| read.request.layout == Layout::Summary);
-        if !is_summary
-            || summary.spread.is_some() && summary.counts.iter().any(|count| *count > 1.0)
+    /// The data's summary and any stated error, or else those of the plan.
+    fn source(
+        &mut self,
+        schema: &Schema,
+        fixed_factors: FactorSet,
+    ) -> Result<(Rc<Summary>, Option<Within>)> {
+        let is_missing = self.cells == Cells::AtHandOrPlanned
+            && self.stamp().is_none()
+            && self.declared_labels().is_ok();
+
+        match self
+            .state
+            .data
+            .clone()
+            .filter(|data| !(is_missing && data.path.is_some()))
         {
-            let error = fault("the data already give the spread within cells".into()).with_help(
-                "`within` is for `data summary` with no `sd` or `var`; remove one of the two",
-            );
-            return if self.state.within_is_newer {
-                Err(error)
-            } else {
-                Ok(None)
-            };
-        }
-        let (size, within) = (stated.within.sscp.nrows(), &stated.within);
-        let known: Option<Vec<usize>> = schema
-            .responses
-            .iter()
-            .map(|name| stated.responses.iter().position(|other| other == name))
-            .collect();
-        match known.filter(|_| stated.responses.len() == size) {
-            Some(kept) => Ok(Some(Within {
-                df: within.df,
-                sscp: within.sscp.select_rows(&kept).select_columns(&kept),
-            })),
-            None if size == schema.responses.len() => Ok(Some(within.clone())),
-            None => Err(fault(format!(
-                "this is the error of {}, and the script has {}",
-                count(size, "response"),
-                list(&schema.responses, 8)
-            ))
-            .with_help(
-                "give a matrix with a row for each response, as in: ss [44.6 17.9; 17.9 31.1]",
-            )),
+            None if self.cells == Cells::Observed => {
+                Err(Diagnostic::new(Code::Data, "there is no data yet")
+                    .with_help("name a file, or write the data in braces:\ndata \"trial.csv\""))
+            }
+            None => Ok((Rc::new(self.planned_summary(schema, fixed_factors)?), None)),
+            Some(data) => {
+                let summary = self.read(&data)?;
+                let within = self.within(schema, &summary)?;
+                Ok((summary, within))
+            }
         }
     }
 
-    fn planned_summaries(&self, schema: Schema) -> Result<CellSummaries> {
-        let labels = self.declared_labels()?;
-        let crossed = Schema {
-            parents: vec![0; labels.len()],
-            ..schema.clone()
+    fn summarise(&mut self, key: Key) -> Result<Summarised> {
+        let (schema, fixed_factors) = (self.schema()?, key.1);
+        let (summary, within) = self.source(&schema, fixed_factors)?;
+        let design = |schema: Schema, summary: &Summary| {
+            Design::new(
+                schema,
+                summary.labels.clone(),
+                summary.levels.clone(),
+                summary.counts.len(),
+            )
         };
-        let (filled, summary) = placeholder(&self.with_absent(Design::new(
-            crossed,
-            labels.clone(),
-            Vec::new(),
-            0,
-        )?)?)?;
-        let levels = (0..filled.filled.count())
-            .flat_map(|at| members(schema.all()).map(move |factor| (at, factor)));
-        let levels = levels
-            .map(|(at, factor)| filled.filled.level(at, factor))
-            .collect();
-        let design = Design::new(schema, labels, levels, summary.counts.len())?
-            .with_absent(filled.absent)?;
-        if summary.counts.is_empty() {
-            return Err(Diagnostic::new(Code::Invalid, "every cell is absent"));
+        let at_data = |error: Diagnostic| match &self.state.data {
+            Some(data) => error.at(&data.tree.span),
+            None => error,
+        };
+
+        let is_whole = fixed_factors == schema.all();
+        let all = if is_whole {
+            self.with_absent(design(schema.clone(), &summary)?)?
+        } else {
+            design(schema.crossed(), &summary)?
+        };
+        let units = Rc::new(
+            CellSummaries::new(Rc::new(all), summary, within.as_ref(), None).map_err(at_data)?,
+        );
+        if is_whole {
+            return Ok(Summarised {
+                key,
+                cells: units.clone(),
+                units,
+            });
         }
-        CellSummaries::new(Rc::new(design), Rc::new(summary), None, None)
+
+        let pooled = pooled(&units.summary, &units.design().filled, fixed_factors);
+        let fixed = self.with_absent(design(schema.with_only(fixed_factors), &pooled)?)?;
+        let cells = CellSummaries::new(
+            Rc::new(fixed),
+            Rc::new(pooled),
+            None,
+            Some(&units.centres()),
+        )
+        .map_err(at_data)?;
+        Ok(Summarised {
+            key,
+            cells: Rc::new(cells),
+            units,
+        })
     }
 
-    pub(crate) fn summaries(&mut self) -> Result<Rc<CellSummaries>> {
-        let unchanged = self.state.data.is_none()
+    fn is_read_up_to_date(&self) -> bool {
+        self.state.data.is_none()
             || self
                 .cache
                 .read
                 .as_ref()
-                .is_none_or(|read| read.stamp == self.stamp());
-        if let Some((_, summaries)) = self
+                .is_none_or(|read| read.stamp == self.stamp())
+    }
+
+    fn summarised(&mut self, fixed_factors: FactorSet) -> Result<Summarised> {
+        let key = (self.state.layout_version, fixed_factors);
+        if let Some(kept) = self
             .cache
             .summaries
             .as_ref()
-            .filter(|kept| kept.0 == self.state.layout_version && unchanged)
+            .filter(|kept| kept.key == key && self.is_read_up_to_date())
         {
-            return Ok(summaries.clone());
+            return Ok(kept.clone());
         }
-        let schema = self.schema()?;
-        let missing = self.cells == Cells::AtHandOrPlanned
-            && self.stamp().is_none()
-            && self.declared_labels().is_ok();
-        let summaries = match self
-            .state
-            .data
-            .clone()
-            .filter(|data| !(missing && data.path.is_some()))
-        {
-            None if self.cells == Cells::Observed => {
-                return Err(Diagnostic::new(Code::Data, "there is no data yet")
-                    .with_help("name a file, or write the data in braces:\ndata \"trial.csv\""));
-            }
-            None => self.planned_summaries(schema)?,
-            Some(data) => {
-                let summary = self.read(&data)?;
-                let within = self.within(&schema, &summary)?;
-                let design = self.with_absent(Design::new(
-                    schema,
-                    summary.labels.clone(),
-                    summary.levels.clone(),
-                    summary.counts.len(),
-                )?)?;
-                CellSummaries::new(Rc::new(design), summary, within.as_ref(), None)
-                    .map_err(|error| error.at(&data.tree.span))?
-            }
-        };
+
+        let summarised = self.summarise(key)?;
         self.cache.experiment = None;
-        Ok(self
-            .cache
-            .summaries
-            .insert((self.state.layout_version, Rc::new(summaries)))
-            .1
-            .clone())
+        Ok(self.cache.summaries.insert(summarised).clone())
+    }
+
+    /// By the fixed factors.
+    pub(crate) fn summaries(&mut self) -> Result<Rc<CellSummaries>> {
+        Ok(self.summarised(self.fixed_factors()?)?.cells)
     }
 
     /// The data and the model now in force.
     pub(crate) fn experiment(&mut self) -> Result<Rc<Experiment>> {
-        let parts = self.state.model.clone();
-        let effects =
-            |schema: &Schema| model_effects(schema, parts.as_ref().map(|model| &model.1[..]));
-        // Too many terms are refused before any data is read.
-        if self
+        let is_layout_kept = self
             .cache
             .summaries
             .as_ref()
-            .is_none_or(|kept| kept.0 != self.state.layout_version)
-        {
-            effects(&self.schema()?)?;
-        }
-
-        let summaries = self.summaries()?;
+            .is_some_and(|kept| kept.key.0 == self.state.layout_version)
+            && self.is_read_up_to_date();
         if let Some((_, experiment)) = self
             .cache
             .experiment
             .as_ref()
-            .filter(|kept| kept.0 == self.state.model_version)
+            .filter(|kept| kept.0 == self.state.model_version && is_layout_kept)
         {
             return Ok(experiment.clone());
         }
 
-        let lowering = Lowering::equal(summaries.design(), &self.state.bindings);
+        // Too many terms are refused before any data is read.
+        let terms = self.sorted_terms()?;
+        let Summarised { cells, units, .. } = self.summarised(terms.fixed_factors)?;
+
+        let lowering = Lowering::equal(cells.design(), &self.state.bindings);
         let restrictions = self
             .state
             .constraints
             .iter()
             .map(|constraint| lowering.constraint(constraint));
-        let restrictions = restrictions.collect::<Result<Vec<_>>>()?;
-        let model: DeclaredModel = constrained(
-            &summaries.matrices,
-            effects(summaries.design())?,
+        let model = constrained(
+            &cells.matrices,
+            terms.fixed,
             Vec::new(),
-            &restrictions,
+            &restrictions.collect::<Result<Vec<_>>>()?,
         )?;
 
-        let experiment = Rc::new(Experiment::new(summaries, model));
+        let layout = match terms.structure.is_empty() && Rc::ptr_eq(&cells, &units) {
+            true => None,
+            false => Some(MixedLayout::new(
+                terms.structure,
+                (self.schema()?, terms.fixed_factors),
+                units,
+                (&cells, &model.linear),
+            )?),
+        };
+        let experiment = Rc::new(Experiment::new(cells, model, layout));
         self.cache.experiment = Some((self.state.model_version, experiment.clone()));
         Ok(experiment)
     }

@@ -1,8 +1,9 @@
-//! The terms of `means` and `compare`, with `by`, `vs` and `adjust`.
+//! The terms of `means`, `compare` and `trend`, with `by`, `vs` and `adjust`.
 
 use super::lower::{effect, level};
 use super::modifiers::Options;
 use crate::analysis::compare::Comparison;
+use crate::analysis::trend::Trend;
 use crate::data::Label;
 use crate::design::{Design, Effect, set_of};
 use crate::diagnostic::words::{count, list};
@@ -47,6 +48,54 @@ pub fn means(design: &Design, term: &tree::Term, options: &Options) -> Result<Me
     })
 }
 
+fn adjustment(options: &Options) -> Result<Adjustment> {
+    let is_pooled = options.together && options.by.is_some();
+
+    match options.adjustment {
+        Some(named @ (Adjustment::Tukey | Adjustment::Dunnett)) if is_pooled => {
+            Err(Diagnostic::new(Code::Invalid, format!("`adjust {}` holds within one family, and `together` pools several", named.name()))
+                .with_help("leave out `adjust`, for Šidák's method, or choose holm, bonferroni, fdr or scheffe"))
+        }
+        Some(named) => Ok(named),
+        None if options.together => Ok(Adjustment::Sidak),
+        None if options.versus.is_some() => Ok(Adjustment::Dunnett),
+        None => Ok(Adjustment::Tukey),
+    }
+}
+
+/// The polynomials are in the last factor that is written.
+pub fn trend(design: &Design, term: &tree::Term, options: &Options) -> Result<Trend> {
+    let effect = effect(design, term)?;
+    let fault = |message: String| Diagnostic::new(Code::Invalid, message).at(&term.span);
+
+    let last = &term.names[term.names.len() - 1].text;
+    let Some(factor) = design.factors.iter().position(|name| name == last) else {
+        return Err(fault(format!("a trend runs over the levels of a factor, and {last} is a covariate"))
+            .with_help(format!("`test {}` tests its slope; for a curve, declare its square too, as in `covariate {last}2 = {last}^2`", effect.name)));
+    };
+    if design.leaves(effect.term.factors) >> factor & 1 == 0 {
+        return Err(
+            fault(format!("another factor of this term is nested in {last}")).with_help(format!(
+                "write `trend {last}`, or put the nested factor last"
+            )),
+        );
+    }
+    if design.labels[factor].len() < 2 {
+        return Err(Diagnostic::new(
+            Code::NothingToTest,
+            format!("there is nothing to test: {last} has one level"),
+        )
+        .at(&term.span)
+        .with_help("a trend needs two levels or more"));
+    }
+
+    Ok(Trend {
+        by: by_effect(design, &effect, options)?,
+        effect,
+        factor,
+    })
+}
+
 pub fn comparison(design: &Design, term: &tree::Term, options: &Options) -> Result<Comparison> {
     let effect = effect(design, term)?;
     let by = by_effect(design, &effect, options)?;
@@ -59,16 +108,12 @@ pub fn comparison(design: &Design, term: &tree::Term, options: &Options) -> Resu
         .with_help(format!("for its slope:\nestimate slope({})", effect.name)));
     }
 
-    let usual = if options.versus.is_some() {
-        Adjustment::Dunnett
-    } else {
-        Adjustment::Tukey
-    };
     let mut comparison = Comparison {
         effect,
         by,
         control: None,
-        adjustment: options.adjustment.unwrap_or(usual),
+        adjustment: adjustment(options)?,
+        together: options.together && options.by.is_some(),
     };
     let compared = comparison.compared();
 

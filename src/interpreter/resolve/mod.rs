@@ -2,21 +2,28 @@
 //!
 //! It reads the data, which gives the levels and the filled cells, but fits nothing.
 
+mod captions;
 mod command;
 mod data_request;
 mod declare;
 mod describe;
+mod drop;
+mod errors;
 mod include;
 mod load;
 pub(crate) mod lower;
 mod margins;
 pub(crate) mod modifiers;
+mod planned_data;
 mod question;
+mod random_terms;
 mod resolver;
 mod restrictions;
+mod settings;
 pub(crate) mod state;
 mod targets;
 mod views;
+mod within;
 
 pub use include::prose_of_statements;
 pub use resolver::{Cells, Resolver};

@@ -1,6 +1,6 @@
 //! Modifiers: which a command takes, and what they say.
 
-use crate::diagnostic::words::{joined, suggestions};
+use crate::diagnostic::words::{joined, list, suggestions};
 use crate::diagnostic::{Code, Diagnostic, Result, Span};
 use crate::results::facts::{Adjustment, TableKind, TableType, Weighting};
 use crate::syntax::tree::{Command, Modifier, ModifierKind, Plot, Show, Subject, Term, Test, Word};
@@ -18,7 +18,10 @@ pub struct Options<'a> {
     pub adjustment: Option<Adjustment>,
     pub numbered: Option<TableType>,
     pub to: Option<&'a Word>,
-    /// The modifiers that a statement from `explain` must repeat, each after a space.
+    pub together: bool,
+    pub with: Vec<&'a str>,
+    pub target: Option<f64>,
+    /// The modifiers but `against` that a statement from `explain` must repeat, each after a space.
     pub repeated: String,
 }
 
@@ -32,15 +35,37 @@ pub fn allowed(command: &Command) -> (&'static str, &'static str) {
         | Command::ExplainTest(Test {
             subject: Subject::Term(_),
             ..
-        }) => ("`test`", "by using partial given against at on"),
-        Command::Test(_) | Command::ExplainTest(_) => {
-            ("a test of equations", "using partial given against at on")
+        }) => ("`test`", "by using partial given against at on with"),
+        Command::Test(_) | Command::ExplainTest(_) => (
+            "a test of equations",
+            "using partial given against at on with",
+        ),
+        Command::Trend(_) | Command::ExplainTrend(_) => {
+            ("`trend`", "by using given against at on with")
         }
-        Command::Estimate(..) => ("`estimate`", "using given against at on"),
-        Command::Anova | Command::ExplainAnova => ("`anova`", "type using given against at on"),
+        Command::PowerAnova => ("`power anova`", "target type using given at on"),
+        Command::PowerTest(Test {
+            subject: Subject::Term(_),
+            ..
+        }) => ("`power test`", "target by using partial given at on"),
+        Command::PowerTest(_) => (
+            "`power test` of equations",
+            "target using partial given at on",
+        ),
+        Command::Variances => ("`variances`", "on"),
+        Command::Predict(_) => ("`predict`", "using at on"),
+        Command::Plot(Plot::Predict(_)) => ("`plot predict`", "to on"),
+        Command::Plot(Plot::Fit(_)) => ("`plot fit`", "to by using given against at on"),
+        Command::Estimate(..) => ("`estimate`", "adjust using given against at on"),
+        Command::Anova | Command::ExplainAnova => {
+            ("`anova`", "type using given against at on with")
+        }
         Command::Reduction { .. } => ("`R( )`", "on"),
         Command::Means(_) => ("`means`", "by using given against at on"),
-        Command::Compare(_) => ("`compare`", "by vs adjust using given against at on"),
+        Command::Compare(_) => (
+            "`compare`",
+            "by vs adjust together using given against at on with",
+        ),
         Command::Effects => ("`effects`", "given against at on"),
         Command::Impute => ("`impute`", "on"),
         Command::Diagnose => ("`diagnose`", "on"),
@@ -48,10 +73,13 @@ pub fn allowed(command: &Command) -> (&'static str, &'static str) {
         Command::Show(Show::Design | Show::G) => ("this `show`", "given"),
         Command::Show(Show::Cells(_)) => ("`show cells`", "on"),
         Command::Show(Show::H(_)) => ("`show H`", "using"),
-        Command::Plot(Plot::Means(_)) => ("`plot means`", "to by using given against at on"),
+        Command::Plot(Plot::Means(_)) => (
+            "`plot means`",
+            "to by using given against at on with adjust together",
+        ),
         Command::Plot(Plot::Compare(_)) => (
             "`plot compare`",
-            "to by vs adjust using given against at on",
+            "to by vs adjust together using given against at on",
         ),
         Command::Plot(Plot::Residuals) => ("`plot residuals`", "to on"),
         Command::Plot(Plot::Design) => ("`plot design`", "to"),
@@ -59,29 +87,70 @@ pub fn allowed(command: &Command) -> (&'static str, &'static str) {
     }
 }
 
-fn choice<T: Copy>(
+/// The words that may follow `with`.
+pub fn additions(command: &Command) -> &'static [&'static str] {
+    match command {
+        Command::Plot(_) => &["points", "letters"],
+        _ => &["sizes"],
+    }
+}
+
+/// Our word for one that another program, or a textbook, has.
+fn our_word(word: &str) -> Option<&'static str> {
+    Some(match word {
+        "lsd" | "fisher" => "none",
+        "hsd" | "kramer" | "games" | "gameshowell" => "tukey",
+        "bh" => "fdr",
+        "unweighted" | "lsmeans" => "equal",
+        "cells" | "observed" => "weighted",
+        "un" | "us" => "unstructured",
+        "cs" | "compound" => "spherical",
+        "autoregressive" => "ar1",
+        _ => return None,
+    })
+}
+
+pub fn choice<T: Copy>(
     word: &Word,
     what: &str,
     choices: &[T],
     name: impl Fn(T) -> &'static str,
 ) -> Result<T> {
-    choices
-        .iter()
-        .copied()
-        .find(|&choice| name(choice).eq_ignore_ascii_case(&word.text))
+    let written = word.text.to_lowercase();
+    if let Some(&found) = choices.iter().find(|&&choice| name(choice) == written) {
+        return Ok(found);
+    }
+
+    let names: Vec<&str> = choices.iter().map(|&choice| name(choice)).collect();
+    let meant = names.iter().find(|&&name| {
+        our_word(&written) == Some(name) || written.len() > 1 && name.starts_with(&written)
+    });
+    let helps = match meant {
+        Some(meant) => vec![
+            format!("here that is called `{meant}`"),
+            format!("the choices are {}", list(&names, 12)),
+        ],
+        None => suggestions(&word.text, "the choices are", &names)
+            .into_iter()
+            .collect(),
+    };
+    Err(Diagnostic::new(
+        Code::UnknownName,
+        format!("there is no {what} `{}`", word.text),
+    )
+    .at(&word.span)
+    .with_helps(helps))
+}
+
+fn target(word: &Word) -> Result<f64> {
+    word.text
+        .parse()
+        .ok()
+        .filter(|power| 0.0 < *power && *power < 1.0)
         .ok_or_else(|| {
-            let names: Vec<&str> = choices.iter().map(|&choice| name(choice)).collect();
-            let lsd = word
-                .text
-                .eq_ignore_ascii_case("lsd")
-                .then(|| "the least significant difference is: adjust none".to_owned());
-            Diagnostic::new(
-                Code::UnknownName,
-                format!("there is no {what} `{}`", word.text),
-            )
-            .at(&word.span)
-            .with_helps(lsd)
-            .with_helps(suggestions(&word.text, "the choices are", &names))
+            Diagnostic::new(Code::Invalid, "a power must lie between 0 and 1")
+                .at(&word.span)
+                .with_help("for 90%, write `target 0.9`")
         })
 }
 
@@ -124,7 +193,21 @@ impl<'a> Options<'a> {
                 };
                 return Err(fault(format!("`{keyword}` does not apply to {name}")).with_help(help));
             }
-            if !["given", "at"].contains(&keyword)
+            if let ModifierKind::With(words) = &modifier.kind
+                && let Some(word) = words
+                    .iter()
+                    .find(|word| !additions(command).contains(&word.text.as_str()))
+            {
+                let takes = additions(command)
+                    .iter()
+                    .map(|word| format!("`with {word}`"))
+                    .collect();
+                return Err(
+                    fault(format!("`with {}` does not apply to {name}", word.text))
+                        .with_help(format!("it takes {}", joined(takes, "and"))),
+                );
+            }
+            if !["given", "at", "with"].contains(&keyword)
                 && modifiers[..at]
                     .iter()
                     .any(|earlier| earlier.keyword.text == keyword)
@@ -165,9 +248,14 @@ impl<'a> Options<'a> {
                 }
                 ModifierKind::Type(word) => options.numbered = Some(numbered(word)?),
                 ModifierKind::To(word) => options.to = Some(word),
-                _ => {}
+                ModifierKind::Together => options.together = true,
+                ModifierKind::With(words) => options
+                    .with
+                    .extend(words.iter().map(|word| word.text.as_str())),
+                ModifierKind::Target(word) => options.target = Some(target(word)?),
+                ModifierKind::Given(_) | ModifierKind::GivenName(_) => {}
             }
-            if ["given", "against", "at", "on"].contains(&modifier.keyword.text.as_str()) {
+            if ["given", "at", "on"].contains(&modifier.keyword.text.as_str()) {
                 options.repeated += &format!(" {}", modifier.span.one_line());
             }
         }

@@ -5,9 +5,10 @@ use std::rc::Rc;
 use super::Resolver;
 use super::lower::{Lowered, Lowering, constrained, effect};
 use super::modifiers::Options;
+use super::random_terms::{needs_fixed_term, needs_single_error};
 use super::state::NamedTest;
 use crate::analysis::test::whole_hypothesis;
-use crate::analysis::{Modifiers, Question};
+use crate::analysis::{DeclaredUnits, Formulas, Modifiers, Question};
 use crate::design::{Design, Effect};
 use crate::diagnostic::words::suggestions;
 use crate::diagnostic::{Code, Diagnostic, Result};
@@ -15,10 +16,26 @@ use crate::inference::Experiment;
 use crate::math::exact::Rational;
 use crate::math::exact::rational::{from_literal, to_f64};
 use crate::model::{DeclaredModel, LinearFunction};
-use crate::syntax::tree::{Modifier, ModifierKind, Subject, Term, Word};
+use crate::syntax::tree::{Modifier, ModifierKind, Restriction, Subject, Term, Word};
 
 fn error_effect(model: &DeclaredModel, term: &Term) -> Result<Effect> {
-    let wanted = effect(model.linear.design(), term)?;
+    let design = model.linear.design();
+    let wanted =
+        effect(design, term).map_err(|error| match term.span.text().to_lowercase().as_str() {
+            "residual" | "residuals" | "error" => Diagnostic::new(
+                Code::UnknownName,
+                "the residual is the error unless another is named",
+            )
+            .at(&term.span)
+            .with_help("leave out `against`"),
+            _ => error,
+        })?;
+    if let Some(covariate) = wanted.term.covariate.filter(|_| wanted.term.factors == 0) {
+        return Err(Diagnostic::new(Code::Invalid, format!("{} is a covariate, so its mean square is no error", design.covariates[covariate]))
+            .at(&term.span)
+            .with_help("an error is the variation between units, such as plots or subjects; name their term, or leave out `against`"));
+    }
+
     let found = model
         .effects
         .iter()
@@ -57,6 +74,38 @@ fn responses(design: &Design, on: Option<&Word>) -> Result<Vec<usize>> {
             &design.responses,
         ))
     })
+}
+
+/// `given` leaves the errors as they are, so it cannot do without a random term.
+fn check_given(experiment: &Experiment, restriction: &Restriction) -> Result<()> {
+    match restriction {
+        Restriction::Without(terms) => terms
+            .iter()
+            .try_for_each(|term| needs_fixed_term(experiment, term)),
+        Restriction::Equations(_) => Ok(()),
+    }
+}
+
+/// The covariates that are computed from those that `at` holds, and their values there.
+fn following(
+    formulas: &Formulas,
+    design: &Design,
+    held: &[(usize, Rational)],
+) -> Result<Vec<(usize, Rational)>> {
+    let value = |(covariate, value): (usize, std::result::Result<Rational, String>)| {
+        let name = &design.covariates[covariate];
+        let value = value.map_err(|why| {
+            Diagnostic::new(
+                Code::Invalid,
+                format!("the covariate {name} has no value there: {why}"),
+            )
+            .with_help(format!(
+                "choose another place, or give {name} a value of its own after `at`"
+            ))
+        })?;
+        Ok((covariate, value))
+    };
+    formulas.followers(held).into_iter().map(value).collect()
 }
 
 impl Resolver {
@@ -118,6 +167,7 @@ impl Resolver {
             return self.given_test(experiment, test, word);
         }
         if let Some(constraint) = state.named_constraints.get(&word.text) {
+            check_given(experiment, &constraint.restriction)?;
             let lowered = Lowering::equal(experiment.summaries.design(), &state.bindings)
                 .constraint(constraint)?;
             return Ok(Lowered {
@@ -156,6 +206,7 @@ impl Resolver {
         for modifier in modifiers {
             let restriction = match &modifier.kind {
                 ModifierKind::Given(restriction) => {
+                    check_given(experiment, restriction)?;
                     lowering.restriction(restriction, &modifier.span, self.state.scope())?
                 }
                 ModifierKind::GivenName(word) => self.given_name(experiment, word)?,
@@ -209,8 +260,31 @@ impl Resolver {
         options: &Options,
     ) -> Result<Question> {
         let design = experiment.summaries.design();
+        if let Some(term) = options.against {
+            needs_single_error(
+                experiment,
+                "`against`",
+                "leave it out: every result takes its own error, unasked",
+            )
+            .map_err(|error| error.at(&term.span))?;
+        }
+
+        let (at, formulas) = (self.places(design, &options.at)?, self.formulas());
+        let earlier_against = self
+            .state
+            .earlier_against
+            .iter()
+            .filter_map(|term| effect(design, term).ok())
+            .collect();
         let modifiers = Modifiers {
-            at: self.places(design, &options.at)?,
+            following: following(&formulas, design, &at)?,
+            at,
+            formulas,
+            units: DeclaredUnits {
+                meant_fixed: self.meant_fixed(),
+                earlier_against,
+            },
+            with_sizes: options.with.contains(&"sizes"),
             given: self.given(experiment, options.all)?,
             against: options
                 .against

@@ -87,10 +87,15 @@ impl Resolver {
             }
         };
 
+        let mut presentation = self.state.presentation.clone();
+        if matches!(action, Action::Command(_)) {
+            presentation.captions = self.captions();
+        }
+
         PlannedStatement {
             statement,
             script,
-            presentation: self.state.presentation.clone(),
+            presentation,
             warnings,
             action,
         }

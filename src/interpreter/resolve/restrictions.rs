@@ -25,14 +25,13 @@ impl Resolver {
             return Ok(Vec::new());
         }
         let design = self.summaries()?.design().clone();
-        let parts = self.state.model.as_ref().map(|model| &model.1[..]);
 
         let mut restrictions = Vec::new();
         if let Some((span, _)) = self.state.model.as_deref() {
             restrictions.push(DeclaredRestriction {
                 span: span.clone(),
                 name: Some("model".into()),
-                effects: model_effects(&design, parts)?,
+                effects: self.sorted_terms()?.fixed,
                 equations: Vec::new(),
                 design: design.clone(),
             });
@@ -40,8 +39,8 @@ impl Resolver {
 
         for constraint in &self.state.constraints {
             // On its own, a constraint is set against the fullest model, if that is small enough to have.
-            let mut effects =
-                model_effects(&design, None).or_else(|_| model_effects(&design, parts))?;
+            let mut effects = model_effects(&design, None)
+                .or_else(|_| self.sorted_terms().map(|terms| terms.fixed))?;
             for covariate in 0..design.covariates.len() {
                 let slopes = Term {
                     covariate: Some(covariate),

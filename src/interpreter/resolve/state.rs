@@ -35,6 +35,8 @@ pub struct Factor {
 
 pub struct Variable {
     pub formula: Formula,
+    /// The formula as it was written, or else the name.
+    pub written: String,
     pub span: Span,
 }
 
@@ -57,6 +59,30 @@ pub struct Constraint {
     pub span: Span,
     /// How many bindings came before it.
     pub scope: usize,
+}
+
+/// A term after `random` or `fixed`.
+pub struct StatedTerm {
+    pub term: tree::Term,
+    pub is_random: bool,
+}
+
+/// What has been declared of the errors.
+#[derive(Clone, Default)]
+pub struct Errors {
+    /// In order: a later word on a term overrules an earlier one.
+    pub terms: Vec<Rc<StatedTerm>>,
+    pub repeated: Option<Rc<(Span, tree::Repeated)>>,
+    pub variance_by: Option<Rc<(Span, tree::Term)>>,
+}
+
+impl Errors {
+    /// Whether nothing has been said of any error but the one residual.
+    pub fn is_empty(&self) -> bool {
+        self.terms.iter().all(|stated| !stated.is_random)
+            && self.repeated.is_none()
+            && self.variance_by.is_none()
+    }
 }
 
 pub struct NamedTest {
@@ -105,6 +131,7 @@ pub struct State {
     pub factors: IndexMap<String, Rc<Factor>>,
     pub responses: IndexMap<String, Rc<Variable>>,
     pub covariates: IndexMap<String, Rc<Variable>>,
+    pub weight: Option<(String, Rc<Variable>)>,
     pub data: Option<Rc<Data>>,
     pub within: Option<Rc<StatedWithin>>,
     /// Whether `within` came after the latest `data`, and so must be meant for it.
@@ -114,7 +141,12 @@ pub struct State {
     pub layout_version: Version,
     pub model: Option<Rc<(Span, Vec<tree::ModelPart>)>>,
     pub constraints: Vec<Rc<Constraint>>,
+    pub errors: Errors,
+    /// Of the model, the constraints and the errors.
     pub model_version: Version,
+    /// The terms that commands on these data have named after `against`.
+    pub earlier_against: Vec<tree::Term>,
+    pub labels: IndexMap<String, String>,
     /// Dropped ones too, which `given` can still name.
     pub named_constraints: IndexMap<String, Rc<Constraint>>,
     pub bindings: Bindings,
@@ -134,6 +166,7 @@ impl Default for State {
             factors: IndexMap::new(),
             responses: IndexMap::new(),
             covariates: IndexMap::new(),
+            weight: None,
             data: None,
             within: None,
             within_is_newer: false,
@@ -141,7 +174,10 @@ impl Default for State {
             layout_version: Version::default(),
             model: None,
             constraints: Vec::new(),
+            errors: Errors::default(),
             model_version: Version::default(),
+            earlier_against: Vec::new(),
+            labels: IndexMap::new(),
             named_constraints: IndexMap::new(),
             bindings: Bindings::default(),
             tests: IndexMap::new(),

@@ -7,15 +7,18 @@ use indexmap::IndexSet;
 
 use super::Resolver;
 use super::lower::effect;
-use super::margins::{comparison, means};
+use super::margins::{by_effect, comparison, means};
 use super::modifiers::Options;
+use super::random_terms::predicted_term;
 use super::state::NamedTest;
-use crate::analysis::Question;
+use crate::analysis::{Modifiers, Question};
 use crate::data::quoted;
-use crate::design::Design;
+use crate::design::{Design, Variable};
 use crate::diagnostic::words::suggestions;
 use crate::diagnostic::{Code, Diagnostic, Result, Source};
+use crate::inference::Experiment;
 use crate::interpreter::plan::{Command, PictureFile, Plot, View};
+use crate::model::DeclaredModel;
 use crate::syntax::tree::{self, Show, StatementKind, Subject, Word};
 use crate::syntax::{Dialect, parse};
 
@@ -59,11 +62,116 @@ fn picture_file(
     })
 }
 
+fn cells(question: &Question, by: Option<&tree::Term>) -> Result<View> {
+    let Some(term) = by else {
+        return Ok(View::Cells {
+            by: None,
+            of_units: None,
+        });
+    };
+    let names_random = term
+        .names
+        .iter()
+        .any(|word| question.design().random_factors.contains(&word.text));
+    let layout = question.experiment.layout().filter(|_| names_random);
+
+    let by = effect(
+        layout.map_or(question.design(), |layout| &layout.schema),
+        term,
+    )?;
+    if by.term.covariate.is_some() {
+        return Err(Diagnostic::new(
+            Code::Invalid,
+            "cells are combinations of factors, and this term holds a covariate",
+        )
+        .at(&term.span)
+        .with_help("name the factors alone; each covariate's mean is shown"));
+    }
+    let Some(layout) = layout else {
+        return Ok(View::Cells {
+            by: Some(by),
+            of_units: None,
+        });
+    };
+
+    let model = DeclaredModel::new(&layout.units.matrices, Vec::new(), Vec::new())?;
+    let experiment = Rc::new(Experiment::new(layout.units.clone(), model, None));
+    let modifiers = Modifiers {
+        given: experiment.model.clone(),
+        ..question.modifiers.clone()
+    };
+    Ok(View::Cells {
+        by: Some(by),
+        of_units: Some(Box::new(Question::new(&experiment, modifiers))),
+    })
+}
+
+fn plot_of_means(design: &Design, term: &tree::Term, options: &Options) -> Result<Plot> {
+    let (means, has_letters) = (
+        means(design, term, options)?,
+        options.with.contains(&"letters"),
+    );
+    let with_points = options.with.contains(&"points");
+
+    if !has_letters && (options.adjustment.is_some() || options.together) {
+        return Err(Diagnostic::new(
+            Code::Invalid,
+            "only the letters of a plot of means are adjusted",
+        )
+        .with_help("add `with letters`, or use `plot compare`"));
+    }
+    if with_points && means.effect.term.covariate.is_some() {
+        return Err(
+            Diagnostic::new(Code::Invalid, "an observation has no slope to plot")
+                .with_help("`plot fit` shows the observations with the fitted lines"),
+        );
+    }
+
+    let letters = has_letters
+        .then(|| comparison(design, term, options).map(Box::new))
+        .transpose()?;
+    Ok(Plot::Means {
+        means,
+        with_points,
+        letters,
+    })
+}
+
+/// The groups are the factors after `by`, and any that the term itself has.
+fn plot_of_fit(design: &Design, term: &tree::Term, options: &Options) -> Result<Plot> {
+    let own = effect(design, term)?;
+    let covariate = own.term.covariate.ok_or_else(|| {
+        Diagnostic::new(
+            Code::Invalid,
+            format!("`plot fit` needs a covariate, and {} is not one", own.name),
+        )
+        .at(&term.span)
+        .with_help(format!(
+            "for a factor, write `plot means {} with points`",
+            term.span.one_line()
+        ))
+    })?;
+
+    let by = by_effect(design, &own, options)?
+        .map(|by| by.order)
+        .unwrap_or_default();
+    let factors: IndexSet<usize> = own.order.into_iter().chain(by).collect();
+    Ok(Plot::Fit {
+        covariate,
+        groups: design.effect(
+            &factors
+                .into_iter()
+                .map(Variable::Factor)
+                .collect::<Vec<_>>(),
+        ),
+    })
+}
+
 impl Resolver {
     pub(super) fn view(&self, show: &Show, options: &Options, question: &Question) -> Result<View> {
         Ok(match show {
             Show::Design => View::Design,
-            Show::Cells(_) => View::Cells,
+            Show::Cells(term) => cells(question, term.as_ref())?,
             Show::W => View::W,
             Show::G => View::G,
             Show::Covariance(term) => View::Covariance(effect(question.design(), term)?),
@@ -130,18 +238,14 @@ impl Resolver {
             .transpose()?;
 
         let plot = match plot {
-            tree::Plot::Means(term) => Plot::Means(means(question.design(), term, options)?),
+            tree::Plot::Means(term) => plot_of_means(question.design(), term, options)?,
             tree::Plot::Compare(term) => {
                 Plot::Compare(comparison(question.design(), term, options)?)
             }
             tree::Plot::Residuals => Plot::Residuals,
             tree::Plot::Design => Plot::Design,
-            _ => {
-                return Err(Diagnostic::new(
-                    Code::Invalid,
-                    "this plot is not available yet",
-                ));
-            }
+            tree::Plot::Predict(term) => Plot::Predict(predicted_term(&question.experiment, term)?),
+            tree::Plot::Fit(term) => plot_of_fit(question.design(), term, options)?,
         };
         Ok(Command::Plot { plot, file })
     }

@@ -22,6 +22,7 @@ fn frame(random: &mut fastrand::Rng) -> ModelFrame {
 
     let names = |names: &[&str]| names.iter().map(|name| (*name).to_owned()).collect();
     let schema = Schema {
+        random_factors: Vec::new(),
         factors: names(&["A", "B", "C"]),
         parents: vec![0; 3],
         covariates: names(&["x"]),

@@ -1,9 +1,8 @@
 //! Tests of several responses at once.
 
-use super::tables::test_cells;
-use super::{Block, Cell, defined, footer, remarked, row, square, table, text};
-use crate::report::format::number;
-use crate::results::{Criterion, JointTest, Table, Test};
+use super::tables::{sizes, test_cells};
+use super::{Block, Cell, Manner, defined, footer, remarked, row, sentences, square, table, text};
+use crate::results::{Criterion, JointTest, Table, Test, Variation};
 
 fn criterion_cells(criterion: &Criterion) -> [Cell; 5] {
     let df = |df: Option<f64>| defined(Cell::Whole, df);
@@ -16,11 +15,8 @@ fn criterion_cells(criterion: &Criterion) -> [Cell; 5] {
     ]
 }
 
-fn each_response(result: &Table, tests: &[&JointTest]) -> [Block; 2] {
-    let (error, mut rows) = (
-        result.error.as_ref().unwrap_or(&result.residual),
-        Vec::new(),
-    );
+fn each_response(result: &Table, tests: &[&JointTest], error: &Variation) -> [Block; 2] {
+    let mut rows = Vec::new();
     for (at, name) in result.responses.iter().enumerate() {
         rows.extend(tests.iter().map(|test| {
             row([text(name), text(&test.source)]
@@ -84,13 +80,18 @@ fn compact(result: &Table, tests: &[&JointTest]) -> Vec<Block> {
     vec![
         table(
             columns,
-            own.chain([footer([text("Residual"), Cell::Df(result.residual.df)])]),
+            own.chain(
+                result
+                    .residual
+                    .as_ref()
+                    .map(|residual| footer([text("Residual"), Cell::Df(residual.df)])),
+            ),
         ),
         Block::Note(note.into()),
     ]
 }
 
-fn detailed(result: &Table, test: &JointTest, digits: usize) -> Vec<Block> {
+fn detailed(result: &Table, test: &JointTest, error: &Variation, manner: Manner) -> Vec<Block> {
     let named = [
         ("Wilks", &test.wilks),
         ("Pillai", &test.pillai),
@@ -142,7 +143,7 @@ fn detailed(result: &Table, test: &JointTest, digits: usize) -> Vec<Block> {
                 format!(
                     "{} {} {name}",
                     if *weight < 0.0 { '-' } else { '+' },
-                    number(weight.abs(), digits)
+                    manner.rounding.number(weight.abs())
                 )
             });
         let compound = terms.collect::<Vec<_>>().join(" ");
@@ -151,7 +152,7 @@ fn detailed(result: &Table, test: &JointTest, digits: usize) -> Vec<Block> {
             compound.trim_start_matches("+ ")
         )));
     }
-    let error = result.error.as_ref().unwrap_or(&result.residual);
+
     blocks.extend([
         Block::Subheading("Sums of squares and products".into()),
         square(
@@ -170,7 +171,10 @@ fn detailed(result: &Table, test: &JointTest, digits: usize) -> Vec<Block> {
     blocks
 }
 
-pub fn joint(result: &Table, is_anova: bool, digits: usize) -> Vec<Block> {
+pub fn joint(result: &Table, is_anova: bool, manner: Manner) -> Vec<Block> {
+    let Some(error) = result.error.as_ref().or(result.residual.as_ref()) else {
+        return Vec::new();
+    };
     let tests: Vec<&JointTest> = result
         .rows
         .iter()
@@ -183,9 +187,20 @@ pub fn joint(result: &Table, is_anova: bool, digits: usize) -> Vec<Block> {
         })
         .collect();
     let mut blocks = match tests.as_slice() {
-        [only] if !is_anova => detailed(result, only, digits),
+        [only] if !is_anova => detailed(result, only, error, manner),
         _ => compact(result, &tests),
     };
-    blocks.extend(each_response(result, &tests));
+    blocks.extend(each_response(result, &tests, error));
+
+    let own_tests = tests.iter().flat_map(|test| &test.responses);
+    blocks.extend(sizes(own_tests.map(|(response, own)| {
+        (format!("{} on {response}", own.source), own)
+    })));
+    blocks.extend(
+        tests
+            .iter()
+            .filter(|_| manner.is_apa())
+            .filter_map(|test| sentences::of_joint_test(test, result.alpha, manner)),
+    );
     blocks
 }

@@ -1,41 +1,15 @@
-//! Estimates, means, effects, comparisons and missing plots.
+//! Estimates, means and effects.
 
-use super::{Block, Cell, Row, defined, footer, framed, grid, remarked, row, table, text, whole};
-use crate::diagnostic::words::grouped;
-use crate::report::format::number;
-use crate::report::wording::rounded;
-use crate::results::{Comparisons, Estimate, Estimates, Imputation, LetterGroup, Levels};
+use super::{
+    Block, Cell, Manner, Row, defined, framed, labels, limit_columns, remarked, sentences, table,
+    text, whole,
+};
+use crate::results::{Estimate, Estimates};
 
-/// Past this many pairs, text shows only the ranked means.
-const MOST_PAIRS: usize = 60;
+/// Past this many rows, a sentence for each would be of no use.
+pub const MOST_SENTENCES: usize = 15;
 
-fn factors(levels: Option<&Levels>) -> Vec<String> {
-    levels
-        .into_iter()
-        .flat_map(|levels| levels.keys().cloned())
-        .collect()
-}
-
-fn labels(levels: Option<&Levels>) -> impl Iterator<Item = Cell> {
-    levels
-        .into_iter()
-        .flat_map(|levels| levels.values().map(|label| text(label)))
-}
-
-/// The blocks of each response in turn, under its name if there are several.
-fn in_turn(responses: &[String], mut blocks: impl FnMut(&String) -> Vec<Block>) -> Vec<Block> {
-    responses
-        .iter()
-        .flat_map(|response| {
-            (responses.len() > 1)
-                .then(|| Block::Subheading(response.clone()))
-                .into_iter()
-                .chain(blocks(response))
-        })
-        .collect()
-}
-
-fn margin_heading(estimates: &Estimates) -> &'static str {
+pub fn margin_heading(estimates: &Estimates) -> &'static str {
     if estimates.slope.is_some() {
         "Slope"
     } else {
@@ -43,274 +17,163 @@ fn margin_heading(estimates: &Estimates) -> &'static str {
     }
 }
 
-fn value_columns(estimates: &Estimates, first: &str, tested: bool) -> Vec<String> {
-    let level = rounded(100.0 * estimates.confidence);
-    let columns = [
-        first.into(),
-        "SE".into(),
-        "df".into(),
-        format!("Lower {level}%"),
-        format!("Upper {level}%"),
-        "t".into(),
-        "p".into(),
-    ];
-    columns[..if tested { 7 } else { 5 }].to_vec()
+/// Which columns of figures a table of estimates has.
+pub struct Figures<'a> {
+    /// The heading of the estimates themselves.
+    pub name: &'a str,
+    pub confidence: f64,
+    pub has_tests: bool,
+    /// The heading of the estimates on the original scale, if they have one.
+    pub original: Option<&'a str>,
+    pub has_sizes: bool,
 }
 
-fn estimate_row(leading: impl IntoIterator<Item = Cell>, own: &Estimate) -> Row {
-    let [estimate, se, lower, upper] =
-        [own.estimate, own.se, own.lower, own.upper].map(|value| defined(Cell::Number, value));
-    let values = [
-        estimate,
-        se,
-        own.df.map_or(Cell::Undefined, Cell::Df),
-        lower,
-        upper,
-        defined(Cell::Statistic, own.t),
-        defined(Cell::Probability, own.p),
-    ];
-    remarked(leading.into_iter().chain(values), own.remark.clone())
-}
+impl Figures<'_> {
+    pub fn columns(&self) -> Vec<String> {
+        let limits = limit_columns(self.confidence);
+        let with_limits = |name: &str| [name.to_owned(), limits[0].clone(), limits[1].clone()];
 
-/// With `tested`, each row has its t and p.
-pub fn estimates(estimates: &Estimates, tested: bool) -> Vec<Block> {
-    let Some(first) = estimates.rows.first() else {
-        return framed(&estimates.title, [], &estimates.notes);
-    };
-    let several = estimates.responses.len() > 1;
-    let leading = |own: &Estimate| -> Vec<Cell> {
-        match (&own.source, own.n) {
-            (Some(source), _) => {
-                vec![
-                    text(source),
-                    if own.label == *source {
-                        Cell::Blank
-                    } else {
-                        text(&own.label)
-                    },
-                ]
-            }
-            (None, Some(n)) => labels(own.levels.as_ref()).chain([whole(n)]).collect(),
-            (None, None) => vec![text(if several { &own.response } else { &own.label })],
+        let mut columns = [self.name, "SE", "df", &limits[0], &limits[1]]
+            .map(String::from)
+            .to_vec();
+        columns.extend(
+            self.has_tests
+                .then(|| ["t", "p"].map(String::from))
+                .into_iter()
+                .flatten(),
+        );
+        columns.extend(self.original.into_iter().flat_map(with_limits));
+        columns.extend(
+            self.has_sizes
+                .then_some("d")
+                .into_iter()
+                .flat_map(with_limits),
+        );
+        columns
+    }
+
+    pub fn row(&self, leading: impl IntoIterator<Item = Cell>, own: &Estimate) -> Row {
+        let number = |value: Option<f64>| defined(Cell::Number, value);
+        let mut cells: Vec<Cell> = leading.into_iter().collect();
+        cells.extend([
+            number(own.estimate),
+            number(own.se),
+            defined(Cell::Df, own.df),
+            number(own.lower),
+            number(own.upper),
+        ]);
+
+        if self.has_tests {
+            cells.extend([
+                defined(Cell::Statistic, own.t),
+                defined(Cell::Probability, own.p),
+            ]);
         }
+        if self.original.is_some() {
+            cells.extend(
+                own.back
+                    .as_ref()
+                    .map_or([None; 3], |back| [back.estimate, back.lower, back.upper])
+                    .map(number),
+            );
+        }
+        if self.has_sizes {
+            cells.extend(
+                own.size
+                    .as_ref()
+                    .map_or([None; 3], |size| [size.d, size.d_lower, size.d_upper])
+                    .map(|d| defined(Cell::Statistic, d)),
+            );
+        }
+        remarked(cells, &own.remark)
+    }
+}
+
+/// With `has_tests`, each row has its t and p.
+pub fn estimates(estimates: &Estimates, has_tests: bool, manner: Manner) -> Vec<Block> {
+    let heading = manner.heading(&estimates.title, &estimates.responses);
+    let Some(first) = estimates.rows.first() else {
+        return framed(heading, [], &estimates.notes);
+    };
+
+    // One function of several responses is one table.
+    let is_by_response = first.levels.is_none()
+        && estimates.responses.len() > 1
+        && estimates.rows.len() == estimates.responses.len();
+    let leading = |own: &Estimate| match (&own.source, own.n) {
+        (Some(source), _) => vec![
+            manner.term(source),
+            if own.label == *source {
+                Cell::Blank
+            } else {
+                text(&own.label)
+            },
+        ],
+        (None, Some(n)) => labels(own.levels.as_ref()).chain([whole(n)]).collect(),
+        (None, None) if is_by_response => vec![Cell::Text(manner.captions.of(&own.response))],
+        (None, None) => vec![text(&own.label)],
     };
     let names = match (&first.source, first.n) {
         (Some(_), _) => vec!["Source".into(), "Level".into()],
-        (None, Some(_)) => [factors(first.levels.as_ref()), vec!["n".into()]].concat(),
-        (None, None) => vec![if several { "Response" } else { "Function" }.into()],
+        (None, Some(_)) => [manner.factors(first.levels.as_ref()), vec!["n".into()]].concat(),
+        (None, None) => vec![
+            if is_by_response {
+                "Response"
+            } else {
+                "Function"
+            }
+            .into(),
+        ],
     };
-    let columns = [
-        names,
-        value_columns(
-            estimates,
-            if tested {
+
+    let of = |response: Option<&String>| {
+        let rows: Vec<&Estimate> = estimates
+            .rows
+            .iter()
+            .filter(|own| response.is_none_or(|response| own.response == *response))
+            .collect();
+        let figures = Figures {
+            name: if has_tests {
                 "Estimate"
             } else {
                 margin_heading(estimates)
             },
-            tested,
-        ),
-    ]
-    .concat();
-    let of = |response: Option<&String>| {
-        let rows = estimates
-            .rows
-            .iter()
-            .filter(|own| response.is_none_or(|response| own.response == *response));
-        vec![table(
-            &columns,
-            rows.map(|own| estimate_row(leading(own), own)),
-        )]
+            confidence: estimates.confidence,
+            has_tests,
+            original: rows
+                .iter()
+                .any(|own| own.back.is_some())
+                .then_some("Original scale"),
+            has_sizes: false,
+        };
+
+        let has_sentences = manner.is_apa()
+            && has_tests
+            && first.source.is_none()
+            && !is_by_response
+            && rows.len() <= MOST_SENTENCES;
+        let sentence = |own: &&Estimate| {
+            sentences::of_estimate(
+                &format!("The estimate of {}", own.label),
+                own,
+                estimates.confidence,
+                manner,
+            )
+        };
+        let table = table(
+            [names.clone(), figures.columns()].concat(),
+            rows.iter().map(|own| figures.row(leading(own), own)),
+        );
+        [table]
+            .into_iter()
+            .chain(rows.iter().filter(|_| has_sentences).filter_map(sentence))
+            .collect()
     };
-    let body = if first.levels.is_none() {
+
+    let body = if is_by_response {
         of(None)
     } else {
-        in_turn(&estimates.responses, |response| of(Some(response)))
+        manner.in_turn(&estimates.responses, |response| of(Some(response)))
     };
-    framed(&estimates.title, body, &estimates.notes)
-}
-
-fn ranked(comparisons: &Comparisons, response: &String) -> Option<Block> {
-    let mut groups: Vec<&LetterGroup> = comparisons
-        .groups
-        .iter()
-        .filter(|group| group.response == *response)
-        .collect();
-    let columns = [
-        factors(Some(&groups.first()?.levels)),
-        ["n", margin_heading(&comparisons.differences), "SE", "Group"]
-            .map(String::from)
-            .to_vec(),
-    ]
-    .concat();
-    let same_family = |a: &&LetterGroup, b: &&LetterGroup| {
-        a.levels
-            .values()
-            .take(comparisons.by)
-            .eq(b.levels.values().take(comparisons.by))
-    };
-    groups
-        .chunk_by_mut(same_family)
-        .for_each(|family| family.sort_by_key(|group| group.rank));
-    let cells = |group: &&LetterGroup| {
-        [
-            whole(group.n),
-            defined(Cell::Number, group.estimate),
-            defined(Cell::Number, group.se),
-            text(&group.letters),
-        ]
-    };
-    Some(table(
-        columns,
-        groups
-            .iter()
-            .map(|group| row(labels(Some(&group.levels)).chain(cells(group)))),
-    ))
-}
-
-pub fn comparisons(comparisons: &Comparisons, digits: usize) -> Vec<Block> {
-    let differences = &comparisons.differences;
-    let by = factors(
-        differences
-            .rows
-            .first()
-            .and_then(|first| first.levels.as_ref()),
-    );
-    let columns = [
-        by,
-        vec![comparisons.term.clone()],
-        value_columns(differences, "Difference", true),
-    ]
-    .concat();
-    let body = in_turn(&differences.responses, |response| {
-        let rows = differences
-            .rows
-            .iter()
-            .filter(|own| own.response == *response);
-        let mut pairs = grid(
-            &columns,
-            rows.map(|own| {
-                estimate_row(labels(own.levels.as_ref()).chain([text(&own.label)]), own)
-            }),
-        );
-        let means = ranked(comparisons, response);
-        let instead = format!(
-            "The {} pairs are not listed; `--format csv` gives them all.",
-            grouped(pairs.rows.len())
-        );
-        pairs.instead_in_text =
-            (means.is_some() && pairs.rows.len() > MOST_PAIRS).then_some(instead);
-        let range = comparisons.sed.iter().find(|range| range.response == *response).map(|range| {
-            let [average, least, greatest] =
-                [range.average, range.least, range.greatest].map(|se| number(se, digits));
-            Block::Note(format!(
-                "Standard error of a difference: average {average}, least {least}, greatest {greatest}."
-            ))
-        });
-        means
-            .into_iter()
-            .chain([Block::Table(pairs)])
-            .chain(range)
-            .collect()
-    });
-    let lettered = comparisons
-        .groups
-        .iter()
-        .any(|group| !group.letters.is_empty());
-    let letters = lettered.then(|| {
-        format!(
-            "Levels that share a letter do not differ at alpha = {}.",
-            rounded(1.0 - differences.confidence)
-        )
-    });
-    framed(
-        &differences.title,
-        body,
-        &letters
-            .into_iter()
-            .chain(differences.notes.iter().map(ToString::to_string))
-            .collect::<Vec<_>>(),
-    )
-}
-
-pub fn imputation(imputation: &Imputation) -> Vec<Block> {
-    let body = in_turn(&imputation.responses, |response| {
-        let plots = imputation
-            .plots
-            .iter()
-            .filter(|plot| plot.response == *response);
-        let plots = plots.map(|plot| {
-            row(labels(Some(&plot.levels)).chain([whole(plot.count), Cell::Number(plot.estimate)]))
-        });
-        let inserted = imputation.plots.first().map(|first| {
-            table(
-                [
-                    factors(Some(&first.levels)),
-                    vec!["Plots".into(), "Inserted".into()],
-                ]
-                .concat(),
-                plots,
-            )
-        });
-        let rows = imputation
-            .rows
-            .iter()
-            .filter(|own| own.response == *response)
-            .map(|own| {
-                let test = |ss, f, p| {
-                    [
-                        Cell::Number(ss),
-                        defined(Cell::Statistic, f),
-                        defined(Cell::Probability, p),
-                    ]
-                };
-                let cells = [text(&own.source), Cell::Df(own.df)]
-                    .into_iter()
-                    .chain(test(own.ss_augmented, own.f_augmented, own.p_augmented));
-                remarked(
-                    cells
-                        .chain([Cell::Number(own.bias)])
-                        .chain(test(own.ss, own.f, own.p)),
-                    own.changes_conclusion
-                        .then(|| "the conclusion changes".to_owned()),
-                )
-            });
-        let residual = imputation.residuals.get(response).map(|residual| {
-            let ss = defined(Cell::Number, residual.ss);
-            footer([
-                text("Residual"),
-                Cell::Df(residual.df),
-                ss.clone(),
-                Cell::Blank,
-                Cell::Blank,
-                Cell::Blank,
-                ss,
-            ])
-        });
-        inserted
-            .into_iter()
-            .chain([table(
-                [
-                    "Source",
-                    "df",
-                    "Augmented SS",
-                    "F",
-                    "p",
-                    "Bias",
-                    "Exact SS",
-                    "F",
-                    "p",
-                ],
-                rows.chain(residual),
-            )])
-            .collect()
-    });
-    framed(
-        &format!(
-            "Missing plots of {}",
-            crate::diagnostic::words::list(&imputation.responses, 6)
-        ),
-        body,
-        &imputation.notes,
-    )
+    framed(heading, body, &estimates.notes)
 }

@@ -1,9 +1,9 @@
-//! Designs, matrices, checks of the assumptions, pictures and plans.
+//! Designs, matrices, and the df of a plan.
 
-use super::{Block, Cell, defined, framed, remarked, row, table, text, whole};
+use super::{Block, Cell, Manner, defined, footer, framed, remarked, row, table, text, whole};
 use crate::diagnostic::words::{count, grouped};
 use crate::results::figure::Layout;
-use crate::results::{Checks, Description, Diagnosis, Matrix, Picture, Skeleton, VarianceRatio};
+use crate::results::{Description, Matrix, Skeleton};
 
 const EMPTY: &str = ".";
 const ABSENT: &str = "x";
@@ -128,7 +128,7 @@ pub fn description(design: &Description) -> Vec<Block> {
     framed("Design", body, &notes)
 }
 
-pub fn matrix(matrix: &Matrix) -> Vec<Block> {
+pub fn matrix(matrix: &Matrix, manner: Manner) -> Vec<Block> {
     let cell = |row: usize, column: usize, value: Option<f64>| match (&matrix.exact, value) {
         (Some(exact), Some(value)) if value.fract() != 0.0 || value.abs() > 1e15 => {
             Cell::Mark(exact[row][column].clone())
@@ -155,132 +155,32 @@ pub fn matrix(matrix: &Matrix) -> Vec<Block> {
             rows,
         ),
     };
-    framed(&matrix.title, [body], &matrix.notes)
-}
-
-fn checks(checks: &Checks) -> Vec<Block> {
-    let ratio = |name: &str, ratio: &VarianceRatio| {
-        let cells = [
-            defined(Cell::Statistic, ratio.f),
-            ratio.df1.map_or(Cell::Undefined, Cell::Df),
-            ratio.df2.map_or(Cell::Undefined, Cell::Df),
-            defined(Cell::Probability, ratio.p),
-        ];
-        [
-            Some(Block::Subheading(name.into())),
-            ratio
-                .f
-                .map(|_| table(["F", "df1", "df2", "p"], [row(cells)])),
-            Some(Block::Note(ratio.meaning.to_string())),
-        ]
-    };
-    let normal = &checks.shapiro_wilk;
-    let outliers = checks.outliers.first().map(|first| {
-        let rows = checks.outliers.iter().map(|outlier| {
-            let place = outlier
-                .file
-                .as_ref()
-                .map_or(format!("script line {}", outlier.line), |file| {
-                    format!("{file} line {}", outlier.line)
-                });
-            let values = [
-                Cell::Number(outlier.value),
-                Cell::Number(outlier.residual),
-                defined(Cell::Statistic, outlier.studentized),
-                Cell::Probability(outlier.p),
-            ];
-            row([text(&place)]
-                .into_iter()
-                .chain(outlier.levels.values().map(|label| text(label)))
-                .chain(values))
-        });
-        table(
-            ["Row"]
-                .into_iter()
-                .chain(first.levels.keys().map(String::as_str))
-                .chain([
-                    checks.response.as_str(),
-                    "Residual",
-                    "Studentized",
-                    "Bonferroni p",
-                ]),
-            rows,
-        )
-    });
-    let parts = [
-        Some(ratio(
-            "Equal variances (Brown-Forsythe)",
-            &checks.brown_forsythe,
-        )),
-        Some([
-            Some(Block::Subheading("Normal residuals (Shapiro-Wilk)".into())),
-            normal.w.map(|w| {
-                table(
-                    ["W", "p"],
-                    [row([Cell::Share(w), defined(Cell::Probability, normal.p)])],
-                )
-            }),
-            Some(Block::Note(normal.meaning.to_string())),
-        ]),
-        checks
-            .non_additivity
-            .as_ref()
-            .map(|test| ratio("Additivity (Tukey's one degree of freedom)", test)),
-        Some([
-            Some(Block::Subheading("Largest studentized residuals".into())),
-            outliers,
-            Some(Block::Note(checks.outliers_meaning.to_string())),
-        ]),
-    ];
-    framed(
-        &format!("Checks of the model for {}", checks.response),
-        parts.into_iter().flatten().flatten().flatten(),
-        &[] as &[String],
-    )
-}
-
-pub fn diagnosis(diagnosis: &Diagnosis) -> Vec<Block> {
-    [&diagnosis.first]
-        .into_iter()
-        .chain(&diagnosis.others)
-        .flat_map(checks)
-        .chain(
-            diagnosis
-                .notes
-                .iter()
-                .map(|note| Block::Note(note.to_string())),
-        )
-        .collect()
-}
-
-pub fn picture(picture: &Picture) -> Vec<Block> {
-    framed(
-        &picture.title,
-        picture.figures.iter().map(|figure| Block::Figure {
-            figure: figure.clone(),
-            saved: picture.file.clone(),
-        }),
-        &picture.notes,
-    )
+    framed(manner.heading(&matrix.title, &[]), [body], &matrix.notes)
 }
 
 pub fn skeleton(skeleton: &Skeleton) -> Vec<Block> {
     let with_error = skeleton.rows.iter().any(|own| own.error_df.is_some());
-    let rows = skeleton.rows.iter().map(|own| {
+    let columns = ["Source", "df"]
+        .into_iter()
+        .chain(with_error.then_some("Error df"));
+
+    let tests = skeleton.rows.iter().map(|own| {
         remarked(
             [text(&own.source), Cell::Df(own.df)]
                 .into_iter()
                 .chain(own.error_df.map(Cell::Df)),
-            own.remarks.clone(),
+            &own.remarks,
         )
     });
-    let body = (!skeleton.rows.is_empty()).then(|| {
-        table(
-            ["Source", "df"]
-                .into_iter()
-                .chain(with_error.then_some("Error df")),
-            rows,
-        )
-    });
-    framed(&skeleton.title, body, &skeleton.notes)
+    let strata = skeleton
+        .strata
+        .iter()
+        .map(|error| footer([text(&error.source), Cell::Df(error.df)]));
+    let rows: Vec<_> = tests.chain(strata).collect();
+
+    framed(
+        &skeleton.title,
+        (!rows.is_empty()).then(|| table(columns, rows)),
+        &skeleton.notes,
+    )
 }

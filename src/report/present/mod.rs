@@ -1,27 +1,90 @@
 //! Each result as a few presentation blocks. No format knows any more of it than these.
 
+mod comparisons;
+mod diagnosis;
 mod dispersion;
 mod estimates;
+mod explanation;
+mod figures;
+mod imputation;
 mod inspection;
+mod power;
+mod sentences;
+mod strata;
 mod tables;
+mod variances;
+
+pub use figures::captioned;
 
 use super::block::{Block, Cell, Row, Table};
-use crate::results::Outcome;
+use super::numbers::Rounding;
+use crate::results::facts::Title;
+use crate::results::{Captions, Levels, Outcome, Style};
 
-pub fn blocks(value: &Outcome, digits: usize) -> Vec<Block> {
+/// How a result is worded and rounded.
+#[derive(Clone, Copy)]
+pub struct Manner<'a> {
+    pub rounding: Rounding,
+    pub captions: &'a Captions,
+    /// Its heading is the caption of a numbered table.
+    pub is_report: bool,
+}
+
+impl Manner<'_> {
+    fn heading(self, title: &Title, responses: &[String]) -> String {
+        self.captions.heading(title, responses, self.is_report)
+    }
+
+    fn term(self, term: &str) -> Cell {
+        Cell::Text(self.captions.of_term(term))
+    }
+
+    /// The headings of the columns that hold some levels.
+    fn factors(self, levels: Option<&Levels>) -> Vec<String> {
+        levels
+            .into_iter()
+            .flat_map(Levels::keys)
+            .map(|factor| self.captions.of(factor))
+            .collect()
+    }
+
+    fn is_apa(self) -> bool {
+        self.rounding.style == Style::Apa
+    }
+
+    /// The blocks of each response in turn, under its name if there are several.
+    fn in_turn(
+        self,
+        responses: &[String],
+        mut blocks: impl FnMut(&String) -> Vec<Block>,
+    ) -> Vec<Block> {
+        let named = |response: &String| {
+            let name = (responses.len() > 1).then(|| Block::Subheading(self.captions.of(response)));
+            name.into_iter().chain(blocks(response))
+        };
+        responses.iter().flat_map(named).collect()
+    }
+}
+
+pub fn blocks(value: &Outcome, manner: Manner) -> Vec<Block> {
     match value {
-        Outcome::Test(table) => tables::table(table, false, digits),
-        Outcome::Anova(table) => tables::table(table, true, digits),
-        Outcome::Explain(explanation) => tables::explanation(explanation),
-        Outcome::Reduction(reduction) => tables::reduction(reduction),
-        Outcome::Estimate(found) | Outcome::Effects(found) => estimates::estimates(found, true),
-        Outcome::Means(means) => estimates::estimates(means, false),
-        Outcome::Compare(comparisons) => estimates::comparisons(comparisons, digits),
-        Outcome::Impute(imputation) => estimates::imputation(imputation),
-        Outcome::Diagnose(diagnosis) => inspection::diagnosis(diagnosis),
+        Outcome::Test(table) => tables::table(table, false, manner),
+        Outcome::Anova(table) => tables::table(table, true, manner),
+        Outcome::Explain(explanation) => explanation::explanation(explanation, manner),
+        Outcome::Reduction(reduction) => tables::reduction(reduction, manner),
+        Outcome::Estimate(found) | Outcome::Effects(found) => {
+            estimates::estimates(found, true, manner)
+        }
+        Outcome::Means(means) => estimates::estimates(means, false, manner),
+        Outcome::Compare(comparisons) => comparisons::comparisons(comparisons, manner),
+        Outcome::Variances(variances) => variances::variances(variances, manner),
+        Outcome::Predict(predictions) => variances::predictions(predictions, manner),
+        Outcome::Power(power) => power::power(power, manner),
+        Outcome::Impute(imputation) => imputation::imputation(imputation, manner),
+        Outcome::Diagnose(diagnosis) => diagnosis::diagnosis(diagnosis, manner),
         Outcome::Design(description) => inspection::description(description),
-        Outcome::Matrix(matrix) => inspection::matrix(matrix),
-        Outcome::Plot(picture) => inspection::picture(picture),
+        Outcome::Matrix(matrix) => inspection::matrix(matrix, manner),
+        Outcome::Plot(picture) => figures::picture(picture, manner),
         Outcome::Expect(expectation) => {
             vec![Block::Heading(format!(
                 "expect {}: {}",
@@ -36,6 +99,19 @@ pub fn blocks(value: &Outcome, digits: usize) -> Vec<Block> {
 
 fn text(text: &str) -> Cell {
     Cell::Text(text.to_owned())
+}
+
+fn labels(levels: Option<&Levels>) -> impl Iterator<Item = Cell> {
+    levels
+        .into_iter()
+        .flat_map(Levels::values)
+        .map(|label| text(label))
+}
+
+/// The headings of an interval's two columns.
+fn limit_columns(confidence: f64) -> [String; 2] {
+    ["Lower", "Upper"]
+        .map(|side| format!("{side} {}%", super::wording::rounded(100.0 * confidence)))
 }
 
 fn whole(count: u64) -> Cell {

@@ -1,8 +1,14 @@
-//! Tests, analyses of variance, explanations and reductions.
+//! Tests, analyses of variance and reductions.
 
-use super::{Block, Cell, Row, defined, dispersion, footer, framed, remarked, row, square, text};
-use crate::report::format::number;
-use crate::results::{Explanation, FTest, Reduction, Table, Test, Variation};
+use super::{
+    Block, Cell, Manner, Row, defined, dispersion, footer, framed, remarked, row, sentences,
+    square, strata, text,
+};
+use crate::results::facts::{Remark, Title};
+use crate::results::{EffectSizes, FTest, Reduction, Table, Test, Variation};
+
+/// One response's test, with the remarks on its row.
+pub type Tested<'a> = (&'a FTest, &'a [Remark]);
 
 pub fn test_cells(test: &FTest) -> [Cell; 5] {
     [
@@ -14,39 +20,57 @@ pub fn test_cells(test: &FTest) -> [Cell; 5] {
     ]
 }
 
-fn variation_row(source: &str, variation: &Variation, with_mean: bool) -> Row {
-    footer(
-        [
-            text(source),
-            Cell::Df(variation.df),
-            defined(Cell::Number, variation.ss),
-        ]
-        .into_iter()
-        .chain(with_mean.then(|| defined(Cell::Number, variation.ms))),
-    )
+/// An error, with its mean square.
+pub fn error_row(source: Cell, error: &Variation) -> Row {
+    footer([
+        source,
+        Cell::Df(error.df),
+        defined(Cell::Number, error.ss),
+        defined(Cell::Number, error.ms),
+    ])
 }
 
-fn single(table: &Table, is_anova: bool, digits: usize) -> Vec<Block> {
-    let mut rows = Vec::new();
-    for own in &table.rows {
-        if let Test::Single(test) = &own.test {
-            let share = is_anova.then(|| defined(Cell::Share, test.partial_eta2));
-            rows.push(remarked(
-                [text(&test.source)]
-                    .into_iter()
-                    .chain(test_cells(test))
-                    .chain(share),
-                own.remarks.clone(),
-            ));
-        }
-    }
+pub fn total_row(total: &Variation) -> Row {
+    footer([
+        text("Total"),
+        Cell::Df(total.df),
+        defined(Cell::Number, total.ss),
+    ])
+}
+
+fn with_single_error(
+    table: &Table,
+    tests: &[Tested],
+    is_anova: bool,
+    manner: Manner,
+) -> Vec<Block> {
+    let has_share = is_anova && tests.iter().all(|(test, _)| test.sizes.is_none());
+    let test_row = |&(test, remarks): &Tested| {
+        let share = has_share.then(|| defined(Cell::Share, test.partial_eta2));
+        remarked(
+            [manner.term(&test.source)]
+                .into_iter()
+                .chain(test_cells(test))
+                .chain(share),
+            remarks,
+        )
+    };
+    let mut rows: Vec<Row> = tests.iter().map(test_row).collect();
+
     match table.error.as_ref().filter(|_| !is_anova) {
-        Some(error) => rows.push(variation_row(
-            &format!("{} (error)", error.source),
+        Some(error) => rows.push(error_row(
+            text(&format!(
+                "{} (error)",
+                manner.captions.of_term(&error.source)
+            )),
             error,
-            true,
         )),
-        None => rows.push(variation_row("Residual", &table.residual, true)),
+        None => rows.extend(
+            table
+                .residual
+                .as_ref()
+                .map(|residual| error_row(text("Residual"), residual)),
+        ),
     }
     if let Some(lack) = &table.lack_of_fit {
         rows.push(footer(
@@ -54,37 +78,136 @@ fn single(table: &Table, is_anova: bool, digits: usize) -> Vec<Block> {
                 .into_iter()
                 .chain(test_cells(&lack.test)),
         ));
-        rows.push(variation_row("Pure error", &lack.pure_error, true));
+        rows.push(error_row(text("Pure error"), &lack.pure_error));
     }
-    rows.extend(is_anova.then(|| variation_row("Total", &table.total, false)));
-    let mut blocks = vec![super::table(
-        ["Source", "df", "SS", "MS", "F", "p"]
+    rows.extend(table.total.as_ref().filter(|_| is_anova).map(total_row));
+
+    let columns = ["Source", "df", "SS", "MS", "F", "p"]
+        .into_iter()
+        .chain(has_share.then_some("Partial η²"));
+    [super::table(columns, rows)]
+        .into_iter()
+        .chain(is_anova.then(|| fit_note(table, manner)))
+        .collect()
+}
+
+fn fit_note(table: &Table, manner: Manner) -> Block {
+    let number = |value: f64| manner.rounding.number(value);
+    let of_error = |error: &Variation| {
+        Some(format!(
+            "CV of {} {}",
+            error.source,
+            strata::per_cent(error.cv?)
+        ))
+    };
+    let figures = [
+        table
+            .grand_mean
+            .map(|mean| format!("Mean {}", number(mean))),
+        table.r_squared.map(|share| {
+            format!(
+                "R² {}",
+                if manner.is_apa() {
+                    manner.rounding.share(share)
+                } else {
+                    number(share)
+                }
+            )
+        }),
+        table
+            .root_mse
+            .map(|root| format!("root MSE {}", number(root))),
+        table.cv.map(|cv| format!("CV {}", strata::per_cent(cv))),
+        table.error.as_ref().and_then(of_error),
+    ];
+
+    let parts = table.lack_of_fit.as_ref().map_or(
+        "",
+        |_| " Lack of fit and pure error are the two parts of the residual.",
+    );
+    Block::Note(format!(
+        "{}.{parts}",
+        figures.into_iter().flatten().collect::<Vec<_>>().join(", ")
+    ))
+}
+
+/// The effect sizes of the tests that have them.
+pub fn sizes<'a>(tests: impl Iterator<Item = (String, &'a FTest)>) -> Vec<Block> {
+    let size_row = |source: String, sizes: &EffectSizes| {
+        let shares = [
+            sizes.partial_eta2_from_f,
+            sizes.partial_eta2_lower,
+            sizes.partial_eta2_upper,
+            sizes.partial_omega2,
+            sizes.generalized_eta2,
+        ];
+        row([Cell::Text(source)]
             .into_iter()
-            .chain(is_anova.then_some("Partial η²")),
-        rows,
-    )];
-    if is_anova {
-        let fit = [("R²", table.r_squared), ("root MSE", table.root_mse)];
-        let fit: Vec<String> = fit
-            .into_iter()
-            .filter_map(|(name, value)| Some(format!("{name} {}", number(value?, digits))))
-            .collect();
-        let parts = table.lack_of_fit.as_ref().map_or(
-            "",
-            |_| " Lack of fit and pure error are the two parts of the residual.",
-        );
-        blocks
-            .extend((!fit.is_empty()).then(|| Block::Note(format!("{}.{parts}", fit.join(", ")))));
+            .chain(shares.map(|share| defined(Cell::Share, share))))
+    };
+    let rows: Vec<Row> = tests
+        .filter_map(|(source, test)| Some(size_row(source, test.sizes.as_ref()?)))
+        .collect();
+    if rows.is_empty() {
+        return Vec::new();
     }
+
+    let columns = [
+        "Source",
+        "Partial η²",
+        "Lower",
+        "Upper",
+        "Partial ω²",
+        "Generalised η²",
+    ];
+    vec![
+        Block::Subheading("Effect sizes".into()),
+        super::table(columns, rows),
+    ]
+}
+
+fn of_response(table: &Table, response: &String, is_anova: bool, manner: Manner) -> Vec<Block> {
+    let tests = table.rows.iter().filter_map(|row| match &row.test {
+        Test::Single(test) if test.response.as_ref().is_none_or(|own| own == response) => {
+            Some((&**test, &row.remarks[..]))
+        }
+        _ => None,
+    });
+    let tests: Vec<Tested> = tests.collect();
+
+    let mut blocks = match table.residual.is_some() && table.strata.is_empty() {
+        true => with_single_error(table, &tests, is_anova, manner),
+        false => strata::with_several_errors(table, &tests, response, is_anova, manner),
+    };
+    blocks.extend(sizes(
+        tests
+            .iter()
+            .map(|(test, _)| (manner.captions.of_term(&test.source), *test)),
+    ));
+    blocks.extend(
+        tests
+            .iter()
+            .filter(|_| manner.is_apa())
+            .filter_map(|(test, _)| sentences::of_test(test, table.alpha, manner)),
+    );
     blocks
 }
 
-pub fn table(table: &Table, is_anova: bool, digits: usize) -> Vec<Block> {
-    let hypothesis: Vec<String> = table
+pub fn table(table: &Table, is_anova: bool, manner: Manner) -> Vec<Block> {
+    let is_joint = table
         .rows
+        .iter()
+        .any(|row| matches!(row.test, Test::Joint(_)));
+    let once = if is_joint {
+        table.rows.len()
+    } else {
+        table.rows.len() / table.responses.len()
+    };
+    let hypothesis: Vec<String> = table.rows[..once]
         .iter()
         .flat_map(|row| row.hypothesis.clone())
         .collect();
+
     let tagged = |(tag, lines): (&str, Vec<String>)| {
         (!lines.is_empty()).then(|| Block::Equations {
             tag: tag.to_owned(),
@@ -95,60 +218,28 @@ pub fn table(table: &Table, is_anova: bool, digits: usize) -> Vec<Block> {
         .into_iter()
         .filter_map(tagged)
         .collect();
-    body.extend(if table.responses.len() > 1 {
-        dispersion::joint(table, is_anova, digits)
-    } else {
-        single(table, is_anova, digits)
+    body.extend(match is_joint {
+        true => dispersion::joint(table, is_anova, manner),
+        false => manner.in_turn(&table.responses, |response| {
+            of_response(table, response, is_anova, manner)
+        }),
     });
-    let error = table
-        .error
-        .as_ref()
-        .filter(|_| is_anova || table.responses.len() > 1);
+
+    let error = table.error.as_ref().filter(|_| is_anova || is_joint);
     body.extend(error.map(|error| {
         Block::Note(format!(
             "The error term is {}, on {} df.",
             error.source, error.df
         ))
     }));
-    framed(&table.title, body, &table.notes)
+    framed(
+        manner.heading(&table.title, &table.responses),
+        body,
+        &table.notes,
+    )
 }
 
-fn sentence(text: &str) -> String {
-    let mut characters = text.chars();
-    characters.next().map_or(String::new(), |first| {
-        format!("{}{}.", first.to_uppercase(), characters.as_str())
-    })
-}
-
-pub fn explanation(explanation: &Explanation) -> Vec<Block> {
-    let mut body = Vec::new();
-    for row in &explanation.rows {
-        body.push(Block::Subheading(format!("{}, {} df", row.source, row.df)));
-        let counts = (row.depends_on_counts == Some(true)).then(|| {
-            "It depends on the cell counts, so it would change with the number of observations."
-                .to_owned()
-        });
-        let words = row
-            .meaning
-            .iter()
-            .map(|meaning| format!("In words: {meaning}."))
-            .chain(counts)
-            .chain(
-                row.remarks
-                    .iter()
-                    .map(|remark| sentence(&remark.to_string())),
-            );
-        body.extend(
-            Some(words.collect::<Vec<_>>().join(" "))
-                .filter(|words| !words.is_empty())
-                .map(Block::Note),
-        );
-        body.extend(row.statement.clone().map(Block::Script));
-    }
-    framed(&explanation.title, body, &explanation.notes)
-}
-
-pub fn reduction(reduction: &Reduction) -> Vec<Block> {
+pub fn reduction(reduction: &Reduction, manner: Manner) -> Vec<Block> {
     let body = match &reduction.sscp {
         Some(sscp) => square(&format!("{} df", reduction.df), &reduction.responses, sscp),
         None => super::table(
@@ -159,5 +250,12 @@ pub fn reduction(reduction: &Reduction) -> Vec<Block> {
             ])],
         ),
     };
-    framed(&reduction.name, [body], &reduction.notes)
+    framed(
+        manner.heading(
+            &Title::Reduction(reduction.name.clone()),
+            &reduction.responses,
+        ),
+        [body],
+        &reduction.notes,
+    )
 }

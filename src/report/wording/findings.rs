@@ -3,7 +3,7 @@
 use std::fmt::{Display, Formatter, Result};
 
 use crate::diagnostic::words::count;
-use crate::results::facts::{Finding, OutlierFinding};
+use crate::results::facts::{Finding, OutlierFinding, Remedy, Transformation};
 
 impl Display for Finding {
     fn fmt(&self, f: &mut Formatter) -> Result {
@@ -12,8 +12,7 @@ impl Display for Finding {
             Self::ExactFit => "The model fits every row exactly, so there are no residuals to check.",
             Self::TooFewToCompare => "Variances cannot be compared without two cells, and three observations in one of them.",
             Self::EquallyFar => "Within each cell the observations are equally far from the median, so there is no test.",
-            Self::SpreadDiffers => "The spread differs between cells. With unequal counts that distorts p-values; \
-                 a log or square root may even it out.",
+            Self::SpreadDiffers => "The spread differs between cells. That distorts p-values, most of all with unequal counts.",
             Self::SpreadAlike => "There is no sign that the spread differs between cells.",
             Self::TooManyRows => "The test is not defined for more than 5,000 rows; `plot residuals` shows their shape.",
             Self::TooFewRows => "The test needs at least 3 rows.",
@@ -53,6 +52,51 @@ impl Display for OutlierFinding {
                 " The design is so large that only the {most} greatest raw residuals were examined."
             ),
             None => Ok(()),
+        }
+    }
+}
+
+/// The statement to paste.
+impl Display for Remedy {
+    fn fmt(&self, f: &mut Formatter) -> Result {
+        let (response, formula, transformation) = match self {
+            Self::VarianceBy(term) => return write!(f, "variance by {term}"),
+            Self::Transform {
+                response,
+                formula,
+                transformation,
+            } => (response, formula, transformation),
+        };
+
+        let is_plain = formula
+            .chars()
+            .all(|character| character.is_alphanumeric() || character == '_');
+        match transformation {
+            Transformation::Reciprocal if is_plain => {
+                write!(f, "response {response} = 1/{formula}")
+            }
+            Transformation::Reciprocal => write!(f, "response {response} = 1/({formula})"),
+            Transformation::Logarithm => write!(f, "response {response} = log({formula})"),
+            Transformation::SquareRoot => write!(f, "response {response} = sqrt({formula})"),
+        }
+    }
+}
+
+impl Remedy {
+    /// The words that lead to the statement.
+    pub(crate) fn purpose(&self) -> String {
+        match self {
+            Self::VarianceBy(term) => format!("To give each level of {term} its own variance:"),
+            Self::Transform { transformation, .. } => {
+                let name = match transformation {
+                    Transformation::Reciprocal => "reciprocal",
+                    Transformation::Logarithm => "logarithm",
+                    Transformation::SquareRoot => "square root",
+                };
+                format!(
+                    "The model suits the {name} better than the response as it is. To analyse that:"
+                )
+            }
         }
     }
 }

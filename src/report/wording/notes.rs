@@ -4,11 +4,13 @@ use std::fmt::{Display, Formatter, Result};
 
 use super::choices::{adjective, adjustment_phrase, modifier, rounded};
 use crate::diagnostic::words::{count, list};
+use crate::results::Method;
 use crate::results::facts::{Adjustment, CovariateValue, Estimand, Nesting, Note, Weighting};
 
 fn means_at(places: &[(String, CovariateValue)]) -> String {
     let place = |(name, value): &(String, CovariateValue)| match value {
         CovariateValue::Mean(mean) => format!("{name} = {} (its mean)", rounded(*mean)),
+        CovariateValue::Following(value) => format!("{name} = {} (which follows)", rounded(*value)),
         CovariateValue::Stated(value) => format!("{name} = {value}"),
     };
     format!("Means are taken at {}.", list(places.iter().map(place), 12))
@@ -24,9 +26,8 @@ fn averaged_over(factors: &[String], weighting: Weighting) -> String {
     format!("Averaged over the levels of {}, {how}.", list(factors, 8))
 }
 
-fn adjusted(adjustment: Adjustment, within: Option<&String>) -> String {
-    let how = adjustment_phrase(adjustment);
-    let within = within.map_or(String::new(), |by| format!(", within each level of {by}"));
+fn adjusted(adjustment: Adjustment, method: Method, within: &str) -> String {
+    let how = adjustment_phrase(adjustment, method);
 
     match adjustment.gives_intervals() {
         true => format!("The p-values and intervals are {how}{within}."),
@@ -85,6 +86,35 @@ fn estimable(estimand: Estimand, all: usize, lost: &[String]) -> String {
     }
 }
 
+fn spacing(factor: &str, is_by_value: bool, across: &[String]) -> String {
+    let spacing = match is_by_value {
+        true => format!("The levels of {factor} are spaced by their values."),
+        false => format!(
+            "The labels of {factor} are not all numbers, so its levels are taken as equally spaced, in their order."
+        ),
+    };
+
+    match across {
+        [] => spacing,
+        _ => format!(
+            "{spacing} Each row tests that its trend is the same at every level of {}.",
+            list(across, 6)
+        ),
+    }
+}
+
+fn sizes(confidence: f64, has_other_errors: bool) -> String {
+    let more = if has_other_errors {
+        " Partial η² and ω² come from each row's F and df; generalised η² needs the sums of squares of every stratum."
+    } else {
+        ""
+    };
+    format!(
+        "The interval of partial η² is {}%, which matches the one-sided F test.{more}",
+        rounded(100.0 * confidence)
+    )
+}
+
 fn sentence(note: &Note) -> String {
     match note {
         Note::MeansAt(places) => means_at(places),
@@ -104,7 +134,13 @@ fn sentence(note: &Note) -> String {
             "Each level of {child} occurs with only one level of {parent}. If it is nested, declare \
              `factor {child} in {parent}`."
         ),
+        Note::NestsFirst { factor, parents } => format!(
+            "The levels of {factor} are averaged within each {} first, so one in a small nest counts for more.", list(parents, 6)),
+        Note::OriginalScale => "On the original scale a mean estimates the median, and its interval is not symmetric.".into(),
+        Note::NotAContrast => "The weights do not sum to 0, so this is not a contrast: it depends on where the response's zero lies. \
+            To compare with an average, divide by the number of means.".into(),
         Note::OfData(sentence) => sentence.clone(),
+        Note::OfErrors(note) => note.to_string(),
 
         Note::ErrorAgainst { term, df } => {
             format!("Standard errors use the mean square of {term}, on {df} df.")
@@ -114,7 +150,7 @@ fn sentence(note: &Note) -> String {
             modifier(*kind)
         ),
         Note::TestedAtZero { term, covariates } => format!(
-            "Slopes differ, so {term} is tested at {}, as in SAS. `test {term}` tests it at the mean.",
+            "The model has separate slopes, so {term} is tested at {}, as in SAS. `test {term}` tests it at the mean.",
             list(covariates.iter().map(|name| format!("{name} = 0")), 6)
         ),
         Note::TestedUnderConstraints => "Every row is tested under the constraints.".into(),
@@ -138,7 +174,30 @@ fn sentence(note: &Note) -> String {
             "A reduction depends only on the terms that it names, not on the constraints.".into()
         }
 
-        Note::Adjusted { adjustment, within } => adjusted(*adjustment, within.as_ref()),
+        Note::SlicesWithoutInteraction(term) => format!("The model has no {term} interaction, so the slices are alike by assumption."),
+        Note::NotUsualInNests { terms, kind } => format!(
+            "The nests are unequal, so the row for {} weights them by their numbers of levels, where `test {}` weights them equally. \
+             See `explain anova {}`.", list(terms, 6), terms[0], modifier(*kind)),
+        Note::Spacing { factor, is_by_value, across } => spacing(factor, *is_by_value, across),
+        Note::Sizes { confidence, has_other_errors } => sizes(*confidence, *has_other_errors),
+        Note::PowerAssumes { response, deviation, is_within } => format!(
+            "The means of {response} are taken as the truth, with a standard deviation of {}, from {}.",
+            rounded(*deviation), if *is_within { "within the cells" } else { "the model's residual" }),
+        Note::NeededInEachCell { cells, target, alpha } => format!(
+            "Power is at alpha = {alpha}, with the counts as they are. The n needed is the least in each of the {} that gives a power of {target}.",
+            count(*cells, "filled cell")),
+
+        Note::Adjusted { adjustment, method, within } => {
+            let within = within.as_ref().map_or(String::new(), |by| format!(", within each level of {by}"));
+            adjusted(*adjustment, *method, &within)
+        }
+        Note::AdjustedTogether { adjustment, by } => adjusted(*adjustment, Method::default(), &format!(", as one family over all levels of {by}")),
+        Note::FamiliesOfOne(by) => format!(
+            "Each level of {by} is a family of one difference, so nothing is adjusted. Adding `together` makes them one family."),
+        Note::CohensD { has_other_errors } => format!(
+            "Cohen's d is the difference over {}. Its interval is not adjusted.",
+            if *has_other_errors { "the standard deviation of one observation, with every error in it" } else { "the error's standard deviation" }),
+        Note::Ratios => "A ratio is that of the geometric means, on the original scale.".into(),
         Note::DifferencesLost {
             count,
             has_letters,
@@ -186,6 +245,7 @@ fn sentence(note: &Note) -> String {
             format!("A cell is named by its levels of {}.", list(factors, 12))
         }
         Note::EmptyCellsLeftOut => "Empty cells are left out.".into(),
+        Note::CellsAreWeighted => "The means are weighted, and each standard deviation is that of a row of weight 1.".into(),
         Note::RowForEachObservation => {
             "There is a row for each observation, in the order of the cells. An empty \
              cell's column is all 0."

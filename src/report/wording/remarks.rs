@@ -4,7 +4,7 @@ use std::fmt::{Display, Formatter, Result};
 
 use super::choices::adjective;
 use crate::diagnostic::words::{grouped, list};
-use crate::results::facts::{Meaning, NoDf, Remark};
+use crate::results::facts::{ErrorSource, Meaning, NoDf, Remark};
 
 impl Display for Remark {
     fn fmt(&self, f: &mut Formatter) -> Result {
@@ -17,6 +17,22 @@ impl Display for Remark {
             Self::CellsLeftOut => f.write_str("some cells are left out"),
             Self::VariesWithin(units) => write!(f, "varies within {units}"),
             Self::TestedAgainstResidual => f.write_str("tested against the residual"),
+            Self::MixedError(strata) => write!(f, "its error combines {}", list(strata, 6)),
+            Self::TooFewForApproximation => f.write_str("too few error df for a test"),
+            Self::NeedsVarianceOf(term) => write!(f, "needs the variance of {term}"),
+            Self::Against(source) => match source {
+                ErrorSource::Stratum {
+                    term,
+                    is_exact: true,
+                } => write!(f, "against {term}"),
+                ErrorSource::Stratum { term, .. } => write!(f, "chiefly against {term}"),
+                ErrorSource::Residual { is_exact: true, .. } => f.write_str("against the residual"),
+                ErrorSource::Residual { .. } => f.write_str("chiefly against the residual"),
+                ErrorSource::Mix(strata) => write!(f, "against a mix of {}", list(strata, 6)),
+                ErrorSource::OwnVariances(_) | ErrorSource::WithinCovariance(_) => {
+                    f.write_str("its error df depend on the data")
+                }
+            },
 
             Self::TooManyCells(most) => write!(
                 f,
@@ -39,6 +55,9 @@ impl Display for Remark {
             Self::Disconnected => f.write_str("the design is disconnected"),
             Self::Confounded => f.write_str("confounded with other effects"),
             Self::RestsOnModel => f.write_str("no data: rests on the model's constraints"),
+            Self::PartRestsOnModel => {
+                f.write_str("a mean in it has no data, and rests on the model")
+            }
         }
     }
 }

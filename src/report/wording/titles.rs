@@ -88,7 +88,31 @@ impl Display for Title {
             ),
             Self::Effects(responses) => write!(f, "Effects on {}", list(responses, 6)),
             Self::Imputation => f.write_str("impute"),
-            Self::Cells(responses) => write!(f, "Cells of {}", list(responses, 6)),
+            Self::Cells { responses, by } => {
+                let by = (!by.is_empty()).then(|| list(by, 8));
+                write!(
+                    f,
+                    "Cells of {}{}",
+                    list(responses, 6),
+                    clause(" by ", by.as_ref())
+                )
+            }
+            Self::Trend { term, by } => write!(f, "trend {term}{}", clause(" by ", by.as_ref())),
+            Self::HypothesesOfTrend(term) => write!(f, "Hypotheses of trend {term}"),
+            Self::Variances(responses) => write!(f, "Variances of {}", list(responses, 6)),
+            Self::Predictions { responses, term } => {
+                write!(f, "Predictions of {} by {term}", list(responses, 6))
+            }
+            Self::Power(of) => match &**of {
+                Self::Table { kind, responses } => {
+                    write!(f, "Power of the {}", table(*kind, responses, "analysis"))
+                }
+                other => write!(f, "Power of {other}"),
+            },
+            Self::Fit {
+                responses,
+                covariate,
+            } => write!(f, "Fit of {} on {covariate}", list(responses, 6)),
             Self::IncidenceMatrix => f.write_str("W, in Y = Wμ + e"),
             Self::ConstraintMatrix => f.write_str("G, in Gμ = g"),
             Self::HypothesisMatrix(name) => write!(f, "H of test {name}, in Hμ = h"),

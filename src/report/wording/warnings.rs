@@ -24,19 +24,20 @@ fn no_residual_df(to_pool: &[String]) -> Diagnostic {
     .with_help(help)
 }
 
-fn wrong_against(units: &str, factors: &[String]) -> Diagnostic {
+fn wrong_against(units: &str, factors: &[String], nesting: Option<Nesting>) -> Diagnostic {
     let names = list(factors, 6);
     let message = format!(
         "{units} is probably the wrong error for results that involve {names}, since each of its units has \
          several levels of {names}"
     );
 
+    let nesting = nesting.map(|Nesting { child, parent }| {
+        format!("if {child} is numbered afresh in each {parent}, so that these are different units, declare it so:\nfactor {child} in {parent}")
+    });
+
     Diagnostic::new(Code::ErrorStratum, message)
-        .with_help(format!("for effects of {names}, and for comparisons within a unit, leave out `against`"))
-        .with_help(format!(
-            "a comparison between units at one level of {names} needs both errors; analyse that level alone, \
-             with `where`"
-        ))
+        .with_helps(nesting)
+        .with_help(format!("if each unit really has several, put `random {units}` in place of `against`, and every result takes its own error"))
 }
 
 fn reduced_df(rows: &[ReducedRow], groups: &[Group]) -> Diagnostic {
@@ -75,16 +76,37 @@ fn empty_cells(term: &str, first: &[String], empty: f64, cells: f64) -> Diagnost
     )
 }
 
-fn uneven_margins([first, second]: &[String; 2], over: &[String]) -> Diagnostic {
-    let over = list(over, 6);
-    let message = format!(
-        "{first} and {second} average different levels of {over}, since some cells do not exist"
+fn uneven_margins([first, second]: &[String; 2], over: &[String], is_by_data: bool) -> Diagnostic {
+    let (over, lack) = (
+        list(over, 6),
+        if is_by_data {
+            "have no data"
+        } else {
+            "do not exist"
+        },
     );
+    let message =
+        format!("{first} and {second} average different levels of {over}, since some cells {lack}");
 
     Diagnostic::new(Code::UnevenMargins, message).with_help(format!(
-        "their difference includes some effect of {over}; to avoid that, list in braces only levels that \
-         exist on both sides"
+        "their difference includes some effect of {over}; to avoid that, list in braces only the levels that they share"
     ))
+}
+
+fn df_left_out(left_out: usize, model: usize, equations: &[String]) -> Diagnostic {
+    let message = format!(
+        "{left_out} of the model's {model} df {} in no row of this table",
+        if left_out == 1 { "is" } else { "are" }
+    );
+    let help = match equations {
+        [] => "a sequential table has them all:\nanova type 1".to_owned(),
+        _ => format!(
+            "the cells fall into groups, as with an added control; to compare those:\ntest between: {}",
+            equations.join(", ")
+        ),
+    };
+
+    Diagnostic::new(Code::DfLeftOut, message).with_help(help)
 }
 
 fn lost_digits(variable: &str, cause: LostDigits) -> Diagnostic {
@@ -128,7 +150,8 @@ impl From<Warning> for Diagnostic {
                 Self::new(Code::ZeroError, message).with_help(
                     "the response is constant, or the model fits it exactly; check that the right column was read")
             }
-            Warning::WrongAgainst { units, factors } => wrong_against(&units, &factors),
+            Warning::WrongAgainst { units, factors, nesting } => wrong_against(&units, &factors, nesting),
+            Warning::OfErrors(warning) => warning.into(),
 
             Warning::Aliased(aliasing) => Self::new(Code::AliasedCovariate, aliasing.to_string()).with_help(aliasing.help()),
             Warning::ReducedDf { rows, groups, nesting } => reduced_df(&rows, &groups).with_helps(nested(nesting)),
@@ -141,7 +164,8 @@ impl From<Warning> for Diagnostic {
                 );
                 Self::new(Code::Type4NotUnique, message).with_help("see which cells are compared:\nexplain anova type 4")
             }
-            Warning::UnevenMargins { means, over } => uneven_margins(&means, &over),
+            Warning::UnevenMargins { means, over, is_by_data } => uneven_margins(&means, &over, is_by_data),
+            Warning::DfLeftOut { left_out, model, equations, nesting } => df_left_out(left_out, model, &equations).with_helps(nested(nesting)),
             Warning::EmptyCellsImputed(empty) => {
                 let message = format!("no row lacks a response, so all {} empty cells are taken for lost plots", grouped(empty));
                 Self::new(Code::EmptyCells, message).with_help(

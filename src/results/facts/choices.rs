@@ -56,17 +56,20 @@ pub enum Adjustment {
     Bonferroni,
     Holm,
     Sidak,
+    /// Benjamini and Hochberg's false discovery rate.
+    Fdr,
     None,
 }
 
 impl Adjustment {
-    pub const ALL: [Self; 7] = [
+    pub const ALL: [Self; 8] = [
         Self::Tukey,
         Self::Dunnett,
         Self::Scheffe,
         Self::Bonferroni,
         Self::Holm,
         Self::Sidak,
+        Self::Fdr,
         Self::None,
     ];
 
@@ -79,11 +82,12 @@ impl Adjustment {
             Self::Bonferroni => "bonferroni",
             Self::Holm => "holm",
             Self::Sidak => "sidak",
+            Self::Fdr => "fdr",
             Self::None => "none",
         }
     }
 
     pub fn gives_intervals(self) -> bool {
-        self != Self::Holm
+        !matches!(self, Self::Holm | Self::Fdr)
     }
 }

@@ -2,12 +2,14 @@
 
 mod causes;
 mod choices;
+mod errors;
 mod notes;
 mod titles;
 mod warnings;
 
 pub use causes::*;
 pub use choices::*;
+pub use errors::*;
 pub use notes::*;
 pub use titles::*;
 pub use warnings::*;
@@ -23,4 +25,14 @@ macro_rules! serialize_as_words {
     )*};
 }
 
-serialize_as_words!(Title, Note, Remark, Meaning, Finding, OutlierFinding, Group);
+serialize_as_words!(
+    Title,
+    Note,
+    Remark,
+    Meaning,
+    Finding,
+    OutlierFinding,
+    Group,
+    ErrorSource,
+    Remedy
+);

@@ -1,6 +1,7 @@
 //! Notes under a result, and remarks beside a row.
 
-use super::{Adjustment, Aliasing, Nesting, TableKind, Weighting};
+use super::{Adjustment, Aliasing, ErrorSource, Nesting, TableKind, Weighting, WithinCovariance};
+use crate::results::Method;
 
 /// Where a covariate is held.
 #[derive(Clone, Debug, PartialEq)]
@@ -8,6 +9,8 @@ pub enum CovariateValue {
     Mean(f64),
     /// As `at` gives it.
     Stated(String),
+    /// Computed from those that `at` gives.
+    Following(f64),
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -25,8 +28,17 @@ pub enum Note {
         term: String,
     },
     LooksNested(Nesting),
+    NestsFirst {
+        factor: String,
+        parents: Vec<String>,
+    },
+    OriginalScale,
+    NotAContrast,
     /// What the reader of the data has to say of it.
     OfData(String),
+
+    // The errors.
+    OfErrors(ErrorNote),
 
     // Tables.
     ErrorAgainst {
@@ -47,12 +59,47 @@ pub enum Note {
     },
     AddsNothing(String),
     ReductionIgnoresConstraints,
+    SlicesWithoutInteraction(String),
+    NotUsualInNests {
+        terms: Vec<String>,
+        kind: TableKind,
+    },
+    /// With `across`, each row compares the trend between the levels of those factors.
+    Spacing {
+        factor: String,
+        is_by_value: bool,
+        across: Vec<String>,
+    },
+    Sizes {
+        confidence: f64,
+        has_other_errors: bool,
+    },
+    PowerAssumes {
+        response: String,
+        deviation: f64,
+        is_within: bool,
+    },
+    NeededInEachCell {
+        cells: usize,
+        target: f64,
+        alpha: f64,
+    },
 
     // Comparisons and effects.
     Adjusted {
         adjustment: Adjustment,
+        method: Method,
         within: Option<String>,
     },
+    AdjustedTogether {
+        adjustment: Adjustment,
+        by: String,
+    },
+    FamiliesOfOne(String),
+    CohensD {
+        has_other_errors: bool,
+    },
+    Ratios,
     DifferencesLost {
         count: usize,
         has_letters: bool,
@@ -82,6 +129,7 @@ pub enum Note {
     LayoutTooLarge,
     CellsNamedBy(Vec<String>),
     EmptyCellsLeftOut,
+    CellsAreWeighted,
     RowForEachObservation,
     RowsOfModel {
         formula: String,
@@ -99,6 +147,46 @@ pub enum Note {
         lost: Vec<String>,
     },
     PlotsEstimable,
+}
+
+/// A note on a design with more than one error.
+#[derive(Clone, Debug, PartialEq)]
+pub enum ErrorNote {
+    Method(Method),
+    /// The strata gave some estimate no positive variance.
+    BoundedInstead,
+    WithinCovariance(WithinCovariance),
+    SameGrouping {
+        term: String,
+        first: String,
+    },
+    IsResidual(String),
+    IncompleteSubjects {
+        incomplete: usize,
+        subjects: usize,
+    },
+    /// The least and the most rows that a subject has at one time.
+    SeveralRowsAVisit {
+        subject: String,
+        rows: (u64, u64),
+    },
+    NoCorrections {
+        is_incomplete: bool,
+    },
+    ResponsesInTurn,
+    VariancesBy {
+        has_random_terms: bool,
+    },
+    FewLevels {
+        term: String,
+        levels: usize,
+    },
+    ResidualOfUnitWeight,
+    Predicted {
+        term: String,
+    },
+    GeneralMeanLost,
+    ConditionalResiduals,
 }
 
 /// What the rows of a result estimate.
@@ -126,6 +214,11 @@ pub enum Remark {
     CellsLeftOut,
     VariesWithin(String),
     TestedAgainstResidual,
+    /// The strata whose mean squares are combined.
+    MixedError(Vec<String>),
+    TooFewForApproximation,
+    NeedsVarianceOf(String),
+    Against(ErrorSource),
 
     // Rows of `explain`.
     TooManyCells(usize),
@@ -143,6 +236,7 @@ pub enum Remark {
     Disconnected,
     Confounded,
     RestsOnModel,
+    PartRestsOnModel,
 }
 
 /// Why a term's row has no degrees of freedom.
@@ -199,4 +293,23 @@ pub enum OutlierFinding {
         outlying: usize,
         examined: Option<usize>,
     },
+}
+
+/// A statement that answers what a check found.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Remedy {
+    VarianceBy(String),
+    /// `formula` is the response's own, as it was written.
+    Transform {
+        response: String,
+        formula: String,
+        transformation: Transformation,
+    },
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Transformation {
+    Reciprocal,
+    Logarithm,
+    SquareRoot,
 }

@@ -17,6 +17,7 @@ pub enum Title {
         responses: Vec<String>,
     },
     HypothesisOfTest(String),
+    HypothesesOfTrend(String),
     Reduction(String),
     Estimate(String),
     /// With `slope`, of the slopes on that covariate.
@@ -32,7 +33,24 @@ pub enum Title {
     },
     Effects(Vec<String>),
     Imputation,
-    Cells(Vec<String>),
+    Cells {
+        responses: Vec<String>,
+        by: Vec<String>,
+    },
+    Trend {
+        term: String,
+        by: Option<String>,
+    },
+    Variances(Vec<String>),
+    Predictions {
+        responses: Vec<String>,
+        term: String,
+    },
+    Power(Box<Title>),
+    Fit {
+        responses: Vec<String>,
+        covariate: String,
+    },
     IncidenceMatrix,
     ConstraintMatrix,
     HypothesisMatrix(String),

@@ -1,6 +1,6 @@
 //! What a reader must know before trusting a result.
 
-use super::{Aliasing, Group, LostDigits, Nesting, TableKind};
+use super::{Aliasing, Group, LostDigits, Nesting, TableKind, UnitsSeen};
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Warning {
@@ -18,7 +18,9 @@ pub enum Warning {
     WrongAgainst {
         units: String,
         factors: Vec<String>,
+        nesting: Option<Nesting>,
     },
+    OfErrors(ErrorWarning),
 
     // The hypothesis.
     Aliased(Aliasing),
@@ -40,6 +42,15 @@ pub enum Warning {
     UnevenMargins {
         means: [String; 2],
         over: Vec<String>,
+        /// The averages skip empty cells, and not only absent ones.
+        is_by_data: bool,
+    },
+    /// `equations` test what is left out, if some were found.
+    DfLeftOut {
+        left_out: usize,
+        model: usize,
+        equations: Vec<String>,
+        nesting: Option<Nesting>,
     },
     EmptyCellsImputed(f64),
 
@@ -56,4 +67,38 @@ pub struct ReducedRow {
     pub source: String,
     pub df: usize,
     pub asked: usize,
+}
+
+/// A warning about an error besides the one residual.
+#[derive(Clone, Debug, PartialEq)]
+pub enum ErrorWarning {
+    MissingRandom {
+        term: String,
+        seen: UnitsSeen,
+    },
+    MissingInteractions {
+        subject: String,
+        terms: Vec<String>,
+    },
+    /// One subject at one time has this many rows, where most have one.
+    DoubledVisit {
+        visit: String,
+        rows: u64,
+    },
+    ConfoundedRandomTerm(String),
+    ApproximationFails,
+    /// Without `is_bounded` the variances are below 0, and the strata's mean squares were kept.
+    ZeroVariance {
+        terms: Vec<String>,
+        response: Option<String>,
+        is_bounded: bool,
+    },
+    FewErrorDf {
+        term: String,
+        df: f64,
+    },
+    SmallWelchGroups {
+        cells: usize,
+        least: u64,
+    },
 }

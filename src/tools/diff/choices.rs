@@ -2,12 +2,14 @@
 
 use super::row_space::{cell_key, is_small, term_key};
 use crate::analysis::Question;
+use crate::data::Label;
 use crate::design::{Design, Effect, Term, members};
 use crate::diagnostic::Result;
-use crate::interpreter::plan::{Command, PlannedCommand, Subject, Test};
+use crate::interpreter::plan::{Command, PlannedCommand, Powered, Subject, Test};
 use crate::interpreter::resolve::state::State;
 use crate::model::hypothesis::needs_type_four;
 use crate::results::facts::{TableKind, TableType};
+use crate::syntax::tree::Word;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Aspect {
@@ -16,6 +18,8 @@ pub enum Aspect {
     Variables,
     Layout,
     LevelOrder,
+    Errors,
+    Reading,
     Alpha,
 }
 
@@ -27,6 +31,10 @@ impl Aspect {
             Self::Variables => "the response, or a covariate's formula, changed",
             Self::Layout => "the nesting, or the cells that exist, changed",
             Self::LevelOrder => "the order of the levels changed",
+            Self::Errors => "the random terms, the variances or the weights changed",
+            Self::Reading => {
+                "the values that mean missing, or the columns that are filled, changed"
+            }
             Self::Alpha => "alpha changed",
         })
     }
@@ -179,6 +187,35 @@ fn own(planned: &PlannedCommand) -> Result<(String, String)> {
     let unordered = match &planned.command {
         Command::Test(test) => extent(question, test)?,
         Command::Anova(kind) => return table(question, *kind),
+        Command::Power {
+            of: Powered::Test(test),
+            target,
+        } => format!("{} {target}", extent(question, test)?),
+        Command::Power {
+            of: Powered::Table(kind),
+            target,
+        } => {
+            return table(question, *kind).map(|(rows, order)| (format!("{rows} {target}"), order));
+        }
+        Command::Trend(trend) => {
+            let own = format!(
+                "{weighting:?} {} {} {:?}",
+                key(&trend.effect),
+                design.factors[trend.factor],
+                trend.by.as_ref().map(key)
+            );
+            return Ok((own, level_order(design, [trend.factor])));
+        }
+        Command::Predict(term) => format!(
+            "{:?}",
+            question
+                .experiment
+                .layout()
+                .map(|layout| term_key(layout.design(), layout.random[*term].effect.term))
+        ),
+        Command::Estimate(estimate) if estimate.functions.len() > 1 => {
+            format!("{:?}", estimate.adjustment)
+        }
         Command::Reduction(reduction) => {
             let [added, after] =
                 [&reduction.added, &reduction.after].map(|effects| sorted(terms(design, effects)));
@@ -215,9 +252,10 @@ fn own(planned: &PlannedCommand) -> Result<(String, String)> {
             };
             return Ok((
                 format!(
-                    "{weighting:?} {} {by:?} {control:?} {:?}",
+                    "{weighting:?} {} {by:?} {control:?} {:?} {}",
                     key(&comparison.effect),
-                    comparison.adjustment
+                    comparison.adjustment,
+                    comparison.together
                 ),
                 order,
             ));
@@ -228,11 +266,64 @@ fn own(planned: &PlannedCommand) -> Result<(String, String)> {
         Command::Estimate(_)
         | Command::ExplainTest { .. }
         | Command::ExplainAnova { .. }
+        | Command::ExplainTrend { .. }
+        | Command::Variances
         | Command::Diagnose
         | Command::Show(_)
         | Command::Plot { .. } => String::new(),
     };
     Ok((unordered, String::new()))
+}
+
+/// The random terms, the covariance within subjects, the groups of variances and the weights.
+fn errors(question: &Question, state: &State) -> String {
+    let structure = question
+        .experiment
+        .layout()
+        .filter(|layout| !layout.has_single_error())
+        .map(|layout| {
+            let (design, structure) = (layout.design(), &layout.structure);
+            let key = |effect: &Effect| term_key(design, effect.term);
+            let repeated = structure.repeated.as_ref().map(|repeated| {
+                let mut within = repeated.within.clone();
+                within.sort_by_key(|&factor| &design.factors[factor]);
+                (
+                    key(&repeated.subject),
+                    repeated.covariance,
+                    level_order(design, within),
+                )
+            });
+            (
+                sorted(structure.random.iter().map(key)),
+                repeated,
+                structure.variance_by.as_ref().map(key),
+            )
+        });
+
+    format!(
+        "{structure:?} {:?}",
+        state.weight.as_ref().map(|weight| &weight.1.formula)
+    )
+}
+
+fn reading(state: &State) -> String {
+    let words = |words: &[Word]| {
+        sorted(
+            words
+                .iter()
+                .map(|word| Label::new(&word.text).key().to_owned()),
+        )
+    };
+    let options = state
+        .data
+        .iter()
+        .flat_map(|data| [words(&data.tree.missing), words(&data.tree.fill)]);
+
+    options
+        .enumerate()
+        .filter(|(_, words)| !words.is_empty())
+        .map(|option| format!("{option:?}"))
+        .collect()
 }
 
 pub fn choices(planned: &PlannedCommand, state: &State) -> Result<Choices> {
@@ -258,8 +349,13 @@ pub fn choices(planned: &PlannedCommand, state: &State) -> Result<Choices> {
         matches!(planned.command, Command::Test(_) | Command::Estimate(_)) && is_small(design);
     let has_intervals = matches!(
         planned.command,
-        Command::Estimate(_) | Command::Means(_) | Command::Compare(_) | Command::Effects
-    );
+        Command::Estimate(_)
+            | Command::Means(_)
+            | Command::Compare(_)
+            | Command::Effects
+            | Command::Variances
+            | Command::Power { .. }
+    ) || question.with_sizes;
     Ok(vec![
         (
             Aspect::Layout,
@@ -269,7 +365,12 @@ pub fn choices(planned: &PlannedCommand, state: &State) -> Result<Choices> {
                 format!("{} {:?}", layout(design)?, question.weighting)
             },
         ),
-        (Aspect::Own, format!("{own} {at:?} {against:?}")),
+        (
+            Aspect::Own,
+            format!("{own} {at:?} {against:?} {}", question.with_sizes),
+        ),
+        (Aspect::Errors, errors(question, state)),
+        (Aspect::Reading, reading(state)),
         (Aspect::LevelOrder, level_order),
         (Aspect::Variables, variables(question, state)),
         (

@@ -87,13 +87,11 @@ impl Comparer {
         ) else {
             return Ok(old.own.description == new.own.description);
         };
-        spans(
-            &given,
-            &[row::combine([
-                (&Rational::ONE, &before[0]),
-                (&Rational::NEG_ONE, &after[0]),
-            ])],
-        )
+
+        let differences = before.iter().zip(&after).map(|(before, after)| {
+            row::combine([(&Rational::ONE, before), (&Rational::NEG_ONE, after)])
+        });
+        Ok(before.len() == after.len() && spans(&given, &differences.collect::<Vec<_>>())?)
     }
 
     /// The verdict, and its reason where the statement's own equations are not the cause.

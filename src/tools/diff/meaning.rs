@@ -4,11 +4,13 @@ use std::rc::Rc;
 
 use super::choices::{Aspect, Choices, choices};
 use super::row_space::{RowSpace, cell_key, is_small};
+use crate::analysis::Question;
 use crate::analysis::test::whole_hypothesis;
 use crate::data::Label;
+use crate::design::{FactorSet, set_of};
 use crate::diagnostic::words::clipped;
 use crate::diagnostic::{Result, Source, Span};
-use crate::interpreter::plan::{Command, PlannedCommand, Subject};
+use crate::interpreter::plan::{Command, PlannedCommand, Powered, Subject, Test};
 use crate::interpreter::resolve::state::{Factor, State};
 use crate::interpreter::resolve::{DeclaredRestriction, Resolver};
 use crate::model::{DeclaredModel, LinearFunction};
@@ -58,6 +60,17 @@ pub fn of_restriction(restriction: &DeclaredRestriction) -> Result<Item> {
     })
 }
 
+fn equations(question: &Question, test: &Test) -> Result<Vec<LinearFunction>> {
+    match &test.subject {
+        Subject::Equations { equations, .. } => Ok(equations
+            .iter()
+            .map(|equation| equation.function.clone())
+            .collect()),
+        Subject::Term { .. } if !is_small(question.design()) => Ok(Vec::new()),
+        Subject::Term { effect, by } => whole_hypothesis(question, effect.term, by.as_ref()),
+    }
+}
+
 /// The command's role, name and own functions; `None` if it only shows what others mean.
 fn subject(
     planned: &PlannedCommand,
@@ -66,29 +79,40 @@ fn subject(
     let other = |name: String| Some((Role::Other, Some(name), Vec::new()));
 
     Ok(match &planned.command {
-        Command::Test(test) => {
-            let equations = match &test.subject {
-                Subject::Equations { equations, .. } => equations
-                    .iter()
-                    .map(|equation| equation.function.clone())
-                    .collect(),
-                Subject::Term { .. } if !is_small(question.design()) => Vec::new(),
-                Subject::Term { effect, by } => {
-                    whole_hypothesis(question, effect.term, by.as_ref())?
-                }
-            };
-            Some((
-                Role::Test,
-                test.name.as_ref().map(|name| format!("test {name}")),
-                equations,
-            ))
-        }
+        Command::Test(test) => Some((
+            Role::Test,
+            test.name.as_ref().map(|name| format!("test {name}")),
+            equations(question, test)?,
+        )),
+        Command::Power {
+            of: Powered::Test(test),
+            ..
+        } => Some((
+            Role::Test,
+            test.name.as_ref().map(|name| format!("power test {name}")),
+            equations(question, test)?,
+        )),
+        Command::Power { .. } => other("power anova".into()),
+        Command::Trend(trend) => other(format!("trend {}", trend.effect.name)),
+        Command::Variances => other("variances".into()),
+        Command::Predict(term) => question
+            .experiment
+            .layout()
+            .and_then(|layout| other(format!("predict {}", layout.random[*term].effect.name))),
         Command::Estimate(estimate) => {
             let name = estimate
                 .name
                 .as_ref()
                 .map(|name| format!("estimate {name}"));
-            Some((Role::Estimate, name, vec![estimate.function.clone()]))
+            Some((
+                Role::Estimate,
+                name,
+                estimate
+                    .functions
+                    .iter()
+                    .map(|labelled| labelled.1.clone())
+                    .collect(),
+            ))
         }
         Command::Means(means) => other(format!("means {}", means.effect.name)),
         Command::Compare(comparison) => other(format!("compare {}", comparison.effect.name)),
@@ -98,6 +122,7 @@ fn subject(
         Command::Impute => other("impute".into()),
         Command::ExplainTest { .. }
         | Command::ExplainAnova { .. }
+        | Command::ExplainTrend { .. }
         | Command::Diagnose
         | Command::Show(_)
         | Command::Plot { .. } => None,
@@ -183,7 +208,79 @@ fn of_factor(factor: &Factor) -> Item {
     declaration(name, text, keys.collect())
 }
 
-/// The factors and the absent cells in force.
+/// What is declared of the errors, a statement of each kind.
+fn of_errors(resolver: &Resolver) -> Vec<Item> {
+    let (state, mut items) = (&resolver.state, Vec::new());
+    let weight = state.weight.as_ref().map(|(_, weight)| {
+        (
+            format!("weight {}", weight.span.one_line()),
+            format!("{:?}", weight.formula),
+        )
+    });
+    items.extend(weight.map(|(text, key)| declaration("weight".into(), text, vec![key])));
+
+    let (Ok(schema), Ok(terms)) = (resolver.schema(), resolver.sorted_terms()) else {
+        return items;
+    };
+    let key = |factors: FactorSet| {
+        let mut names: Vec<&str> = schema.names(factors).collect();
+        names.sort_unstable();
+        names.join("*")
+    };
+    let structure = &terms.structure;
+
+    let random = state
+        .errors
+        .terms
+        .iter()
+        .any(|stated| stated.is_random)
+        .then(|| {
+            let names: Vec<&str> = structure
+                .random
+                .iter()
+                .map(|effect| effect.name.as_str())
+                .collect();
+            declaration(
+                "random".into(),
+                format!("random {}", clipped(&names.join(", "), 100)),
+                structure
+                    .random
+                    .iter()
+                    .map(|effect| key(effect.term.factors))
+                    .collect(),
+            )
+        });
+    let repeated = state
+        .errors
+        .repeated
+        .as_ref()
+        .zip(structure.repeated.as_ref())
+        .map(|(stated, repeated)| {
+            let keys = format!(
+                "{} {} {}",
+                key(set_of(repeated.within.iter().copied())),
+                key(repeated.subject.term.factors),
+                repeated.covariance.name()
+            );
+            declaration("repeated".into(), text(&stated.0), vec![keys])
+        });
+    let groups = structure.variance_by.as_ref().map(|by| {
+        declaration(
+            "variance by".into(),
+            format!("variance by {}", by.name),
+            vec![key(by.term.factors)],
+        )
+    });
+
+    items
+        .into_iter()
+        .chain(random)
+        .chain(repeated)
+        .chain(groups)
+        .collect()
+}
+
+/// The factors, the absent cells and the errors in force.
 pub fn declarations(resolver: &mut Resolver) -> Vec<Item> {
     let mut items: Vec<Item> = resolver
         .state
@@ -220,5 +317,7 @@ pub fn declarations(resolver: &mut Resolver) -> Vec<Item> {
             existing.unwrap_or(absent),
         ));
     }
+
+    items.append(&mut of_errors(resolver));
     items
 }

@@ -7,7 +7,7 @@ use std::rc::Rc;
 use foldhash::HashMap;
 
 use super::subscripts::{Bound, compact};
-use super::{labels, selection, unknown_factor};
+use super::{factor, labels, selection};
 use crate::data::Label;
 use crate::design::{Design, Selection, is_subset};
 use crate::diagnostic::words::suggestions;
@@ -353,21 +353,17 @@ impl<'a> Lowering<'a> {
     }
 
     /// Every combination of the `for` variables, less those that nesting rules out.
-    fn repetitions<'g>(&self, group: &'g Group) -> Result<Vec<Vec<(&'g str, Label)>>> {
+    fn repetitions<'g>(&self, repeats: &'g [(Word, Domain)]) -> Result<Vec<Vec<(&'g str, Label)>>> {
         let design = self.design;
         let (mut all, mut factors) = (vec![(Vec::new(), vec![0; design.width()])], 0);
-        for (name, domain) in &group.repeats {
+        for (name, domain) in repeats {
             let (factor, labels): (_, Vec<Label>) = match domain {
                 Domain::Levels(levels) => (
                     None,
                     labels(levels)?.into_iter().map(|entry| entry.0).collect(),
                 ),
                 Domain::Factor(word) => {
-                    let factor = design
-                        .factors
-                        .iter()
-                        .position(|name| *name == word.text)
-                        .ok_or_else(|| unknown_factor(word, &design.factors))?;
+                    let factor = factor(design, word)?;
                     (Some(factor), design.labels[factor].to_vec())
                 }
             };
@@ -404,11 +400,49 @@ impl<'a> Lowering<'a> {
         Ok(all.into_iter().map(|entry| entry.0).collect())
     }
 
+    /// The function for each combination of the `for` variables, each under a label such as `dose=2`.
+    pub fn functions_for(
+        &self,
+        expression: &Expression,
+        repeats: &[(Word, Domain)],
+        scope: usize,
+    ) -> Result<Vec<(String, LinearFunction)>> {
+        let named =
+            |((variable, domain), (_, label)): (&(Word, Domain), &(&str, Label))| match domain {
+                Domain::Factor(factor) => format!("{}={}", factor.text, label.text()),
+                Domain::Levels(_) => format!("{}={}", variable.text, label.text()),
+            };
+
+        let function = |bound: Vec<(&str, Label)>| {
+            checkpoint()?;
+            let label = repeats
+                .iter()
+                .zip(&bound)
+                .map(named)
+                .collect::<Vec<_>>()
+                .join(", ");
+            Ok((
+                label,
+                self.top(
+                    expression,
+                    Place {
+                        scope,
+                        bound: &bound,
+                    },
+                )?,
+            ))
+        };
+        self.repetitions(repeats)?
+            .into_iter()
+            .map(function)
+            .collect()
+    }
+
     pub fn equations(&self, groups: &[Group], scope: usize) -> Result<Vec<Equation>> {
         let mut equations = Vec::new();
         for group in groups {
             for bound in self
-                .repetitions(group)
+                .repetitions(&group.repeats)
                 .map_err(|error| error.at(&group.span))?
             {
                 for chain in &group.chains {

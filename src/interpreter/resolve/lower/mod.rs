@@ -8,4 +8,4 @@ mod terms;
 pub use functions::Lowering;
 pub use restrictions::{Lowered, constrained};
 pub use subscripts::{labels, level, selection};
-pub use terms::{effect, model_effects, unknown_factor};
+pub use terms::{crossed, effect, factor, model_effects, unknown_factor};

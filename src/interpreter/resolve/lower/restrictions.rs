@@ -29,15 +29,24 @@ impl Lowering<'_> {
         let (mut removed, mut equations) = (Vec::new(), Vec::new());
         let texts: Vec<String> = match restriction {
             Restriction::Without(terms) => {
-                let effects = terms
-                    .iter()
-                    .map(|term| effect(self.design, term))
-                    .collect::<Result<Vec<_>>>()?;
-                removed.extend(effects.iter().map(|effect| effect.term));
-                effects
-                    .iter()
-                    .map(|effect| format!("no {}", effect.name))
-                    .collect()
+                let mut texts = Vec::new();
+                for term in terms {
+                    // A random term has left the errors already, and says nothing of the means.
+                    let is_random = term
+                        .names
+                        .iter()
+                        .any(|word| self.design.random_factors.contains(&word.text));
+                    let found = (!is_random)
+                        .then(|| effect(self.design, term))
+                        .transpose()?;
+
+                    removed.extend(found.as_ref().map(|effect| effect.term));
+                    texts.push(format!(
+                        "no {}",
+                        found.map_or_else(|| term.span.one_line(), |effect| effect.name)
+                    ));
+                }
+                texts
             }
             Restriction::Equations(groups) => {
                 equations.extend(

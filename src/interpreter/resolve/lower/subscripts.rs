@@ -1,11 +1,12 @@
 //! Subscripts to selections of cells.
 
-use super::unknown_factor;
+use super::factor;
 use crate::data::Label;
 use crate::design::{Design, Selection};
 use crate::diagnostic::words::{count, list, suggestions};
 use crate::diagnostic::{Code, Diagnostic, Result, Span, limits};
-use crate::syntax::tree::{Level, Subscripts, Word};
+use crate::syntax::tree::Word;
+use crate::syntax::tree::{Level, Subscripts};
 
 /// The labels that `for` variables stand for.
 pub type Bound<'a> = [(&'a str, Label)];
@@ -79,7 +80,14 @@ fn miscounted(design: &Design, found: usize, span: &Span, example: &str) -> Diag
     let message = format!(
         "this has {}, and the design has {}",
         count(found, "subscript"),
-        count(design.width(), "factor")
+        count(
+            design.width(),
+            if design.random_factors.is_empty() {
+                "factor"
+            } else {
+                "fixed factor"
+            }
+        )
     );
     let help = match design.width() {
         0 => "declare the factors first, as in: factor A, B".to_owned(),
@@ -88,8 +96,13 @@ fn miscounted(design: &Design, found: usize, span: &Span, example: &str) -> Diag
             list(&design.factors, 12)
         ),
     };
+    let random = design.random_factors.first().map(|first| {
+        format!("a factor that is only in random terms takes no subscript; for {}, see `predict {first}` and `variances`", list(&design.random_factors, 6))
+    });
+
     Diagnostic::new(Code::Subscript, message)
         .at(span)
+        .with_helps(random)
         .with_help(help)
 }
 
@@ -119,14 +132,10 @@ pub fn selection(design: &Design, subscripts: &Subscripts, bound: &Bound) -> Res
     }
     let (mut selection, mut seen) = (Selection(vec![None; design.width()]), Vec::new());
     for (position, item) in items.iter().enumerate() {
-        let by_name = |word: &Word| {
-            design
-                .factors
-                .iter()
-                .position(|name| *name == word.text)
-                .ok_or_else(|| unknown_factor(word, &design.factors))
-        };
-        let factor = item.factor.as_ref().map_or(Ok(position), by_name)?;
+        let factor = item
+            .factor
+            .as_ref()
+            .map_or(Ok(position), |word| factor(design, word))?;
         if seen.contains(&factor) {
             return Err(fault(format!("{} is named twice", design.factors[factor]))
                 .with_help("to average several of its levels, list them in braces"));

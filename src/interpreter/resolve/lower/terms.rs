@@ -1,5 +1,6 @@
 //! Terms as written, to sets of factors.
 
+use crate::data::ElementaryFunction;
 use crate::design::{Effect, Schema, Variable};
 use crate::diagnostic::words::{list, nearest, suggestions};
 use crate::diagnostic::{Code, Diagnostic, Result, limits};
@@ -23,7 +24,31 @@ pub fn unknown_factor<'a>(
         .with_helps(declare)
 }
 
+/// Refuses a factor that has no cells, since it is only in random terms.
+fn check_not_random(schema: &Schema, word: &Word) -> Result<()> {
+    let name = &word.text;
+    if !schema.random_factors.contains(name) {
+        return Ok(());
+    }
+
+    Err(Diagnostic::new(Code::Invalid, format!("{name} is in no fixed term, so its levels have no means"))
+        .at(&word.span)
+        .with_help(format!("for a random term, `predict {name}` gives the effect of each level, and `variances` tests its variance"))
+        .with_help(format!("to compare its levels, put it in the `model`, and take it back with `fixed {name}`")))
+}
+
+pub fn factor(schema: &Schema, word: &Word) -> Result<usize> {
+    check_not_random(schema, word)?;
+    schema
+        .factors
+        .iter()
+        .position(|name| *name == word.text)
+        .ok_or_else(|| unknown_factor(word, &schema.factors))
+}
+
 fn variable(schema: &Schema, word: &Word) -> Result<Variable> {
+    check_not_random(schema, word)?;
+
     let position = |names: &[String]| names.iter().position(|name| *name == word.text);
     if let Some(found) = position(&schema.factors)
         .map(Variable::Factor)
@@ -67,7 +92,54 @@ fn variable(schema: &Schema, word: &Word) -> Result<Variable> {
         .with_helps(declare))
 }
 
+/// The error for `log(age)`, `C(site)` or `Error(block)`, which read as a nested term.
+fn as_in_other_programs(schema: &Schema, term: &Term) -> Option<Diagnostic> {
+    let ([.., call], [inner, ..]) = (&term.names[..], &term.parents[..]) else {
+        return None;
+    };
+    let (call, inner) = (call.text.as_str(), &inner.text);
+    if [&schema.factors, &schema.covariates, &schema.random_factors]
+        .iter()
+        .any(|names| names.iter().any(|name| name == call))
+    {
+        return None;
+    }
+
+    let help = match call {
+        "C" | "factor" | "as.factor" | "ordered" => {
+            format!("whatever is declared with `factor` is one, so write just {inner}")
+        }
+        "Error" | "random" => format!(
+            "an error has a statement of its own: take it out of the model, and below that write `random {inner}`"
+        ),
+        "poly" | "I" => format!(
+            "declare each power as a covariate, as in `covariate {inner}2 = {inner}^2`, and put that name in the model"
+        ),
+        _ if ElementaryFunction::NAMED
+            .iter()
+            .any(|named| named.0 == call) =>
+        {
+            format!(
+                "compute it where it is declared, as in `covariate {call}_{inner} = {call}({inner})`, and put that name in the model"
+            )
+        }
+        _ => return None,
+    };
+    Some(
+        Diagnostic::new(
+            Code::UnknownName,
+            format!("a term is made of declared names, and `{call}` is not one"),
+        )
+        .at(&term.span)
+        .with_help(help),
+    )
+}
+
 fn variables(schema: &Schema, term: &Term) -> Result<Vec<Variable>> {
+    if let Some(error) = as_in_other_programs(schema, term) {
+        return Err(error);
+    }
+
     let mut variables: Vec<Variable> = Vec::new();
     for word in &term.names {
         let next = variable(schema, word)?;

@@ -5,11 +5,11 @@
 
 use foldhash::HashMap;
 
-use super::Question;
+use crate::analysis::Question;
 use crate::design::{Cell, Design, FactorSet, Selection, members, projected, set_of};
 use crate::math::exact::Rational;
 use crate::model::LinearFunction;
-use crate::results::facts::Warning;
+use crate::results::facts::{Nesting, Warning};
 
 /// A function that names more cells than this is judged by its subscripts alone.
 const MOST_CELLS: usize = 20_000;
@@ -29,9 +29,18 @@ pub fn warn_of_factors(question: &Question, factors: FactorSet) {
         return;
     };
 
+    // One factor that crosses another may only seem to, if its levels are numbered afresh.
+    let is_one_factor = against.term.factors.count_ones() == 1;
+    let parent = members(varying).find(|_| is_one_factor);
+    let nesting = parent.map(|parent| Nesting {
+        child: against.name.clone(),
+        parent: question.design().factors[parent].clone(),
+    });
+
     question.warn(Warning::WrongAgainst {
         units: against.name.clone(),
         factors: question.factor_names(varying),
+        nesting,
     });
 }
 
@@ -56,6 +65,10 @@ fn is_even(design: &Design, function: &LinearFunction, units: FactorSet) -> bool
 }
 
 pub fn warn_of_functions(question: &Question, functions: &[LinearFunction]) {
+    if question.against.is_none() {
+        return;
+    }
+
     let (design, within) = (
         question.design(),
         varying(question, question.design().all()),

@@ -1,6 +1,6 @@
-//! Comparisons of averages that absent cells have left with different levels.
+//! Comparisons of averages that absent or empty cells have left with different levels.
 
-use super::Question;
+use crate::analysis::Question;
 use crate::design::{Average, Cell, Design, FactorSet, set_of};
 use crate::model::{LinearFunction, Weighting};
 use crate::results::facts::Warning;
@@ -8,32 +8,46 @@ use crate::results::facts::Warning;
 /// Each average is set against the first of its equation, and against this many before it.
 const NEIGHBOURS: usize = 16;
 
-/// The factors that two averages are meant to run over alike, if they do not.
-fn uneven(design: &Design, a: &Average, b: &Average) -> Option<FactorSet> {
-    let (own, other) = (&a.selection, &b.selection);
+/// The factors that two averages are meant to run over alike, if they do not. With `is_by_data`,
+/// they skip empty cells as well as absent ones.
+fn uneven(
+    design: &Design,
+    first: &Average,
+    second: &Average,
+    is_by_data: bool,
+) -> Option<FactorSet> {
+    let (own, other) = (&first.selection, &second.selection);
     let compared = set_of((0..design.width()).filter(|&factor| own.0[factor] != other.0[factor]));
-    let inner =
+    let nested =
         set_of((0..design.width()).filter(|&factor| design.parents[factor] & compared != 0));
-    let over =
-        design.tied(compared) & !(compared | inner | design.ancestors(compared) | own.fixed());
-    let covered = |average: &Average| {
-        average
-            .weights
-            .margin(over)
-            .cells(design.width())
-            .collect::<Vec<Cell>>()
+
+    let at_risk = if is_by_data {
+        design.all()
+    } else {
+        design.tied(compared)
     };
-    (own.named() == other.named() && over != 0 && covered(a) != covered(b)).then_some(over)
+    let over = at_risk & !(compared | nested | design.ancestors(compared) | own.fixed());
+    let covered = |average: &Average| {
+        let mut cells: Vec<Cell> = average.weights.margin(over).cells(design.width()).collect();
+        cells.sort_unstable();
+        cells
+    };
+
+    (own.named() == other.named()
+        && compared != 0
+        && over != 0
+        && covered(first) != covered(second))
+    .then_some(over)
 }
 
 pub fn warn_if_uneven(question: &Question, equations: &[LinearFunction]) {
     let design = question.design();
-    let is_by_data = matches!(
+    let skips_cells = matches!(
         question.weighting,
         Weighting::Modified | Weighting::Weighted
-    );
-    if is_by_data
-        || design.is_regular()
+    ) && !question.averager.is_equal().unwrap_or(false);
+    let is_by_data = skips_cells && design.empty_count(design.all()) > 0.0;
+    if design.is_regular() && !is_by_data
         || question.has_warned(|warning| matches!(warning, Warning::UnevenMargins { .. }))
     {
         return;
@@ -47,12 +61,16 @@ pub fn warn_if_uneven(question: &Question, equations: &[LinearFunction]) {
             earlier.map(move |before| [&summands[before], &summands[at]])
         });
 
-        if let Some((pair, over)) =
-            pairs.find_map(|pair| Some((pair, uneven(design, &pair[0].average, &pair[1].average)?)))
-        {
+        if let Some((pair, over)) = pairs.find_map(|pair| {
+            Some((
+                pair,
+                uneven(design, &pair[0].average, &pair[1].average, is_by_data)?,
+            ))
+        }) {
             return question.warn(Warning::UnevenMargins {
                 means: pair.map(|side| design.mean_text(&side.average.selection, side.slope)),
                 over: question.factor_names(over),
+                is_by_data,
             });
         }
     }
