@@ -66,14 +66,6 @@ fn without_df(question: &Question, term: Term) -> Result<NoDf> {
     )
 }
 
-fn model_has_common_slopes(question: &Question) -> bool {
-    question
-        .model()
-        .terms
-        .iter()
-        .all(|term| term.covariate.is_none() || term.factors == 0)
-}
-
 /// Each term's row, with what `evaluate` makes of its hypothesis. A hypothesis may hold two whole
 /// models, so none is kept.
 pub fn rows<T>(
@@ -109,8 +101,7 @@ pub fn rows<T>(
 
     // A trend that comes before its factor in Type I is aliased with it on purpose.
     if kind == TableKind::Numbered(TableType::One)
-        && rows.iter().all(|(row, _)| row.df > 0)
-        && model_has_common_slopes(question)
+        && !estimability::is_aliased_with_earlier_terms(question.model())?
     {
         question.ignore_aliases();
     }

@@ -13,17 +13,12 @@ use crate::results::{Estimate, Estimates};
 
 fn function(averager: &Averager, term: Term, cell: &Cell) -> Result<LinearFunction> {
     let leaves = averager.design().leaves(term.factors);
-    let mut means = Vec::new();
-    for dropped in
-        std::iter::successors(Some(leaves), |&set| (set != 0).then(|| (set - 1) & leaves))
-    {
-        let sign = if dropped.count_ones() % 2 == 0 {
-            Rational::ONE
-        } else {
-            Rational::NEG_ONE
-        };
+    let mut means: Vec<(Rational, LinearFunction)> = Vec::new();
+    for (dropped, sign) in crate::design::subsets(leaves) {
         let average = averager.average(&Selection::of(cell, term.factors & !dropped))?;
-        means.extend(average.map(|average| (sign, LinearFunction::of(average, term.covariate))));
+        means.extend(
+            average.map(|average| (sign.into(), LinearFunction::of(average, term.covariate))),
+        );
     }
     Ok(LinearFunction::sum(
         means.iter().map(|(sign, mean)| (sign.clone(), mean)),

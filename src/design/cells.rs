@@ -163,6 +163,7 @@ impl Cells {
         if let Some(found) = self.classes.borrow().get(&factors) {
             return found.clone();
         }
+
         let (index, count) = match members(factors).last() {
             _ if factors == self.factors => ((0..self.count as u32).collect(), self.count),
             Some(last) if factors == 1 << last => self.split(None, last),
@@ -181,6 +182,7 @@ impl Cells {
             first,
             members: OnceCell::new(),
         });
+
         let mut kept = self.classes.borrow_mut();
         if kept.len() * self.count > MOST_KEPT {
             kept.clear();
@@ -204,6 +206,7 @@ impl Cells {
                 .enumerate()
                 .map(|(cell, &level)| class(cell) * size + level as usize)
         };
+
         let range = coarse.map_or(1, Classes::count) * size;
         if range > 8 * self.count + 4_096 {
             let mut distinct: Vec<usize> = keys().collect();
@@ -216,6 +219,7 @@ impl Cells {
                 distinct.len(),
             );
         }
+
         let mut ranks = vec![0u32; range];
         keys().for_each(|key| ranks[key] = 1);
         let count = ranks
@@ -249,6 +253,7 @@ impl Cells {
         let Some(class) = self.find(&classes, &selection.first()) else {
             return Vec::new();
         };
+
         let held = |&cell: &usize| {
             members(listed).all(|factor| selection.holds(factor, self.level(cell, factor)))
         };

@@ -8,7 +8,7 @@ use foldhash::{HashMap, HashSet};
 use super::cells::{Cell, Cells, Selection, projected};
 use super::schema::Schema;
 use super::term::{FactorSet, is_subset, members};
-use crate::diagnostic::{Result, checkpoint, limits};
+use crate::diagnostic::{Result, limits};
 
 /// `filled` gives the pairs that exist of a nested factor and its parents.
 pub fn components(
@@ -35,12 +35,14 @@ pub fn components(
         sets.push(joined);
     }
     sets.sort_by_key(|set| set.trailing_zeros());
+
     let excluded = excluded(absent)?;
     let component = |set: FactorSet| {
         if set.count_ones() == 1 && !excluded.contains_key(&set) {
             let size = sizes[set.trailing_zeros() as usize];
             return Ok(Cells::new(set, sizes, (0..size as u32).collect(), size));
         }
+
         let mut cells = crossed(schema, sizes, set, filled)?;
         for (&named, gone) in excluded.iter().filter(|entry| is_subset(*entry.0, set)) {
             cells.retain(|cell| !gone.contains(&projected(cell, named)));
@@ -61,6 +63,7 @@ fn excluded(absent: &[Selection]) -> Result<HashMap<FactorSet, HashSet<Cell>>> {
             .fold(1usize, |size, levels| size.saturating_mul(levels.len()));
         listed = listed.saturating_add(size);
         limits::LISTED_CELLS.check(listed)?;
+
         let mut cells = vec![vec![0; selection.0.len()]];
         for (factor, levels) in selection.0.iter().enumerate() {
             if let Some(levels) = levels {
@@ -82,12 +85,17 @@ fn with(cell: &[u32], factor: usize, level: u32) -> Cell {
 }
 
 /// Every combination of the factors that nesting allows.
-fn crossed(schema: &Schema, sizes: &[usize], set: FactorSet, filled: &Cells) -> Result<Vec<Cell>> {
+pub fn crossed(
+    schema: &Schema,
+    sizes: &[usize],
+    set: FactorSet,
+    filled: &Cells,
+) -> Result<Vec<Cell>> {
     let mut order: Vec<usize> = members(set).collect();
     order.sort_by_key(|&factor| schema.depth(factor));
     let mut cells = vec![vec![0; sizes.len()]];
+
     for factor in order {
-        checkpoint()?;
         let parents = schema.parents[factor];
         let mut children: HashMap<Cell, Vec<u32>> = HashMap::default();
         if parents == 0 {
@@ -100,6 +108,7 @@ fn crossed(schema: &Schema, sizes: &[usize], set: FactorSet, filled: &Cells) -> 
                     .push(filled.level(cell as usize, factor));
             }
         }
+
         let levels = |cell: &Cell| {
             children
                 .get(&projected(cell, parents))

@@ -49,6 +49,7 @@ impl Design {
         if kept.len() > MOST_KEPT {
             kept.clear();
         }
+
         let part = |component: &super::Cells| {
             let make = || {
                 let cells = component
@@ -81,6 +82,7 @@ impl Design {
                 divisors.fill(cells.len());
                 break;
             }
+
             let distinct: foldhash::HashSet<Cell> =
                 cells.iter().map(|cell| projected(cell, inner)).collect();
             let mut branches: HashMap<Cell, usize> = HashMap::default();
@@ -93,6 +95,7 @@ impl Design {
                 .for_each(|(cell, divisor)| *divisor *= branches[&projected(cell, outer)]);
             outer = inner;
         }
+
         let weights: Vec<_> = cells
             .into_iter()
             .zip(divisors)
@@ -114,6 +117,7 @@ impl Design {
             let cells = self.combinations(&members(term.factors).collect::<Vec<_>>())?;
             return Ok(contrasts(&cells, &self.lower(term.factors))?.len() as f64);
         }
+
         // Within a component, sum over the parents' combinations the product of (levels - 1).
         let within = |component: &super::Cells| {
             let leaves = self.leaves(term.factors) & component.factors;
@@ -155,10 +159,32 @@ pub fn incidence(cells: &[Cell], sets: &[FactorSet]) -> Vec<Row> {
     cells.iter().map(row).collect()
 }
 
+/// Each cell less the last that has the same levels of `parents`.
+fn differences_within(cells: &[Cell], parents: FactorSet) -> Vec<Row> {
+    let mut lasts: HashMap<Cell, usize> = HashMap::default();
+    let difference = |(at, cell): (usize, &Cell)| {
+        let last = *lasts.entry(projected(cell, parents)).or_insert(at);
+        (last != at).then(|| vec![(at, Rational::ONE), (last, Rational::NEG_ONE)])
+    };
+
+    let mut rows: Vec<Row> = cells
+        .iter()
+        .enumerate()
+        .rev()
+        .filter_map(difference)
+        .collect();
+    rows.reverse();
+    rows
+}
+
 /// A basis of the combinations of the cells that vanish on any sum of effects of the `lower` sets.
 ///
 /// Cells are compared with the last ones: for a full 2 by 2 and its two factors, (1, -1, -1, 1).
 pub fn contrasts(cells: &[Cell], lower: &[FactorSet]) -> Result<Vec<Row>> {
+    if let [parents] = *lower {
+        return Ok(differences_within(cells, parents));
+    }
+
     let backwards = dependencies(incidence(cells, lower).into_iter().rev())?;
     let forwards = |row: Row| {
         row.into_iter()

@@ -18,7 +18,7 @@ pub use average::{Average, Part, Product};
 pub use cells::{Cell, Cells, Classes, Selection, projected};
 pub use margins::{contrasts, incidence};
 pub use schema::Schema;
-pub use term::{Effect, FactorSet, Term, Variable, is_subset, members, set_of};
+pub use term::{Effect, FactorSet, Term, Variable, is_subset, members, set_of, subsets};
 
 use crate::data::{Label, LevelIndex};
 use crate::diagnostic::Result;
@@ -34,6 +34,7 @@ pub struct Design {
     pub filled: Rc<Cells>,
     components: Vec<Cells>,
     indices: Vec<OnceCell<LevelIndex>>,
+    nests_everywhere: OnceCell<bool>,
     /// Equal weights by component and selection.
     parts: RefCell<Parts>,
 }
@@ -107,6 +108,7 @@ impl Design {
             filled,
             components,
             indices,
+            nests_everywhere: OnceCell::new(),
             parts: RefCell::default(),
         })
     }
@@ -162,17 +164,20 @@ impl Design {
 
     /// Whether every combination of a nested factor's parents has some of its levels.
     pub fn nests_everywhere(&self) -> bool {
-        let whole = |factor: usize| {
+        let has_every_combination = |factor: usize| {
             let parents = self.parents[factor];
-            let leaves = self.leaves(parents);
-            let within =
-                |leaf: usize| self.filled.classes(self.parents[leaf] | 1 << leaf).count() as f64;
-            let crossed = members(leaves).map(|leaf| match self.parents[leaf] {
-                0 => self.count(1 << leaf),
-                _ => within(leaf),
-            });
-            self.filled.classes(parents).count() as f64 == crossed.product::<f64>()
+            let exists = |cell: &&Cell| {
+                members(parents).all(|parent| self.exists(cell, self.parents[parent] | 1 << parent))
+            };
+
+            // More combinations than can be listed are more than are filled.
+            existence::crossed(&self.schema, &self.sizes(), parents, &self.filled).is_ok_and(
+                |cells| cells.iter().filter(exists).count() == self.filled.classes(parents).count(),
+            )
         };
-        members(self.nested()).all(whole)
+
+        *self
+            .nests_everywhere
+            .get_or_init(|| members(self.nested()).all(has_every_combination))
     }
 }

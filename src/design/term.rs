@@ -13,6 +13,14 @@ pub fn set_of(factors: impl IntoIterator<Item = usize>) -> FactorSet {
     factors.into_iter().fold(0, |set, factor| set | 1 << factor)
 }
 
+/// Every subset, the whole first, with its sign in an alternating sum: 1 if its size is even.
+pub fn subsets(set: FactorSet) -> impl Iterator<Item = (FactorSet, i32)> {
+    std::iter::successors(Some(set), move |&subset| {
+        (subset != 0).then(|| (subset - 1) & set)
+    })
+    .map(|subset| (subset, if subset.count_ones() % 2 == 0 { 1 } else { -1 }))
+}
+
 pub fn is_subset(inner: FactorSet, outer: FactorSet) -> bool {
     inner & !outer == 0
 }

@@ -83,7 +83,8 @@ fn exact_row(frame: &ModelFrame, matrix: &ModelMatrix, function: &LinearFunction
         (CONSTANT, function.constant.clone()),
         (LEVEL, function.level()),
     ];
-    for (scale, piece) in matrix.pieces(frame, function)? {
+
+    for (scale, margin) in matrix.margins(frame, function)? {
         let scaled = |value: &Rational| {
             if scale.is_one() {
                 value.clone()
@@ -91,15 +92,59 @@ fn exact_row(frame: &ModelFrame, matrix: &ModelMatrix, function: &LinearFunction
                 value * &scale
             }
         };
-        entries.extend(piece.defect.iter().map(|(at, value)| (*at, scaled(value))));
+        entries.extend(margin.defect.iter().map(|(at, value)| (*at, scaled(value))));
         entries.extend(
-            piece
+            margin
                 .exact
                 .iter()
                 .map(|(at, value)| (BAND + at, scaled(value))),
         );
     }
     Ok(row::collect(entries))
+}
+
+/// The combination of the equations that a row records.
+fn tags(row: &Row) -> Row {
+    let tags = row.iter().filter(|tag| tag.0 >= FIRST_TAG);
+    tags.map(|(tag, value)| (tag - FIRST_TAG, value.clone()))
+        .collect()
+}
+
+pub fn inconsistent() -> Diagnostic {
+    Diagnostic::new(
+        Code::Inconsistent,
+        "no cell means satisfy all of these equations",
+    )
+}
+
+/// The defect and the coefficients of a multiple of one average. It has one margin in each block,
+/// so no coefficient can cancel, and floats lose nothing.
+fn of_one_average(
+    frame: &ModelFrame,
+    matrix: &ModelMatrix,
+    function: &LinearFunction,
+) -> Result<(Row, CoefficientFunction)> {
+    let mut margins = matrix.margins(frame, function)?;
+    margins.sort_by_key(|(_, margin)| margin.block);
+
+    let defect = row::combine(
+        margins
+            .iter()
+            .map(|(scale, margin)| (scale, &margin.defect)),
+    );
+    let entries = margins.iter().flat_map(|(scale, margin)| {
+        let scale = to_f64(scale);
+        margin
+            .rounded
+            .iter()
+            .map(move |&(at, value)| (at, scale * value))
+    });
+
+    let (constant, level) = (&function.constant, function.level());
+    Ok((
+        defect,
+        on_coefficients(matrix, entries.collect(), constant, &level),
+    ))
 }
 
 impl Constraints {
@@ -115,63 +160,59 @@ impl Constraints {
             combinations: tagged.then(Vec::new),
             ..TestablePart::default()
         };
+
         for (index, equation) in equations.iter().enumerate() {
             let mut row = exact_row(frame, matrix, equation)?;
             row.extend(tagged.then_some((FIRST_TAG + index, Rational::ONE)));
             let Inserted::New { band, row } = self.exact.insert(row)? else {
                 continue;
             };
+
             testable.independent.push(index);
             match band {
-                0 => continue,
-                1 => {}
-                _ => {
-                    return Err(Diagnostic::new(
-                        Code::Inconsistent,
-                        "no cell means satisfy all of these equations",
-                    ));
+                0 => {}
+                1 => {
+                    let (function, tags) = (from_exact_row(matrix, row), tags(row));
+                    self.add_if_estimable(function, tags, &mut testable);
                 }
-            }
-            let tags: Row = row
-                .iter()
-                .filter(|tag| tag.0 >= FIRST_TAG)
-                .map(|(tag, value)| (tag - FIRST_TAG, value.clone()))
-                .collect();
-            let rewritten = from_exact_row(matrix, row);
-            let exact = rewritten.alias.is_empty();
-            let rewritten = self.clear_aliases(rewritten);
-            match rewritten
-                .alias
-                .iter()
-                .copied()
-                .max_by(|a, b| a.1.abs().total_cmp(&b.1.abs()))
-            {
-                Some(pivot) => self.pivots.push((pivot, rewritten)),
-                None => {
-                    testable.rows.push(rewritten);
-                    testable.combinations.take_if(|_| !exact);
-                    testable
-                        .combinations
-                        .iter_mut()
-                        .for_each(|combinations| combinations.push(tags.clone()));
-                }
+                _ => return Err(inconsistent()),
             }
         }
         Ok(testable)
     }
 
-    fn clear_aliases(&self, rewritten: CoefficientFunction) -> CoefficientFunction {
-        self.pivots.iter().fold(
-            rewritten,
-            |rewritten, ((vector, size), pivot)| match rewritten
-                .alias
-                .iter()
-                .find(|entry| entry.0 == *vector)
-            {
-                Some(entry) => rewritten.plus(-entry.1 / size, pivot),
-                None => rewritten,
-            },
-        )
+    /// Takes a function with no exact defect, which an aliased covariate may yet make inestimable.
+    fn add_if_estimable(
+        &mut self,
+        function: CoefficientFunction,
+        tags: Row,
+        testable: &mut TestablePart,
+    ) {
+        let is_exact = function.alias.is_empty();
+        let function = self.clear_aliases(function);
+
+        let largest = function
+            .alias
+            .iter()
+            .max_by(|a, b| a.1.abs().total_cmp(&b.1.abs()));
+        if let Some(&pivot) = largest {
+            return self.pivots.push((pivot, function));
+        }
+
+        testable.rows.push(function);
+        match &mut testable.combinations {
+            Some(combinations) if is_exact => combinations.push(tags),
+            inexact => *inexact = None,
+        }
+    }
+
+    fn clear_aliases(&self, mut function: CoefficientFunction) -> CoefficientFunction {
+        for ((vector, size), pivot) in &self.pivots {
+            if let Some(entry) = function.alias.iter().find(|entry| entry.0 == *vector) {
+                function = function.plus(-entry.1 / size, pivot);
+            }
+        }
+        function
     }
 
     /// The function's defect and coefficients once the constraints are used. Both are rewritten in it.
@@ -182,29 +223,12 @@ impl Constraints {
         function: &LinearFunction,
     ) -> Result<(Row, CoefficientFunction)> {
         if self.exact.rank() == 0 && function.summands.len() == 1 {
-            // One piece for each block: no coefficient can cancel, so floats lose nothing.
-            let mut pieces = matrix.pieces(frame, function)?;
-            pieces.sort_by_key(|(_, piece)| piece.block);
-            let defect = row::combine(pieces.iter().map(|(scale, piece)| (scale, &piece.defect)));
-            let entries = pieces.iter().flat_map(|(scale, piece)| {
-                let scale = to_f64(scale);
-                piece
-                    .rounded
-                    .iter()
-                    .map(move |&(at, value)| (at, scale * value))
-            });
-            return Ok((
-                defect,
-                on_coefficients(
-                    matrix,
-                    entries.collect(),
-                    &function.constant,
-                    &function.level(),
-                ),
-            ));
+            return of_one_average(frame, matrix, function);
         }
+
         let mut row = self.exact.reduce(exact_row(frame, matrix, function)?)?;
         let rewritten = self.clear_aliases(from_exact_row(matrix, &row));
+
         row.retain(|entry| entry.0 < BAND);
         Ok((row, rewritten))
     }

@@ -1,5 +1,7 @@
 //! Why something cannot be estimated, in the user's terms.
 
+use std::collections::BTreeSet;
+
 use indexmap::IndexMap;
 
 use super::{LinearFunction, LinearModel};
@@ -9,7 +11,7 @@ use crate::diagnostic::words::list;
 use crate::math::exact::{Rational, row};
 use crate::results::facts::{Aliasing, Cause, Group, Nesting};
 
-/// More cells than this are not searched for those to blame.
+/// More cells than this are not searched for the empty ones.
 const MOST_SEARCHED: usize = 200_000;
 
 /// A combination of some factors that has no data.
@@ -41,6 +43,7 @@ fn unfilled(design: &Design, function: &LinearFunction, factors: FactorSet) -> V
             empty.map(|(at, cell)| ((cell, summand.slope), &summand.scale * margin.weight(at))),
         );
     }
+
     let mut gaps: Vec<Gap> = row::collect(weights)
         .into_iter()
         .map(|((cell, _), _)| Gap { cell, factors })
@@ -113,6 +116,25 @@ pub fn cause(model: &LinearModel, function: &LinearFunction) -> Result<Cause> {
     })
 }
 
+/// Whether some slope is determined by the terms before it, so that its row of Type I loses df.
+/// A trend that comes before its factor is not.
+pub fn is_aliased_with_earlier_terms(model: &LinearModel) -> Result<bool> {
+    if model.matrix.aliased.is_empty() {
+        return Ok(false);
+    }
+    let lost_among_first = |count: usize| -> Result<usize> {
+        let first = model.unconstrained(model.terms[..count].to_vec())?;
+        Ok(first.matrix.alias_vectors.len())
+    };
+
+    for (at, term) in model.terms.iter().enumerate() {
+        if term.covariate.is_some() && lost_among_first(at + 1)? > lost_among_first(at)? {
+            return Ok(true);
+        }
+    }
+    Ok(false)
+}
+
 /// Why a covariate's slope cannot be estimated.
 pub fn aliasing(model: &LinearModel, covariate: usize) -> Result<Aliasing> {
     let design = model.design();
@@ -162,43 +184,62 @@ pub fn aliasing(model: &LinearModel, covariate: usize) -> Result<Aliasing> {
     )
 }
 
-/// The sets of filled cells that no term links with each other.
-pub fn groups(model: &LinearModel) -> Vec<Group> {
+/// The innermost of the factors, each with its parents: the things that a cell has a level of.
+fn links(model: &LinearModel) -> Vec<FactorSet> {
     let design = model.design();
-    let mut links: Vec<FactorSet> = model
-        .matrix
-        .terms()
-        .filter(|term| term.covariate.is_none())
-        .map(|term| term.factors)
-        .collect();
-    if links.len() < 2 {
-        links = members(design.leaves(design.all()))
+    let of = |factors: FactorSet| -> Vec<FactorSet> {
+        let leaves = members(design.leaves(factors));
+        leaves
             .map(|leaf| design.parents[leaf] | 1 << leaf)
-            .collect();
+            .collect()
+    };
+
+    let means = model.terms.iter().filter(|term| term.covariate.is_none());
+    let in_model = of(means.fold(0, |set, term| set | term.factors));
+    if in_model.len() < 2 {
+        of(design.all())
+    } else {
+        in_model
     }
-    if links.len() < 2 {
-        return Vec::new();
-    }
-    let mut leader: Vec<usize> = (0..design.filled.count()).collect();
-    let root = |leader: &mut [usize], mut cell: usize| {
-        while leader[cell] != cell {
-            (leader[cell], cell) = (leader[leader[cell]], leader[leader[cell]]);
+}
+
+/// The connected components of the filled cells, when those in a class of any link are joined.
+fn components(design: &Design, links: &[FactorSet]) -> Vec<Vec<usize>> {
+    let mut leaders: Vec<usize> = (0..design.filled.count()).collect();
+    let root = |leaders: &mut [usize], mut cell: usize| {
+        while leaders[cell] != cell {
+            (leaders[cell], cell) = (leaders[leaders[cell]], leaders[leaders[cell]]);
         }
         cell
     };
+
     for classes in links.iter().map(|&link| design.filled.classes(link)) {
         for (cell, &class) in classes.index.iter().enumerate() {
-            let (a, b) = (
-                root(&mut leader, cell),
-                root(&mut leader, classes.first[class as usize] as usize),
-            );
-            leader[a.max(b)] = a.min(b);
+            let first = classes.first[class as usize] as usize;
+            let (a, b) = (root(&mut leaders, cell), root(&mut leaders, first));
+            leaders[a.max(b)] = a.min(b);
         }
     }
-    let mut cells: IndexMap<usize, Vec<usize>> = IndexMap::new();
-    (0..leader.len()).for_each(|cell| cells.entry(root(&mut leader, cell)).or_default().push(cell));
+
+    let mut components: IndexMap<usize, Vec<usize>> = IndexMap::new();
+    for cell in 0..leaders.len() {
+        components
+            .entry(root(&mut leaders, cell))
+            .or_default()
+            .push(cell);
+    }
+    components.into_values().collect()
+}
+
+/// The sets of filled cells that share no level with each other, except of factors in which others are nested.
+pub fn groups(model: &LinearModel) -> Vec<Group> {
+    let (design, links) = (model.design(), links(model));
+    if links.len() < 2 {
+        return Vec::new();
+    }
+
     let levels = |cells: &[usize], factor: usize| {
-        let levels: std::collections::BTreeSet<u32> = cells
+        let levels: BTreeSet<u32> = cells
             .iter()
             .map(|&cell| design.filled.level(cell, factor))
             .collect();
@@ -212,7 +253,7 @@ pub fn groups(model: &LinearModel) -> Vec<Group> {
     let named = links.iter().fold(0, |set, link| set | link);
     let group =
         |cells: &Vec<usize>| Group(members(named).map(|factor| levels(cells, factor)).collect());
-    cells.values().map(group).collect()
+    components(design, &links).iter().map(group).collect()
 }
 
 /// A crossed factor each of whose levels occurs with one level of another, and that other.

@@ -18,6 +18,13 @@ pub struct Covariate {
     pub values: Rc<Vec<f64>>,
 }
 
+impl Covariate {
+    /// The centre, in the units of `values`.
+    pub fn distance_from_zero(&self) -> f64 {
+        self.centre.high / self.scale
+    }
+}
+
 pub struct ModelFrame {
     pub design: Rc<Design>,
     /// For each filled cell, its number of observations.

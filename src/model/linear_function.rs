@@ -1,4 +1,4 @@
-//! CoefficientFunction functions of the cell means and slopes, in exact arithmetic.
+//! Linear functions of the cell means and slopes, in exact arithmetic.
 
 use std::rc::Rc;
 

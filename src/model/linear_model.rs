@@ -6,11 +6,12 @@ use std::rc::Rc;
 use nalgebra::DMatrix;
 
 use super::constraints::Constraints;
+use super::model_matrix::SequentialBasis;
 use super::uncorrelated::{Uncorrelated, covariances_with, uncorrelated};
 use super::{
     CoefficientFunction, LinearFunction, ModelFrame, ModelMatrices, ModelMatrix, TestablePart,
 };
-use crate::design::{Average, Design, Term};
+use crate::design::{Average, Design, FactorSet, Term};
 use crate::diagnostic::{Result, limits};
 use crate::math::exact::Row;
 use crate::math::floating::{Sparse, sparse_dot};
@@ -23,9 +24,12 @@ pub struct LinearModel {
     pub matrix: Rc<ModelMatrix>,
     /// The estimable part of the equations, which alone changes the fit.
     pub binding: Vec<Uncorrelated>,
+    /// Whether the equations are estimable in whole, and so supply no mean that the data lack.
+    pub has_estimable_equations: bool,
     matrices: Rc<ModelMatrices>,
     constraints: Constraints,
     connected: OnceCell<bool>,
+    sequential: OnceCell<Option<Rc<SequentialBasis>>>,
 }
 
 /// A function as the model sees it. A difference is estimable when its two defects are equal.
@@ -56,8 +60,8 @@ impl LinearModel {
         let (frame, matrix) = (matrices.frame.clone(), matrices.of(&terms)?);
 
         let mut constraints = Constraints::default();
-        let estimable = constraints.add(&frame, &matrix, &equations, false)?.rows;
-        let binding = uncorrelated(&matrix.solver, &[], &estimable)?;
+        let estimable = constraints.add(&frame, &matrix, &equations, false)?;
+        let binding = uncorrelated(&matrix.solver, &[], &estimable.rows)?;
 
         Ok(Rc::new(Self {
             frame,
@@ -65,9 +69,11 @@ impl LinearModel {
             equations,
             matrix,
             binding,
+            has_estimable_equations: estimable.is_whole(),
             matrices: matrices.clone(),
             constraints,
             connected: OnceCell::new(),
+            sequential: OnceCell::new(),
         }))
     }
 
@@ -88,6 +94,29 @@ impl LinearModel {
     /// Other terms, under no equations.
     pub fn unconstrained(&self, terms: Vec<Term>) -> Result<Rc<Self>> {
         self.sibling(terms, Rc::default())
+    }
+
+    /// The same terms, under no equations.
+    pub fn without_equations(self: &Rc<Self>) -> Result<Rc<Self>> {
+        match self.equations.is_empty() {
+            true => Ok(self.clone()),
+            false => self.unconstrained(self.terms.clone()),
+        }
+    }
+
+    /// What each term adds to those before it, where one basis for all is cheaper than a fit for each.
+    pub fn sequential_basis(&self) -> Result<Option<Rc<SequentialBasis>>> {
+        if let Some(known) = self.sequential.get() {
+            return Ok(known.clone());
+        }
+
+        let found = match self.equations.is_empty()
+            && SequentialBasis::pays(&self.frame, &self.terms, self.rank())
+        {
+            true => SequentialBasis::new(&self.frame, &self.terms, self.rank())?.map(Rc::new),
+            false => None,
+        };
+        Ok(self.sequential.get_or_init(|| found).clone())
     }
 
     pub fn design(&self) -> &Design {
@@ -137,6 +166,11 @@ impl LinearModel {
     /// Whether no contrast among the margins of `term` can use this one. It may miss some.
     pub fn rules_out(&self, average: &Average, term: Term) -> bool {
         self.equations.is_empty() && self.matrix.lacks_own(&self.frame, average, term)
+    }
+
+    /// The same for any average of the cells that agree with `cell` on `known`, which is quicker.
+    pub fn rules_out_cell(&self, cell: &[u32], known: FactorSet, term: Term) -> bool {
+        self.equations.is_empty() && self.matrix.lacks_cell(&self.frame, cell, known, term)
     }
 
     /// The variance of the least-squares estimate, in units of σ².
@@ -200,9 +234,11 @@ impl LinearModel {
         if design.empty_count(design.all()) == 0.0 {
             return Ok(true);
         }
+
         if self.equations.is_empty() && means().any(|term| design.empty_count(term.factors) > 0.0) {
             return Ok(false);
         }
+
         if design.is_regular() {
             let terms = self.terms.iter().filter(|term| term.covariate.is_none());
             let missing = terms
@@ -213,6 +249,7 @@ impl LinearModel {
                 return Ok(missing == 0.0);
             }
         }
+
         let cells = design.crossing(means().fold(0, |set, term| set | term.factors));
         limits::LISTED_CELLS.check(cells.size())?;
         for cell in cells.cells(design.width()) {

@@ -24,6 +24,8 @@ pub use frame::{Covariate, ModelFrame};
 pub use hypothesis::Hypothesis;
 pub use linear_function::{Expanded, LinearFunction};
 pub use linear_model::{LinearModel, ResolvedFunction};
+#[cfg(test)]
+pub use model_matrix::SequentialBasis;
 pub use model_matrix::{ModelMatrices, ModelMatrix};
 pub use shared_levels::over_shared_levels;
 pub use weighting::Averager;

@@ -116,7 +116,7 @@ pub fn uncorrelated(
     Ok(found)
 }
 
-fn nearly_dependent() -> Diagnostic {
+pub fn nearly_dependent() -> Diagnostic {
     Diagnostic::new(Code::NoConvergence, "these equations are too nearly dependent to be tested accurately")
         .with_help("leave out the equations that almost repeat others, or write them with simpler coefficients")
 }

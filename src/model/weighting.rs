@@ -78,6 +78,7 @@ impl Averager {
         if equal.weights.size() == 1 || self.is_equal()? {
             return Ok(Some(equal));
         }
+
         let filled = || {
             design
                 .filled
@@ -100,13 +101,14 @@ impl Averager {
                 } else {
                     self.estimable(&equal)?
                 };
-                // With no estimable cell, the plain average stands in, so that its cells get the blame.
+                // With no estimable cell, the plain average stands in, so that its cells are named as the cause.
                 let Some(part) = design.equal_weights(design.all(), cells) else {
                     return Ok(Some(equal));
                 };
                 Some(vec![part])
             }
         };
+
         Ok(parts.map(|parts| {
             Rc::new(Average {
                 selection: selection.clone(),
@@ -119,14 +121,12 @@ impl Averager {
         self.visited
             .set(self.visited.get().saturating_add(equal.weights.size()));
         limits::LISTED_CELLS.check(self.visited.get())?;
+
         let mut cells = Vec::new();
         for cell in equal.weights.cells(self.model.frame.design.width()) {
             checkpoint()?;
             let model = &self.model;
-            let lacking = model.equations.is_empty()
-                && model
-                    .matrix
-                    .lacks_cell(&model.frame, &cell, FactorSet::MAX, Term::MEAN);
+            let lacking = model.rules_out_cell(&cell, FactorSet::MAX, Term::MEAN);
             if !lacking && model.cell_mean(&cell, None)?.is_estimable() {
                 cells.push(cell);
             }
@@ -139,6 +139,7 @@ impl Averager {
         let (design, counts) = (&self.design, &self.model.frame.counts);
         let averaged = design.all() & !selection.fixed();
         let (counted, tied) = (averaged | design.ancestors(averaged), design.tied(averaged));
+
         let make = || {
             let (classes, wanted) = (design.filled.classes(counted), selection.first());
             let entry = |(&first, total): (&u32, f64)| {
@@ -158,6 +159,7 @@ impl Averager {
                     .collect(),
             )
         };
+
         let part = self
             .shared
             .borrow_mut()

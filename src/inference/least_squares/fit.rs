@@ -8,7 +8,6 @@ use nalgebra::DMatrix;
 use crate::design::Term;
 use crate::diagnostic::{Result, checkpoint};
 use crate::inference::CellSummaries;
-use crate::math::double_double::DoubleDouble;
 use crate::math::floating::{Solution, add_scaled, sparse_dot};
 use crate::model::{CoefficientFunction, Hypothesis, LinearModel, ModelMatrix};
 
@@ -64,10 +63,11 @@ impl Fitter {
             .unwrap_or(&self.summaries.responses)
     }
 
-    fn reference(&self, response: usize) -> DoubleDouble {
+    /// Substitutes take no constant from a function, so that all that is made of them is linear.
+    fn value(&self, function: &CoefficientFunction, coefficients: &[f64], response: usize) -> f64 {
         match self.substitutes {
-            Some(_) => DoubleDouble::default(),
-            None => self.summaries.references[response],
+            Some(_) => sparse_dot(&function.entries, coefficients),
+            None => function.value(coefficients, self.summaries.references[response]),
         }
     }
 
@@ -96,11 +96,8 @@ impl Fitter {
         let mut step = vec![0.0; solver.width()];
         for constraint in &model.binding {
             let function = &constraint.function;
-            let target = match self.substitutes {
-                Some(_) => sparse_dot(&function.entries, &free.coefficients),
-                None => function.value(&free.coefficients, self.reference(response)),
-            };
-            let miss = target + sparse_dot(&function.entries, &step);
+            let miss = self.value(function, &free.coefficients, response)
+                + sparse_dot(&function.entries, &step);
             add_scaled(&mut step, -miss, &constraint.covariances);
         }
 
@@ -140,10 +137,8 @@ impl LeastSquaresFit {
     }
 
     pub fn value(&self, function: &CoefficientFunction, response: usize) -> f64 {
-        function.value(
-            &self.solutions[response].coefficients,
-            self.fitter.reference(response),
-        )
+        self.fitter
+            .value(function, &self.solutions[response].coefficients, response)
     }
 
     fn nothing(&self) -> SumOfSquares {
@@ -196,35 +191,43 @@ impl LeastSquaresFit {
             Hypothesis::Addition { larger, smaller } => {
                 Ok(self.refit(larger)?.excess_over(&self.refit(smaller)?))
             }
-            Hypothesis::Projection(projection) => projection.apply(
-                &self.model,
-                self.excess_over(&self.refit(&projection.base)?),
-            ),
+            Hypothesis::Sequential { basis, term } => {
+                let responses = self.fitter.responses().iter();
+                Ok(responses
+                    .map(|response| basis.explained(*term, response))
+                    .collect())
+            }
+            Hypothesis::Projection(projection) => (self.solutions.iter())
+                .map(|solution| projection.explained(&solution.coefficients))
+                .collect(),
             Hypothesis::Balanced { term, .. } => {
                 let responses = self.fitter.responses().iter();
                 Ok(responses
                     .map(|response| self.balanced_effects(*term, response))
                     .collect())
             }
-            Hypothesis::Functions(functions) => {
-                let (solver, basis) = (
-                    &self.model.matrix.solver,
-                    self.model.uncorrelated(functions)?,
-                );
-                let denied = |response: usize| {
-                    let mut coefficients = vec![0.0; solver.width()];
-                    for part in &basis {
-                        add_scaled(
-                            &mut coefficients,
-                            self.value(&part.function, response),
-                            &part.covariances,
-                        );
-                    }
-                    solver.expand(&coefficients)
-                };
-                Ok((0..self.solutions.len()).map(denied).collect())
-            }
+            Hypothesis::Functions(functions) => self.explained_by_functions(functions),
         }
+    }
+
+    fn explained_by_functions(&self, functions: &[CoefficientFunction]) -> Result<Vec<Vec<f64>>> {
+        let (solver, basis) = (
+            &self.model.matrix.solver,
+            self.model.uncorrelated(functions)?,
+        );
+
+        let explained = |response: usize| {
+            let mut coefficients = vec![0.0; solver.width()];
+            for part in &basis {
+                add_scaled(
+                    &mut coefficients,
+                    self.value(&part.function, response),
+                    &part.covariances,
+                );
+            }
+            solver.expand(&coefficients)
+        };
+        Ok((0..self.solutions.len()).map(explained).collect())
     }
 
     /// A term's effects are its table of means, centred along each of its factors in turn.

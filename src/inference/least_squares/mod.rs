@@ -3,6 +3,8 @@
 mod fit;
 mod inference;
 mod single_error;
+#[cfg(test)]
+mod tests;
 
 pub use fit::{Fitter, LeastSquaresFit, SumOfSquares};
 pub use inference::LeastSquaresInference;

@@ -62,6 +62,7 @@ impl Echelon {
         if due.is_empty() {
             return Ok(row);
         }
+
         let mut work: HashMap<usize, Rational> = row.into_iter().collect();
         while let Some(index) = due.pop_first() {
             let (pivot, stored) = &self.rows[index];
@@ -83,6 +84,7 @@ impl Echelon {
         if band >= TAGS / BAND {
             return Ok(Inserted::Spanned(row));
         }
+
         let in_band = row.iter().take_while(|(column, _)| column / BAND == band);
         let larger = |best: &(usize, Rational), next: &(usize, Rational)| {
             magnitude(&next.1) > magnitude(&best.1)
@@ -96,6 +98,7 @@ impl Echelon {
         if !size.is_one() {
             row.iter_mut().for_each(|(_, value)| *value /= &size);
         }
+
         let index = self.rows.len();
         self.by_pivot.insert(pivot, index);
         self.rows.push((pivot, row));

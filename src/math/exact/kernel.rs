@@ -6,11 +6,9 @@
 
 use foldhash::HashSet;
 
-use super::{Rational, Row, dependencies, modular, row};
-use crate::diagnostic::Result;
-
-/// A row of whole numbers, in rising order of column.
-pub type WholeRow = Vec<(u32, i32)>;
+use super::{Rational, Row, WholeRow, dependencies, modular, row};
+use crate::diagnostic::{Result, limits};
+use crate::math::buckets::Buckets;
 
 /// Collects the rows of the matrix.
 pub struct Relations {
@@ -25,6 +23,24 @@ pub struct Kernel {
     /// For a root, its entry in each basis vector; a vector is named by its free column.
     entries: Vec<Row>,
     free: Vec<bool>,
+}
+
+/// The rows of the matrix with these columns, each of which lists its entries by row.
+fn rows_of(columns: &[WholeRow], height: usize) -> Buckets<(u32, i32)> {
+    let entries = columns.iter().zip(0..).flat_map(|(entries, column)| {
+        entries
+            .iter()
+            .map(move |&(row, value)| (row as usize, (column, value)))
+    });
+    Buckets::new(height, entries)
+}
+
+/// For each column, whether it is independent of those before it, modulo a prime. Those that are
+/// so are truly independent; the caller must check that there are enough of them.
+pub fn first_basis(columns: &[WholeRow], height: usize) -> Result<Vec<bool>> {
+    let by_row = rows_of(columns, height);
+    let rows: Vec<WholeRow> = (0..height).map(|row| by_row.of(row).to_vec()).collect();
+    modular::pivot_columns(&rows.iter().collect::<Vec<_>>(), columns.len())
 }
 
 impl Relations {
@@ -85,12 +101,14 @@ impl Relations {
         let root: Vec<u32> = (0..columns as u32)
             .map(|column| self.root(column))
             .collect();
+
         let mut seen = HashSet::default();
         let rows: Vec<&WholeRow> = self.long.iter().filter(|row| seen.insert(*row)).collect();
         let (free, entries) = match modular::null_space(&rows, columns)? {
             Some(found) if annuls(&found.1, &rows) => found,
             _ => by_rationals(&rows, columns)?,
         };
+
         let free = free
             .iter()
             .zip(&root)
@@ -117,6 +135,7 @@ fn annuls(entries: &[Row], rows: &[&WholeRow]) -> bool {
         .iter()
         .map(|row| row.iter().map(small).collect())
         .collect();
+
     let mut sums = vec![0_i128; entries.len()];
     rows.iter().all(|row| {
         if let Some(whole) = &whole {
@@ -132,6 +151,7 @@ fn annuls(entries: &[Row], rows: &[&WholeRow]) -> bool {
             // Sums that pass are 0 already for the next row.
             return terms().all(|(_, vector)| vector.iter().all(|entry| sums[entry.0] == 0));
         }
+
         let scales: Vec<Rational> = row.iter().map(|entry| entry.1.into()).collect();
         row::combine(
             scales
@@ -149,6 +169,7 @@ fn by_rationals(rows: &[&WholeRow], columns: usize) -> Result<(Vec<bool>, Vec<Ro
             .collect()
     };
     let rows: Vec<Row> = rows.iter().map(exact).collect();
+
     let (mut free, mut entries) = (vec![false; columns], vec![Row::new(); columns]);
     for vector in dependencies(row::transpose(&rows, columns))? {
         let name = vector[vector.len() - 1].0;
@@ -161,6 +182,20 @@ fn by_rationals(rows: &[&WholeRow], columns: usize) -> Result<(Vec<bool>, Vec<Ro
 }
 
 impl Kernel {
+    /// Of the matrix with these columns, each of which lists its entries by row.
+    pub fn of_columns(columns: &[WholeRow], height: usize) -> Result<Self> {
+        let (rows, mut relations) = (rows_of(columns, height), Relations::new(columns.len()));
+        for row in (0..height).map(|row| rows.of(row)) {
+            // Joining columns adds their entries, and the sum must fit.
+            let size: i64 = row.iter().map(|entry| i64::from(entry.1).abs()).sum();
+            if size > i32::MAX.into() {
+                return Err(limits::EXACT_STEPS.exceeded());
+            }
+            relations.add(row);
+        }
+        relations.solve()
+    }
+
     pub fn is_free(&self, column: usize) -> bool {
         self.free[column]
     }

@@ -8,7 +8,7 @@ pub mod row;
 mod short_basis;
 
 pub use echelon::{BAND, Echelon, Inserted, TAGS, dependencies, rationed};
-pub use kernel::{Kernel, Relations};
+pub use kernel::{Kernel, Relations, first_basis};
 pub use rational::Rational;
-pub use row::Row;
+pub use row::{Row, WholeRow};
 pub use short_basis::short_basis;

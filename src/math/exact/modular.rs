@@ -3,8 +3,7 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use super::kernel::WholeRow;
-use super::{Rational, Row};
+use super::{Rational, Row, WholeRow};
 use crate::diagnostic::{Result, checkpoint, limits};
 
 const PRIME: u64 = (1 << 31) - 1;
@@ -86,6 +85,7 @@ impl Elimination {
             .map(|&(at, value)| (at, residue(value) as u32))
             .collect();
         self.scratch.add(1, &row);
+
         let mut rest = Residues::new();
         while let Some((column, value)) = self.scratch.pop() {
             match &self.solved[column as usize] {
@@ -93,6 +93,7 @@ impl Elimination {
                 None => rest.push((column, value)),
             }
         }
+
         let Some((&(pivot, value), later)) = rest.split_first() else {
             return false;
         };
@@ -139,9 +140,7 @@ impl Elimination {
     }
 }
 
-/// Which columns are free, and each column's entries in the null vectors; `None` if those do not
-/// lift to small fractions. The caller must check the answer.
-pub fn null_space(rows: &[&WholeRow], columns: usize) -> Result<Option<(Vec<bool>, Vec<Row>)>> {
+fn eliminate(rows: &[&WholeRow], columns: usize) -> Result<Elimination> {
     let scratch = Scratch {
         values: vec![0; columns],
         queued: vec![false; columns],
@@ -154,6 +153,7 @@ pub fn null_space(rows: &[&WholeRow], columns: usize) -> Result<Option<(Vec<bool
     };
     let mut probe = elimination.probe();
     let (mut stored, mut wasted) = (columns, 0);
+
     for row in rows {
         let product: u64 = row
             .iter()
@@ -181,7 +181,24 @@ pub fn null_space(rows: &[&WholeRow], columns: usize) -> Result<Option<(Vec<bool
             wasted = 0;
         }
     }
+    Ok(elimination)
+}
+
+/// For each column, whether it is independent of those before it.
+pub fn pivot_columns(rows: &[&WholeRow], columns: usize) -> Result<Vec<bool>> {
+    Ok(eliminate(rows, columns)?
+        .solved
+        .iter()
+        .map(Option::is_some)
+        .collect())
+}
+
+/// Which columns are free, and each column's entries in the null vectors; `None` if those do not
+/// lift to small fractions. The caller must check the answer.
+pub fn null_space(rows: &[&WholeRow], columns: usize) -> Result<Option<(Vec<bool>, Vec<Row>)>> {
+    let elimination = eliminate(rows, columns)?;
     let free = elimination.solved.iter().map(Option::is_none).collect();
+
     let lifted = |row: Residues| {
         row.into_iter()
             .map(|(at, value)| Some((at as usize, lift(value)?)))

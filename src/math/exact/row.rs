@@ -8,6 +8,24 @@ use super::Rational;
 /// Entries in rising order of column, none of them zero.
 pub type Row = Vec<(usize, Rational)>;
 
+/// A row of whole numbers, in rising order of column.
+pub type WholeRow = Vec<(u32, i32)>;
+
+/// The least multiple of a row that is whole, unless its entries are too large.
+pub fn whole(row: &Row) -> Option<WholeRow> {
+    let scale = (row.iter().any(|entry| !entry.1.is_int()))
+        .then(|| whole_multiplier(row.iter().map(|entry| &entry.1)));
+
+    let entry = |(column, value): &(usize, Rational)| {
+        let value = match &scale {
+            Some(scale) => i32::try_from((value * scale).numerator()),
+            None => i32::try_from(value.numerator()),
+        };
+        Some((*column as u32, value.ok()?))
+    };
+    row.iter().map(entry).collect()
+}
+
 /// Sorts the entries, adds those with the same key and drops the zeros.
 pub fn collect<K: Ord>(mut entries: Vec<(K, Rational)>) -> Vec<(K, Rational)> {
     entries.sort_by(|a, b| a.0.cmp(&b.0));

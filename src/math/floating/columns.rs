@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use super::{Sparse, collect};
+use super::sparse_rows::SparseRows;
 
 #[derive(Clone)]
 pub struct Block {
@@ -104,24 +104,23 @@ impl Columns {
         sums
     }
 
-    pub fn row(&self, row: usize) -> impl Iterator<Item = (usize, f64)> {
-        let indicator = if row < self.leading { 1.0 } else { 0.0 };
-        let entry = move |(start, block): (usize, &Block)| {
-            (
-                start + block.index[row] as usize,
-                block.values.as_ref().map_or(indicator, |x| x[row]),
-            )
-        };
-        self.placed().map(entry).filter(|entry| entry.1 != 0.0)
+    /// How many columns are indicators. They come before those with values.
+    pub fn indicator_width(&self) -> usize {
+        let indicators = self.blocks.iter().filter(|block| block.values.is_none());
+        indicators.map(|block| block.width).sum()
     }
 
-    /// The weighted mean of the rows in each group; `groups` covers the leading rows.
-    pub fn group_means(&self, groups: &[u32], weights: &[f64], totals: &[f64]) -> Vec<Sparse> {
-        let mut means = vec![Sparse::new(); totals.len()];
-        for (row, &group) in groups.iter().enumerate().take(self.leading) {
-            let share = weights[row] / totals[group as usize];
-            means[group as usize].extend(self.row(row).map(|(at, value)| (at, share * value)));
+    /// The first `height` rows, without the columns that are not `kept`.
+    pub fn rows(&self, height: usize, kept: &[bool]) -> SparseRows {
+        let mut rows = SparseRows::new(self.width());
+        for row in 0..height {
+            let indicator = if row < self.leading { 1.0 } else { 0.0 };
+            let entries = self.placed().map(|(start, block)| {
+                let value = block.values.as_ref().map_or(indicator, |x| x[row]);
+                (start + block.index[row] as usize, value)
+            });
+            rows.push(entries.filter(|&(column, value)| kept[column] && value != 0.0));
         }
-        means.into_iter().map(collect).collect()
+        rows
     }
 }

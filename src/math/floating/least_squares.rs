@@ -1,28 +1,26 @@
-//! Weighted least squares with one block of indicators absorbed.
+//! Weighted least squares on blocks of indicators, and of values within classes.
 //!
-//! The absorbed block is fitted by group means, which leaves a system S in the other columns
-//! alone. S is factored when that is cheap, and otherwise solved by conjugate gradients; each step
-//! of those is one round of alternating row and column means.
+//! The indicators are fitted by the normal equations. Those square a column's collinearity with the
+//! others, so columns with values are made orthogonal to all the rest by the method of Gram and
+//! Schmidt, and a covariate such as a calendar year keeps its digits. Only when they are too many
+//! for that do they join the normal equations.
 
-use std::cell::OnceCell;
 use std::rc::Rc;
 
-use super::krylov::{conjugate_gradients, not_converged};
-use super::orthogonalised::{Direction, is_affordable};
-use super::sparse_cholesky::{Cholesky, Plan};
-use super::{Block, Columns, Sparse, add_scaled, dot};
-use crate::diagnostic::{Result, checkpoint, limits};
+use super::absorption::{ReducedEquations, TARGET_SHARE};
+use super::columns::{Block, Columns};
+use super::vector::{Sparse, add_scaled, densified, scaled, weighted_dot};
+use crate::diagnostic::{Result, checkpoint};
 
-/// When they are too many to orthogonalise, columns with values are factored with the others. One
-/// is then aliased when those before it leave less than this share of its sum of squares.
-const ALIASED_SHARE: f64 = 1e-10;
+/// A column is aliased when those before it leave less than this share of its sum of squares.
+const ALIASED_SHARE: f64 = 1e-14;
 
 /// Steps that a factorisation may take before iteration is tried first.
 const CHEAP: usize = 40_000_000;
 
-/// How to solve. Tests force a path to show that both agree.
+/// How to solve. Tests force a method to show that both agree.
 #[derive(Clone, Copy, Default, PartialEq)]
-pub enum Path {
+pub enum Method {
     #[default]
     Cheapest,
     #[cfg(test)]
@@ -31,20 +29,20 @@ pub enum Path {
     Iterative,
 }
 
+/// A column orthogonal to those before it, of unit weighted length.
+pub(super) struct Direction {
+    rows: Vec<f64>,
+    /// The combination of the original columns that makes it.
+    pub coefficients: Vec<f64>,
+}
+
 /// Coefficients are numbered with the absorbed block first.
 pub struct LeastSquares {
-    pub weights: Rc<Vec<f64>>,
-    /// No block, or one of indicators.
-    pub(super) absorbed: Columns,
-    pub(super) totals: Vec<f64>,
-    pub(super) rest: Columns,
-    squares: Vec<f64>,
-    /// Which of the other columns are independent, and so take part.
-    active: Vec<bool>,
-    means: OnceCell<Vec<Sparse>>,
-    pub(super) factor: OnceCell<Cholesky>,
+    pub(super) equations: ReducedEquations,
     pub(super) directions: Vec<Direction>,
-    /// The columns with values that depend on earlier ones.
+    /// The other columns that make a basis with the absorbed ones.
+    independent: Vec<usize>,
+    /// The columns with values that turned out to depend on earlier ones.
     aliased: Vec<usize>,
 }
 
@@ -53,363 +51,209 @@ pub struct Solution {
     pub residuals: Vec<f64>,
 }
 
+/// Whether this many columns over this many rows are cheap enough to hold dense.
+fn can_orthogonalise(columns: usize, rows: usize) -> bool {
+    columns <= 8 || columns * rows <= 10_000_000 && columns * columns * rows <= 500_000_000
+}
+
 impl LeastSquares {
-    /// `independent` marks a basis among the indicator columns of `rest`, given the absorbed ones.
-    /// Columns with values come after them and are judged here, in order.
+    /// `candidates` lists, in rising order, the `others` that take part. The indicators among them
+    /// are known to be independent. Columns with values come after those and are judged here, in order.
     pub fn new(
         weights: Rc<Vec<f64>>,
         absorbed: Option<Block>,
-        rest: Columns,
-        independent: Vec<bool>,
-        path: Path,
+        others: Columns,
+        candidates: Vec<usize>,
+        method: Method,
     ) -> Result<Self> {
-        let absorbed = Columns {
-            blocks: absorbed.into_iter().collect(),
-            leading: rest.leading,
-        };
-        let valued = independent.len()..rest.width();
-        let dense = is_affordable(valued.len(), weights.len());
+        let first_with_values = others.indicator_width();
+        let (indicators, with_values) =
+            candidates.split_at(candidates.partition_point(|&column| column < first_with_values));
+        let is_orthogonalised = can_orthogonalise(with_values.len(), weights.len());
         #[cfg(test)]
-        let dense = dense && path != Path::Direct;
-        let mut fit = Self {
-            directions: Vec::new(),
-            totals: absorbed.squares(&weights),
-            squares: rest.squares(&weights),
-            active: independent
-                .into_iter()
-                .chain(valued.clone().map(|_| !dense))
-                .collect(),
-            weights,
-            absorbed,
-            rest,
-            means: OnceCell::new(),
-            factor: OnceCell::new(),
-            aliased: Vec::new(),
+        let is_orthogonalised = is_orthogonalised && method != Method::Direct;
+
+        let unknowns = if is_orthogonalised {
+            indicators
+        } else {
+            &candidates
         };
-        match path {
-            Path::Cheapest if dense => fit.try_factor(CHEAP)?,
-            Path::Cheapest => fit.insist_on_factor()?,
+        let equations = ReducedEquations::new(weights, absorbed, others, unknowns.to_vec());
+        match method {
+            Method::Cheapest if is_orthogonalised => equations.try_factor(CHEAP)?,
             #[cfg(test)]
-            Path::Direct => fit.insist_on_factor()?,
-            #[cfg(test)]
-            Path::Iterative => {}
+            Method::Iterative => {}
+            _ => equations.factor()?,
         }
-        fit.aliased = match fit.factor.get().filter(|_| !dense) {
-            Some(factor) => factor.dropped().collect(),
-            None => fit.orthogonalise(valued)?,
+
+        let mut fit = Self {
+            aliased: equations.dropped(),
+            equations,
+            directions: Vec::new(),
+            independent: Vec::new(),
         };
-        fit.aliased
-            .iter()
-            .for_each(|&column| fit.active[column] = false);
+        if is_orthogonalised {
+            with_values
+                .iter()
+                .try_for_each(|&column| fit.orthogonalise(column))?;
+        }
+
+        fit.independent = candidates;
+        fit.independent
+            .retain(|column| fit.aliased.binary_search(column).is_err());
         Ok(fit)
     }
 
+    /// Takes a column with values into the fit, or finds that it is aliased.
+    fn orthogonalise(&mut self, column: usize) -> Result<()> {
+        checkpoint()?;
+        let values = self.column(column);
+        let Solution {
+            mut coefficients,
+            residuals,
+        } = self.solve(&values)?;
+
+        let left = self.square(&residuals);
+        if left <= ALIASED_SHARE * self.square(&values) {
+            self.aliased.push(column);
+            return Ok(());
+        }
+
+        coefficients[self.groups() + column] = -1.0;
+        let scale = left.sqrt().recip();
+        self.directions.push(Direction {
+            rows: scaled(residuals, scale),
+            coefficients: scaled(coefficients, -scale),
+        });
+        Ok(())
+    }
+
+    /// How many columns are absorbed.
+    pub(super) fn groups(&self) -> usize {
+        self.equations.totals.len()
+    }
+
     pub fn width(&self) -> usize {
-        self.totals.len() + self.active.len()
+        self.groups() + self.equations.squares.len()
     }
 
     pub fn rank(&self) -> usize {
-        self.totals.len()
-            + self.active.iter().filter(|active| **active).count()
-            + self.directions.len()
+        self.groups() + self.independent.len()
     }
 
     /// The columns of a basis, in rising order. Every solution is 0 on the others.
     pub fn independent_columns(&self) -> Vec<usize> {
-        let indicators = self
-            .rest
-            .blocks
-            .iter()
-            .filter(|block| block.values.is_none());
-        let first_valued: usize = indicators.map(|block| block.width).sum();
-        let is_independent = |&column: &usize| match column < first_valued {
-            true => self.active[column],
-            false => !self.aliased.contains(&column),
-        };
-
-        let groups = self.totals.len();
-        let others = (0..self.active.len()).filter(is_independent);
-        (0..groups)
-            .chain(others.map(|column| groups + column))
-            .collect()
+        let others = self.independent.iter().map(|column| self.groups() + column);
+        (0..self.groups()).chain(others).collect()
     }
 
-    pub(super) fn column(&self, column: usize) -> Vec<f64> {
-        let mut unit = vec![0.0; self.width()];
-        unit[self.totals.len() + column] = 1.0;
-        self.expand(&unit)
+    fn column(&self, column: usize) -> Vec<f64> {
+        self.expand(&densified(&[(self.groups() + column, 1.0)], self.width()))
     }
 
     /// For each aliased column, the combination of columns that vanishes, with that column last.
     pub fn null_vectors(&self) -> Result<Vec<Sparse>> {
-        let vector = |&column: &usize| {
-            let others = self.solve(&self.column(column))?.coefficients;
-            let noise = 1e-7 * self.squares[column].sqrt();
-            let lengths = self
-                .totals
-                .iter()
-                .chain(&self.squares)
-                .map(|square| square.sqrt());
-            let real = others
-                .into_iter()
-                .enumerate()
-                .zip(lengths)
-                .filter(|((_, b), size)| b.abs() * size > noise);
-            Ok(real
-                .map(|((at, b), _)| (at, -b))
-                .chain([(self.totals.len() + column, 1.0)])
+        let ReducedEquations {
+            totals, squares, ..
+        } = &self.equations;
+
+        let null_vector = |&column: &usize| {
+            let coefficients = self.solve(&self.column(column))?.coefficients;
+            let noise = 1e-7 * squares[column].sqrt();
+            let lengths = totals.iter().chain(squares).map(|square| square.sqrt());
+
+            let entries = coefficients.into_iter().zip(lengths).enumerate();
+            Ok(entries
+                .filter(|(_, (coefficient, length))| coefficient.abs() * length > noise)
+                .map(|(at, (coefficient, _))| (at, -coefficient))
+                .chain([(self.groups() + column, 1.0)])
                 .collect())
         };
-        self.aliased.iter().map(vector).collect()
+        self.aliased.iter().map(null_vector).collect()
     }
 
-    pub(super) fn square(&self, rows: &[f64]) -> f64 {
-        rows.iter()
-            .zip(self.weights.iter())
-            .map(|(row, weight)| weight * row * row)
-            .sum()
+    fn square(&self, rows: &[f64]) -> f64 {
+        weighted_dot(&self.equations.weights, rows, rows)
     }
 
     /// X times the coefficients.
     pub fn expand(&self, coefficients: &[f64]) -> Vec<f64> {
-        let (absorbed, rest) = coefficients.split_at(self.totals.len());
-        let mut rows = vec![0.0; self.weights.len()];
-        self.absorbed.expand(absorbed, 1.0, &mut rows);
-        self.rest.expand(rest, 1.0, &mut rows);
+        let (absorbed, others) = coefficients.split_at(self.groups());
+        let mut rows = vec![0.0; self.equations.weights.len()];
+
+        self.equations.absorbed.expand(absorbed, 1.0, &mut rows);
+        self.equations.others.expand(others, 1.0, &mut rows);
         rows
-    }
-
-    /// Takes the absorbed groups' means out of `rows`, and returns them.
-    fn sweep(&self, rows: &mut [f64]) -> Vec<f64> {
-        let mut means = self.absorbed.gather(&self.weights, rows);
-        means
-            .iter_mut()
-            .zip(&self.totals)
-            .for_each(|(mean, total)| *mean /= total);
-        self.absorbed.expand(&means, -1.0, rows);
-        means
-    }
-
-    /// The second round recovers what the normal equations lose to rounding.
-    pub fn solve(&self, y: &[f64]) -> Result<Solution> {
-        self.solve_in_rounds(y.to_vec(), 2)
-    }
-
-    /// The residuals after one round, for use inside an iteration that calls for many.
-    pub fn residuals(&self, y: Vec<f64>) -> Result<Vec<f64>> {
-        Ok(self.solve_in_rounds(y, 1)?.residuals)
     }
 
     /// Gets ready for hundreds of solutions, which are worth a dearer factorisation.
     pub fn expect_many(&self) -> Result<()> {
-        self.try_factor(50 * CHEAP)
+        self.equations.try_factor(50 * CHEAP)
     }
 
-    fn solve_in_rounds(&self, residuals: Vec<f64>, rounds: usize) -> Result<Solution> {
+    /// The fit of a vector, with one round of iterative refinement.
+    pub fn solve(&self, y: &[f64]) -> Result<Solution> {
+        self.solve_in_rounds(y.to_vec(), 2)
+    }
+
+    /// Each round after the first recovers what the normal equations lost to rounding.
+    pub fn solve_in_rounds(&self, y: Vec<f64>, rounds: usize) -> Result<Solution> {
         let mut solution = Solution {
             coefficients: vec![0.0; self.width()],
-            residuals,
+            residuals: y,
         };
-        let (groups, others) = (self.totals.len(), self.active.contains(&true));
-        add_scaled(
-            &mut solution.coefficients,
-            1.0,
-            &self.sweep(&mut solution.residuals),
-        );
-        let iterates = others && self.factor.get().is_none();
-        let floor = if iterates {
-            1e-27 * self.square(&solution.residuals)
-        } else {
-            0.0
+        self.fit_groups(&mut solution);
+        if self.equations.unknowns.is_empty() && self.directions.is_empty() {
+            return Ok(solution);
+        }
+
+        let floor = match self.equations.factor_entries() {
+            None => TARGET_SHARE * self.square(&solution.residuals),
+            Some(_) => 0.0,
         };
-        for _ in 0..if others || !self.directions.is_empty() {
-            rounds
-        } else {
-            0
-        } {
-            let Solution {
-                coefficients,
-                residuals,
-            } = &mut solution;
-            if others {
-                let step = self.solve_rest(&self.rest.gather(&self.weights, residuals), floor)?;
-                self.rest.expand(&step, -1.0, residuals);
-                add_scaled(&mut coefficients[groups..], 1.0, &step);
-            }
-            add_scaled(coefficients, 1.0, &self.sweep(residuals));
+        for _ in 0..rounds {
+            self.fit_unknowns(&mut solution, floor)?;
+            self.fit_groups(&mut solution);
             self.fit_directions(&mut solution);
         }
         Ok(solution)
     }
 
-    /// S times a vector; `rows` is scratch space.
-    fn times(&self, vector: &[f64], rows: &mut Vec<f64>) -> Vec<f64> {
-        let ([groups], [other @ Block { values: None, .. }]) =
-            (&self.absorbed.blocks[..], &self.rest.blocks[..])
-        else {
-            rows.clear();
-            rows.resize(self.weights.len(), 0.0);
-            self.rest.expand(vector, 1.0, rows);
-            self.sweep(rows);
-            return self.rest.gather(&self.weights, rows);
-        };
-        // A two-way layout takes just two passes: the row means, and then the column sums of those.
-        let cells = || {
-            groups
-                .index
-                .iter()
-                .zip(other.index.iter())
-                .zip(&self.weights[..self.rest.leading])
-        };
-        let mut means = vec![0.0; self.totals.len()];
-        cells().for_each(|((&group, &at), weight)| {
-            means[group as usize] += weight * vector[at as usize]
-        });
-        means
-            .iter_mut()
-            .zip(&self.totals)
-            .for_each(|(mean, total)| *mean /= total);
-        let mut image = vec![0.0; vector.len()];
-        cells().for_each(|((&group, &at), weight)| {
-            image[at as usize] += weight * (vector[at as usize] - means[group as usize])
-        });
-        image
+    // Each of these moves what some columns explain from the residuals to the coefficients.
+
+    fn fit_groups(&self, solution: &mut Solution) {
+        let means = self.equations.sweep(&mut solution.residuals);
+        add_scaled(&mut solution.coefficients, 1.0, &means);
     }
 
-    /// Solves S x = b. Iteration stops at `floor`, or at a relative residual of 3e-14 if that is 0.
-    pub(super) fn solve_rest(&self, b: &[f64], floor: f64) -> Result<Vec<f64>> {
-        if let Some(factor) = self.factor.get() {
-            return Ok(factor.solve(b));
-        }
-        let scale = |(active, square): (&bool, &f64)| if *active { 1.0 / square } else { 0.0 };
-        let scales: Vec<f64> = self.active.iter().zip(&self.squares).map(scale).collect();
-        let squared: Vec<f64> = b.iter().map(|entry| entry * entry).collect();
-        let floor = floor.max(1e-27 * dot(&squared, &scales));
-        let mut rows = Vec::new();
-        let mut apply = |direction: &[f64]| self.times(direction, &mut rows);
-        if let Some(solution) = conjugate_gradients(&mut apply, &scales, b, floor, 150)? {
-            return Ok(solution);
-        }
-        // Slow progress means a poorly connected layout, which tends to have a sparse factor.
-        self.try_factor(limits::FLOATING_STEPS.most)?;
-        match self.factor.get() {
-            Some(factor) => Ok(factor.solve(b)),
-            None => conjugate_gradients(&mut apply, &scales, b, floor, 10_000)?
-                .ok_or_else(not_converged),
-        }
-    }
-
-    /// For each absorbed group, the mean of its rows in the other columns.
-    pub(super) fn means(&self) -> &[Sparse] {
-        self.means
-            .get_or_init(|| match self.absorbed.blocks.first() {
-                Some(block) => self
-                    .rest
-                    .group_means(&block.index, &self.weights, &self.totals),
-                None => Vec::new(),
-            })
-    }
-
-    pub(super) fn insist_on_factor(&self) -> Result<()> {
-        self.try_factor(limits::FLOATING_STEPS.most)?;
-        self.factor
-            .get()
-            .map(|_| ())
-            .ok_or_else(|| limits::FLOATING_STEPS.exceeded())
-    }
-
-    /// Factors S, unless that would take more than `budget` steps.
-    fn try_factor(&self, budget: usize) -> Result<()> {
-        if self.factor.get().is_some() || self.assembly_steps() > budget / 10 {
+    fn fit_unknowns(&self, solution: &mut Solution, floor: f64) -> Result<()> {
+        let ReducedEquations {
+            others,
+            weights,
+            unknowns,
+            ..
+        } = &self.equations;
+        if unknowns.is_empty() {
             return Ok(());
         }
-        let indicators = self
-            .rest
-            .blocks
-            .iter()
-            .filter(|block| block.values.is_none());
-        let valued_from: usize = indicators.map(|block| block.width).sum();
-        let (free, last): (Vec<usize>, Vec<usize>) = (0..self.active.len())
-            .filter(|&at| self.active[at])
-            .partition(|&at| at < valued_from);
-        let Some(matrix) = self.assemble(budget / 100 + 1_000_000)? else {
-            return Ok(());
-        };
-        let plan = Plan::new(&matrix, &free, &last);
-        if plan.steps <= budget {
-            let factor =
-                plan.factor(|at| (at >= valued_from).then(|| ALIASED_SHARE * self.squares[at]))?;
-            self.factor.get_or_init(|| factor);
-        }
+
+        let step = self
+            .equations
+            .solve(&others.gather(weights, &solution.residuals), floor)?;
+        others.expand(&step, -1.0, &mut solution.residuals);
+        add_scaled(&mut solution.coefficients[self.groups()..], 1.0, &step);
         Ok(())
     }
 
-    /// A bound on the cost of `assemble`, from the sizes of the absorbed groups.
-    fn assembly_steps(&self) -> usize {
-        let Some(absorbed) = self
-            .absorbed
-            .blocks
-            .first()
-            .filter(|_| self.active.contains(&true))
-        else {
-            return 0;
-        };
-        let mut sizes = vec![0; absorbed.width];
-        absorbed.index[..self.rest.leading]
-            .iter()
-            .for_each(|&group| sizes[group as usize] += 1);
-        let touched = |size: usize| {
-            self.rest
-                .blocks
-                .iter()
-                .map(|block| block.width.min(size))
-                .sum::<usize>()
-        };
-        sizes.into_iter().map(|size| touched(size).pow(2)).sum()
-    }
-
-    /// S by columns: the rows' weighted products, less those of the absorbed groups' means. Gives
-    /// `None` past `most` entries.
-    fn assemble(&self, most: usize) -> Result<Option<Vec<Sparse>>> {
-        let (size, none) = (self.active.len(), !self.active.contains(&true));
-        let rows = if none { 0 } else { self.weights.len() };
-        let rows: Vec<Sparse> = (0..rows).map(|row| self.rest.row(row).collect()).collect();
-        let means = if none { &[] } else { self.means() };
-        let weighted = rows.iter().zip(self.weights.iter().copied());
-        let mut touching: Vec<Vec<(&Sparse, f64)>> = vec![Vec::new(); size];
-        for (vector, weight) in
-            weighted.chain(means.iter().zip(self.totals.iter().map(|total| -total)))
-        {
-            vector
-                .iter()
-                .filter(|e| self.active[e.0])
-                .for_each(|e| touching[e.0].push((vector, weight * e.1)));
-        }
-        let (mut sums, mut seen) = (vec![0.0; size], vec![usize::MAX; size]);
-        let (mut matrix, mut entries) = (Vec::with_capacity(size), 0);
-        for (column, vectors) in touching.into_iter().enumerate() {
-            checkpoint()?;
-            let mut pattern = Vec::new();
-            for (vector, scale) in vectors {
-                for &(row, value) in vector {
-                    sums[row] += scale * value;
-                    if std::mem::replace(&mut seen[row], column) != column {
-                        pattern.push(row);
-                    }
-                }
-            }
-            entries += pattern.len();
-            if entries > most {
-                return Ok(None);
-            }
-            pattern.sort_unstable();
-            matrix.push(
-                pattern
-                    .into_iter()
-                    .map(|row| (row, std::mem::take(&mut sums[row])))
-                    .collect(),
+    fn fit_directions(&self, solution: &mut Solution) {
+        for direction in &self.directions {
+            let overlap = weighted_dot(
+                &self.equations.weights,
+                &direction.rows,
+                &solution.residuals,
             );
+            add_scaled(&mut solution.residuals, -overlap, &direction.rows);
+            add_scaled(&mut solution.coefficients, overlap, &direction.coefficients);
         }
-        Ok(Some(matrix))
     }
 }

@@ -1,20 +1,22 @@
 //! The factorisation S = L D L' of a sparse symmetric matrix, a row at a time along the
 //! elimination tree (Liu 1990; Davis 2005), in approximate minimum degree order.
 
-use super::Sparse;
+use super::sparse_rows::SparseRows;
+use super::vector::{add_scaled, dot};
 use crate::diagnostic::{Code, Diagnostic, Result, checkpoint};
+use crate::math::buckets::Buckets;
 
 const NONE: usize = usize::MAX;
 
 /// Where the entries of L will be, and what they will cost.
-pub struct Plan {
+struct Plan {
     /// The original column at each position.
     order: Vec<usize>,
     /// By position, the entries at that position and before it.
-    upper: Vec<Sparse>,
+    upper: Buckets<(usize, f64)>,
     parent: Vec<usize>,
     counts: Vec<usize>,
-    pub steps: usize,
+    steps: usize,
 }
 
 pub struct Cholesky {
@@ -25,56 +27,43 @@ pub struct Cholesky {
     inverse_pivots: Vec<f64>,
 }
 
-/// A fill-reducing order of the `free` columns.
-fn minimum_degree(matrix: &[Sparse], free: &[usize]) -> Vec<usize> {
-    let mut position = vec![NONE; matrix.len()];
-    free.iter()
-        .enumerate()
-        .for_each(|(at, &column)| position[column] = at);
-    let (mut starts, mut rows) = (vec![0], Vec::new());
-    for &column in free {
-        rows.extend(
-            matrix[column]
-                .iter()
-                .map(|entry| position[entry.0])
-                .filter(|&at| at != NONE),
-        );
-        starts.push(rows.len());
-    }
-    match amd::order(free.len(), &starts, &rows, &amd::Control::default()) {
-        Ok((order, ..)) => order.into_iter().map(|at| free[at]).collect(),
-        Err(_) => free.to_vec(),
+/// A fill-reducing order of the first `count` columns, without those that are empty.
+fn minimum_degree(lower: &SparseRows, count: usize) -> Vec<usize> {
+    let starts = &lower.starts[..=count];
+    let columns = lower.columns[..starts[count]].iter();
+    let columns: Vec<usize> = columns.map(|&column| column as usize).collect();
+    match amd::order(count, starts, &columns, &amd::Control::default()) {
+        Ok((order, ..)) => order,
+        Err(_) => (0..count).collect(),
     }
 }
 
 impl Plan {
-    /// Plans for the columns `free`, in any order, followed by `last`, in the order given.
-    /// `matrix` holds both triangles.
-    pub fn new(matrix: &[Sparse], free: &[usize], last: &[usize]) -> Self {
-        let mut order = if free.len() > 50 {
-            minimum_degree(matrix, free)
-        } else {
-            free.to_vec()
+    fn new(lower: &SparseRows, independent: usize) -> Self {
+        let mut order = match independent {
+            ..=50 => (0..independent).collect(),
+            _ => minimum_degree(lower, independent),
         };
-        order.extend(last);
-        let mut position = vec![NONE; matrix.len()];
+        order.extend(independent..lower.height());
+
+        let mut position = vec![NONE; order.len()];
         order
             .iter()
             .enumerate()
             .for_each(|(at, &column)| position[column] = at);
-        let column = |at: usize| -> Sparse {
-            matrix[order[at]]
-                .iter()
-                .map(|&(row, value)| (position[row], value))
-                .filter(|e| e.0 <= at)
-                .collect()
-        };
-        let upper: Vec<Sparse> = (0..order.len()).map(column).collect();
+        let upper = Buckets::new(
+            order.len(),
+            lower.entries().map(|(row, column, value)| {
+                let (a, b) = (position[row], position[column]);
+                (a.max(b), (a.min(b), value))
+            }),
+        );
+
         let (mut parent, mut counts) = (vec![NONE; order.len()], vec![0; order.len()]);
         let mut visited = vec![NONE; order.len()];
-        for (at, entries) in upper.iter().enumerate() {
+        for at in 0..order.len() {
             visited[at] = at;
-            for &(mut node, _) in entries {
+            for &(mut node, _) in upper.of(at) {
                 while visited[node] != at {
                     visited[node] = at;
                     counts[node] += 1;
@@ -83,6 +72,7 @@ impl Plan {
                 }
             }
         }
+
         let steps = counts.iter().map(|count| count * count / 2).sum();
         Self {
             order,
@@ -95,7 +85,7 @@ impl Plan {
 
     /// Factors the matrix. A column whose pivot is at most `floor(column)` is dropped; where that
     /// is `None`, the column is known to be independent and a vanishing pivot is an error.
-    pub fn factor(self, floor: impl Fn(usize) -> Option<f64>) -> Result<Cholesky> {
+    fn factor(self, floor: impl Fn(usize) -> Option<f64>) -> Result<Cholesky> {
         let size = self.order.len();
         let mut rows: Vec<Vec<u32>> = self
             .counts
@@ -107,18 +97,21 @@ impl Plan {
             .iter()
             .map(|&count| Vec::with_capacity(count))
             .collect();
+
         let (mut inverse_pivots, mut work) = (vec![0.0; size], vec![0.0; size]);
         let (mut visited, mut reach) = (vec![NONE; size], Vec::new());
+
         for at in 0..size {
             checkpoint()?;
             visited[at] = at;
-            for &(mut node, value) in &self.upper[at] {
+            for &(mut node, value) in self.upper.of(at) {
                 work[node] = value;
                 while std::mem::replace(&mut visited[node], at) != at {
                     reach.push(node);
                     node = self.parent[node];
                 }
             }
+
             reach.sort_unstable();
             let diagonal = std::mem::take(&mut work[at]);
             let mut pivot = diagonal;
@@ -129,12 +122,14 @@ impl Plan {
                 rows[node].push(at as u32);
                 values[node].push(entry * inverse_pivots[node]);
             }
+
             inverse_pivots[at] = match floor(self.order[at]) {
                 Some(floor) if pivot <= floor => 0.0,
                 None if pivot <= 1e-12 * diagonal.abs() => return Err(ill_conditioned()),
                 _ => 1.0 / pivot,
             };
         }
+
         Ok(Cholesky {
             order: self.order,
             rows,
@@ -162,7 +157,7 @@ fn unbroken(rows: &[u32]) -> Option<std::ops::Range<usize>> {
 
 fn subtract_column(work: &mut [f64], scale: f64, rows: &[u32], values: &[f64]) {
     match unbroken(rows) {
-        Some(range) => super::add_scaled(&mut work[range], -scale, values),
+        Some(range) => add_scaled(&mut work[range], -scale, values),
         None => rows
             .iter()
             .zip(values)
@@ -171,6 +166,20 @@ fn subtract_column(work: &mut [f64], scale: f64, rows: &[u32], values: &[f64]) {
 }
 
 impl Cholesky {
+    /// Factors the matrix with this lower triangle, unless that takes more than `budget` steps.
+    ///
+    /// The last columns may depend on those before them. Each has one of `floors`, and is dropped
+    /// if its pivot is no greater.
+    pub fn new(lower: &SparseRows, floors: &[f64], budget: usize) -> Result<Option<Self>> {
+        let independent = lower.height() - floors.len();
+        let plan = Plan::new(lower, independent);
+        let floor = |column: usize| column.checked_sub(independent).map(|at| floors[at]);
+
+        (plan.steps <= budget)
+            .then(|| plan.factor(floor))
+            .transpose()
+    }
+
     pub fn entries(&self) -> usize {
         self.order.len() + self.rows.iter().map(Vec::len).sum::<usize>()
     }
@@ -208,10 +217,11 @@ impl Cholesky {
     pub fn solve(&self, b: &[f64]) -> Vec<f64> {
         let mut work = self.forward(b);
         let mut solution = vec![0.0; b.len()];
+
         for at in (0..work.len()).rev() {
             let (rows, values) = (&self.rows[at], &self.values[at]);
             let later = match unbroken(rows) {
-                Some(range) => super::dot(&work[range], values),
+                Some(range) => dot(&work[range], values),
                 None => rows
                     .iter()
                     .zip(values)

@@ -1,4 +1,6 @@
 //! The hypotheses of Types I to III written out exactly, as combinations of the filled cells.
+//!
+//! They are the estimable functions of Goodnight (1978), with the model's effects eliminated.
 
 use crate::design::{Average, Cell, Design, FactorSet, Term, incidence};
 use crate::diagnostic::Result;
@@ -81,6 +83,7 @@ impl<'a> CellRows<'a> {
             .chain(&self.columns(&[self.term]))
             .map(weighted)
             .collect();
+
         let by_cell = row::transpose(&smaller, self.cells.len());
         let products = candidates.iter().map(|column| {
             row::combine(column.iter().map(|(cell, count)| (count, &by_cell[*cell])))
@@ -93,12 +96,23 @@ impl<'a> CellRows<'a> {
 
     /// The h with X₀'h = 0 and N'X₂X₂'h = 0. Some may be 0 under the model.
     pub fn type_three(&self, terms: &[Term]) -> Result<Vec<LinearFunction>> {
+        self.type_three_beyond(terms, &[])
+    }
+
+    /// Those of them whose coefficients on the term's own effects are orthogonal to `contrasts`.
+    pub fn type_three_beyond(
+        &self,
+        terms: &[Term],
+        contrasts: &[Row],
+    ) -> Result<Vec<LinearFunction>> {
         let (mut containing, others): (Vec<Term>, Vec<Term>) =
             terms.iter().partition(|other| other.covers(self.term));
         containing.retain(|other| *other != self.term);
+
         let mut null_model = self.columns(&Term::maximal(&others));
         let outside =
             self.orthogonal_to(&[&null_model[..], &self.columns(&[self.term])].concat())?;
+
         let containing = self.columns(&containing);
         let by_cell = row::transpose(&containing, self.cells.len());
         for vector in outside {
@@ -106,6 +120,17 @@ impl<'a> CellRows<'a> {
             null_model.push(row::combine(
                 sums.iter().map(|(column, sum)| (sum, &containing[*column])),
             ));
+        }
+
+        let classes = self.design.filled.classes(self.term.factors);
+        for contrast in contrasts {
+            let cells = contrast.iter().flat_map(|(class, value)| {
+                classes
+                    .members(*class)
+                    .iter()
+                    .map(|&cell| (cell as usize, value.clone()))
+            });
+            null_model.push(row::collect(cells.collect()));
         }
         Ok(self.functions(&self.orthogonal_to(&null_model)?))
     }

@@ -1,6 +1,8 @@
 //! The hypothesis of each kind of row, in the form in which it is cheapest to test.
 
 mod cell_rows;
+mod containment;
+mod form;
 mod projection;
 mod readable;
 mod routes;
@@ -9,10 +11,11 @@ mod type_four;
 mod usual;
 
 pub use cell_rows::CellRows;
+pub use containment::{at_zero, interacting_covariates};
+pub use form::Hypothesis;
 pub use readable::{fits_in_cells, readable, written};
-pub use routes::Hypothesis;
-pub use table_types::{
-    adjusted_for, at_zero, interacting_covariates, is_balanced, needs_type_four, of_table_row,
-    type_three,
-};
+#[cfg(test)]
+pub use routes::Route;
+pub use routes::{is_balanced, type_three};
+pub use table_types::{adjusted_for, needs_type_four, of_table_row};
 pub use usual::{margins, usual};

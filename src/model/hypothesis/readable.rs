@@ -34,6 +34,7 @@ pub fn readable(design: &Design, equations: &[LinearFunction]) -> Result<Vec<Lin
         .map(|entry| entry.0.clone())
         .collect();
     keys.sort();
+
     let row = |(entries, equation): (&crate::model::Expanded, &LinearFunction)| -> Row {
         let cells = entries
             .iter()
@@ -44,6 +45,7 @@ pub fn readable(design: &Design, equations: &[LinearFunction]) -> Result<Vec<Lin
     };
     let mut rows = short_basis(expanded.iter().zip(equations).map(row).collect());
     rows.sort_by_key(|row| row.iter().map(|entry| entry.0).collect::<Vec<_>>());
+
     let function = |mut row: Row| {
         let constant = row
             .pop_if(|entry| entry.0 == keys.len())
@@ -74,6 +76,7 @@ pub fn written(design: &Design, equations: &[LinearFunction], equal: bool) -> Re
             .map(|equation| equation.in_cells(design))
             .collect();
     }
+
     let short = equations.len() <= MOST_EQUATIONS
         && equations.iter().map(|e| e.summands.len()).sum::<usize>() <= 10 * MOST_CELLS;
     Ok(equations

@@ -29,6 +29,9 @@ pub fn usual(
     let (mut kept, mut means) = (Vec::new(), Vec::new());
     for cell in cells {
         checkpoint()?;
+        if cut && model.rules_out_cell(cell, factors, term) {
+            continue;
+        }
         if let Some(average) = averager
             .average(&Selection::of(cell, factors))?
             .filter(|average| !(cut && model.rules_out(average, term)))
@@ -37,6 +40,7 @@ pub fn usual(
             means.push(LinearFunction::of(average, term.covariate));
         }
     }
+
     let contrasts = contrasts(&kept, &model.frame.design.lower(term.factors))?;
     Ok(Usual {
         equations: contrasts

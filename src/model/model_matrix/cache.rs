@@ -3,7 +3,7 @@
 use std::cell::RefCell;
 use std::rc::Rc;
 
-use super::ModelMatrix;
+use super::matrix::ModelMatrix;
 use crate::design::Term;
 use crate::diagnostic::Result;
 use crate::model::ModelFrame;

@@ -1,9 +1,12 @@
 //! Factoring and iterating must agree.
 
-use super::*;
+use std::rc::Rc;
+
+use super::ModelMatrix;
 use crate::data::Label;
-use crate::design::{Design, Schema};
-use crate::model::Covariate;
+use crate::design::{Design, Schema, Term};
+use crate::math::floating::Method;
+use crate::model::{Covariate, ModelFrame};
 
 /// Simulated data in some cells of a layout of three factors, with a covariate.
 fn frame(random: &mut fastrand::Rng) -> ModelFrame {
@@ -48,7 +51,7 @@ fn frame(random: &mut fastrand::Rng) -> ModelFrame {
 }
 
 #[test]
-fn both_paths_give_the_same_rank_residuals_and_variances() {
+fn both_methods_give_the_same_rank_residuals_and_variances() {
     let slope = Term {
         covariate: Some(0),
         factors: 0,
@@ -62,12 +65,12 @@ fn both_paths_give_the_same_rank_residuals_and_variances() {
         let random = &mut fastrand::Rng::with_seed(seed);
         let frame = frame(random);
         let response: Vec<f64> = frame.counts.iter().map(|_| random.f64()).collect();
-        let [direct, iterative] = [Path::Direct, Path::Iterative].map(|path| {
+        let [direct, iterative] = [Method::Direct, Method::Iterative].map(|method| {
             ModelMatrix::new(
                 &frame,
                 &models[seed as usize % 3],
                 frame.weights.clone(),
-                path,
+                method,
             )
             .unwrap()
         });

@@ -2,6 +2,8 @@
 
 use std::fmt::{Display, Formatter, Result};
 
+use foldhash::HashSet;
+
 use crate::diagnostic::words::{clipped, count, list};
 use crate::results::facts::{Aliasing, Cause, Group, Nesting};
 
@@ -17,10 +19,19 @@ impl Display for Group {
     }
 }
 
-/// `groups that share no level: (...) and (...)`.
+/// `that share no level: (...) and (...)`, unless they do share some, as of a factor in which
+/// another is nested.
 pub fn unlinked(groups: &[Group]) -> String {
+    let mut seen = HashSet::default();
+    let mut levels = (groups.iter().flat_map(|group| &group.0))
+        .flat_map(|(factor, labels)| labels.iter().map(move |label| (factor, label)));
+    let relation = match levels.all(|level| seen.insert(level)) {
+        true => "share no level",
+        false => "no observations link",
+    };
+
     let each = groups.iter().map(|group| format!("({group})"));
-    format!("that share no level: {}", list(each, 6))
+    format!("that {relation}: {}", list(each, 6))
 }
 
 /// A clause, to follow a colon.

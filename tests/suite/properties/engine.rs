@@ -183,3 +183,44 @@ fn an_estimate_is_that_of_a_generalised_inverse_wherever_it_is_estimable() {
         }
     });
 }
+
+#[test]
+fn effects_of_two_factors_crossed_within_a_third_are_differences_of_means() {
+    for_seeds(10, |random| {
+        let layout = Layout::with_counts(random, &[2, 2, 3, 2], |random, _| random.usize(1..3));
+        let nesting = "factor B in A\nfactor C in A\nfactor D in B*C\n";
+        let effects = rows(&format!("{}{nesting}effects", layout.script()));
+        assert!(effects.iter().all(|row| row["estimable"] == true));
+
+        // The first factor varies slowest, so these are the cells at the first levels of A and of B.
+        let means = layout.summaries().1;
+        let of_first = |cells: usize| means.rows(0, cells).mean();
+        for (source, wanted) in [
+            ("mean", of_first(24)),
+            ("A", of_first(12) - of_first(24)),
+            ("B(A)", of_first(6) - of_first(12)),
+        ] {
+            let first = effects.iter().find(|row| row["source"] == source).unwrap();
+            assert_close(&first["estimate"], wanted);
+        }
+    });
+}
+
+#[test]
+fn groups_are_said_to_share_no_level_only_if_they_share_none() {
+    let says_so = |script: &str| {
+        let document = document(script);
+        assert!(codes(&document).contains(&"reduced-df"), "{document}");
+        document.to_string().contains("share no level")
+    };
+    let data = "data {\n1 1: 1 2\n1 2: 4 6\n2 1: 2 3\n2 2: 7 8\n3 3: 5 9\n}\n";
+    assert!(says_so(&format!("factor A, B\n{data}model A + B\ntest B")));
+
+    // Both arms are seen at times 1 and 2, but no subject links the last time to those.
+    let data =
+        "data {\n1 1 1: 1 2\n1 1 2: 4 6\n1 2 3: 2 3\n2 3 1: 7 8\n2 3 2: 5 9\n2 4 3: 1 4\n}\n";
+    let factors = "factor arm\nfactor subject in arm\nfactor time\n";
+    assert!(!says_so(&format!(
+        "{factors}{data}model arm*time + subject\ntest time"
+    )));
+}

@@ -258,3 +258,31 @@ fn type_three_is_its_definition_when_margins_differ_much_in_size() {
         }
     });
 }
+
+#[test]
+fn type_three_of_a_nested_design_is_its_definition() {
+    for_seeds(30, |random| {
+        let layout = Layout::random(random, 3..=3, 0.3);
+        let script = layout.script() + "factor B in A\nfactor C in B\n";
+        let terms = ["A", "A*B", "A*B*C"];
+
+        for (row, term) in rows(&format!("{script}anova")).iter().zip(terms) {
+            assert_row(row, type_three(&layout, &terms, term), &script);
+        }
+    });
+}
+
+#[test]
+fn a_constraint_that_supplies_an_empty_cell_lets_all_of_the_interaction_be_tested() {
+    for_seeds(5, |random| {
+        let layout = Layout::with_counts(random, &[2, 3], |random, cell| match cell {
+            [0, 1] => 0,
+            _ => random.usize(2..5),
+        });
+        let script = layout.script() + "constraint mu[1, 2] = mu[1, 1]\n";
+
+        let usual = df_and_ss(&rows(&format!("{script}test A*B"))[0]);
+        assert_eq!(usual.0, 2);
+        assert_row(&rows(&format!("{script}anova"))[2], usual, &script);
+    });
+}

@@ -89,9 +89,10 @@ pub fn assert_within(found: &Json, wanted: f64, tolerance: f64) {
     );
 }
 
+/// To eight significant figures, however small the value.
 #[track_caller]
 pub fn assert_close(found: &Json, wanted: f64) {
-    assert_within(found, wanted, 1e-8 * wanted.abs().max(1.0));
+    assert_within(found, wanted, 1e-8 * wanted.abs());
 }
 
 /// `context` is printed on failure.
