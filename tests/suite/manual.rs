@@ -112,9 +112,9 @@ fn the_tutorial_works_word_for_word() {
 fn every_link_leads_to_a_file() {
     for page in pages() {
         let text = std::fs::read_to_string(&page).unwrap();
-        let targets = text
-            .split("](")
-            .skip(1)
+        let prose = text.split("\n```").step_by(2);
+        let targets = prose
+            .flat_map(|part| part.split("](").skip(1))
             .filter_map(|rest| rest.split([')', '#']).next())
             .filter(|target| !target.contains([':', ' ', '\n']));
         targets.for_each(|target| {
