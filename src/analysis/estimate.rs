@@ -5,8 +5,8 @@ use super::{Question, cautions};
 use crate::diagnostic::Result;
 use crate::inference::Estimated;
 use crate::model::{CoefficientFunction, LinearFunction};
-use crate::results::facts::{Adjustment, Note, Remark, Title};
-use crate::results::{Estimate, Estimates};
+use crate::results::facts::{Adjustment, ErrorNote, Note, Remark, Title};
+use crate::results::{Estimate, Estimates, Method};
 
 /// A row with its standard error and t, but no interval or p yet. `None` is not estimable.
 pub fn untested_row(question: &Question, response: usize, found: Option<Estimated>) -> Estimate {
@@ -68,10 +68,25 @@ pub fn estimates(
 ) -> Result<Estimates> {
     notes.extend(question.notes_on_errors()?);
 
+    let method = question.method()?;
+    let is_mixed = method == Method::Strata
+        && rows
+            .iter()
+            .filter_map(|row| row.df)
+            .any(|df| df.fract() != 0.0);
+    notes.extend(is_mixed.then_some(Note::OfErrors(ErrorNote::MixedErrors)));
+
+    let has_subjects = question
+        .experiment
+        .layout()
+        .is_some_and(|layout| layout.visits.is_some());
+    let has_counts = matches!(title, Title::Means { .. } | Title::Differences { .. });
+    notes.extend((has_subjects && has_counts).then_some(Note::OfErrors(ErrorNote::CountsAreRows)));
+
     Ok(Estimates {
         name: None,
         title,
-        method: question.method()?,
+        method,
         responses: question.response_names(),
         confidence: 1.0 - question.alpha,
         slope: None,
@@ -122,6 +137,9 @@ pub fn estimate(
         .place_note()
         .filter(|_| functions.iter().any(LinearFunction::has_means));
     let mut result = estimates(question, title, all, place.into_iter().collect())?;
+    result
+        .notes
+        .extend(question.sphericity_note(question.design().all()));
     result.notes.extend(question.weighting_note());
     result.notes.extend(cautions::contrast_note(&functions));
     result

@@ -12,7 +12,7 @@ use crate::math::exact::Rational;
 use crate::math::exact::rational::{to_f64, written};
 use crate::model::{Averager, DeclaredModel, LinearFunction, LinearModel, Weighting, estimability};
 use crate::results::Method;
-use crate::results::facts::{CovariateValue, Note, Warning};
+use crate::results::facts::{CovariateValue, ErrorNote, Note, Warning};
 
 /// What the script has said so far of which terms are errors.
 #[derive(Clone, Default)]
@@ -119,6 +119,23 @@ impl Question {
                 .flat_map(|layout| layout.notes()),
         );
         Ok(notes)
+    }
+
+    /// That contrasts among these factors rest on sphericity, if they do.
+    pub fn sphericity_note(&self, factors: FactorSet) -> Option<Note> {
+        let layout = self
+            .experiment
+            .layout()
+            .filter(|layout| layout.structure.serial().is_none())?;
+        let (visits, factors) = (layout.visits.as_ref()?, layout.in_all_factors(factors));
+
+        let has_many_levels =
+            |&(factor, levels): &(usize, usize)| levels > 2 && factors >> factor & 1 == 1;
+        visits
+            .within
+            .iter()
+            .any(has_many_levels)
+            .then_some(Note::OfErrors(ErrorNote::PooledWithinSubjects))
     }
 
     /// The least-squares fit, for what depends on the model alone and on no error.

@@ -228,6 +228,24 @@ fn add_single_error(question: &Question, table: &mut Table) -> Result<()> {
     Ok(())
 }
 
+/// `None` without repeated measures, and for a stratum of some other random factor.
+fn is_within_subjects(question: &Question, line: &ErrorLine) -> Option<bool> {
+    let layout = question.experiment.layout()?;
+    let subject = layout.structure.repeated.as_ref()?.subject.term;
+
+    match layout
+        .fitted()
+        .find(|random| random.effect.name == line.name)
+    {
+        Some(random) => random
+            .effect
+            .term
+            .contains(subject)
+            .then_some(random.effect.term != subject),
+        None => Some(true),
+    }
+}
+
 fn add_several_errors(question: &Question, table: &mut Table) -> Result<()> {
     for &response in &question.responses {
         let name = (question.responses.len() > 1).then(|| question.response_name(response));
@@ -235,6 +253,7 @@ fn add_several_errors(question: &Question, table: &mut Table) -> Result<()> {
             Errors::Strata(lines) => table.strata.extend(lines.iter().map(|line| Variation {
                 response: name.clone(),
                 cv: coefficient_of_variation(question, response, line.mean_square()),
+                is_within_subjects: is_within_subjects(question, line),
                 ..variation_of_line(line)
             })),
             Errors::Variances(variances) => {

@@ -71,6 +71,8 @@ pub fn of_equations(
     row.remarks
         .extend(is_modelled.then_some(Remark::PartRestsOnModel));
     row.notes.extend(cautions::contrast_note(equations));
+    row.notes
+        .extend(question.sphericity_note(question.design().all()));
     Ok((row, hypothesis))
 }
 

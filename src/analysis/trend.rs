@@ -181,6 +181,9 @@ pub fn rows(question: &Question, trend: &Trend) -> Result<Vec<Stated>> {
             across: question.factor_names(others),
         });
 
+        row.notes
+            .extend(question.sphericity_note(term.factors | by));
+
         let crossed = crate::design::Term {
             factors: term.factors | by,
             ..term

@@ -294,6 +294,9 @@ pub struct Variation {
     /// A stratum's coefficient of variation, in per cent.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub cv: Option<f64>,
+    /// Where a stratum lies, if measures are repeated and it is one of the subjects' own.
+    #[serde(skip)]
+    pub(crate) is_within_subjects: Option<bool>,
 }
 
 /// The two parts of the residual.

@@ -180,7 +180,12 @@ fn half_widths(rows: &[Estimate]) -> Vec<(f64, String)> {
             .iter()
             .all(|known| (known.0 - width).abs() > 1e-7 * width)
         {
-            widths.push((width, row.label.clone()));
+            let family = row
+                .levels
+                .iter()
+                .flatten()
+                .map(|(factor, label)| format!(" at {factor}={label}"));
+            widths.push((width, row.label.clone() + &family.collect::<String>()));
         }
         if widths.len() > MOST_WIDTHS {
             return Vec::new();
@@ -228,6 +233,7 @@ fn notes(
         },
     });
 
+    notes.extend(question.sphericity_note(term.factors));
     notes.extend(question.with_sizes.then_some(Note::CohensD {
         has_other_errors: !question.experiment.has_single_error(),
     }));

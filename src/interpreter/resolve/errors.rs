@@ -1,16 +1,16 @@
-//! `random`, `fixed`, `repeated` and `variance by`, and the terms that they leave fixed.
+//! The errors that the declarations add up to, and the terms that they leave fixed.
 
 use std::rc::Rc;
 
 use super::Resolver;
-use super::lower::{crossed, effect, model_effects};
+use super::lower::{effect, model_effects};
 use super::modifiers::choice;
-use super::state::{Errors, State, StatedTerm, Version};
+use super::state::{Errors, State, StatedTerm};
 use crate::design::{Effect, FactorSet, Schema, Term, Variable, members, set_of};
-use crate::diagnostic::{Code, Diagnostic, Result, Span, limits};
+use crate::diagnostic::{Code, Diagnostic, Result};
 use crate::model::{ErrorStructure, Repeated};
 use crate::results::facts::WithinCovariance;
-use crate::syntax::tree::{self, Restriction, Splits};
+use crate::syntax::tree::{self, Restriction};
 
 /// The model's terms, parted into the fixed ones and the errors.
 pub struct SortedTerms {
@@ -21,7 +21,7 @@ pub struct SortedTerms {
 }
 
 /// A term whose levels group the rows.
-fn grouping(schema: &Schema, term: &tree::Term, role: &str) -> Result<Effect> {
+pub(super) fn grouping(schema: &Schema, term: &tree::Term, role: &str) -> Result<Effect> {
     let found = effect(schema, term)?;
     let Some(covariate) = found.term.covariate else {
         return Ok(found);
@@ -38,7 +38,7 @@ fn grouping(schema: &Schema, term: &tree::Term, role: &str) -> Result<Effect> {
     )))
 }
 
-fn repeated(schema: &Schema, stated: &tree::Repeated) -> Result<Repeated> {
+pub(super) fn repeated(schema: &Schema, stated: &tree::Repeated) -> Result<Repeated> {
     let subject = grouping(schema, &stated.subject, "the subjects")?;
     let covariance = stated.covariance.as_ref().map(|word| {
         choice(
@@ -147,7 +147,7 @@ fn removed_terms(schema: &Schema, state: &State) -> Result<Vec<Term>> {
     terms.map(|term| Ok(effect(schema, term)?.term)).collect()
 }
 
-fn random_slope(schema: &Schema, term: &Effect) -> Diagnostic {
+pub(super) fn random_slope(schema: &Schema, term: &Effect) -> Diagnostic {
     Diagnostic::new(
         Code::Invalid,
         format!(
@@ -359,65 +359,5 @@ impl Resolver {
         } else {
             Ok(self.sorted_terms()?.fixed_factors)
         }
-    }
-
-    pub(super) fn stated_terms(&mut self, lists: &[Splits], is_random: bool) -> Result<()> {
-        let (schema, mut stated) = (self.schema()?, self.state.errors.terms.clone());
-        for splits in lists {
-            let mut units: Option<tree::Term> = None;
-            for split in splits {
-                let term = units.map_or_else(|| split.clone(), |units| crossed(&units, split));
-                let found = effect(&schema, &term)?;
-                if is_random && found.term.covariate.is_some() {
-                    return Err(random_slope(&schema, &found).at(&term.span));
-                }
-
-                units = Some(term.clone());
-                stated.push(Rc::new(StatedTerm { term, is_random }));
-                limits::TERMS.check(stated.len())?;
-            }
-        }
-
-        (self.state.errors.terms, self.state.model_version) = (stated, Version::default());
-        Ok(())
-    }
-
-    pub(super) fn repeated(&mut self, stated: &tree::Repeated, span: &Span) -> Result<()> {
-        repeated(&self.schema()?, stated)?;
-
-        (self.state.errors.repeated, self.state.model_version) = (
-            Some(Rc::new((span.clone(), stated.clone()))),
-            Version::default(),
-        );
-        Ok(())
-    }
-
-    pub(super) fn variance_by(&mut self, term: &tree::Term, span: &Span) -> Result<()> {
-        grouping(&self.schema()?, term, "the groups of `variance by`")?;
-
-        (self.state.errors.variance_by, self.state.model_version) = (
-            Some(Rc::new((span.clone(), term.clone()))),
-            Version::default(),
-        );
-        Ok(())
-    }
-
-    /// For each term after `fixed`, the names of its factors.
-    pub(super) fn meant_fixed(&self) -> Vec<Vec<String>> {
-        let names = |stated: &StatedTerm| {
-            stated
-                .term
-                .names
-                .iter()
-                .map(|word| word.text.clone())
-                .collect::<Vec<_>>()
-        };
-        self.state
-            .errors
-            .terms
-            .iter()
-            .filter(|stated| !stated.is_random)
-            .map(|stated| names(stated))
-            .collect()
     }
 }

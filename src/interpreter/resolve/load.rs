@@ -1,70 +1,17 @@
 //! From declarations to the cells' summaries and a model of them, each made once and kept while it holds.
 
 use std::rc::Rc;
-use std::sync::Arc;
-use std::time::SystemTime;
 
+use super::cache::{Key, Read, Stamp, Summarised};
 use super::data_request::request;
 use super::lower::{Lowering, constrained, selection, unknown_factor};
-use super::state::Version;
 use super::{Cells, Resolver};
-use crate::data::{self, Label, Layout, Request, Summary};
+use crate::data::{self, Layout, Request, Summary};
 use crate::design::{Design, FactorSet, Schema};
 use crate::diagnostic::{Code, Diagnostic, Result};
 use crate::inference::mixed::MixedLayout;
 use crate::inference::{CellSummaries, Experiment, Within, pooled};
 use crate::interpreter::plan::RowSource;
-
-type Stamp = Option<(u64, SystemTime)>;
-
-#[derive(Clone)]
-struct Read {
-    request: Rc<Request>,
-    stamp: Stamp,
-    summary: Rc<Summary>,
-}
-
-/// The declarations of the data, and which factors are fixed.
-type Key = (Version, FactorSet);
-
-#[derive(Clone)]
-struct Summarised {
-    key: Key,
-    /// By the fixed factors.
-    cells: Rc<CellSummaries>,
-    /// By all the factors.
-    units: Rc<CellSummaries>,
-}
-
-#[derive(Clone, Default)]
-pub struct Cache {
-    read: Option<Rc<Read>>,
-    /// Those of the data, until a command reports them.
-    pub warnings: Vec<Diagnostic>,
-    pub notes: Vec<String>,
-    summaries: Option<Summarised>,
-    experiment: Option<(Version, Rc<Experiment>)>,
-    /// The design of declared levels alone.
-    bare: Option<(Key, Rc<Design>)>,
-}
-
-impl Cache {
-    pub fn summary(&self) -> Option<&Summary> {
-        self.read.as_ref().map(|read| &*read.summary)
-    }
-
-    pub fn request(&self) -> Option<Rc<Request>> {
-        self.read.as_ref().map(|read| read.request.clone())
-    }
-
-    /// The levels of the state's factors, if they have been found.
-    pub fn labels(&self, state: &super::state::State) -> Option<&[Arc<[Label]>]> {
-        self.summaries
-            .as_ref()
-            .filter(|kept| kept.key.0 == state.layout_version)
-            .map(|kept| &kept.units.design().labels[..])
-    }
-}
 
 fn no_response() -> Diagnostic {
     Diagnostic::new(Code::NoResponse, "no response is declared, and the data has no column `y`")

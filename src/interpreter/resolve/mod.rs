@@ -2,12 +2,14 @@
 //!
 //! It reads the data, which gives the levels and the filled cells, but fits nothing.
 
+mod cache;
 mod captions;
 mod command;
 mod data_request;
 mod declare;
 mod describe;
 mod drop;
+mod error_statements;
 mod errors;
 mod include;
 mod load;

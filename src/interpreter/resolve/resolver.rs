@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use super::load::Cache;
+use super::cache::Cache;
 use super::state::State;
 use crate::data::Files;
 use crate::interpreter::plan::{Action, PlannedStatement, Script};

@@ -3,7 +3,6 @@
 use nalgebra::DMatrix;
 
 use super::Resolver;
-use super::declare::invalid;
 use crate::data::{Layout, Summary};
 use crate::design::Schema;
 use crate::diagnostic::words::{count, list};
@@ -16,7 +15,9 @@ fn number(word: &Word) -> Result<f64> {
         .parse()
         .ok()
         .filter(|value: &f64| value.is_finite())
-        .ok_or_else(|| invalid(format!("{} is too large", word.text), word))
+        .ok_or_else(|| {
+            Diagnostic::new(Code::Invalid, format!("{} is too large", word.text)).at(&word.span)
+        })
 }
 
 pub fn within(df: &Word, rows: &[Vec<Word>]) -> Result<Within> {

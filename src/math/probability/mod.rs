@@ -19,12 +19,10 @@ mod surface;
 pub use central::{
     chi_square_quantiles, chi_square_tail, f_critical, f_tail, t_critical, t_two_sided,
 };
-pub use dunnett::Dunnett;
-pub use family::{Simultaneous, critical_values, dunnett, tukey};
+pub use family::{critical_values, dunnett, tukey};
 pub use noncentral::{f_noncentrality, noncentral_f_tail, t_noncentralities};
 pub use normal::normal_quantile;
 pub use random::SplitMix;
-pub use range::StudentizedRange;
 pub use shapiro_wilk::shapiro_wilk;
 
 #[cfg(test)]

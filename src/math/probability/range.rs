@@ -49,11 +49,13 @@ impl StudentizedRange {
     }
 
     /// P(Q ≥ `q`), which lies between the unadjusted and the Bonferroni p of t = q / √2.
+    #[cfg(test)]
     pub fn tail(&self, q: f64) -> f64 {
         self.pairwise_tail(q.clamp(0.0, f64::INFINITY) / SQRT_2, self.df)
     }
 
     /// The q with P(Q ≥ q) = `alpha`.
+    #[cfg(test)]
     pub fn critical(&self, alpha: f64) -> f64 {
         SQRT_2 * self.pairwise_critical(alpha, self.df)
     }

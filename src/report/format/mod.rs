@@ -13,7 +13,6 @@ mod outline;
 mod samples;
 mod text;
 
-pub use super::numbers::number;
 pub use csv::csv;
 pub use diagnostic::diagnostic;
 pub use docx::docx;

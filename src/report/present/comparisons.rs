@@ -6,7 +6,8 @@ use super::{
 };
 use crate::diagnostic::words::{grouped, list};
 use crate::report::wording::rounded;
-use crate::results::{Comparisons, Estimate, LetterGroup, StandardErrors};
+use crate::results::facts::Note;
+use crate::results::{Comparisons, Estimate, Estimates, LetterGroup, Method, StandardErrors};
 
 /// Past this many pairs, text shows only the ranked means.
 const MOST_PAIRS: usize = 60;
@@ -61,10 +62,14 @@ fn precision(comparisons: &Comparisons, errors: &StandardErrors, manner: Manner)
     let method = comparisons
         .adjust
         .short_name(comparisons.differences.method)
-        .unwrap_or("LSD");
+        .unwrap_or("unadjusted");
+
+    // Several are of use where they go with the kind of pair, as in a split plot.
+    let has_kinds = comparisons.differences.method <= Method::Strata;
     let widths = match errors.widths.as_slice() {
         [] => return Block::Note(standard_error),
         [(only, _)] => manner.rounding.number(*only),
+        _ if !has_kinds => return Block::Note(standard_error),
         several => list(
             several
                 .iter()
@@ -77,7 +82,7 @@ fn precision(comparisons: &Comparisons, errors: &StandardErrors, manner: Manner)
     ))
 }
 
-fn sentence(own: &Estimate, confidence: f64, manner: Manner) -> Option<Block> {
+fn sentence(comparisons: &Comparisons, own: &Estimate, manner: Manner) -> Option<Block> {
     let family: Vec<String> = own
         .levels
         .iter()
@@ -89,7 +94,21 @@ fn sentence(own: &Estimate, confidence: f64, manner: Manner) -> Option<Block> {
         false => format!("At {}, the difference {}", family.join(", "), own.label),
     };
 
-    sentences::of_estimate(&subject, own, confidence, manner)
+    let Estimates {
+        confidence,
+        method,
+        notes,
+        ..
+    } = &comparisons.differences;
+    let is_adjusted = comparisons.differences.rows.len() > 1
+        && !notes
+            .iter()
+            .any(|note| matches!(note, Note::FamiliesOfOne(_)));
+    let adjustment = comparisons
+        .adjust
+        .short_name(*method)
+        .filter(|_| is_adjusted);
+    sentences::of_estimate(&subject, own, *confidence, adjustment, manner)
 }
 
 fn of_response(comparisons: &Comparisons, response: &String, manner: Manner) -> Vec<Block> {
@@ -132,7 +151,7 @@ fn of_response(comparisons: &Comparisons, response: &String, manner: Manner) -> 
     if manner.is_apa() && rows.len() <= MOST_SENTENCES {
         blocks.extend(
             rows.iter()
-                .filter_map(|own| sentence(own, confidence, manner)),
+                .filter_map(|own| sentence(comparisons, own, manner)),
         );
     }
     blocks.extend(

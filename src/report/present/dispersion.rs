@@ -1,6 +1,6 @@
 //! Tests of several responses at once.
 
-use super::tables::{sizes, test_cells};
+use super::test_rows::{sizes, test_cells};
 use super::{Block, Cell, Manner, defined, footer, remarked, row, sentences, square, table, text};
 use crate::results::{Criterion, JointTest, Table, Test, Variation};
 

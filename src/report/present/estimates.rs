@@ -157,6 +157,7 @@ pub fn estimates(estimates: &Estimates, has_tests: bool, manner: Manner) -> Vec<
                 &format!("The estimate of {}", own.label),
                 own,
                 estimates.confidence,
+                None,
                 manner,
             )
         };

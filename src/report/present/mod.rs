@@ -12,6 +12,7 @@ mod power;
 mod sentences;
 mod strata;
 mod tables;
+mod test_rows;
 mod variances;
 
 pub use figures::captioned;

@@ -30,23 +30,24 @@ fn statistic(name: &str, df: &[f64], value: f64, p: f64, manner: Manner) -> [Phr
     ]
 }
 
-fn verdict(source: &str, p: f64, alpha: f64, manner: Manner) -> Phrase {
+fn verdict(noun: &str, source: &str, p: f64, alpha: f64, manner: Manner) -> Phrase {
     let negation = if p < alpha { "" } else { "not " };
     words(format!(
-        "The test of {} was {negation}significant, ",
+        "The {noun} of {} was {negation}significant, ",
         manner.captions.of_term(source)
     ))
 }
 
 /// With the Greenhouse-Geisser correction, if the row has one; `None` if the test is undefined.
-pub fn of_test(test: &FTest, alpha: f64, manner: Manner) -> Option<Block> {
+pub fn of_test(test: &FTest, is_term: bool, alpha: f64, manner: Manner) -> Option<Block> {
     let (epsilon, p) = test
         .sphericity
         .as_ref()
         .map_or((1.0, test.p), |found| (found.gg, Some(found.p_gg)));
     let share = |value: f64| manner.rounding.share(value);
 
-    let mut phrases = vec![verdict(&test.source, p?, alpha, manner)];
+    let noun = if is_term { "effect" } else { "test" };
+    let mut phrases = vec![verdict(noun, &test.source, p?, alpha, manner)];
     phrases.extend(statistic(
         "F",
         &[epsilon * test.df, epsilon * test.error_df?],
@@ -89,7 +90,7 @@ pub fn of_joint_test(test: &JointTest, alpha: f64, manner: Manner) -> Option<Blo
     let wilks = &test.wilks;
 
     let mut phrases = vec![
-        verdict(&test.source, wilks.p?, alpha, manner),
+        verdict("test", &test.source, wilks.p?, alpha, manner),
         words(format!(
             "Wilks' Λ = {}, ",
             manner.rounding.share(wilks.value?)
@@ -111,6 +112,7 @@ pub fn of_estimate(
     subject: &str,
     row: &Estimate,
     confidence: f64,
+    adjustment: Option<&str>,
     manner: Manner,
 ) -> Option<Block> {
     let number = |value: f64| manner.rounding.number(value);
@@ -131,6 +133,7 @@ pub fn of_estimate(
         number(row.estimate?)
     ))];
     phrases.extend(statistic("t", &[row.df?], row.t?, row.p?, manner));
+    phrases.extend(adjustment.map(|name| words(format!(" ({name})"))));
     if let Some(d) = row.size.as_ref().and_then(|size| size.d) {
         phrases.extend([
             words(", "),

@@ -1,11 +1,19 @@
 //! Tables with more than one error: stratum by stratum, or with each row's own error df.
 
-use super::tables::{Tested, error_row, test_cells, total_row};
+use super::test_rows::{Tested, error_row, per_cent, test_cells, total_row};
 use super::{Block, Cell, Manner, Row, defined, remarked, row, table, text};
 use crate::results::{Table, Variation};
 
-pub fn per_cent(value: f64) -> String {
-    format!("{value:.*}%", if value < 1.0 { 2 } else { 1 })
+/// In the words of SPSS for repeated measures, and otherwise in Genstat's.
+fn stratum_heading(stratum: &Variation, manner: Manner) -> String {
+    let term = manner.captions.of_term(&stratum.source);
+
+    match (stratum.is_within_subjects, stratum.source == "Residual") {
+        (Some(false), _) => "Between subjects".into(),
+        (Some(true), _) => "Within subjects".into(),
+        (None, true) => "Units stratum".into(),
+        (None, false) => format!("{term} stratum"),
+    }
 }
 
 /// Each stratum's rows and then its error. A test shows only the strata that it uses.
@@ -36,10 +44,7 @@ fn by_strata(
 
         if is_anova || !own.is_empty() {
             own.push(error_row(manner.term(&stratum.source), stratum));
-            own[0].group = Some(match stratum.source.as_str() {
-                "Residual" => "Units stratum".to_owned(),
-                term => format!("{} stratum", manner.captions.of_term(term)),
-            });
+            own[0].group = Some(stratum_heading(stratum, manner));
             rows.append(&mut own);
         }
     }
@@ -96,14 +101,16 @@ fn sphericity(tests: &[Tested], manner: Manner) -> Vec<Block> {
     ]
 }
 
-/// The mean, and the coefficient of variation of each error.
-fn mean_note(mean: f64, errors: &[&Variation], manner: Manner) -> Block {
+/// The mean, and the coefficient of variation of each error. A stratum's is of its mean square, which
+/// holds the finer errors too, and so is larger than that of its variance; the note says which it gives.
+fn mean_note(mean: f64, strata: &[&Variation], variances: &[&Variation], manner: Manner) -> Block {
+    let (errors, basis) = match strata {
+        [] => (variances, "variance"),
+        _ => (strata, "error mean square"),
+    };
     let cv = |error: &&Variation| {
-        Some(format!(
-            "{} {}",
-            manner.captions.of_term(&error.source),
-            per_cent(error.cv?)
-        ))
+        let source = manner.captions.of_term(&error.source);
+        Some(format!("{source} {}", per_cent(error.cv?)))
     };
     let each: Vec<String> = errors.iter().filter_map(cv).collect();
 
@@ -111,7 +118,7 @@ fn mean_note(mean: f64, errors: &[&Variation], manner: Manner) -> Block {
     Block::Note(if each.is_empty() {
         mean
     } else {
-        format!("{mean} CV: {}.", each.join(", "))
+        format!("{mean} CV, from each {basis}: {}.", each.join("; "))
     })
 }
 
@@ -164,9 +171,21 @@ pub fn with_several_errors(
             .iter()
             .position(|name| name == response)
             .unwrap_or_default();
+
+        // A stratum against which nothing is tested, such as that of blocks, is no error.
+        let is_error = |stratum: &&Variation| {
+            let is_used = |(test, _): &Tested| {
+                test.error_source
+                    .as_ref()
+                    .is_none_or(|own| *own == stratum.source)
+            };
+            stratum.source == "Residual" || tests.iter().any(is_used)
+        };
+        let errors: Vec<&Variation> = strata.into_iter().filter(is_error).collect();
         blocks.push(mean_note(
             result.grand_means[at],
-            &[strata, variances].concat(),
+            &errors,
+            &variances,
             manner,
         ));
     }

@@ -1,42 +1,12 @@
 //! Tests, analyses of variance and reductions.
 
+use super::test_rows::{Tested, error_row, per_cent, sizes, test_cells, total_row};
 use super::{
     Block, Cell, Manner, Row, defined, dispersion, footer, framed, remarked, row, sentences,
     square, strata, text,
 };
-use crate::results::facts::{Remark, Title};
-use crate::results::{EffectSizes, FTest, Reduction, Table, Test, Variation};
-
-/// One response's test, with the remarks on its row.
-pub type Tested<'a> = (&'a FTest, &'a [Remark]);
-
-pub fn test_cells(test: &FTest) -> [Cell; 5] {
-    [
-        Cell::Df(test.df),
-        defined(Cell::Number, test.ss),
-        defined(Cell::Number, test.ms),
-        defined(Cell::Statistic, test.f),
-        defined(Cell::Probability, test.p),
-    ]
-}
-
-/// An error, with its mean square.
-pub fn error_row(source: Cell, error: &Variation) -> Row {
-    footer([
-        source,
-        Cell::Df(error.df),
-        defined(Cell::Number, error.ss),
-        defined(Cell::Number, error.ms),
-    ])
-}
-
-pub fn total_row(total: &Variation) -> Row {
-    footer([
-        text("Total"),
-        Cell::Df(total.df),
-        defined(Cell::Number, total.ss),
-    ])
-}
+use crate::results::facts::Title;
+use crate::results::{Reduction, Table, Test, Variation};
 
 fn with_single_error(
     table: &Table,
@@ -93,13 +63,8 @@ fn with_single_error(
 
 fn fit_note(table: &Table, manner: Manner) -> Block {
     let number = |value: f64| manner.rounding.number(value);
-    let of_error = |error: &Variation| {
-        Some(format!(
-            "CV of {} {}",
-            error.source,
-            strata::per_cent(error.cv?)
-        ))
-    };
+    let of_error =
+        |error: &Variation| Some(format!("CV of {} {}", error.source, per_cent(error.cv?)));
     let figures = [
         table
             .grand_mean
@@ -117,7 +82,7 @@ fn fit_note(table: &Table, manner: Manner) -> Block {
         table
             .root_mse
             .map(|root| format!("root MSE {}", number(root))),
-        table.cv.map(|cv| format!("CV {}", strata::per_cent(cv))),
+        table.cv.map(|cv| format!("CV {}", per_cent(cv))),
         table.error.as_ref().and_then(of_error),
     ];
 
@@ -129,41 +94,6 @@ fn fit_note(table: &Table, manner: Manner) -> Block {
         "{}.{parts}",
         figures.into_iter().flatten().collect::<Vec<_>>().join(", ")
     ))
-}
-
-/// The effect sizes of the tests that have them.
-pub fn sizes<'a>(tests: impl Iterator<Item = (String, &'a FTest)>) -> Vec<Block> {
-    let size_row = |source: String, sizes: &EffectSizes| {
-        let shares = [
-            sizes.partial_eta2_from_f,
-            sizes.partial_eta2_lower,
-            sizes.partial_eta2_upper,
-            sizes.partial_omega2,
-            sizes.generalized_eta2,
-        ];
-        row([Cell::Text(source)]
-            .into_iter()
-            .chain(shares.map(|share| defined(Cell::Share, share))))
-    };
-    let rows: Vec<Row> = tests
-        .filter_map(|(source, test)| Some(size_row(source, test.sizes.as_ref()?)))
-        .collect();
-    if rows.is_empty() {
-        return Vec::new();
-    }
-
-    let columns = [
-        "Source",
-        "Partial η²",
-        "Lower",
-        "Upper",
-        "Partial ω²",
-        "Generalised η²",
-    ];
-    vec![
-        Block::Subheading("Effect sizes".into()),
-        super::table(columns, rows),
-    ]
 }
 
 fn of_response(table: &Table, response: &String, is_anova: bool, manner: Manner) -> Vec<Block> {
@@ -188,7 +118,7 @@ fn of_response(table: &Table, response: &String, is_anova: bool, manner: Manner)
         tests
             .iter()
             .filter(|_| manner.is_apa())
-            .filter_map(|(test, _)| sentences::of_test(test, table.alpha, manner)),
+            .filter_map(|(test, _)| sentences::of_test(test, is_anova, table.alpha, manner)),
     );
     blocks
 }
@@ -203,8 +133,11 @@ pub fn table(table: &Table, is_anova: bool, manner: Manner) -> Vec<Block> {
     } else {
         table.rows.len() / table.responses.len()
     };
+
+    // A trend's rows say more by their names than by their equations, which `explain` gives.
     let hypothesis: Vec<String> = table.rows[..once]
         .iter()
+        .filter(|_| !matches!(table.title, Title::Trend { .. }))
         .flat_map(|row| row.hypothesis.clone())
         .collect();
 

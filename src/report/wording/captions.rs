@@ -5,11 +5,12 @@ use crate::results::Captions;
 use crate::results::facts::Title;
 
 impl Captions {
-    /// A variable: `Grain yield (t/ha)`, or `y = log(time)`.
+    /// A variable: `Grain yield (t/ha)`, `log(time)` or `y = log(time)`.
     pub(crate) fn of(&self, name: &str) -> String {
         match (self.labels.get(name), self.scales.get(name)) {
-            (Some(label), Some(scale)) => format!("{label}, as {scale}"),
+            (Some(label), Some(scale)) => format!("{label} [as {scale}]"),
             (Some(label), None) => label.clone(),
+            (None, Some(scale)) if scale.contains(&format!("({name}")) => scale.clone(),
             (None, Some(scale)) => format!("{name} = {scale}"),
             (None, None) => name.to_owned(),
         }

@@ -19,9 +19,7 @@ pub fn covariance_phrase(covariance: WithinCovariance) -> &'static str {
 fn method(method: Method) -> &'static str {
     match method {
         Method::LeastSquares => "Method: least squares.",
-        Method::Strata => {
-            "Method: the strata of an orthogonal design. Where errors are combined, the df are approximate."
-        }
+        Method::Strata => "Method: the strata of an orthogonal design.",
         Method::KenwardRoger => "Method: REML, with Kenward-Roger standard errors and df.",
         Method::Satterthwaite => {
             "Method: REML, with Satterthwaite's df. The model is too large for Kenward and Roger's adjustment, which is slight in large trials."
@@ -47,6 +45,10 @@ fn sentence(note: &ErrorNote) -> String {
         ErrorNote::NoCorrections { is_incomplete } => format!(
             "These tests assume sphericity, since its corrections need {}. Adding `using unstructured` to `repeated` does without the assumption.",
             if *is_incomplete { "complete subjects" } else { "an orthogonal design" }),
+        ErrorNote::PooledWithinSubjects => "The error is pooled over the levels within subjects, which assumes sphericity. With `using unstructured` added to \
+            `repeated`, each contrast has its own error, as in a paired t test.".into(),
+        ErrorNote::MixedErrors => "A fractional df is Satterthwaite's, for a standard error that draws on several strata.".into(),
+        ErrorNote::CountsAreRows => "The column n counts observations, not subjects.".into(),
         ErrorNote::ResponsesInTurn => "A multivariate test needs a single error, so each response is reported in turn.".into(),
         ErrorNote::VariancesBy { has_random_terms: true } => "Method: REML, with Satterthwaite's intervals. Chi-square is the likelihood-ratio test of a \
             variance of 0; its p is halved, since 0 is a bound.".into(),
@@ -56,7 +58,7 @@ fn sentence(note: &ErrorNote) -> String {
         ErrorNote::Predicted { term } => format!(
             "Each effect is a best linear unbiased prediction (BLUP): it is drawn towards 0, the more so the less is known of that {term}."),
         ErrorNote::GeneralMeanLost => "Some predicted means are undefined, since the fixed terms' average cannot be estimated.".into(),
-        ErrorNote::ConditionalResiduals => "The residuals are those left by the fixed terms and the predicted random effects together.".into(),
+        ErrorNote::ConditionalResiduals => "The residuals are those left by the fixed terms and the predicted random effects together. Box and Cox's power is judged under the fixed terms alone.".into(),
     }
 }
 
@@ -148,7 +150,7 @@ fn missing_random(term: &str, seen: &UnitsSeen) -> Diagnostic {
 
 fn missing_interactions(subject: &str, terms: &[String]) -> Diagnostic {
     let message = format!(
-        "the residual is probably the wrong error here: each {subject} has several rows in a cell, and the model lacks {}",
+        "the residual may be the wrong error here: each {subject} has several rows in a cell, and the model lacks {}",
         list(terms, 6)
     );
 

@@ -173,6 +173,11 @@ pub enum ErrorNote {
     NoCorrections {
         is_incomplete: bool,
     },
+    /// Comparisons within subjects share one error.
+    PooledWithinSubjects,
+    /// Some estimate's variance adds up several mean squares.
+    MixedErrors,
+    CountsAreRows,
     ResponsesInTurn,
     VariancesBy {
         has_random_terms: bool,

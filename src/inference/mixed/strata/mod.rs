@@ -21,7 +21,7 @@ use crate::math::floating::{add_scaled, dot};
 use block_structure::BlockStructure;
 use estimation::Estimates;
 use regression::Regression;
-pub use sphericity::{Mauchly, Sphericity};
+pub use sphericity::Sphericity;
 
 /// Residuals this much shorter than the response are rounding error.
 const ROUNDING: f64 = 64.0 * f64::EPSILON;
@@ -29,8 +29,6 @@ const ROUNDING: f64 = 64.0 * f64::EPSILON;
 /// An error line of the table.
 #[derive(Clone, Copy, Debug)]
 pub struct Stratum {
-    /// Its place among the random terms, or `None` for the residual.
-    pub term: Option<usize>,
     pub df: usize,
     /// Exactly 0 where the fit is perfect but for rounding.
     pub ss: f64,
@@ -42,8 +40,6 @@ pub struct Strata {
     structure: BlockStructure,
     weights: Vec<f64>,
     errors: Vec<Stratum>,
-    /// How many dimensions of X lie in each eigenspace.
-    fixed_dimensions: Vec<f64>,
     fixed_effects: FixedEffects,
 }
 
@@ -75,10 +71,10 @@ impl Strata {
 
         let estimates = estimation::by_least_squares(&structure, &regression, &fixed_dimensions)?;
         let sums = residual_sums(&structure, &regression, &estimates.coefficients, pure)?;
-        let errors = df.into_iter().zip(sums).enumerate();
-        let errors: Vec<Stratum> = errors
-            .map(|(error, (df, ss))| Stratum {
-                term: (error < model.random.len()).then_some(error),
+        let errors: Vec<Stratum> = df
+            .into_iter()
+            .zip(sums)
+            .map(|(df, ss)| Stratum {
                 df,
                 ss,
                 ms: ss / df as f64,
@@ -90,7 +86,6 @@ impl Strata {
             structure,
             weights: model.weights.clone(),
             errors,
-            fixed_dimensions,
         }))
     }
 
@@ -137,19 +132,6 @@ impl Strata {
             )?
         };
         Ok(estimates.map(|estimates| with_mean_squares(estimates, &self.errors)))
-    }
-
-    /// The least estimated variance ξ of a stratum in which X has a part; infinite if X has none.
-    ///
-    /// Every estimable function has a positive variance exactly when this is positive. It is 0 when
-    /// a mean square is. It can be negative only where a stratum with no residual df takes a
-    /// difference of mean squares, as the grand mean's does under crossed random factors.
-    pub fn least_variance(&self) -> f64 {
-        let spaces = self.eigenvalues().into_iter().zip(&self.fixed_dimensions);
-        spaces
-            .filter(|&(_, &dimensions)| dimensions > 0.5)
-            .map(|(eigenvalue, _)| eigenvalue)
-            .fold(f64::INFINITY, f64::min)
     }
 
     /// The estimate of ξ for each eigenspace.

@@ -235,7 +235,6 @@ fn joins_need_no_equal_counts() {
 fn no_fixed_effects_at_all() {
     let strata = Design::new(crossed(&[4, 3]), &[], &["a"]).strata().unwrap();
     assert_eq!([strata.errors()[0].df, strata.errors()[1].df], [4, 8]);
-    assert_eq!(strata.least_variance(), f64::INFINITY);
 }
 
 #[test]
@@ -300,7 +299,7 @@ fn pooled_cells_give_what_their_rows_give() {
         design.strata().unwrap(),
     );
     for (found, expected) in pooled.errors().iter().zip(whole.errors()) {
-        assert_eq!((found.term, found.df), (expected.term, expected.df));
+        assert_eq!(found.df, expected.df);
         assert!((found.ss / expected.ss - 1.0).abs() < 1e-12);
     }
     design.assert_fits(&pooled, pooled.fixed_effects());
@@ -330,7 +329,6 @@ fn a_negative_variance_is_kept_and_reported() {
     let strata = design.strata().unwrap();
 
     assert_eq!(strata.variances(), [-38.5, -40.0, 81.0]);
-    assert_eq!(strata.least_variance(), -76.0);
     assert_eq!(strata.fixed_effects().covariance[(0, 0)], -19.0);
 }
 
@@ -343,7 +341,6 @@ fn a_perfect_fit_has_a_mean_square_of_exactly_zero() {
 
     assert!(strata.errors()[1].ms > 0.0);
     assert_eq!(strata.errors()[2].ms, 0.0);
-    assert_eq!(strata.least_variance(), 0.0);
     assert!(strata.fixed_effects().covariance.sum().is_finite());
 
     let merged = design.x.remove(3);

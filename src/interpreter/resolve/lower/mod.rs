@@ -1,5 +1,6 @@
 //! Names and expressions to terms, cells and linear functions.
 
+mod equations;
 mod functions;
 mod restrictions;
 mod subscripts;

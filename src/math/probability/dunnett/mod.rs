@@ -82,11 +82,13 @@ impl Dunnett {
     }
 
     /// P(max |Tᵢ| ≥ |`t`|), which lies between the unadjusted and the Šidák p.
+    #[cfg(test)]
     pub fn tail(&self, t: f64) -> f64 {
         self.tail_on(t, self.df)
     }
 
     /// The t with P(max |Tᵢ| ≥ t) = `alpha`.
+    #[cfg(test)]
     pub fn critical(&self, alpha: f64) -> f64 {
         self.critical_on(alpha, self.df)
     }

@@ -1,6 +1,7 @@
 use std::f64::consts::SQRT_2;
 
-use super::super::{AWKWARD, StudentizedRange, assert_close, assert_rounds_to, t_critical};
+use super::super::range::StudentizedRange;
+use super::super::{AWKWARD, assert_close, assert_rounds_to, t_critical};
 use super::*;
 use crate::diagnostic::Code;
 
