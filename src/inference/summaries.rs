@@ -9,7 +9,7 @@ use crate::data::Summary;
 use crate::design::Design;
 use crate::diagnostic::{Code, Diagnostic, Result};
 use crate::math::double_double::DoubleDouble;
-use crate::math::floating::dot;
+use crate::math::floating::weighted_dot;
 use crate::model::{Covariate, ModelFrame, ModelMatrices};
 use crate::results::facts::LostDigits;
 
@@ -204,10 +204,9 @@ impl CellSummaries {
     pub fn products(&self, vectors: &[impl AsRef<[f64]>]) -> DMatrix<f64> {
         let mut sscp = DMatrix::zeros(vectors.len(), vectors.len());
         for (row, vector) in vectors.iter().enumerate() {
-            let values = vector.as_ref().iter().zip(self.frame.weights.iter());
-            let weighted: Vec<f64> = values.map(|(value, weight)| value * weight).collect();
-            for column in 0..=row {
-                sscp[(row, column)] = dot(&weighted, vectors[column].as_ref());
+            for (column, other) in vectors[..=row].iter().enumerate() {
+                sscp[(row, column)] =
+                    weighted_dot(&self.frame.weights, vector.as_ref(), other.as_ref());
             }
         }
 

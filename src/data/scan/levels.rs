@@ -159,6 +159,11 @@ impl FoundLevels {
             return self.labels.len() as u32 - 1;
         };
 
+        // A word has only one spelling, so there is no need to wait for its label from memory.
+        if label.text().starts_with(char::is_alphabetic) {
+            return level;
+        }
+
         let known = &mut self.labels[level as usize];
         if known.text() != label.text() {
             let spellings = [&*known, &label]

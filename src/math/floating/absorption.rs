@@ -36,8 +36,22 @@ pub struct ReducedEquations {
     pub squares: Vec<f64>,
     /// The other columns that take part in S, in rising order. A solution is 0 on the rest.
     pub unknowns: Vec<usize>,
+    group_starts: OnceCell<Option<Vec<usize>>>,
     means: OnceCell<SparseRows>,
     factor: OnceCell<Cholesky>,
+}
+
+/// Where each group's rows begin and the last one's end, if the rows are in order of their groups.
+/// A group is then finished while it is still in the cache.
+fn starts_of(groups: &Block, rows: usize) -> Option<Vec<usize>> {
+    let index = &groups.index[..rows];
+    index.is_sorted().then(|| {
+        let mut starts = vec![0];
+        for run in index.chunk_by(|a, b| a == b) {
+            starts.push(starts[starts.len() - 1] + run.len());
+        }
+        starts
+    })
 }
 
 impl ReducedEquations {
@@ -59,6 +73,7 @@ impl ReducedEquations {
             absorbed,
             others,
             unknowns,
+            group_starts: OnceCell::new(),
             means: OnceCell::new(),
             factor: OnceCell::new(),
         }
@@ -127,7 +142,12 @@ impl ReducedEquations {
             |vector: &[f64]| divided(&self.on_unknowns(&self.times(&self.on_columns(vector))));
 
         let right_side = divided(b);
-        let floor = floor.max(TARGET_SHARE * dot(b, &right_side));
+        let square = dot(b, &right_side);
+        if square <= floor {
+            return Ok(vec![0.0; b.len()]);
+        }
+
+        let floor = floor.max(TARGET_SHARE * square);
         let is_solution = |solution: &[f64]| {
             let mut residual = apply(solution);
             add_scaled(&mut residual, -1.0, &right_side);
@@ -166,18 +186,39 @@ impl ReducedEquations {
         self.others.gather(&self.weights, &rows)
     }
 
-    /// A two-way layout takes just two passes: the row means, and then the column sums of those.
+    /// A two-way layout needs only the row means, and then the column sums of what they leave.
     fn two_way_times(&self, groups: &Block, other: &Block, vector: &[f64]) -> Vec<f64> {
         let weights = &self.weights[..self.others.leading];
-        let cells = || groups.index.iter().zip(other.index.iter()).zip(weights);
+        let mut image = vec![0.0; vector.len()];
 
+        if let Some(starts) = self
+            .group_starts
+            .get_or_init(|| starts_of(groups, weights.len()))
+        {
+            for (run, total) in starts.windows(2).zip(&self.totals) {
+                let cells = || {
+                    other.index[run[0]..run[1]]
+                        .iter()
+                        .zip(&weights[run[0]..run[1]])
+                };
+                let sum: f64 = cells()
+                    .map(|(&at, weight)| weight * vector[at as usize])
+                    .sum();
+                let mean = sum / total;
+                for (&at, weight) in cells() {
+                    image[at as usize] += weight * (vector[at as usize] - mean);
+                }
+            }
+            return image;
+        }
+
+        let cells = || groups.index.iter().zip(other.index.iter()).zip(weights);
         let mut means = vec![0.0; self.totals.len()];
         for ((&group, &at), weight) in cells() {
             means[group as usize] += weight * vector[at as usize];
         }
         (means.iter_mut().zip(&self.totals)).for_each(|(mean, total)| *mean /= total);
 
-        let mut image = vec![0.0; vector.len()];
         for ((&group, &at), weight) in cells() {
             image[at as usize] += weight * (vector[at as usize] - means[group as usize]);
         }

@@ -157,16 +157,25 @@ impl SparseRows {
 
     /// The lower triangle of M'WM, or `None` if it has more than `most` entries.
     pub(super) fn cross_products(&self, weights: &[f64], most: usize) -> Result<Option<Self>> {
-        let by_column = self.transposed();
+        // A row with one entry adds only to the diagonal, and need not be looked up again.
+        let mut diagonal = vec![0.0; self.width];
+        let is_single = |row: usize| self.row(row).len() == 1;
+        for row in (0..self.height()).filter(|&row| is_single(row)) {
+            self.row(row)
+                .for_each(|(at, value)| diagonal[at] += weights[row] * value * value);
+        }
+
+        let longer = self.entries().filter(|&(row, ..)| !is_single(row));
+        let weighted = longer.map(|(row, at, value)| (at, (row, value * weights[row])));
+        let by_column = Buckets::new(self.width, weighted);
         let (mut sums, mut lower) = (Accumulator::new(self.width), Self::new(self.width));
 
-        for column in 0..self.width {
+        for (column, square) in diagonal.into_iter().enumerate() {
             if column % 64 == 0 {
                 checkpoint()?;
             }
-            sums.add(column, 0.0);
-            for (row, own) in by_column.row(column) {
-                let scale = own * weights[row];
+            sums.add(column, square);
+            for &(row, scale) in by_column.of(column) {
                 let earlier = self.row(row).take_while(|entry| entry.0 <= column);
                 earlier.for_each(|(at, value)| sums.add(at, scale * value));
             }

@@ -67,6 +67,28 @@ fn separate_slopes_keep_their_digits_however_far_the_covariate_is_from_zero() {
 }
 
 #[test]
+fn further_still_type_three_is_right_or_gives_no_number() {
+    for_seeds(3, |random| {
+        let layout = Layout::with_counts(random, &[3, 3], |random, cell| match cell {
+            [1, 2] => 0,
+            _ => random.usize(3..6),
+        });
+
+        for distance in [1e11, 1e14, 1e17] {
+            let statements = format!("covariate t = x + {distance}\nmodel A*B*t\nanova");
+            let found = document(&(layout.script() + &statements));
+            match items(&found["results"]) {
+                [table] => {
+                    let ss = type_three_of_a(&layout, &["B"], -distance).1;
+                    assert_within(&table["rows"][0]["ss"], ss, 1e-6 * ss);
+                }
+                _ => assert_eq!(codes(&found).last(), Some(&"no-convergence")),
+            }
+        }
+    });
+}
+
+#[test]
 fn at_moves_the_covariates_that_are_computed_from_the_one_named() {
     // The response is exactly x² in the first group, and 10 more in the second.
     let data: String = (1..=4)
