@@ -295,6 +295,7 @@ pub fn anova(question: &Question, kind: TableKind) -> Result<Table> {
     cautions::warn_of_df_left_out(question, tested.iter().map(|(row, _)| row.df).sum())?;
 
     let title = Title::Table {
+        is_joint: question.is_joint(),
         kind,
         responses: question.response_names(),
     };

@@ -86,6 +86,11 @@ impl Question {
         self.inferences.of(response)
     }
 
+    /// Whether several responses are tested at once, which needs a single error.
+    pub fn is_joint(&self) -> bool {
+        self.responses.len() > 1 && self.experiment.has_single_error()
+    }
+
     /// The method of the results so far. Should the responses' differ, that of the most approximate.
     pub fn method(&self) -> Result<Method> {
         let methods = self

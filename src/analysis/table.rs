@@ -19,13 +19,8 @@ pub enum Evidence {
     Joint(SumOfSquares),
 }
 
-/// A test of several responses at once needs a single error.
-fn is_joint(question: &Question) -> bool {
-    question.responses.len() > 1 && question.experiment.has_single_error()
-}
-
 pub fn evidence(question: &Question, hypothesis: &Hypothesis) -> Result<Evidence> {
-    if is_joint(question) {
+    if question.is_joint() {
         return question
             .inferences
             .single_error()?
@@ -168,7 +163,7 @@ fn single_row(
 
 /// The rows of each response in turn, or of all at once.
 fn rows(question: &Question, title: &Title, tested: &[(Row, Evidence)]) -> Result<Vec<TableRow>> {
-    let turns = if is_joint(question) {
+    let turns = if question.is_joint() {
         &question.responses[..1]
     } else {
         &question.responses

@@ -118,6 +118,7 @@ pub fn explain_anova(question: &Question, kind: TableKind, modifiers: &str) -> R
 
     Ok(Explanation {
         title: Title::HypothesesOfTable {
+            is_joint: question.is_joint(),
             kind,
             responses: question.response_names(),
         },

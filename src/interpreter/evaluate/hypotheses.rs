@@ -207,6 +207,7 @@ pub fn power(question: &Question, of: &Powered, target: f64) -> Result<Power, Fa
     match of {
         Powered::Table(kind) => {
             let title = Title::Table {
+                is_joint: false,
                 kind: *kind,
                 responses: question.response_names(),
             };

@@ -32,7 +32,18 @@ impl Resolver {
     }
 
     pub(super) fn repeated(&mut self, stated: &tree::Repeated, span: &Span) -> Result<()> {
-        repeated(&self.schema()?, stated)?;
+        let schema = self.schema()?;
+        let subject = repeated(&schema, stated)?.subject.term;
+
+        // It overrules an earlier `fixed`, as a later `random` does.
+        let is_overruled = |earlier: &StatedTerm| {
+            !earlier.is_random
+                && effect(&schema, &earlier.term).is_ok_and(|own| own.term == subject)
+        };
+        self.state
+            .errors
+            .terms
+            .retain(|earlier| !is_overruled(earlier));
 
         (self.state.errors.repeated, self.state.model_version) = (
             Some(Rc::new((span.clone(), stated.clone()))),

@@ -206,6 +206,37 @@ fn check_fixed(
     Ok(())
 }
 
+/// Refuses a `fixed` term that `repeated` makes an error. To take back one of `random` is another matter.
+fn check_subjects(
+    schema: &Schema,
+    errors: &Errors,
+    repeated: &Repeated,
+    taken_back: &[Effect],
+) -> Result<()> {
+    let mut implied = terms_of_subjects(schema, repeated)?;
+    if repeated.covariance != WithinCovariance::Spherical {
+        implied.retain(|own| taken_back.iter().all(|other| other.term != own.term));
+    }
+
+    let refusal = |stated: &Rc<StatedTerm>| {
+        let own = effect(schema, &stated.term)
+            .ok()
+            .filter(|_| !stated.is_random)?;
+        let message = format!(
+            "{} cannot be fixed while `repeated` makes it an error",
+            own.name
+        );
+        let error = Diagnostic::new(Code::Invalid, message)
+            .at(&stated.term.span)
+            .with_help("leave out this `fixed`, or put `drop repeated` before it");
+        implied
+            .iter()
+            .any(|other| other.term == own.term)
+            .then_some(error)
+    };
+    errors.terms.iter().find_map(refusal).map_or(Ok(()), Err)
+}
+
 /// Refuses declarations that say two things of one error.
 fn check_structure(structure: &ErrorStructure, errors: &Errors) -> Result<()> {
     let (Some(repeated), Some(stated)) = (structure.serial(), &errors.repeated) else {
@@ -268,6 +299,10 @@ fn sorted(schema: &Schema, state: &State) -> Result<SortedTerms> {
     };
     let (mut declared, taken_back) = stated_terms(schema, errors)?;
     check_fixed(schema, errors, &effects, &declared)?;
+    if let Some(repeated) = &structure.repeated {
+        check_subjects(schema, errors, repeated, &taken_back)?;
+    }
+
     match (&structure.repeated, structure.serial()) {
         (_, Some(serial)) => effects.retain(|effect| {
             !effect.term.contains(serial.subject.term) || effect.term.covariate.is_some()

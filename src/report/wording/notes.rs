@@ -198,7 +198,7 @@ fn sentence(note: &Note) -> String {
             "Each level of {by} is a family of one difference, so nothing is adjusted. Adding `together` makes them one family."),
         Note::CohensD { has_other_errors } => format!(
             "Cohen's d is the difference over {}. Its interval is not adjusted.",
-            if *has_other_errors { "the standard deviation of one observation, with every error in it" } else { "the error's standard deviation" }),
+            if *has_other_errors { "the standard deviation of one observation, with every error in it" } else { "the residual standard deviation" }),
         Note::Ratios => "A ratio is that of the geometric means, on the original scale.".into(),
         Note::DifferencesLost {
             count,

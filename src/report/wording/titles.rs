@@ -7,12 +7,8 @@ use crate::diagnostic::words::list;
 use crate::results::facts::{TableKind, Title};
 
 /// A table's name, after the first letter of `analysis` if it starts with that.
-fn table(kind: TableKind, responses: &[String], analysis: &str) -> String {
-    let subject = if responses.len() > 1 {
-        "dispersion"
-    } else {
-        "variance"
-    };
+fn table(kind: TableKind, is_joint: bool, responses: &[String], analysis: &str) -> String {
+    let subject = if is_joint { "dispersion" } else { "variance" };
     let responses = list(responses, 6);
 
     match kind {
@@ -41,11 +37,19 @@ impl Display for Title {
                 clause(" ", name.as_ref()),
                 clause(" by ", by.as_ref())
             ),
-            Self::Table { kind, responses } => f.write_str(&table(*kind, responses, "Analysis")),
-            Self::HypothesesOfTable { kind, responses } => write!(
+            Self::Table {
+                kind,
+                is_joint,
+                responses,
+            } => f.write_str(&table(*kind, *is_joint, responses, "Analysis")),
+            Self::HypothesesOfTable {
+                kind,
+                is_joint,
+                responses,
+            } => write!(
                 f,
                 "Hypotheses of the {}",
-                table(*kind, responses, "analysis")
+                table(*kind, *is_joint, responses, "analysis")
             ),
             Self::HypothesisOfTest(name) => write!(f, "Hypothesis of test {name}"),
             Self::Reduction(name) => f.write_str(name),
@@ -104,8 +108,16 @@ impl Display for Title {
                 write!(f, "Predictions of {} by {term}", list(responses, 6))
             }
             Self::Power(of) => match &**of {
-                Self::Table { kind, responses } => {
-                    write!(f, "Power of the {}", table(*kind, responses, "analysis"))
+                Self::Table {
+                    kind,
+                    is_joint,
+                    responses,
+                } => {
+                    write!(
+                        f,
+                        "Power of the {}",
+                        table(*kind, *is_joint, responses, "analysis")
+                    )
                 }
                 other => write!(f, "Power of {other}"),
             },

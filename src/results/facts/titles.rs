@@ -10,10 +10,13 @@ pub enum Title {
     },
     Table {
         kind: TableKind,
+        /// The responses are tested at once.
+        is_joint: bool,
         responses: Vec<String>,
     },
     HypothesesOfTable {
         kind: TableKind,
+        is_joint: bool,
         responses: Vec<String>,
     },
     HypothesisOfTest(String),
