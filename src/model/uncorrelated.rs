@@ -70,8 +70,8 @@ fn adjusted(
             .entries
             .iter()
             .for_each(|&(at, value)| dense[at] -= overlap * value);
-        constant = constant - function.constant * overlap.into();
-        level = level - function.level * overlap.into();
+        constant -= function.constant * overlap.into();
+        level -= function.level * overlap.into();
     }
 
     let entries = dense
