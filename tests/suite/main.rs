@@ -1,6 +1,7 @@
 //! Tests of the whole product, through the library's public surface and the `anv` binary.
 
 mod accuracy;
+mod advice;
 mod architecture;
 #[cfg(all(feature = "parquet", feature = "sas"))]
 mod formats;
