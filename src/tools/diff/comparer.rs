@@ -5,6 +5,7 @@ use std::cell::RefCell;
 use indexmap::IndexSet;
 
 use super::Verdict;
+use super::choices::Aspect;
 use super::meaning::{Item, Role};
 use super::row_space::{Key, KeyedRow, RowSpace};
 use crate::diagnostic::Result;
@@ -96,6 +97,15 @@ impl Comparer {
 
     /// The verdict, and its reason where the statement's own equations are not the cause.
     pub fn judge(&self, old: &Item, new: &Item) -> Result<(Verdict, Option<String>)> {
+        // Other errors can mean other cells, and then the equations are not comparable.
+        let is_of_errors = |choice: &&(Aspect, String)| choice.0 == Aspect::Errors;
+        if old.choices.iter().find(is_of_errors) != new.choices.iter().find(is_of_errors) {
+            return Ok((
+                Verdict::Different,
+                Aspect::Errors.reason().map(str::to_owned),
+            ));
+        }
+
         if old.role == Role::Constraint {
             return Ok((self.relation(&[&old.own], &[&new.own])?, None));
         }

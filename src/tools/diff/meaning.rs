@@ -47,7 +47,11 @@ fn text(span: &Span) -> String {
 }
 
 pub fn of_restriction(restriction: &DeclaredRestriction) -> Result<Item> {
+    let mut without_cells = restriction.design.random_factors.clone();
+    without_cells.sort();
+
     Ok(Item {
+        choices: vec![(Aspect::Errors, format!("{without_cells:?}"))],
         role: Role::Constraint,
         name: restriction.name.clone(),
         text: text(&restriction.span),
@@ -209,7 +213,7 @@ fn of_factor(factor: &Factor) -> Item {
 }
 
 /// What is declared of the errors, a statement of each kind.
-fn of_errors(resolver: &Resolver) -> Vec<Item> {
+pub fn of_errors(resolver: &Resolver) -> Vec<Item> {
     let (state, mut items) = (&resolver.state, Vec::new());
     let weight = state.weight.as_ref().map(|(_, weight)| {
         (
@@ -280,7 +284,7 @@ fn of_errors(resolver: &Resolver) -> Vec<Item> {
         .collect()
 }
 
-/// The factors, the absent cells and the errors in force.
+/// The factors and the absent cells in force.
 pub fn declarations(resolver: &mut Resolver) -> Vec<Item> {
     let mut items: Vec<Item> = resolver
         .state
@@ -317,7 +321,5 @@ pub fn declarations(resolver: &mut Resolver) -> Vec<Item> {
             existing.unwrap_or(absent),
         ));
     }
-
-    items.append(&mut of_errors(resolver));
     items
 }

@@ -10,7 +10,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use comparer::Comparer;
-use meaning::{Item, Role, declarations, of_command, of_restriction};
+use meaning::{Item, Role, declarations, of_command, of_errors, of_restriction};
 pub use verdict::Verdict;
 
 use crate::data::Disk;
@@ -162,6 +162,10 @@ pub fn diff(old: &Path, new: &Path) -> std::result::Result<Vec<Change>, Vec<Diag
         scripts
             .iter_mut()
             .for_each(|(items, resolver)| items.extend(declarations(resolver)));
+    }
+
+    for (items, resolver) in &mut scripts {
+        items.append(&mut of_errors(resolver));
     }
 
     let ([old, new], comparer) = (scripts.map(|script| script.0), Comparer::default());

@@ -138,3 +138,15 @@ fn design_files_are_compared_by_their_cells() {
         (0, "unchanged, respelled, respelled".into())
     );
 }
+
+#[test]
+fn a_change_of_errors_is_listed_and_changes_the_tests() {
+    let [plain, grouped] = ["", "variance by A\n"].map(|errors| format!("{errors}test A"));
+    assert_eq!(
+        verdicts(&plain, &grouped),
+        (1, "changed (different), added".into())
+    );
+
+    let [short, long] = ["B", "B, A*B"].map(|terms| format!("random {terms}\ntest A"));
+    assert_eq!(verdicts(&short, &long), (0, "unchanged, unchanged".into()));
+}
