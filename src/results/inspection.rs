@@ -85,6 +85,9 @@ pub struct Matrix {
     pub row_labels: Vec<String>,
     /// The entries.
     pub rows: Vec<Vec<Option<f64>>>,
+    /// Each row's levels, where a table shows them in place of its name.
+    #[serde(skip)]
+    pub(crate) levels: Vec<Levels>,
     /// How many leading columns hold whole numbers.
     #[serde(skip)]
     pub(crate) whole_columns: usize,
@@ -261,6 +264,7 @@ impl Matrix {
             columns: Vec::new(),
             row_labels: Vec::new(),
             rows: Vec::new(),
+            levels: Vec::new(),
             whole_columns: 0,
             exact: None,
             notes: Vec::new(),

@@ -91,7 +91,7 @@ pub fn cell_summaries(question: &Question, by: Option<&Effect>) -> Result<Matrix
         .map(|&factor| design.factors[factor].clone())
         .collect();
     let mut notes = Vec::new();
-    notes.extend((!names.is_empty()).then(|| Note::CellsNamedBy(names.clone())));
+    notes.extend((by.is_none() && !names.is_empty()).then(|| Note::CellsNamedBy(names.clone())));
     notes.extend((!lists_all).then_some(Note::EmptyCellsLeftOut));
     notes.extend(summary.weights.is_some().then_some(Note::CellsAreWeighted));
 
@@ -102,6 +102,11 @@ pub fn cell_summaries(question: &Question, by: Option<&Effect>) -> Result<Matrix
     Ok(Matrix {
         row_labels: cells.iter().map(label).collect(),
         rows: cells.iter().map(row).collect(),
+        levels: cells
+            .iter()
+            .filter(|_| by.is_some())
+            .map(|cell| design.levels(cell, &order))
+            .collect(),
         whole_columns: 1,
         columns: columns(question),
         notes,

@@ -2,7 +2,8 @@
 
 use super::estimates::{Figures, MOST_SENTENCES, margin_heading};
 use super::{
-    Block, Cell, Manner, defined, framed, grid, labels, row, sentences, table, text, whole,
+    Block, Cell, Manner, defined, framed, grid, labels, limit_columns, row, sentences, table, text,
+    whole,
 };
 use crate::diagnostic::words::{grouped, list};
 use crate::report::wording::rounded;
@@ -111,6 +112,22 @@ fn sentence(comparisons: &Comparisons, own: &Estimate, manner: Manner) -> Option
     sentences::of_estimate(&subject, own, *confidence, adjustment, manner)
 }
 
+/// Cohen's d, in a table of its own, since the pairs' is as wide as a page.
+fn sizes(rows: &[&Estimate], mut columns: Vec<String>, confidence: f64) -> Option<Block> {
+    let size_row = |own: &&Estimate| {
+        let size = own.size.as_ref()?;
+        let figures = [size.d, size.d_lower, size.d_upper].map(|d| defined(Cell::Statistic, d));
+        Some(row(labels(own.levels.as_ref())
+            .chain([text(&own.label)])
+            .chain(figures)))
+    };
+    let rows: Vec<_> = rows.iter().filter_map(size_row).collect();
+
+    columns.push("d".into());
+    columns.extend(limit_columns(confidence));
+    (!rows.is_empty()).then(|| table(columns, rows))
+}
+
 fn of_response(comparisons: &Comparisons, response: &String, manner: Manner) -> Vec<Block> {
     let confidence = comparisons.differences.confidence;
     let rows: Vec<&Estimate> = comparisons
@@ -124,18 +141,12 @@ fn of_response(comparisons: &Comparisons, response: &String, manner: Manner) -> 
         confidence,
         has_tests: true,
         original: rows.iter().any(|own| own.back.is_some()).then_some("Ratio"),
-        has_sizes: rows.iter().any(|own| own.size.is_some()),
     };
 
     let by = manner.factors(rows.first().and_then(|first| first.levels.as_ref()));
-    let columns = [
-        by,
-        vec![manner.captions.of_term(&comparisons.term)],
-        figures.columns(),
-    ]
-    .concat();
+    let names = [by, vec![manner.captions.of_term(&comparisons.term)]].concat();
     let mut pairs = grid(
-        columns,
+        [names.clone(), figures.columns()].concat(),
         rows.iter()
             .map(|own| figures.row(labels(own.levels.as_ref()).chain([text(&own.label)]), own)),
     );
@@ -148,6 +159,7 @@ fn of_response(comparisons: &Comparisons, response: &String, manner: Manner) -> 
     pairs.instead_in_text = (means.is_some() && rows.len() > MOST_PAIRS).then_some(instead);
 
     let mut blocks: Vec<Block> = means.into_iter().chain([Block::Table(pairs)]).collect();
+    blocks.extend(sizes(&rows, names, confidence));
     if manner.is_apa() && rows.len() <= MOST_SENTENCES {
         blocks.extend(
             rows.iter()

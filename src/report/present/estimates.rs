@@ -25,7 +25,6 @@ pub struct Figures<'a> {
     pub has_tests: bool,
     /// The heading of the estimates on the original scale, if they have one.
     pub original: Option<&'a str>,
-    pub has_sizes: bool,
 }
 
 impl Figures<'_> {
@@ -43,12 +42,6 @@ impl Figures<'_> {
                 .flatten(),
         );
         columns.extend(self.original.into_iter().flat_map(with_limits));
-        columns.extend(
-            self.has_sizes
-                .then_some("d")
-                .into_iter()
-                .flat_map(with_limits),
-        );
         columns
     }
 
@@ -75,14 +68,6 @@ impl Figures<'_> {
                     .as_ref()
                     .map_or([None; 3], |back| [back.estimate, back.lower, back.upper])
                     .map(number),
-            );
-        }
-        if self.has_sizes {
-            cells.extend(
-                own.size
-                    .as_ref()
-                    .map_or([None; 3], |size| [size.d, size.d_lower, size.d_upper])
-                    .map(|d| defined(Cell::Statistic, d)),
             );
         }
         remarked(cells, &own.remark)
@@ -144,7 +129,6 @@ pub fn estimates(estimates: &Estimates, has_tests: bool, manner: Manner) -> Vec<
                 .iter()
                 .any(|own| own.back.is_some())
                 .then_some("Original scale"),
-            has_sizes: false,
         };
 
         let has_sentences = manner.is_apa()

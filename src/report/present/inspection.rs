@@ -1,6 +1,8 @@
 //! Designs, matrices, and the df of a plan.
 
-use super::{Block, Cell, Manner, defined, footer, framed, remarked, row, table, text, whole};
+use super::{
+    Block, Cell, Manner, defined, footer, framed, labels, remarked, row, table, text, whole,
+};
 use crate::diagnostic::words::{count, grouped};
 use crate::results::figure::Layout;
 use crate::results::{Description, Matrix, Skeleton};
@@ -140,20 +142,25 @@ pub fn matrix(matrix: &Matrix, manner: Manner) -> Vec<Block> {
     };
     let rows = matrix.row_labels.iter().zip(&matrix.rows).enumerate();
     let rows = rows.map(|(at, (label, values))| {
-        row([text(label)].into_iter().chain(
+        let names = match matrix.levels.get(at) {
+            Some(levels) => labels(Some(levels)).collect(),
+            None => vec![text(label)],
+        };
+        row(names.into_iter().chain(
             values
                 .iter()
                 .enumerate()
                 .map(|(column, &value)| cell(at, column, value)),
         ))
     });
+
+    let headings = matrix
+        .levels
+        .first()
+        .map_or(vec![String::new()], |first| manner.factors(Some(first)));
     let body = match matrix.rows.is_empty() {
         true => Block::Note("It has no rows.".into()),
-        false => table(
-            [""].into_iter()
-                .chain(matrix.columns.iter().map(String::as_str)),
-            rows,
-        ),
+        false => table([&headings[..], &matrix.columns].concat(), rows),
     };
     framed(manner.heading(&matrix.title, &[]), [body], &matrix.notes)
 }

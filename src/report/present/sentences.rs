@@ -34,7 +34,7 @@ fn verdict(noun: &str, source: &str, p: f64, alpha: f64, manner: Manner) -> Phra
     let negation = if p < alpha { "" } else { "not " };
     words(format!(
         "The {noun} of {} was {negation}significant, ",
-        manner.captions.of_term(source)
+        manner.captions.in_prose(source)
     ))
 }
 

@@ -135,9 +135,10 @@ pub fn table(table: &Table, is_anova: bool, manner: Manner) -> Vec<Block> {
     };
 
     // A trend's rows say more by their names than by their equations, which `explain` gives.
+    let is_trend = matches!(table.title, Title::Trend { .. });
     let hypothesis: Vec<String> = table.rows[..once]
         .iter()
-        .filter(|_| !matches!(table.title, Title::Trend { .. }))
+        .filter(|_| !is_trend)
         .flat_map(|row| row.hypothesis.clone())
         .collect();
 
@@ -157,6 +158,9 @@ pub fn table(table: &Table, is_anova: bool, manner: Manner) -> Vec<Block> {
             of_response(table, response, is_anova, manner)
         }),
     });
+
+    let equations = Block::Note("`explain trend` gives each row's equations.".into());
+    body.extend((is_trend && !manner.is_report).then_some(equations));
 
     let error = table.error.as_ref().filter(|_| is_anova || is_joint);
     body.extend(error.map(|error| {

@@ -36,6 +36,14 @@ impl Captions {
         pieces().map(captioned).collect()
     }
 
+    /// A term in a sentence, where an interaction always has the sign ×.
+    pub(crate) fn in_prose(&self, term: &str) -> String {
+        match self.of_term(term) {
+            unlabelled if unlabelled == term => term.replace('*', " × "),
+            labelled => labelled,
+        }
+    }
+
     fn in_title(&self, title: &mut Title) {
         let variables =
             |names: &mut [String]| names.iter_mut().for_each(|name| *name = self.of(name));

@@ -9,7 +9,7 @@ use crate::results::facts::{Adjustment, Setting, TableKind, Title};
 use crate::results::{Captions, Method, Outcome, Table, Test};
 
 fn model(setting: &Setting, captions: &Captions) -> Vec<String> {
-    let terms = |names: &[String]| list(names.iter().map(|name| captions.of_term(name)), 20);
+    let terms = |names: &[String]| list(names.iter().map(|name| captions.in_prose(name)), 20);
     let responses = list(setting.responses.iter().map(|name| captions.of(name)), 6);
 
     let kind = if setting.random_terms.is_empty() {
@@ -33,7 +33,7 @@ fn model(setting: &Setting, captions: &Captions) -> Vec<String> {
             format!(
                 "Measures were repeated over {} within each {}, whose errors had {}.",
                 terms(within),
-                captions.of_term(subject),
+                captions.in_prose(subject),
                 covariance_phrase(*covariance)
             )
         });
@@ -52,7 +52,7 @@ fn model(setting: &Setting, captions: &Captions) -> Vec<String> {
         setting.variance_by.as_ref().map(|term| {
             format!(
                 "Each level of {} had its own residual variance.",
-                captions.of_term(term)
+                captions.in_prose(term)
             )
         }),
         setting
@@ -99,12 +99,12 @@ fn of_table(table: &Table, captions: &Captions) -> Vec<String> {
         )),
         Title::Trend { ref term, .. } => Some(format!(
             "Trends over {} were tested by orthogonal polynomials.",
-            captions.of_term(term)
+            captions.in_prose(term)
         )),
         _ => None,
     };
     let error = match &table.error {
-        Some(error) => format!("The error term was {}.", captions.of_term(&error.source)),
+        Some(error) => format!("The error term was {}.", captions.in_prose(&error.source)),
         None => errors(table.method).to_owned(),
     };
     let is_corrected = table
@@ -128,7 +128,7 @@ fn of_result(outcome: &Outcome, captions: &Captions) -> Vec<String> {
             "Means are estimated marginal means.".into(),
         ],
         Outcome::Compare(found) => {
-            let (method, term) = (found.differences.method, captions.of_term(&found.term));
+            let (method, term) = (found.differences.method, captions.in_prose(&found.term));
             let more = if found.adjust == Adjustment::None {
                 " for their number"
             } else {

@@ -94,8 +94,6 @@ fn spacing(factor: &str, is_by_value: bool, across: &[String]) -> String {
         ),
     };
 
-    let spacing = format!("{spacing} `explain trend` gives each row's equations.");
-
     match across {
         [] => spacing,
         _ => format!(

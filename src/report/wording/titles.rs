@@ -96,7 +96,12 @@ impl Display for Title {
                 let by = (!by.is_empty()).then(|| list(by, 8));
                 write!(
                     f,
-                    "Cells of {}{}",
+                    "{} of {}{}",
+                    if by.is_some() {
+                        "Descriptive statistics"
+                    } else {
+                        "Cells"
+                    },
                     list(responses, 6),
                     clause(" by ", by.as_ref())
                 )
