@@ -91,7 +91,8 @@ impl Estimator {
             _ if variance < 0.0 => Err(NegativeVariance),
             &[only] => Ok((variance, Some(self.strata[only].df))),
             _ => Ok((
-                variance,
+                (effects.adjusted_covariance.as_ref())
+                    .map_or(variance, |adjusted| quadratic_form(adjusted, entries)),
                 (variance > 0.0).then(|| {
                     degrees_of_freedom(&(derivatives / variance), &effects.parameter_covariance)
                 }),
@@ -170,7 +171,12 @@ impl Estimator {
             .map(|share| &whitener * share * whitener.transpose())
             .collect();
 
-        let test = self.approximate_test(&(&whitener * &whitened.values), &derivatives);
+        // Further constraints can make the estimates weigh one stratum against another.
+        let whitener = match &self.effects.adjusted_covariance {
+            Some(adjusted) => inverse_factor(whitened.product(adjusted)).ok_or(NegativeVariance)?,
+            None => whitener,
+        };
+        let test = self.approximate_test(&(whitener * &whitened.values), &derivatives);
         let mix = Remark::MixedError(
             used.iter()
                 .map(|&stratum| self.strata[stratum].name.clone())

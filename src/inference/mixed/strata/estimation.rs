@@ -17,6 +17,8 @@ pub struct Estimates {
     pub coefficients: DVector<f64>,
     /// For each error, the derivative of Φ by its expected mean square.
     pub derivatives: Vec<DMatrix<f64>>,
+    /// For each error, Kenward and Roger's B'VᵢPVᵢB. None for least squares, where all are 0.
+    pub adjustments: Vec<DMatrix<f64>>,
 }
 
 /// Whether the span of X is the sum of its parts in the eigenspaces. Least squares is then best,
@@ -69,6 +71,7 @@ pub fn by_least_squares(
     Ok(Estimates {
         coefficients: regression.coefficients(&regression.fixed.response),
         derivatives,
+        adjustments: Vec::new(),
     })
 }
 
@@ -93,7 +96,7 @@ pub fn by_generalised_least_squares(
     for (index, part) in &parts {
         information += part / eigenvalues[*index];
     }
-    let Some(covariance) = invert(information)? else {
+    let Some(covariance) = invert(information.clone())? else {
         return Ok(None);
     };
 
@@ -109,14 +112,26 @@ pub fn by_generalised_least_squares(
         coefficients += &covariance * regression.products_with(&weighted);
     }
 
+    // B'VᵢPVᵢB = Σ (∂ξⱼ/∂θᵢ)² (∂Φ/∂ξⱼ)/ξⱼ - (∂Φ/∂θᵢ)Φ⁻¹(∂Φ/∂θᵢ).
     let mut derivatives = no_derivatives(structure, regression);
+    let mut adjustments = derivatives.clone();
     for (index, part) in parts {
         let slope = sandwich(&(&covariance / eigenvalues[index]), &part)?;
-        add_to_derivatives(&mut derivatives, &structure.spaces[index], &slope);
+        let space = &structure.spaces[index];
+        add_to_derivatives(&mut derivatives, space, &slope);
+        for (adjustment, multiple) in adjustments.iter_mut().zip(&space.expectation) {
+            let scale = multiple * multiple / eigenvalues[index];
+            add_scaled(adjustment.as_mut_slice(), scale, slope.as_slice());
+        }
     }
+    for (adjustment, derivative) in adjustments.iter_mut().zip(&derivatives) {
+        *adjustment -= sandwich(derivative, &information)?;
+    }
+
     Ok(Some(Estimates {
         coefficients,
         derivatives,
+        adjustments,
     }))
 }
 

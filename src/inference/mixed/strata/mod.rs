@@ -211,10 +211,14 @@ fn with_mean_squares(estimates: Estimates, errors: &[Stratum]) -> FixedEffects {
 
     let variances = errors.iter();
     let variances = variances.map(|error| 2.0 * error.ms.powi(2) / error.df as f64);
+    let adjustments = estimates.adjustments.into_iter().zip(variances.clone());
+    let adjustments = adjustments.map(|(adjustment, variance)| adjustment * (2.0 * variance));
+    let adjustment = adjustments.reduce(|sum, part| sum + part);
+
     FixedEffects {
         coefficients: estimates.coefficients,
+        adjusted_covariance: adjustment.map(|adjustment| adjustment + &covariance),
         covariance,
-        adjusted_covariance: None,
         derivatives: estimates.derivatives,
         parameter_covariance: DMatrix::from_diagonal(&DVector::from_iterator(
             errors.len(),
