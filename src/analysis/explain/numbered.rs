@@ -44,6 +44,12 @@ impl NumberedRow<'_> {
         found.df == self.sum.df && found_squares.iter().zip(own_squares.iter()).all(is_close)
     }
 
+    /// Whether `given no ...` of these terms leaves the row's test as it is. With more than one
+    /// error it does not, since it changes how the errors are weighed against each other.
+    fn may_be_given(&self, without: &[String]) -> bool {
+        without.is_empty() || self.question.experiment.has_single_error()
+    }
+
     /// The larger of the two models that Type I or II compares, and the least terms that it lacks.
     fn larger(&self) -> Result<(DeclaredModel, Vec<String>)> {
         let (model, term) = (&self.question.given, self.effect.term);
@@ -103,6 +109,7 @@ impl NumberedRow<'_> {
         // With covariates, the counts alone do not give the row in the whole model.
         let has_direct =
             !without.is_empty() && model.terms.iter().all(|term| term.covariate.is_none());
+        let has_given = self.may_be_given(&without);
         let given = Claim {
             equations: rows.only(&smaller)?,
             model: larger.linear,
@@ -113,7 +120,7 @@ impl NumberedRow<'_> {
             has_direct
                 .then_some(direct)
                 .into_iter()
-                .chain([given])
+                .chain(has_given.then_some(given))
                 .collect(),
             depends,
         ))
@@ -250,8 +257,11 @@ impl NumberedRow<'_> {
 
     fn summarised(&self, reason: Remark) -> Result<Explained> {
         let (statement, meaning) = self.as_term_test()?.unzip();
+        let is_same_test = meaning
+            .as_ref()
+            .is_some_and(|meaning| self.may_be_given(&meaning.without));
         let mut explained = Explained {
-            statement,
+            statement: statement.filter(|_| is_same_test),
             meaning,
             ..blank(self.row)
         };
