@@ -213,9 +213,7 @@ fn own(planned: &PlannedCommand) -> Result<(String, String)> {
                 .layout()
                 .map(|layout| term_key(layout.design(), layout.random[*term].effect.term))
         ),
-        Command::Estimate(estimate) if estimate.functions.len() > 1 => {
-            format!("{:?}", estimate.adjustment)
-        }
+        Command::Estimate(estimate) => format!("{:?}", estimate.adjustment),
         Command::Reduction(reduction) => {
             let [added, after] =
                 [&reduction.added, &reduction.after].map(|effects| sorted(terms(design, effects)));
@@ -263,8 +261,7 @@ fn own(planned: &PlannedCommand) -> Result<(String, String)> {
         Command::Effects | Command::Impute => {
             format!("{:?}", sorted(terms(design, &question.given.effects)))
         }
-        Command::Estimate(_)
-        | Command::ExplainTest { .. }
+        Command::ExplainTest { .. }
         | Command::ExplainAnova { .. }
         | Command::ExplainTrend { .. }
         | Command::Variances
