@@ -216,18 +216,20 @@ fn corrections_note(question: &Question, table: &Table) -> Option<Note> {
         .layout()
         .filter(|layout| layout.structure.serial().is_none())?;
     let visits = layout.visits.as_ref()?;
-    if table.method == Method::Strata && visits.are_complete() {
-        return None;
-    }
+    let reason = if table.method == Method::Strata && visits.are_complete() {
+        ErrorNote::NoCorrectionsBeside(layout.shared_by_visits()?.effect.name.clone())
+    } else {
+        ErrorNote::NoCorrections {
+            is_incomplete: !visits.are_complete(),
+        }
+    };
 
     let in_model = layout.in_all_factors(question.given.factors());
     let needs_them = visits
         .within
         .iter()
         .any(|&(factor, levels)| levels > 2 && in_model >> factor & 1 == 1);
-    needs_them.then_some(Note::OfErrors(ErrorNote::NoCorrections {
-        is_incomplete: !visits.are_complete(),
-    }))
+    needs_them.then_some(Note::OfErrors(reason))
 }
 
 /// That Types III and IV test a factor with separate slopes where the covariate is 0.

@@ -176,6 +176,7 @@ pub fn power<E: From<Diagnostic>>(
         }
     }
 
+    notes.extend(question.unit_weight_note());
     notes.push(Note::NeededInEachCell {
         cells: model.frame.cells(),
         target,

@@ -239,6 +239,12 @@ impl Question {
         (!places.is_empty()).then_some(Note::MeansAt(places))
     }
 
+    /// That a variance is of a row of weight 1, for a result that changes with the weights' scale.
+    pub fn unit_weight_note(&self) -> Option<Note> {
+        let weights = self.experiment.summaries.summary.weights.as_ref();
+        weights.map(|_| Note::OfErrors(ErrorNote::ResidualOfUnitWeight))
+    }
+
     /// How the averages are weighted, unless equally.
     pub fn weighting_note(&self) -> Option<Note> {
         (self.weighting != Weighting::Equal).then_some(Note::AveragesAre(self.weighting))

@@ -92,15 +92,7 @@ pub fn variances(question: &Question) -> Result<Variances> {
             levels: term.levels.count(),
         }));
     }
-    notes.extend(
-        question
-            .experiment
-            .summaries
-            .summary
-            .weights
-            .is_some()
-            .then_some(Note::OfErrors(ErrorNote::ResidualOfUnitWeight)),
-    );
+    notes.extend(question.unit_weight_note());
     notes.extend(layout.into_iter().flat_map(|layout| layout.notes()));
 
     Ok(Variances {

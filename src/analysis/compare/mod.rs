@@ -237,6 +237,7 @@ fn notes(
     notes.extend(question.with_sizes.then_some(Note::CohensD {
         has_other_errors: !question.experiment.has_single_error(),
     }));
+    notes.extend(question.unit_weight_note().filter(|_| question.with_sizes));
     notes.extend(
         rows.iter()
             .any(|row| row.back.is_some())

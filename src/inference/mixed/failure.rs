@@ -104,6 +104,14 @@ pub fn worded(failure: RemlFailure, layout: &MixedLayout, response: usize) -> Di
                 parameters,
             )
         }
+        RemlFailure::Vanishing(parameter) if layout.fitted().next().is_some() => (
+            Code::SingularError,
+            format!(
+                "{} is estimated at 0: the random terms account for all the spread of those rows",
+                name(parameter, layout)
+            ),
+            vec![parameter],
+        ),
         RemlFailure::Vanishing(parameter) => (
             Code::SingularError,
             format!(

@@ -432,7 +432,7 @@ impl Inference for MixedInference {
         let Some(visits) = layout
             .visits
             .as_ref()
-            .filter(|visits| visits.are_complete())
+            .filter(|visits| visits.are_complete() && layout.shared_by_visits().is_none())
         else {
             return Ok(None);
         };

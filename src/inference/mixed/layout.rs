@@ -191,6 +191,16 @@ impl MixedLayout {
             && self.structure.variance_by.is_none()
     }
 
+    /// A random term that moves several subjects alike from one time to another, as `site*time`
+    /// does. The subjects' covariances then say nothing of the sphericity of a row's error.
+    pub fn shared_by_visits(&self) -> Option<&RandomEffect> {
+        let subjects = self.visits.as_ref()?.subjects.factors;
+        self.fitted().find(|term| {
+            let factors = term.levels.factors;
+            !self.determines(factors, subjects) && !self.determines(subjects, factors)
+        })
+    }
+
     /// The groups that have a residual variance each.
     pub fn groups(&self) -> Rc<Classes> {
         self.design().filled.classes(
@@ -222,9 +232,9 @@ impl MixedLayout {
 
         // What `repeated` implies was never written, so it needs no excuse.
         let is_implied = |term: &RandomEffect| {
-            self.structure
-                .repeated
-                .as_ref()
+            let spherical = self.structure.repeated.as_ref();
+            spherical
+                .filter(|_| self.structure.serial().is_none())
                 .is_some_and(|repeated| term.effect.term.contains(repeated.subject.term))
         };
         self.random

@@ -13,6 +13,9 @@ use crate::inference::{
 use crate::math::floating::sparse_dot;
 use crate::results::facts::{ErrorWarning, Warning, WithinCovariance};
 
+/// Up to this many rows may each have the equations solved for their residual's variance.
+const MOST_SOLVED: usize = 1_000;
+
 fn zero_variances(layout: &MixedLayout, variances: &[f64]) -> Vec<String> {
     let terms = layout.fitted().zip(variances);
     terms
@@ -208,7 +211,8 @@ pub fn components(fits: &MixedFits, response: usize) -> Result<VarianceComponent
         });
     }
 
-    found.total = (classes.count() == 1)
+    // A term that cannot be told from the fixed ones leaves the total unknown.
+    found.total = (classes.count() == 1 && layout.distinct().count() == parameters.random)
         .then(|| parameters.random_total() + parameters.variance(parameters.random));
     found.correlation = parameters
         .within_covariance()
@@ -281,7 +285,7 @@ pub fn predictions(
 
 /// Given the random effects.
 pub fn residuals<'a>(
-    fits: &MixedFits,
+    fits: &'a MixedFits,
     response: usize,
     coefficients: &[f64],
     observations: &'a Observations,
@@ -298,22 +302,31 @@ pub fn residuals<'a>(
             - random[unit]
     };
 
-    // A row's residual is its unit's, and its own distance from that unit's mean.
-    let error_variance = |unit: usize| by_class[classes.index[unit] as usize];
-    let within = |row: usize, unit: usize| {
-        error_variance(unit) * (observations.weight(row).recip() - frame.weights[unit].recip())
-    };
-    let variances: Vec<f64> = rows()
-        .map(|(row, unit)| of_units[unit] * parameters.scale + within(row, unit))
+    let values = rows().map(residual).collect();
+    let error_variances: Vec<f64> = rows()
+        .map(|(row, unit)| by_class[classes.index[unit] as usize] / observations.weight(row))
         .collect();
 
+    // The rows of a unit share its fitted value, unless a covariate varies among them.
+    let (own_errors, is_shared) = (error_variances.clone(), frame.extra_cells.is_empty());
+    let variance = move |row: usize| {
+        let unit = observations.units[row] as usize;
+        let of_fitted = if is_shared {
+            by_class[classes.index[unit] as usize] / frame.weights[unit]
+                - of_units[unit] * parameters.scale
+        } else {
+            let entries = observations.model_row(&fits.model, row);
+            let fixed = fits.parametrisation().of_entries(&entries);
+            parameters.fit.fitted_variance(unit, &fixed)? * parameters.scale
+        };
+        Ok(own_errors[row] - of_fitted)
+    };
+
     Ok(Residuals {
-        values: rows().map(residual).collect(),
-        error_variances: rows()
-            .map(|(row, unit)| error_variance(unit) / observations.weight(row))
-            .collect(),
+        values,
+        error_variances,
         df: frame.observations - fits.model.rank() as u64,
-        variance: Box::new(move |row| Ok(variances[row])),
-        is_variance_cheap: true,
+        variance: Box::new(variance),
+        is_variance_cheap: is_shared || observations.count() <= MOST_SOLVED,
     })
 }

@@ -49,6 +49,8 @@ fn sentence(note: &ErrorNote) -> String {
             `repeated`, each contrast has its own error, as in a paired t test.".into(),
         ErrorNote::MixedErrors => "A fractional df is Satterthwaite's, for a standard error that draws on several strata.".into(),
         ErrorNote::CountsAreRows => "The column n counts observations, not subjects.".into(),
+        ErrorNote::NoCorrectionsBeside(term) => format!(
+            "These tests assume sphericity, since its corrections do not allow for the random term {term}."),
         ErrorNote::ResponsesInTurn => "A multivariate test needs a single error, so each response is reported in turn.".into(),
         ErrorNote::VariancesBy { has_random_terms: true } => "Method: REML, with Satterthwaite's intervals. Chi-square is the likelihood-ratio test of a \
             variance of 0; its p is halved, since 0 is a bound.".into(),

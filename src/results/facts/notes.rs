@@ -187,6 +187,8 @@ pub enum ErrorNote {
         levels: usize,
     },
     ResidualOfUnitWeight,
+    /// This random term is shared by several subjects at one time, so sphericity is not corrected for.
+    NoCorrectionsBeside(String),
     Predicted {
         term: String,
     },

@@ -30,6 +30,7 @@ use super::fixed_effects::FixedEffects;
 use super::specification::{FixedPart, MixedModel};
 use crate::diagnostic::{Result, Watch};
 use crate::math::double_double::DoubleDouble;
+use crate::math::floating::Sparse;
 use crate::math::real::Real;
 use equations::Equations;
 use optimum::{Estimates, Optimum};
@@ -131,6 +132,12 @@ impl RemlFit {
     /// prediction error variance of its fitted value.
     pub fn residual_variances(&self) -> Vec<f64> {
         self.estimates.residual_variances()
+    }
+
+    /// The prediction error variance of a fitted value with a cell's random effects and this row
+    /// of X. It takes one solution of the equations.
+    pub fn fitted_variance(&self, cell: usize, fixed: &Sparse) -> Result<f64> {
+        self.estimates.fitted_variance(cell, fixed)
     }
 }
 

@@ -16,7 +16,8 @@ use crate::inference::mixed::fixed_effects::FixedEffects;
 use crate::inference::mixed::specification::{FixedPart, MixedModel};
 use crate::math::dense::Square;
 use crate::math::double_double::DoubleDouble;
-use crate::math::real::{Real, sum};
+use crate::math::floating::Sparse;
+use crate::math::real::{Real, dot, sum};
 
 /// The predictions of one random term's effects.
 pub struct Predictions {
@@ -47,6 +48,7 @@ pub trait Estimates {
     fn predictions(&self, term: usize) -> Result<Predictions>;
     fn residuals(&self) -> Vec<f64>;
     fn residual_variances(&self) -> Vec<f64>;
+    fn fitted_variance(&self, cell: usize, fixed: &Sparse) -> Result<f64>;
 }
 
 impl<T: Real> Optimum<T> {
@@ -263,5 +265,20 @@ impl<T: Real> Estimates for Optimum<T> {
             left.to_f64().max(0.0) * self.units.variance()
         };
         (0..rows.count()).map(variance).collect()
+    }
+
+    fn fitted_variance(&self, cell: usize, fixed: &Sparse) -> Result<f64> {
+        let rows = &self.equations.rows;
+        let mut row = vec![T::ZERO; rows.unknowns() + 1];
+        for &(level, _) in &rows.row(cell)[..rows.terms.len()] {
+            row[level as usize] = T::ONE;
+        }
+        for &(column, value) in fixed {
+            row[rows.fixed.start + column] = T::from(value);
+        }
+
+        let mut solved = row.clone();
+        self.point.solution.factor.solve(&mut solved, 1)?;
+        Ok(dot(&row, &solved).to_f64() * self.units.variance())
     }
 }
