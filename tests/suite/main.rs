@@ -3,6 +3,7 @@
 mod accuracy;
 mod advice;
 mod architecture;
+mod errors;
 #[cfg(all(feature = "parquet", feature = "sas"))]
 mod formats;
 mod language;
