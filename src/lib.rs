@@ -24,4 +24,4 @@ pub use diagnostic::{Diagnostic, Watch};
 pub use interpreter::{Run, Session, Status, Step};
 pub use report::{Format, write_atomically};
 pub use syntax::is_unfinished;
-pub use tools::{Change, SqlDialect, Verdict, diff, format_script, init, sql};
+pub use tools::{Change, SqlDialect, Verdict, diff, editor, format_script, init, sql};

@@ -61,6 +61,16 @@ impl Diagnostic {
         self
     }
 
+    /// Rewrites the hints for which `rewritten` gives something.
+    pub(crate) fn with_each_help(mut self, rewritten: impl Fn(&str) -> Option<String>) -> Self {
+        for help in &mut self.0.help {
+            if let Some(new) = rewritten(help) {
+                *help = new;
+            }
+        }
+        self
+    }
+
     pub(crate) fn is(&self, code: Code) -> bool {
         self.0.code == code
     }

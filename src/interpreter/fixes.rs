@@ -323,7 +323,7 @@ pub fn outcome_with_fixes(
 
     let placed = diagnostics
         .into_iter()
-        .map(|diagnostic| diagnostic.at(&statement.span));
+        .map(|diagnostic| resolver.with_whole_offers(diagnostic.at(&statement.span)));
     (
         planned.result.get_or_init(|| Rc::new(outcome)).clone(),
         placed.collect(),

@@ -127,7 +127,7 @@ impl Session {
                 .parsed
                 .errors
                 .iter()
-                .for_each(|error| run.fail(error.clone()));
+                .for_each(|error| run.fail(self.resolver.with_whole_offers(error.clone())));
             return false;
         }
 

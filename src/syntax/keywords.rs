@@ -1,6 +1,6 @@
 //! The words of the language, and which of them may come next.
 
-use super::grammar::{Rule, recognise};
+use super::grammar::{Rule, is_token, recognise};
 
 /// The word that starts a statement.
 pub struct Keyword {
@@ -113,6 +113,24 @@ pub fn first_token(text: &str) -> &str {
     &text[..end]
 }
 
+pub fn is_name(text: &str) -> bool {
+    is_token(Rule::name, text)
+}
+
+/// A name made of the text's words: `Dose_mg` for `Dose (mg)`.
+pub fn name_for(text: &str) -> String {
+    let words = text
+        .split(|c: char| !c.is_alphanumeric())
+        .filter(|word| !word.is_empty());
+    let name = Vec::from_iter(words).join("_");
+
+    if is_name(&name) {
+        name
+    } else {
+        format!("x{name}")
+    }
+}
+
 /// The keywords with which a rule can start.
 pub(super) fn keywords_of(rule: Rule) -> Vec<String> {
     let words: Vec<&str> = match rule {
@@ -128,23 +146,34 @@ pub(super) fn keywords_of(rule: Rule) -> Vec<String> {
     words.into_iter().map(String::from).collect()
 }
 
-/// The keywords that may follow the start of a statement, and whether a term may.
-pub fn expected_next(start: &str) -> (Vec<String>, bool) {
+/// What may follow the start of a statement.
+#[derive(Default)]
+pub struct Expected {
+    pub keywords: Vec<String>,
+    pub name: bool,
+    /// A mean, a slope or a named function.
+    pub function: bool,
+}
+
+pub fn expected_next(start: &str) -> Expected {
+    use Rule::{chain, equations, group, name, operand, product, sum, term, times};
+
     if start.matches('(').count() > MOST_BRACKETS {
-        return (Vec::new(), false);
+        return Expected::default();
     }
 
     // No token starts with a null, so the grammar fails there and says what it wanted.
     let text = format!("{start} \0");
-    match recognise(Rule::statement, &text) {
-        Err(failure) if failure.at + 1 == text.len() => {
-            let takes_term = failure
-                .expected
-                .iter()
-                .any(|rule| matches!(rule, Rule::name | Rule::term));
-            let words = failure.expected.into_iter().flat_map(keywords_of);
-            (words.collect(), takes_term)
-        }
-        _ => (Vec::new(), false),
+    let rules = match recognise(Rule::statement, &text) {
+        Err(failure) if failure.at + 1 == text.len() => failure.expected,
+        _ => return Expected::default(),
+    };
+
+    let any_of = |wanted: &[Rule]| rules.iter().any(|rule| wanted.contains(rule));
+    Expected {
+        keywords: rules.iter().flat_map(|&rule| keywords_of(rule)).collect(),
+        name: any_of(&[name, term]),
+        // Where an operator may come, a function could only be an implied product.
+        function: any_of(&[equations, group, chain, sum, product, operand]) && !any_of(&[times]),
     }
 }

@@ -4,6 +4,7 @@
 //! `parser` runs the three. What they refuse is explained by `habits`, if it is another program's
 //! language, and otherwise by `mistakes`.
 
+pub mod amend;
 mod build;
 mod format;
 mod grammar;
@@ -15,6 +16,6 @@ mod scan;
 pub mod tree;
 
 pub use format::format;
-pub use keywords::{MODIFIERS, expected_next};
-pub use parser::{Dialect, Script, parse};
-pub use scan::is_unfinished;
+pub use habits::translate_model;
+pub use parser::{Dialect, Script, error_in_script, parse};
+pub use scan::{is_unfinished, unfinished_statement};

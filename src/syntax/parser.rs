@@ -79,11 +79,23 @@ impl Script {
         let keyword = statement_keyword(first_token(span.text()));
         self.lacks_declarations |= !keyword.is_some_and(|keyword| keyword.is_command);
 
-        let habit = habits::translate(&span, &self.statements);
-        let habit = habit.map(|habit| habit.at(error.span().unwrap_or(&span)));
-        self.errors.push(habit.unwrap_or(error));
+        self.errors.push(as_habit(error, &span, &self.statements));
         self.garbled.push(span);
     }
+}
+
+/// The error, or in its place one that knows the habit behind it.
+fn as_habit(error: Diagnostic, span: &Span, earlier: &[Statement]) -> Diagnostic {
+    match habits::translate(span, earlier) {
+        Some(habit) => habit.at(error.span().unwrap_or(span)),
+        None => error,
+    }
+}
+
+/// The error that a line of the REPL would have in a script, where nothing is a bare function.
+pub fn error_in_script(span: &Span) -> Option<Diagnostic> {
+    let error = statement(span, Dialect::Script).err()?;
+    Some(as_habit(error, span, &[]))
 }
 
 fn statement(span: &Span, dialect: Dialect) -> Result<Statement> {
@@ -129,7 +141,7 @@ fn bare(builder: &Builder, as_statement: &Failure) -> Result<Statement> {
     }
 
     match recognise(Rule::bare, text) {
-        Ok(pair) if is_later => builder.bare(pair).map_err(|_| refusal()),
+        Ok(pair) if is_later || as_statement.at > 0 => builder.bare(pair).map_err(|_| refusal()),
         Ok(pair) => builder.bare(pair),
         Err(failure) if !is_later && as_statement.at == 0 && failure.at > 0 => {
             Err(mistakes::explain(span, &failure))

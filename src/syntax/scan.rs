@@ -164,3 +164,28 @@ pub fn curly_quote() -> Diagnostic {
 pub fn is_unfinished(text: &str) -> bool {
     scan(&Source::new("", text)).1
 }
+
+/// Where the statement starts that is being typed at the end of `text`; `None` in a comment.
+pub fn unfinished_statement(text: &str) -> Option<usize> {
+    let line_start = text.rfind('\n').map_or(0, |at| at + 1);
+    let mut outside_quotes = text[line_start..].split('"').step_by(2);
+    if outside_quotes.any(|code| code.contains('#')) {
+        return None;
+    }
+
+    let mut at = 0;
+    while let Some(skipped) = text[at..].find(|c: char| !c.is_whitespace()) {
+        let start = at + skipped;
+        if text[start..].starts_with('#') {
+            at = line_end(text, start);
+            continue;
+        }
+
+        at = match statement_end(text, start) {
+            End::At(end) | End::UnclosedString(end) if end < line_start => line_end(text, end),
+            _ => return Some(start),
+        };
+    }
+
+    Some(text.len())
+}

@@ -200,7 +200,7 @@ pub fn check(resolver: &mut Resolver, script: &Script, run: &mut Run) {
         let diagnostics = check_declarations(resolver).unwrap_or_else(|error| vec![error]);
         diagnostics
             .into_iter()
-            .for_each(|diagnostic| run.fail(diagnostic));
+            .for_each(|diagnostic| run.fail(resolver.with_whole_offers(diagnostic)));
     }
     run.named = std::mem::take(&mut resolver.named);
 }

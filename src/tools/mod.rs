@@ -3,6 +3,7 @@
 mod check;
 mod complete;
 mod diff;
+pub mod editor;
 mod init;
 mod sql;
 

@@ -3,9 +3,12 @@
 mod accuracy;
 mod advice;
 mod architecture;
+mod completion;
 mod errors;
 #[cfg(all(feature = "parquet", feature = "sas"))]
 mod formats;
+mod hints;
+mod how_do_i;
 mod language;
 mod limits;
 mod manual;

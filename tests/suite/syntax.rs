@@ -89,6 +89,7 @@ fn in_the_repl_a_function_may_be_called_like_a_later_keyword() {
         "label",
         "random",
         "variance",
+        "variances",
     ];
     for name in names {
         let mut session = Session::new();
@@ -105,9 +106,73 @@ fn in_the_repl_a_function_may_be_called_like_a_later_keyword() {
 }
 
 #[test]
+fn in_the_repl_a_keyword_that_names_no_function_starts_a_statement() {
+    let cases = [
+        ("predict", "predict variety"),
+        ("variance", "variance by site"),
+        ("power", "power anova"),
+        ("random = A", "random A"),
+        ("set apa", "set style apa"),
+    ];
+
+    for script in ["", SEARLE] {
+        let mut session = Session::new();
+        session.run("test.anv", script);
+        for (line, advice) in cases {
+            let run = session.enter(line);
+            let help = run.diagnostics().next().unwrap().help().concat();
+            assert!(help.contains(advice), "{line}: {help}");
+        }
+    }
+}
+
+#[test]
 fn a_later_modifier_after_a_number_is_still_a_product() {
     for name in ["with", "target", "together", "target.5"] {
         let rows = rows(&format!("{SEARLE}let {name} = mu12\nestimate 2 {name} - 1"));
         assert_close(&rows[0]["estimate"], 23.0);
+    }
+}
+
+/// The words that the first release did not have.
+const LATER_WORDS: &str = "random fixed repeated variance variances weight label predict trend power \
+    together with target sizes points letters fit missing fill row abs min max style apa ar1 fdr";
+
+/// Scripts of the first release, in which `NAME` is a factor, a response, a covariate, a level, a test,
+/// a constraint or a function.
+const USES: [&str; 7] = [
+    "factor NAME, B\ndata {TABLE} where NAME != z\nmodel B + NAME\ntest NAME\nmeans B by NAME\ncompare NAME vs 1\n\
+     estimate mu[NAME=1]\nshow H NAME\nplot means NAME\nexpect NAME.df = 1\ndrop NAME\ndrop model\nanova",
+    "factor B\nresponse y, NAME\ndata {TABLE}\nshow cells on NAME\ntest B on NAME\nresponse z = 2 NAME\ndrop NAME\nanova",
+    "factor B\ncovariate NAME\ndata {TABLE}\nmeans B at NAME = 2\nestimate slope(NAME)\ndrop NAME\nanova",
+    "factor A: NAME, b\ndata {\nNAME: 1 2\nb: 4 7\n} where A in {NAME, b}\ncompare A vs NAME\nestimate mu[NAME]",
+    "factor B\ndata {TABLE}\ntest NAME: mu1 = mu2\nexpect NAME.df = 1\ntest mu1 = 0 given NAME\nshow H NAME\ndrop NAME",
+    "factor B\ndata {TABLE}\nconstraint NAME: mu1 = mu2\nestimate mu1\ndrop NAME\nestimate mu1",
+    "factor B\ndata {TABLE}\nlet NAME = mu1\ntest mu2 = 2 NAME\nestimate NAME\ntest NAME = 0.9 NAME + 1\ndrop NAME",
+];
+
+#[test]
+fn a_later_word_is_still_a_name_wherever_a_name_could_stand() {
+    const TABLE: &str = "\nNAME B y\n1 1 3\n1 1 4\n2 1 8\n1 2 5\n2 2 9\n2 2 13\n";
+
+    fn numbers(json: &Json) -> Vec<f64> {
+        match json {
+            Json::Array(items) => items.iter().flat_map(numbers).collect(),
+            Json::Object(fields) => fields.values().flat_map(numbers).collect(),
+            _ => Vec::from_iter(json.as_f64()),
+        }
+    }
+
+    for script in USES.map(|script| script.replace("TABLE", TABLE)) {
+        let found = |name: &str| {
+            let script = script.replace("NAME", name);
+            assert!(formatted(&script).is_ok(), "{script}");
+            numbers(&results(&script).into())
+        };
+
+        let wanted = found("plain");
+        for word in LATER_WORDS.split(' ') {
+            assert_eq!(found(word), wanted, "{word} in\n{script}");
+        }
     }
 }

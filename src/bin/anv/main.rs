@@ -1,6 +1,7 @@
 //! The `anv` command.
 
 mod cli;
+mod lsp;
 mod output;
 mod paths;
 mod progress;

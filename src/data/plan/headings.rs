@@ -104,7 +104,7 @@ impl<'a> Headings<'a> {
 
         // Declarations add up, so in the REPL the right spelling does not replace the wrong one.
         let slip = (declaration.split(' ').nth(1) == Some(name) && name != "y").then(|| {
-            format!("if the name is a slip, correct it; in the REPL, first forget it:\ndrop {name}")
+            format!("if the name is a slip, correct it; in the REPL, first forget it: drop {name}")
         });
         Err(self.missing(name).with_help(help).with_helps(slip))
     }

@@ -131,5 +131,13 @@ pub fn worded(failure: RemlFailure, layout: &MixedLayout, response: usize) -> Di
         "the variances of {} cannot be estimated, since {fact}",
         layout.schema.responses[response]
     );
-    Diagnostic::new(code, message).with_help(simplification(&parameters, layout))
+    let doubled = layout
+        .visits
+        .as_ref()
+        .and_then(|visits| visits.doubled.as_ref());
+    Diagnostic::new(code, message)
+        .with_helps(doubled.map(|visit| {
+            format!("{visit} has several rows, unlike most; if one was entered twice, remove it")
+        }))
+        .with_help(simplification(&parameters, layout))
 }

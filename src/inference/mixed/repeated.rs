@@ -23,7 +23,7 @@ pub struct Visits {
     /// The least and the greatest number of rows of a visit.
     rows: (u64, u64),
     /// A visit with the most rows, if most visits have only one.
-    doubled: Option<String>,
+    pub doubled: Option<String>,
     subject_name: String,
 }
 

@@ -6,7 +6,7 @@ use super::cache::{Key, Read, Stamp, Summarised};
 use super::data_request::request;
 use super::lower::{Lowering, constrained, selection, unknown_factor};
 use super::{Cells, Resolver};
-use crate::data::{self, Layout, Request, Summary};
+use crate::data::{Layout, Request, Summary};
 use crate::design::{Design, FactorSet, Schema};
 use crate::diagnostic::{Code, Diagnostic, Result};
 use crate::inference::mixed::MixedLayout;
@@ -146,8 +146,10 @@ impl Resolver {
                 data.tree.span.start + "data".len(),
             ),
         };
-        let summary =
-            Rc::new(data::read(&request, &*self.files).map_err(|error| error.at(&place))?);
+        let summary = self
+            .readings
+            .summary(&request, &*self.files)
+            .map_err(|error| error.at(&place))?;
         self.cache.warnings = summary
             .warnings
             .iter()
@@ -181,10 +183,11 @@ impl Resolver {
             .clone()
             .filter(|data| !(is_missing && data.path.is_some()))
         {
-            None if self.cells == Cells::Observed => {
-                Err(Diagnostic::new(Code::Data, "there is no data yet")
-                    .with_help("name a file, or write the data in braces:\ndata \"trial.csv\""))
-            }
+            None if self.cells == Cells::Observed => Err(Diagnostic::new(
+                Code::Data,
+                "there is no data yet",
+            )
+            .with_help("name a file, or write the data in braces, as in: data \"trial.csv\"")),
             None => Ok((Rc::new(self.planned_summary(schema, fixed_factors)?), None)),
             Some(data) => {
                 let summary = self.read(&data)?;

@@ -16,9 +16,11 @@ mod load;
 pub(crate) mod lower;
 mod margins;
 pub(crate) mod modifiers;
+mod offers;
 mod planned_data;
 mod question;
 mod random_terms;
+mod readings;
 mod resolver;
 mod restrictions;
 mod settings;
@@ -28,5 +30,6 @@ mod views;
 mod within;
 
 pub use include::prose_of_statements;
+pub use readings::Readings;
 pub use resolver::{Cells, Resolver};
 pub use restrictions::DeclaredRestriction;

@@ -18,7 +18,7 @@ impl Resolver {
                     format!("without data, the levels of {name} are not known"),
                 )
                 .at(&factor.name.span)
-                .with_help(format!("list them, as in:\nfactor {name}: 1..3"))
+                .with_help(format!("list them, as in: factor {name}: 1..3"))
             })
         });
         labels.collect()

@@ -55,8 +55,9 @@ pub fn needs_fixed_term(experiment: &Experiment, term: &Term) -> Result<()> {
         ),
     )
     .at(&term.span)
+    .with_help("to test that variance:\nvariances")
     .with_help(format!(
-        "`variances` tests that variance, and `predict {}` gives the effect of each level",
+        "for the effect of each level:\npredict {}",
         term.span.one_line()
     )))
 }
@@ -91,9 +92,15 @@ pub fn predicted_term(experiment: &Experiment, term: &Term) -> Result<usize> {
                     list(random.iter().map(|random| &random.effect.name), 8)
                 )
             });
-            Err(fault(format!("only a random term has predictions, and {} is not one", wanted.name))
-                .with_help(format!("`means {written}` gives a fixed term's means; if its levels are a sample, put `random {written}` above"))
-                .with_helps(others))
+            Err(fault(format!(
+                "only a random term has predictions, and {} is not one",
+                wanted.name
+            ))
+            .with_help(format!("for the means of a fixed term:\nmeans {written}"))
+            .with_help(format!(
+                "if its levels are a sample, say so first:\nrandom {written}"
+            ))
+            .with_helps(others))
         }
     }
 }

@@ -4,9 +4,13 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use super::cache::Cache;
+use super::readings::Readings;
 use super::state::State;
 use crate::data::Files;
+use crate::diagnostic::Diagnostic;
 use crate::interpreter::plan::{Action, PlannedStatement, Script};
+use crate::syntax::error_in_script;
+use crate::syntax::keywords::statement_keyword;
 use crate::syntax::tree::{Command, Declaration, Statement, StatementKind};
 
 /// Which cells count as filled.
@@ -27,6 +31,7 @@ pub struct Resolver {
     pub files: Arc<dyn Files>,
     pub state: State,
     pub cache: Cache,
+    pub readings: Readings,
     pub cells: Cells,
     /// Where else to look for a file that is not beside its script.
     pub fallbacks: Vec<PathBuf>,
@@ -42,6 +47,7 @@ impl Resolver {
             files,
             state: State::default(),
             cache: Cache::default(),
+            readings: Readings::default(),
             cells,
             fallbacks: Vec::new(),
             named: Vec::new(),
@@ -56,8 +62,12 @@ impl Resolver {
         script: &'a Script,
     ) -> PlannedStatement<'a> {
         let statement = self.reading(statement);
-        let failed = |error: crate::diagnostic::Diagnostic| {
-            Action::FailedDeclaration(error.at(&statement.span))
+        let failed = |error: Diagnostic| {
+            Action::FailedDeclaration(Self::with_translation(
+                error.at(&statement.span),
+                statement,
+                script,
+            ))
         };
 
         let mut warnings = Vec::new();
@@ -85,6 +95,15 @@ impl Resolver {
                     self.command(&experiment, statement, command, modifiers, &script.folder)
                 })
             }
+        };
+
+        let whole = |diagnostic| self.with_whole_offers(diagnostic);
+        let reworded = |error| whole(self.unfinished_statement(statement).unwrap_or(error));
+        let warnings = warnings.into_iter().map(whole).collect();
+        let action = match action {
+            Action::FailedDeclaration(error) => Action::FailedDeclaration(reworded(error)),
+            Action::FailedCommand(error) => Action::FailedCommand(reworded(error)),
+            action => action,
         };
 
         let mut presentation = self.state.presentation.clone();
@@ -116,6 +135,14 @@ impl Resolver {
             .as_deref()
             .filter(|_| is_bound())
             .unwrap_or(statement)
+    }
+
+    /// At the prompt, `predict` alone parses as a function. If none has that name, the statement was meant.
+    fn unfinished_statement(&self, statement: &Statement) -> Option<Diagnostic> {
+        let first = statement.span.text().split([' ', '=']).next()?;
+        statement_keyword(first)
+            .filter(|_| self.state.bindings.find(first, usize::MAX).is_none())?;
+        error_in_script(&statement.span)
     }
 
     /// Hands `read` the plan of each statement in turn, those of included scripts too, for as long as

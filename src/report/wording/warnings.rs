@@ -140,7 +140,7 @@ impl From<Warning> for Diagnostic {
         match warning {
             Warning::NoSpread { df } => Self::new(Code::NoErrorDf, format!("the summary gives no spread within its cells, {UNDEFINED}"))
                 .with_help(format!(
-                    "add a column `sd` or `var`, or state the error sum of squares, as in:\nwithin df {df} ss 123.4"
+                    "add a column `sd` or `var`, or state the error sum of squares, as in: within df {df} ss 123.4"
                 )),
             Warning::ErrorTermWithoutDf(term) => Self::new(Code::NoErrorDf, format!("{term} has no degrees of freedom, {UNDEFINED}"))
                 .with_help("`anova` shows which terms have some"),

@@ -4,8 +4,8 @@
 //! Whatever else it says (nesting, computed covariates, random terms) goes to the translation.
 
 use super::tokens::{Kind, Token, Tokens, has, names, split, split_off, split_once};
-use super::translation::{Covariance, Product, Translation, name_for, quoted};
-use crate::syntax::grammar::{Rule, is_token};
+use super::translation::{Covariance, Product, Translation, quoted};
+use crate::syntax::keywords::{is_name, name_for};
 
 /// A formula that expands to more terms is not translated.
 const MOST_TERMS: usize = 256;
@@ -132,7 +132,7 @@ impl Translation<'_> {
     /// A variable. One whose heading is no name is taken for a factor, and given a name.
     fn column(&mut self, token: &Token) -> Option<String> {
         let heading = token.word().or(token.quoted())?;
-        if is_token(Rule::name, heading) {
+        if is_name(heading) {
             return Some(heading.to_owned());
         }
 
@@ -349,7 +349,7 @@ impl Translation<'_> {
 pub fn variable(tokens: Tokens, otherwise: &str) -> Option<String> {
     let formula = arithmetic(tokens)?;
     let name = match names(tokens)[..] {
-        [column] if is_token(Rule::name, column) => column,
+        [column] if is_name(column) => column,
         _ => otherwise,
     };
 

@@ -16,4 +16,4 @@ mod tests;
 mod tokens;
 mod translation;
 
-pub use readers::{is_foreign_call, translate};
+pub use readers::{is_foreign_call, translate, translate_model};

@@ -69,6 +69,15 @@ pub fn translate(span: &Span, earlier: &[Statement]) -> Option<Diagnostic> {
     translate_text(&span.one_line(), earlier)
 }
 
+/// The hints for a model such as `A + C(site)`, which our grammar takes for one with a nested term.
+pub fn translate_model(span: &Span, earlier: &[Statement]) -> Vec<String> {
+    let text = span.one_line();
+    let tokens = tokenize(&text).filter(|_| text.len() <= LONGEST);
+
+    let error = tokens.and_then(|tokens| foreign(&tokens, earlier));
+    error.map_or_else(Vec::new, |error| error.help().to_vec())
+}
+
 fn translate_text(text: &str, earlier: &[Statement]) -> Option<Diagnostic> {
     let text = text.trim_end_matches([';', ' ']);
     if text.len() > LONGEST || text.contains(CURLY_QUOTES) {

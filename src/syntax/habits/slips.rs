@@ -2,10 +2,10 @@
 
 use super::formula::{arithmetic, variable};
 use super::tokens::{Token, Tokens, has, names, split, split_off, split_once, words};
-use super::translation::{Translation, adjustment, name_for, quoted};
+use super::translation::{Translation, adjustment, quoted};
 use crate::syntax::build::is_valid;
 use crate::syntax::grammar::is_statement;
-use crate::syntax::keywords::{DATA_OPTIONS, first_token, statement_keyword};
+use crate::syntax::keywords::{DATA_OPTIONS, first_token, name_for, statement_keyword};
 use crate::syntax::tree::{DataSource, Declaration};
 
 /// What is wrong, and the statement put right.
@@ -102,6 +102,10 @@ fn declaration(keyword: &str, rest: &str, tokens: Tokens) -> Option<Mended> {
                 ),
             )
         }
+        ("set", [style]) if style.is("apa plain") => (
+            "this is a value of the setting `style`",
+            format!("set style {}", style.text),
+        ),
         ("set", [name, equals, value]) if equals.is("= to") => (
             "a setting is a name and then its value",
             format!("set {} {}", name.text, value.text),

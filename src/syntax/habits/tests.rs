@@ -185,6 +185,7 @@ fn statements_that_are_nearly_ours() {
         random block / subject=¶anova => random block
         anova sizes => anova with sizes
         compare A with effect sizes => compare A with sizes
+        set apa => set style apa
         set style = apa => set style apa
         "#,
     );

@@ -3,10 +3,11 @@
 use indexmap::{IndexMap, IndexSet};
 
 use crate::diagnostic::{Code, Diagnostic};
+use crate::syntax::amend::redeclared;
 use crate::syntax::build::is_valid;
 use crate::syntax::grammar::{Rule, is_token};
 use crate::syntax::keywords::{STATEMENTS, first_token};
-use crate::syntax::tree::{Declaration, Factor, Level, Statement, StatementKind};
+use crate::syntax::tree::{Declaration, Factor, Statement, StatementKind};
 
 /// A product of variables.
 pub type Product = Vec<String>;
@@ -155,27 +156,15 @@ impl<'a> Translation<'a> {
         }
     }
 
-    /// Declaring a factor again replaces it, so the line keeps its heading and its levels.
+    /// `None` if the script has nested it already.
     fn nested_factor(&self, child: &str, parents: &[String]) -> Option<String> {
-        let nested = format!("in {}", parents.join("*"));
-        let Some(factor) = self.factor(child) else {
-            return Some(format!("factor {child} {nested}"));
-        };
-        if !factor.parents.is_empty() {
-            return None;
+        let line = format!("factor {child} in {}", parents.join("*"));
+
+        match self.factor(child) {
+            None => Some(line),
+            Some(factor) if factor.parents.is_empty() => redeclared(&line, &factor.name.span),
+            Some(_) => None,
         }
-
-        let heading = match &factor.heading {
-            Some(heading) => format!(" = {}", heading.span.text()),
-            None if factor.is_row_number => " = row()".to_owned(),
-            None => String::new(),
-        };
-        let levels = factor.levels.as_ref().map_or(String::new(), |levels| {
-            let written: Vec<String> = levels.iter().map(written_level).collect();
-            format!(": {}", written.join(", "))
-        });
-
-        Some(format!("factor {child}{heading} {nested}{levels}"))
     }
 
     /// The error that offers these statements; `None` if one of them is no statement of ours.
@@ -208,13 +197,6 @@ impl<'a> Translation<'a> {
     }
 }
 
-fn written_level(level: &Level) -> String {
-    match level {
-        Level::Label(label) => label.span.text().to_owned(),
-        Level::Range(first, last) => format!("{}..{}", first.text, last.text),
-    }
-}
-
 pub fn quoted(text: &str) -> String {
     format!("\"{}\"", text.replace('"', "\"\""))
 }
@@ -225,20 +207,6 @@ pub fn label(text: &str) -> String {
         text.to_owned()
     } else {
         quoted(text)
-    }
-}
-
-/// A name made of the text's words: `Dose_mg` for `Dose (mg)`.
-pub fn name_for(text: &str) -> String {
-    let words = text
-        .split(|c: char| !c.is_alphanumeric())
-        .filter(|word| !word.is_empty());
-    let name = Vec::from_iter(words).join("_");
-
-    if is_token(Rule::name, &name) {
-        name
-    } else {
-        format!("x{name}")
     }
 }
 

@@ -3,6 +3,7 @@
 mod calls;
 mod diff;
 mod init;
+mod lsp;
 mod programs;
 #[cfg(unix)]
 mod repl;

@@ -95,6 +95,12 @@ pub enum Command {
         #[arg(long, value_name = "D", default_value = "duckdb")]
         dialect: DialectName,
     },
+    /// Serve an editor by the Language Server Protocol, on standard input and output
+    Lsp {
+        /// Changes nothing; some editors always add it
+        #[arg(long, hide = true)]
+        stdio: bool,
+    },
     /// Print completions for a shell
     Completions {
         /// The shell

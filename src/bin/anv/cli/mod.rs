@@ -67,6 +67,7 @@ pub fn main() -> ExitCode {
         }
         (Some(Command::Sql { file, dialect }), ..) => cellmeans::sql(&file, dialect.into())
             .map_or_else(|errors| report(&errors), |query| print(&query)),
+        (Some(Command::Lsp { .. }), ..) => crate::lsp::serve(),
         (Some(Command::Completions { shell }), ..) => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Arguments::command(), "anv", &mut script);

@@ -132,7 +132,9 @@ mod tests {
             // The file that `include` names is the reader's own.
             let errors: Vec<_> = run
                 .diagnostics()
-                .filter(|found| found.is_error() && found.code() != "file")
+                .filter(|found| {
+                    found.is_error() && (topic.names, found.code()) != ("include", "file")
+                })
                 .collect();
             assert!(errors.is_empty(), "{}: {errors:?}", topic.names);
         }
