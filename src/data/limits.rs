@@ -30,6 +30,11 @@ pub const WIDE_VALUES: Limit = Limit::new(
     "values in the short rows of a wide sheet",
     AS_CSV,
 );
+pub const FILLED_BYTES: Limit = Limit::new(
+    256 << 20,
+    "bytes in a stretch of rows with their labels filled in",
+    "check that `fill` names columns of short labels",
+);
 pub const CELL_VALUES: Limit = Limit::new(
     200_000_000,
     "numbers in the summaries of the filled cells",

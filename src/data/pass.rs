@@ -169,7 +169,7 @@ impl<'a> Pass<'a> {
             let sampler = &sampler;
             move |text: &[u8]| {
                 let filled = filler.as_mut().map(|filler| filler.filled(text));
-                let text = filled.map_or(Cow::Borrowed(text), Cow::Owned);
+                let text = filled.transpose()?.map_or(Cow::Borrowed(text), Cow::Owned);
                 let notes = scanner.scan(&text)?;
                 Ok((notes, sampler.sample(&text, &scanner), digest(&scanner)))
             }

@@ -18,7 +18,7 @@ use crate::data::number::ShortDecimal;
 use crate::data::plan::source::{Operand, Source};
 use crate::data::table::decode::UTF_8_MARK;
 use crate::data::table::place::Fault;
-use crate::data::table::records::starts_filled;
+use crate::data::table::records::{Record, starts_filled};
 use crate::math::double_double::DoubleDouble;
 
 /// The observations of a chunk as they take shape.
@@ -76,39 +76,56 @@ impl Batch {
         };
         self.entries
             .extend(records.firsts.windows(2).enumerate().map(entry));
-        let record = |entry: &Entry| records.get(text, entry.record as usize);
 
-        // Files that were joined end to end may each bring a byte-order mark.
-        let (header, first_byte) = (plan.header, plan.header.written.first().copied());
-        let starts_as_header = |entry: &Entry| {
-            let row = &text[bounds[entry.first as usize] as usize..];
-            (row.first() == first_byte.as_ref() || row.first() == UTF_8_MARK.first())
-                && (row.strip_prefix(UTF_8_MARK).unwrap_or(row)).starts_with(&header.written)
-        };
-        if first_byte.is_some() && self.entries.iter().any(starts_as_header) {
-            let repeats = self
-                .entries
-                .extract_if(.., |entry| header.is_repeated_by(record(entry)));
-            notes.repeated_headers = repeats.map(|entry| chunk.line(entry)).collect();
-        }
-
-        let width = shape::plain_width(plan);
+        let (written, width) = (&plan.header.written[..], shape::plain_width(plan));
+        let first_byte = written.first().copied().unwrap_or(b'\n');
         let is_plain = |entry: &Entry| {
+            let row = &text[bounds[entry.first as usize] as usize..];
             Some(entry.width as usize) == width
-                && starts_filled(&text[bounds[entry.first as usize] as usize..])
+                && starts_filled(row)
+                && (row[0] != first_byte || !row.starts_with(written))
         };
         if !self.entries.iter().all(is_plain) {
-            self.entries
-                .retain(|entry| is_plain(entry) || !record(entry).is_blank());
-            let mut odd = (self.entries.iter().enumerate())
-                .filter(|(_, entry)| Some(entry.width as usize) != width);
-            let fault =
-                odd.find_map(|(at, entry)| Some((at, shape::check(plan, record(entry)).err()?)));
-            if let Some((at, fault)) = fault {
-                self.stop(chunk, at, fault);
-            }
+            self.sift_rows(chunk, is_plain, notes);
         }
         notes.rows = self.entries.len() as u64;
+    }
+
+    /// Passes over blank records and repeats of the header, and stops at one of the wrong width.
+    fn sift_rows(
+        &mut self,
+        chunk: Chunk,
+        is_plain: impl Fn(&Entry) -> bool,
+        notes: &mut ChunkNotes,
+    ) {
+        let (plan, header) = (chunk.plan, chunk.plan.header);
+        let record = |entry: &Entry| chunk.records.get(chunk.text, entry.record as usize);
+        // Files that were joined end to end may each bring a byte-order mark.
+        let is_header = |record: Record| {
+            let raw = record.raw();
+            !header.written.is_empty()
+                && (raw.strip_prefix(UTF_8_MARK).unwrap_or(raw)).starts_with(&header.written)
+                && header.is_repeated_by(record)
+        };
+        self.entries.retain(|entry| {
+            if is_plain(entry) {
+                return true;
+            }
+            let repeats = is_header(record(entry));
+            notes
+                .repeated_headers
+                .extend(repeats.then(|| chunk.line(*entry)));
+            !repeats && !record(entry).is_blank()
+        });
+
+        let width = shape::plain_width(plan);
+        let mut odd = (self.entries.iter().enumerate())
+            .filter(|(_, entry)| Some(entry.width as usize) != width);
+        let fault =
+            odd.find_map(|(at, entry)| Some((at, shape::check(plan, record(entry)).err()?)));
+        if let Some((at, fault)) = fault {
+            self.stop(chunk, at, fault);
+        }
     }
 
     /// In wide data, turns each row into an entry for each level.

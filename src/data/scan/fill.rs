@@ -4,9 +4,10 @@
 use std::iter::Peekable;
 use std::vec::IntoIter;
 
+use crate::data::limits::FILLED_BYTES;
 use crate::data::plan::Plan;
 use crate::data::table::header::Header;
-use crate::data::table::place::Place;
+use crate::data::table::place::{Fault, Place};
 use crate::data::table::records::{Field, Record, Records};
 use crate::data::table::tokenizer::split_records;
 use crate::data::table::workbook::markup::MergedCells;
@@ -80,7 +81,7 @@ impl<'a> Filler<'a> {
     }
 
     /// The chunk with its gaps filled. Every record stays on its line, and a blank one stays blank.
-    pub fn filled(&mut self, text: &[u8]) -> Vec<u8> {
+    pub fn filled(&mut self, text: &[u8]) -> Result<Vec<u8>, (Fault, u64)> {
         let mut records = Records::default();
         split_records(text, self.header.separator, &mut records);
 
@@ -95,11 +96,14 @@ impl<'a> Filler<'a> {
             } else {
                 self.fill(record, line, &mut filled);
             }
+
+            let size = FILLED_BYTES.check(filled.len());
+            size.map_err(|exceeded| (Fault::limit(&exceeded), records.line(index)))?;
         }
 
         self.line += records.line(records.len());
         filled.extend(&text[records.start(records.len())..]);
-        filled
+        Ok(filled)
     }
 
     fn open_merges(&mut self, record: Record, line: u64) {

@@ -140,7 +140,11 @@ impl Header {
 
     /// The heading of a column, or of the column whose numbers a field holds.
     pub fn heading(&self, field: usize) -> &str {
-        let column = self.number_fields.iter().position(|&other| other == field);
+        let is_second = field >= self.stored.len();
+        let mut fields = self.number_fields.iter();
+        let column = is_second
+            .then(|| fields.position(|&other| other == field))
+            .flatten();
         self.headings[column.unwrap_or(field)].text()
     }
 

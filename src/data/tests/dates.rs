@@ -85,3 +85,50 @@ fn a_fraction_of_a_second_matches_however_it_is_spelled() {
     let text = "A,y\n2021-03-15 08:00:00.50,1\n2021-03-15T08:00:00.5,3\n2021-03-15 08:00:00.25,9\n";
     assert_eq!(by("A").of(text).unwrap().counts, [1.0, 2.0]);
 }
+
+#[test]
+fn no_text_upsets_the_reading_of_a_date_or_the_parting_of_a_heading() {
+    let pieces = [
+        "1",
+        "03",
+        "2021",
+        "99999999999",
+        "/",
+        "-",
+        ".",
+        ":",
+        " ",
+        "_",
+        "T",
+        "pm",
+        "mar",
+        "é",
+        "+",
+        "Z",
+        "１",
+    ];
+    let mut random = fastrand::Rng::with_seed(5);
+    for _ in 0..1_500 {
+        let mut word = || -> String {
+            (0..random.usize(1..8))
+                .map(|_| pieces[random.usize(..pieces.len())])
+                .collect()
+        };
+        let (first, second) = (word(), word());
+
+        // A label is always as great as itself, unless it is missing.
+        match by("A").at_least("t", &first).of(table(&[&first])) {
+            Ok(found) => assert_eq!(found.rows, 1),
+            Err(error) => assert!(
+                !error.message().contains("leaves no rows") || first.trim().len() < 2,
+                "{first}"
+            ),
+        }
+        if let Ok(found) = by("P H").wide(2).of(format!("{first},{second}\n1,2\n")) {
+            let mut labels = found.labels.iter().flat_map(|labels| labels.iter());
+            assert!(
+                labels.all(|label| first.contains(label.text()) || second.contains(label.text()))
+            );
+        }
+    }
+}

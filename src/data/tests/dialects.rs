@@ -210,19 +210,13 @@ fn a_damaged_file_gives_the_same_rows_or_the_same_error_at_every_chunk_size() {
         let random = &mut Rng::with_seed(seed);
         let mut bytes = stored(&Dialect::random(random).write(&table(random)), random);
         damage(&mut bytes, random);
-        let request = Request {
-            layout: if random.usize(..3) < 2 {
-                Layout::Long
-            } else {
-                Layout::Wide(vec![1])
-            },
-            ..by("A C")
+        let mut request = match random.usize(..6) {
+            0 | 1 => by("A C").wide(1),
+            2 => by("A B").fill("A B").missing("7 ok"),
+            _ => by("A B"),
         };
-        let request = if request.layout == Layout::Long {
-            by("A B")
-        } else {
-            request
-        };
+        request.factors[0].is_row_number = random.usize(..8) == 0;
+
         let outcome = |chunking: Chunking| {
             let found = read_in_chunks(&request, &Memory(&bytes), chunking)?;
             Ok::<_, Diagnostic>((found.labels, found.levels, found.counts, found.warnings))

@@ -66,6 +66,12 @@ fn fill_takes_ditto_marks_and_keeps_the_lines() {
 }
 
 #[test]
+fn a_huge_value_is_not_repeated_without_limit() {
+    let text = format!("A,y\n{},1\n{}", "x".repeat(1 << 20), ",1\n".repeat(1_000));
+    assert_mentions(&by("A").fill("A").error(text), &["[limit]", "filled in"]);
+}
+
+#[test]
 fn labels_written_once_are_offered_fill() {
     let once = by("A").warnings("A,y\na,1\n,2\n,3\nb,4\n,5\n");
     assert_mentions(&once, &["[rows-dropped]", "\nfill A"]);

@@ -331,7 +331,7 @@ impl LevelReview<'_> {
 }
 
 /// Whether a column with this heading is likely to number the rows, and to measure nothing.
-pub fn is_serial(heading: &str) -> bool {
+fn is_serial(heading: &str) -> bool {
     let words = [
         "id",
         "plot",
