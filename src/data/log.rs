@@ -98,7 +98,7 @@ impl PassLog {
             .iter_mut()
             .zip(notes.unweighted_totals)
         {
-            *total = *total + more;
+            *total += more;
         }
 
         for (column, more) in notes.evidence {

@@ -46,8 +46,6 @@ pub struct PreviewColumn {
     pub heading: String,
     /// Distinct, in natural order, and no more than [`PREVIEW_LABELS`].
     pub labels: Vec<Label>,
-    /// The count of values that are not missing.
-    pub present: usize,
     /// Whether there are values, and all are numbers.
     pub numeric: bool,
 }
@@ -255,7 +253,6 @@ impl Survey {
         PreviewColumn {
             heading: self.heading,
             labels,
-            present: self.present,
             numeric,
         }
     }

@@ -231,7 +231,7 @@ fn a_damaged_file_gives_the_same_rows_or_the_same_error_at_every_chunk_size() {
                 found
                     .columns
                     .iter()
-                    .all(|column| column.present <= found.rows)
+                    .all(|column| column.labels.len() <= found.rows)
             );
         }
     }

@@ -22,8 +22,10 @@ use archive::{Archive, damaged_workbook};
 use lines::SheetLines;
 use markup::SheetMarkup;
 
+type StoredSheets = Sheets<Cursor<Arc<[u8]>>>;
+
 pub struct Workbook {
-    sheets: Sheets<Cursor<Arc<[u8]>>>,
+    sheets: StoredSheets,
     container: Container,
     shown: String,
 }
@@ -117,7 +119,7 @@ impl Workbook {
     }
 }
 
-fn zipped_sheets(archive: &mut Archive, shown: &str) -> Result<Option<Sheets<Cursor<Arc<[u8]>>>>> {
+fn zipped_sheets(archive: &mut Archive, shown: &str) -> Result<Option<StoredSheets>> {
     let bytes = Cursor::new(archive.bytes.clone());
     let Some(content) = archive.entry("content.xml") else {
         return Ok(Xlsx::new(bytes).ok().map(Sheets::Xlsx));
