@@ -38,6 +38,8 @@ pub struct DatasetColumn {
     pub levels: Vec<String>,
     /// Whether its values are given by [`RowWriter::single`].
     pub is_single: bool,
+    /// Whether the file's own program counts each row as often as this column says.
+    pub is_case_weight: bool,
 }
 
 impl DatasetColumn {
@@ -54,7 +56,7 @@ pub enum ValueCode {
 }
 
 impl ValueCode {
-    fn label(&self) -> Label {
+    pub fn label(&self) -> Label {
         match self {
             Self::Number(number) => Label::new(&number.to_string()),
             Self::Text(text) => Label::new(text),

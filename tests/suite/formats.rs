@@ -313,6 +313,24 @@ fn a_count_of_rows_that_is_too_low_is_damage() {
 }
 
 #[test]
+fn case_weights_and_shared_labels_are_pointed_out() {
+    let script = "factor dose\nresponse age\ndata \"t\" where dose >= placebo\nanova";
+    let warns = |bytes: Vec<u8>, words: &str| run_on(bytes, script).to_string().contains(words);
+    let sound = bytes_of("plain.sav");
+    assert!(!warns(sound.clone(), "weighted") && !warns(sound.clone(), "share"));
+
+    // The header gives the slot of the weight, and `pain` is in the sixth.
+    let mut weighted = sound.clone();
+    weighted[76] = 6;
+    assert!(warns(weighted, "weighted by `pain`"));
+
+    let mut alike = sound;
+    let at = alike.windows(4).position(|text| text == b"high").unwrap();
+    alike[at..at + 4].copy_from_slice(b"low ");
+    assert!(warns(alike, "`2` and `3` of `dose` share the label `low`"));
+}
+
+#[test]
 fn a_transport_file_of_several_data_sets_is_refused() {
     let mut bytes = bytes_of("version-5.xpt");
     bytes.extend_from_within(240..);

@@ -3,6 +3,7 @@
 mod advice;
 pub mod causes;
 pub mod copies;
+mod datasets;
 pub mod encoding;
 pub mod levels;
 pub mod missing_codes;

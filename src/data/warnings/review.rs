@@ -3,6 +3,7 @@
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
+use super::datasets::dataset_warnings;
 use super::sheets::{computed_rows, hidden_rows, uncalculated_formulas};
 use super::summary_rows::RowReview;
 use crate::data::log::PassLog;
@@ -76,6 +77,8 @@ impl<'a> TableReview<'a> {
             log.hints.extend_from_slice(warning.help());
             add_remarks(&mut log.warnings, [warning]);
         }
+
+        add_remarks(&mut log.warnings, dataset_warnings(plan));
 
         let is_dataset = matches!(plan.place, Place::Dataset(_));
         let sampler = Sampler {

@@ -19,6 +19,8 @@ pub struct Dictionary {
     /// What a bytecode exceeds its whole number by.
     pub bias: f64,
     pub cases: Option<u64>,
+    /// That of the variable in `WEIGHT BY`.
+    pub weight_slot: Option<usize>,
     /// The slots in a case.
     pub slots: usize,
     pub variables: Vec<Variable>,
@@ -65,7 +67,7 @@ impl Dictionary {
             2 => Compression::Zlib,
             _ => return Err(Flaw::damaged("its compression is unknown")),
         };
-        let _weight_index = reader.array::<4>()?;
+        let weight_index = order.integer(reader.array()?);
         let cases = order.integer(reader.array()?);
         let bias = order.number(&reader.array::<SLOT>()?);
         let _date_and_label = reader.array::<84>()?;
@@ -78,6 +80,9 @@ impl Dictionary {
             compression,
             bias,
             cases: u64::try_from(cases).ok().filter(|&cases| cases > 0),
+            weight_slot: usize::try_from(weight_index)
+                .ok()
+                .and_then(|index| index.checked_sub(1)),
             slots: 0,
             variables: Vec::new(),
             extensions: Vec::new(),

@@ -14,7 +14,7 @@ use super::charset::Charset;
 use super::flaw::{Flaw, Reading, ensure};
 use super::reader::{Opened, RowReader, batch_rows};
 use super::stored::{BLOCK, StoredFile};
-use crate::data::dataset::RowWriter;
+use crate::data::dataset::{DatasetColumn, RowWriter};
 use cases::Cases;
 use dictionary::Dictionary;
 use variable::{ByteOrder, SLOT, Variable};
@@ -26,7 +26,10 @@ pub fn open(file: &StoredFile, encoding: Option<&'static Encoding>) -> Reading<O
 
     let charset = Charset(encoding.or(stated));
     let columns = (dictionary.variables.iter())
-        .map(|variable| variable.column(charset, dictionary.order))
+        .map(|variable| DatasetColumn {
+            is_case_weight: dictionary.weight_slot == Some(variable.slot),
+            ..variable.column(charset, dictionary.order)
+        })
         .collect();
     let reader = SpssReader {
         cases: Cases::new(reader, &dictionary)?,

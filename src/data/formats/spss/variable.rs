@@ -71,34 +71,40 @@ impl Variable {
         DatasetColumn {
             name: charset.decode(self.name()).into_owned(),
             label: charset.label(&self.label),
-            value_labels: self.value_labels.iter().map(value_label).collect(),
+            value_labels: self.labelled_values(order).map(value_label).collect(),
             ..DatasetColumn::default()
         }
     }
 
+    /// A missing code is never given, so its label does not count.
+    fn labelled_values(&self, order: ByteOrder) -> impl Iterator<Item = &(Vec<u8>, Vec<u8>)> {
+        (self.value_labels.iter()).filter(move |(value, _)| !self.is_missing(value, order))
+    }
+
     pub fn write(&self, case: &[u8], charset: Charset, order: ByteOrder, rows: &mut RowWriter) {
         let stored = &case[self.slot * SLOT..];
+        let value = match self.width {
+            0 => Cow::Borrowed(&stored[..SLOT]),
+            _ => self.string(stored),
+        };
+
+        match self.width {
+            _ if self.is_missing(&value, order) => rows.missing(),
+            0 => self.meaning(order).write(order.number(&value), rows),
+            _ => rows.text(&charset.decode(&value)),
+        }
+    }
+
+    fn is_missing(&self, value: &[u8], order: ByteOrder) -> bool {
         let mut codes = self.missing_values.iter();
-
-        if self.width == 0 {
-            let value = order.number(stored);
-            let is_missing = value == SYSTEM_MISSING
-                || (self.missing_range).is_some_and(|(low, high)| low <= value && value <= high)
-                || codes.any(|code| order.number(code) == value);
-            if is_missing {
-                rows.missing();
-            } else {
-                self.meaning().write(value, rows);
-            }
-            return;
+        if self.width > 0 {
+            return codes.any(|code| code.trim_ascii_end() == value.trim_ascii_end());
         }
 
-        let value = self.string(stored);
-        if codes.any(|code| code.trim_ascii_end() == value.trim_ascii_end()) {
-            rows.missing();
-        } else {
-            rows.text(&charset.decode(&value));
-        }
+        let value = order.number(value);
+        value == SYSTEM_MISSING
+            || (self.missing_range).is_some_and(|(low, high)| low <= value && value <= high)
+            || codes.any(|code| order.number(code) == value)
     }
 
     fn string<'c>(&self, stored: &'c [u8]) -> Cow<'c, [u8]> {
@@ -110,12 +116,12 @@ impl Variable {
         bytes.take(self.width).copied().collect()
     }
 
-    fn meaning(&self) -> NumberMeaning {
+    fn meaning(&self, order: ByteOrder) -> NumberMeaning {
         /// 1582-10-14, the eve of the Gregorian calendar.
         const EPOCH: i128 = -141_428;
 
         match self.format {
-            _ if !self.value_labels.is_empty() => NumberMeaning::Plain,
+            _ if self.labelled_values(order).next().is_some() => NumberMeaning::Plain,
             // DATE, DATETIME, ADATE, JDATE, MOYR, QYR, WKYR, EDATE, SDATE and YMDHMS.
             20 | 22..=24 | 28..=30 | 38 | 39 | 41 => NumberMeaning::Moment {
                 epoch: EPOCH,
