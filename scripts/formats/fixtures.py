@@ -77,7 +77,7 @@ def write_stata(table: pd.DataFrame) -> None:
             convert_dates={"day": "td"},
             convert_strl=None if release == 114 else ["note"],
             variable_labels={**VARIABLE_LABELS},
-            value_labels={"dose": {**DOSES}, "pain": {**PAINS}},
+            value_labels={"dose": dict(DOSES.items()), "pain": dict(PAINS.items())},
         )
 
 

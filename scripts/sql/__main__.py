@@ -9,7 +9,7 @@ import math
 import subprocess
 import sys
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 
 from engines import DuckDb, Engine, QueryError, Spark
@@ -71,10 +71,11 @@ def round_trip(anv: Path, engine: Engine, trial: Trial, saved: Path) -> str:
 
 
 def both_stop(anv: Path, engine: Engine, query: str, rows: Path, words: str) -> str:
-    for attempt in (
+    attempts: list[Callable[[], object]] = [
         lambda: results(anv, rows),
         lambda: engine.save(query, rows.with_suffix(".saved"), "csv", None),
-    ):
+    ]
+    for attempt in attempts:
         try:
             attempt()
         except (TrialError, QueryError) as error:
