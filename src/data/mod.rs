@@ -20,6 +20,7 @@ mod missing;
 mod moment;
 mod number;
 pub mod outline;
+mod panics;
 mod pass;
 mod plan;
 mod preview;

@@ -1,12 +1,10 @@
 //! Why a file cannot be read, and how a panic in a library that reads it becomes such a reason.
 
-use std::cell::Cell;
 use std::fmt::Display;
 use std::io;
-use std::panic::{self, AssertUnwindSafe};
-use std::sync::Once;
 
 use crate::data::files::unreadable;
+use crate::data::panics::unless_it_panics;
 use crate::diagnostic::words::clipped;
 use crate::diagnostic::{Code, Diagnostic};
 
@@ -87,25 +85,7 @@ pub fn ensure(holds: bool, finding: &str) -> Reading<()> {
     }
 }
 
-thread_local! {
-    static IS_GUARDED: Cell<bool> = const { Cell::new(false) };
-}
-
-/// Runs a library that is not proof against every damaged file. Its panic is reported as damage, so
-/// Rust's own report of it is withheld; any other panic is reported as before.
+/// Runs a library's decoder, whose panic is reported as damage.
 pub fn guarded<T>(work: impl FnOnce() -> Reading<T>) -> Reading<T> {
-    static HOOK: Once = Once::new();
-    HOOK.call_once(|| {
-        let usual = panic::take_hook();
-        panic::set_hook(Box::new(move |panic| {
-            if !IS_GUARDED.get() {
-                usual(panic);
-            }
-        }));
-    });
-
-    let was_guarded = IS_GUARDED.replace(true);
-    let outcome = panic::catch_unwind(AssertUnwindSafe(work));
-    IS_GUARDED.set(was_guarded);
-    outcome.unwrap_or_else(|_| Err(Flaw::damaged("its parts contradict one another")))
+    unless_it_panics(work).unwrap_or_else(|| Err(Flaw::damaged("its parts contradict one another")))
 }

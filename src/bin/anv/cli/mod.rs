@@ -21,22 +21,7 @@ use arguments::{Arguments, Command, Destination};
 use deliver::{Delivery, Unfinished};
 use run::{Script, run};
 
-/// A damaged workbook can make its reader panic. That is caught and reported as an error of the data,
-/// so Rust's own report would only alarm.
-fn hush_workbook_panics() {
-    let usual = std::panic::take_hook();
-    std::panic::set_hook(Box::new(move |panic| {
-        if !panic
-            .location()
-            .is_some_and(|place| place.file().contains("calamine"))
-        {
-            usual(panic);
-        }
-    }));
-}
-
 pub fn main() -> ExitCode {
-    hush_workbook_panics();
     let arguments = Arguments::parse();
     let exit = match (arguments.command, arguments.file, arguments.interactive) {
         (

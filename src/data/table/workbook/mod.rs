@@ -9,7 +9,6 @@ mod xlsx;
 mod xml;
 
 use std::io::{Cursor, Read};
-use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 
 use calamine::{Ods, Reader, SheetType, Sheets, Xls, Xlsx};
@@ -17,6 +16,7 @@ use calamine::{Ods, Reader, SheetType, Sheets, Xls, Xlsx};
 use super::stream::Stream;
 use crate::data::files::unreadable;
 use crate::data::limits::{SHEET_CELLS, WORKBOOK_BYTES};
+use crate::data::panics::unless_it_panics;
 use crate::diagnostic::Result;
 use archive::{Archive, damaged_workbook};
 use lines::SheetLines;
@@ -130,5 +130,5 @@ fn zipped_sheets(archive: &mut Archive, shown: &str) -> Result<Option<StoredShee
 
 /// The workbook library is not proof against every damaged file.
 fn guarded<T>(shown: &str, work: impl FnOnce() -> Result<T>) -> Result<T> {
-    catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|_| Err(damaged_workbook(shown)))
+    unless_it_panics(work).unwrap_or_else(|| Err(damaged_workbook(shown)))
 }
