@@ -1,4 +1,5 @@
-//! What the fuzz targets share. None of them reads or writes a file that its input names.
+//! What the fuzz targets share. None of them reads or writes a file that its input names: data and
+//! included scripts come from memory, and no picture is saved.
 
 use std::io::{self, Read, Write};
 use std::path::Path;
@@ -12,33 +13,34 @@ use cellmeans::{Files, Format, Run, Session};
 /// cannot be interrupted meets the fuzzer's own limit.
 const PATIENCE: Duration = Duration::from_millis(500);
 
-/// The table that every script reads, whatever it calls it.
+/// The table that a script reads, unless it names one of the examples'.
 pub const STEERS: &[u8] = include_bytes!("../../../scripts/data/steers.csv");
 
-struct OneFile(Vec<u8>);
+macro_rules! examples {
+    ($($name:literal),*) => {
+        [$(($name, include_bytes!(concat!("../../../scripts/data/", $name)))),*]
+    };
+}
 
-impl Files for OneFile {
-    fn open(&self, _: &Path) -> io::Result<Box<dyn Read + Send + '_>> {
-        Ok(Box::new(&self.0[..]))
+const EXAMPLES: [(&str, &[u8]); 4] = examples![
+    "alfalfa.csv",
+    "lambs.csv",
+    "split-plot.csv",
+    "varieties.csv"
+];
+
+/// Every path leads to a table in memory.
+struct InMemory(Vec<u8>);
+
+impl Files for InMemory {
+    fn open(&self, path: &Path) -> io::Result<Box<dyn Read + Send + '_>> {
+        let example = EXAMPLES.iter().find(|(name, _)| path.ends_with(name));
+        Ok(Box::new(example.map_or(&self.0[..], |(_, table)| table)))
     }
 }
 
-/// anv catches the panics of the crates that decode files, and libFuzzer's hook would abort before
-/// it could. One that escapes still ends the run, and so does any in anv's own code.
-pub fn allow_caught_panics() {
-    let abort = std::panic::take_hook();
-    std::panic::set_hook(Box::new(move |panic| {
-        let file = panic.location().map_or("", |place| place.file());
-        if file.contains("registry") || file.starts_with("/rustc") {
-            eprintln!("{panic}");
-        } else {
-            abort(panic);
-        }
-    }));
-}
-
 pub fn run(script: &str, table: &[u8]) -> Run {
-    let mut session = Session::with_files(Arc::new(OneFile(table.to_vec())));
+    let mut session = Session::with_files(Arc::new(InMemory(table.to_vec())));
     let watch = session.watch();
     std::thread::scope(|scope| {
         let (_running, done) = channel::<()>();
