@@ -86,7 +86,7 @@ impl Moment {
 }
 
 /// Whether text that is no [`Moment`] is still likely to be a date whose order is not that of
-/// its letters, such as `03/2021`, `Mar 2021` or `15.03.21`.
+/// its letters, such as `03/2021`, `15/3`, `Mar` or `15.03.21`.
 pub fn resembles_a_date(text: &str) -> bool {
     let text = text.to_lowercase();
     let is_pair = |word: &str| word.len() == 2 && word.parse::<u8>().is_ok();
@@ -100,6 +100,14 @@ pub fn resembles_a_date(text: &str) -> bool {
         [first, second, third] if [first, second, third].into_iter().all(is_pair) => true,
         [first, .., last] if is_year(last) => {
             month_named(first).is_some() || first.len() <= 2 && first.parse::<u8>().is_ok()
+        }
+        [month] => month_named(month).is_some(),
+        [first, second] => {
+            let is_day = |word: &str| word.parse().is_ok_and(|day: u8| (1..=31).contains(&day));
+            let is_month =
+                |word: &str| month_named(word).is_some() || text.contains('/') && is_day(word);
+            is_day(first) && is_month(second)
+                || is_month(first) && (is_day(second) || is_pair(second))
         }
         _ => false,
     }

@@ -164,6 +164,10 @@ impl Fault {
         self
     }
 
+    pub fn column(&self) -> Option<&str> {
+        self.0.column.as_deref()
+    }
+
     pub fn cure(&self) -> Option<Cure> {
         self.0.cure
     }

@@ -68,7 +68,9 @@ fn dates_that_do_not_show_their_order_are_refused_where_it_matters() {
 
 #[test]
 fn a_date_that_cannot_be_read_is_not_ordered_in_silence() {
-    for bound in ["03/2021", "Mar 2021", "15.03.21"] {
+    for bound in [
+        "03/2021", "Mar 2021", "15.03.21", "15/3", "15-Mar", "Mar-99", "March",
+    ] {
         let warnings = by("A").at_least("t", bound).warnings(table(&[bound]));
         assert_mentions(&warnings, &["[suspect-values]", "as text"]);
     }

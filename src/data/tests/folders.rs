@@ -77,6 +77,7 @@ fn backups_and_copies_are_read_with_a_warning() {
         ("east - Copy.csv", WEST),
         ("Copy of east.csv", WEST),
         ("east (1).csv", WEST),
+        ("east_v2.csv", WEST),
         ("east.txt", WEST),
         ("west.csv", EAST),
     ] {

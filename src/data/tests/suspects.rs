@@ -59,6 +59,42 @@ fn a_mean_marked_in_a_column_that_is_not_read_is_pointed_out() {
 }
 
 #[test]
+fn a_group_s_mean_is_pointed_out_by_a_gap_in_the_numbering() {
+    for word in ["", "Keskiarvo"] {
+        let text = groups(|label, mean| format!("{word},{label},{mean}\n"), "");
+        assert_mentions(
+            &by("A").warnings(text),
+            &["the means", "lines 6, 11 and 16"],
+        );
+
+        let text = groups(|label, mean| format!("{word},{label},{}\n", mean + 1.0), "");
+        assert_eq!(by("A").warnings(text), "");
+    }
+}
+
+#[test]
+fn a_lone_statistic_at_either_end_is_pointed_out() {
+    let mut tables = ["LSD (0.05),2.9", "Max,34.6", "x̄,21.4"]
+        .map(|row| with_foot(&format!(",{row}\n")))
+        .to_vec();
+    tables.push(with_foot("").replacen('\n', "\n,All,256.8\n", 1));
+    for text in tables {
+        assert_mentions(
+            &by("A").warnings(text),
+            &["[suspect-rows]", "\nwhere A != "],
+        );
+    }
+}
+
+#[test]
+fn a_label_typed_in_wide_characters_is_pointed_out() {
+    assert_mentions(
+        &by("A").warnings("A,y\nN1,1\nＮ１,2\n"),
+        &["[similar-levels]"],
+    );
+}
+
+#[test]
 fn a_rare_level_that_names_a_statistic_is_pointed_out_in_a_long_table() {
     let rows = "oat,1.5\nrye,2.5\n".repeat(limits::EXAMINED_BYTES / 15);
     assert_mentions(

@@ -36,6 +36,11 @@ fn undeclared_levels_are_listed_and_strays_pointed_out() {
     );
     assert_mentions(&told(&found.warnings[0]), &["`Age`", "\nfactor T: t1, t2"]);
 
+    assert_mentions(
+        &request.error("t1,t2,Notes\n1,2,\n3,4,wet\n"),
+        &["\nfactor T: t1, t2"],
+    );
+
     let averaged = "low,high,Avg\n10.2,30.4,20.3\n15.0,41.2,28.1\n11.1,35.3,23.2\n";
     assert_mentions(
         &request.warnings(averaged),

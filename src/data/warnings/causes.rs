@@ -2,7 +2,7 @@
 
 use indexmap::IndexSet;
 
-use super::advice::exclusion;
+use super::advice::{exclusion, written_labels};
 use crate::data::label::Label;
 use crate::data::missing::is_missing_number;
 use crate::data::number::is_numeral;
@@ -24,7 +24,7 @@ pub fn with_cause(fault: Fault, plan: &Plan, line: u64) -> Fault {
         .position(|(_, values)| has_numbers(values))
         .unwrap_or(0)];
     if !leading.iter().any(|row| row.0 == line) {
-        return fault;
+        return with_numeric_columns(fault, plan);
     }
 
     // The table's body is one operand, which reads all the levels of wide data.
@@ -54,5 +54,29 @@ pub fn with_cause(fault: Fault, plan: &Plan, line: u64) -> Fault {
         "what stands under the header may be units or more headings ({lines}); to leave \
          that out, {}",
         exclusion(plan.request, &operand.name, &words)
+    ))
+}
+
+/// With no declared levels, a column of remarks is taken for a level of a wide table.
+fn with_numeric_columns(fault: Fault, plan: &Plan) -> Fault {
+    let &[factor] = plan.request.layout.wide_factors() else {
+        return fault;
+    };
+    let (factor, header) = (&plan.request.factors[factor], plan.header);
+    let has_numbers = |&&column: &&usize| {
+        let mut values = header.first_rows.iter().filter_map(|row| row.1.get(column));
+        values.any(|value| is_numeral(value))
+    };
+    let (numeric, others): (Vec<usize>, Vec<usize>) =
+        plan.wide.columns.iter().partition(has_numbers);
+
+    let is_at_fault = |&column: &usize| fault.column() == Some(header.heading(column));
+    if factor.levels.is_some() || numeric.is_empty() || !others.iter().any(is_at_fault) {
+        return fault;
+    }
+    let levels = written_labels(numeric.iter().map(|&column| &header.headings[column]));
+    fault.with_first_help(format!(
+        "to read only the columns of numbers, list them:\nfactor {}: {levels}",
+        factor.name
     ))
 }

@@ -14,7 +14,7 @@ use crate::diagnostic::{Code, Diagnostic};
 const BACKUP_ENDINGS: [&str; 9] = [
     "~", "#", ".bak", ".backup", ".old", ".orig", ".tmp", ".save", ".xlk",
 ];
-const COPY_WORDS: [&str; 11] = [
+const COPY_WORDS: [&str; 16] = [
     "copy",
     "kopie",
     "copie",
@@ -26,6 +26,11 @@ const COPY_WORDS: [&str; 11] = [
     "old",
     "orig",
     "conflicted",
+    "v",
+    "version",
+    "edited",
+    "revised",
+    "corrected",
 ];
 
 pub fn copies_among(inputs: &[Input], files: &dyn Files) -> Option<Diagnostic> {

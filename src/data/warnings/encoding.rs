@@ -112,7 +112,8 @@ fn choices(example: &[u8], values: &[&[u8]]) -> Vec<String> {
     };
 
     let choice = |encoding: &'static Encoding| {
-        let text = decoded(encoding, example)?;
+        let text =
+            decoded(encoding, example).filter(|text| *text != WINDOWS_1252.decode(example).0)?;
         let fitting = values
             .iter()
             .filter(|value| decoded(encoding, value).is_some())

@@ -5,6 +5,7 @@ use std::hash::BuildHasher;
 
 use foldhash::HashMap;
 use foldhash::quality::FixedState;
+use unicode_normalization::UnicodeNormalization;
 
 use crate::data::label::{Label, unaccented};
 use crate::data::scan::levels::FoundLevels;
@@ -74,7 +75,7 @@ fn sets<'a>(sets: impl ExactSizeIterator<Item = Vec<&'a str>>) -> Option<String>
     (!sets.is_empty()).then(|| sets.join("; "))
 }
 
-/// A label without what is easily mistyped: case, accents, spaces and stops. Signs stay, as in `Rh-`,
+/// A label without what is easily mistyped: case, accents, width, spaces and stops. Signs stay, as in `Rh-`,
 /// and so does a break between digits, as in `1-11` and `11-1`.
 fn essence(label: &Label, essence: &mut String) {
     essence.clear();
@@ -84,7 +85,7 @@ fn essence(label: &Label, essence: &mut String) {
         return essence.make_ascii_lowercase();
     }
 
-    let (letters, mut after_break) = (unaccented(text), false);
+    let (letters, mut after_break) = (unaccented(&String::from_iter(text.nfkc())), false);
     for (at, c) in letters.char_indices() {
         let is_break = c.is_whitespace()
             || "._,;'’".contains(c)

@@ -10,6 +10,8 @@ pub enum Statistic {
     Median,
     /// A standard deviation or error, a variance or a coefficient of variation.
     Spread,
+    /// A least significant difference, which no arithmetic on the rows above can confirm.
+    Difference,
     /// The least or the greatest.
     Extreme,
     Count,
@@ -30,7 +32,10 @@ impl Marker {
         if label.len() > 80 {
             return None;
         }
-        let label = label.to_lowercase();
+        let label = label
+            .to_lowercase()
+            .replace("x\u{304}", "mean")
+            .replace('⌀', "mean");
         let words = || label.split(|c: char| !c.is_alphanumeric());
         let marker = |word: &str, is_whole| {
             let (statistic, is_unmistakable) = statistic_named(word)?;
@@ -59,12 +64,16 @@ fn statistic_named(word: &str) -> Option<(Statistic, bool)> {
         "stdev" | "stddev" | "standarddeviation" | "standarderror" | "stderr" | "stderror"
         | "sterr" | "variance" | "stabw" | "écarttype" => (Statistic::Spread, true),
         "tot" => (Statistic::Sum, false),
-        "av" | "ave" | "media" | "mittel" | "mw" | "moy" | "overall" | "all" => {
+        "av" | "ave" | "media" | "mittel" | "mw" | "moy" | "ø" | "overall" | "all" => {
             (Statistic::Mean, false)
         }
         "sd" | "se" | "sem" | "std" | "var" | "cv" => (Statistic::Spread, false),
         "min" | "max" | "minimum" | "maximum" => (Statistic::Extreme, false),
         "n" | "count" => (Statistic::Count, false),
+        "lsd005" | "lsdp005" | "lsd05" | "lsd001" | "hsd005" | "cd005" | "cdp005" | "cdat5" => {
+            (Statistic::Difference, true)
+        }
+        "lsd" | "lsd5" | "hsd" | "sed" => (Statistic::Difference, false),
         _ => return None,
     })
 }
@@ -141,6 +150,7 @@ impl Statistic {
             Self::Sum => vec![sum],
             Self::Mean => vec![mean],
             Self::Count => vec![count],
+            Self::Difference => return None,
             Self::Median | Self::Extreme => {
                 values.sort_unstable_by(f64::total_cmp);
                 let last = values.len() - 1;

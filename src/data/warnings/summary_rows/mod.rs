@@ -2,7 +2,9 @@
 //!
 //! A word alone proves nothing, for `SD` may be short days and `Average` a grade. So a row is
 //! pointed out when its numbers are that statistic of the rows above it, or when its label is out
-//! of place: in a column of numbers, or once at the foot of the table.
+//! of place: in a column of numbers, or once at an end of the table.
+
+mod unmarked;
 
 use std::collections::BTreeMap;
 
@@ -85,7 +87,7 @@ impl<'t> RowReview<'t> {
         review.numbers = columns.map(|column| review.numbers_in(column)).collect();
 
         let mut warnings = review.marked_rows(kinds);
-        warnings.extend(review.unmarked_foot());
+        warnings.extend(review.unnumbered_rows().or_else(|| review.unmarked_foot()));
         warnings.extend(review.repeated_header());
 
         let used = review.rows.iter().filter(|row| row.is_used);
@@ -271,15 +273,23 @@ impl<'t> RowReview<'t> {
 
     fn is_out_of_place(&self, kind: &Kind, column: usize) -> bool {
         let labels = self.unmarked_labels(column);
-        if kind.has_mistakable || kind.has_partial || labels.len() < 4.max(self.rows.len() / 2) {
+        if kind.has_partial || labels.len() < 4.max(self.rows.len() / 2) {
             return false;
         }
 
-        let is_among_numbers = labels.iter().all(|field| is_numeral(&field.value()));
         let distinct: HashSet<&[u8]> = labels.iter().map(|field| field.raw()).collect();
+        let is_apart = |rows: &[Row]| rows.iter().all(|row| row.is_marked || !row.is_used);
+        let first = kind.rows[0];
+        let (is_at_head, is_at_foot) =
+            (is_apart(&self.rows[..first]), is_apart(&self.rows[first..]));
+        if kind.has_mistakable {
+            // A real treatment would be replicated as the others are.
+            let is_lone = kind.rows.len() == 1 && labels.len() >= 3 * distinct.len();
+            return is_lone && self.factor_in(column).is_some() && (is_at_head || is_at_foot);
+        }
+
+        let is_among_numbers = labels.iter().all(|field| is_numeral(&field.value()));
         let is_rare = kind.rows.len() == 1 || 2 * kind.rows.len() * distinct.len() < labels.len();
-        let is_at_foot =
-            (self.rows[kind.rows[0]..].iter()).all(|row| row.is_marked || !row.is_used);
         is_among_numbers || is_rare && is_at_foot && !self.holds_grades(column)
     }
 
@@ -334,53 +344,6 @@ impl<'t> RowReview<'t> {
             Diagnostic::new(Code::SuspectRows, format!("{marked} ({lines})"))
                 .with_help(help)
                 .with_helps(keep),
-        )
-    }
-
-    /// With no word to go by, the arithmetic must leave no room for an accident.
-    fn unmarked_foot(&self) -> Option<Diagnostic> {
-        let fewest_above = if self.numbers.len() > 1 { 3 } else { 8 };
-        let feet = self.rows.len().saturating_sub(3).max(fewest_above)..self.rows.len();
-        for foot in feet.filter(|&foot| self.rows[foot].is_used && !self.rows[foot].is_marked) {
-            let above: Vec<usize> = (0..foot).filter(|&row| !self.rows[row].is_marked).collect();
-            for (statistic, name) in [(Statistic::Sum, "total"), (Statistic::Mean, "mean")] {
-                if self
-                    .explains(statistic, foot, &above)
-                    .is_some_and(|chance| chance < 1e-5)
-                {
-                    let line = self.plan.place.some_lines([self.rows[foot].line]);
-                    let fact = format!(
-                        "a row holds the {name} of those above it, but is read as an \
-                         observation ({line})"
-                    );
-                    let help = "if it is none, delete it, or leave it out with `where`";
-                    return Some(Diagnostic::new(Code::SuspectRows, fact).with_help(help));
-                }
-            }
-        }
-        None
-    }
-
-    /// A header with words in it is passed over where it recurs; one of numbers might be data.
-    fn repeated_header(&self) -> Option<Diagnostic> {
-        let header = self.plan.header;
-        if header.named().count() < 3 || !header.named().any(|(_, heading)| heading.is_number()) {
-            return None;
-        }
-        let repeats = self
-            .rows
-            .iter()
-            .filter(|row| row.is_used && header.is_repeated_by(row.record));
-        let lines: Vec<u64> = repeats.map(|row| row.line).collect();
-        lines.first()?;
-
-        let fact = format!(
-            "a row equals the header, but is read as observations ({})",
-            self.plan.place.some_lines(lines)
-        );
-        Some(
-            Diagnostic::new(Code::SuspectRows, fact)
-                .with_help("if it only repeats the headings, delete it"),
         )
     }
 }
