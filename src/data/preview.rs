@@ -84,10 +84,14 @@ impl Sample {
         }
     }
 
-    fn labelled(self, mark: DecimalMark) -> Vec<Vec<Option<Label>>> {
-        let label = |text: Option<String>| text.map(|text| label_in(&text, mark));
+    fn labelled(self, surveys: &[Survey], mark: DecimalMark) -> Vec<Vec<Option<Label>>> {
+        // Beside `+`, a dash means "without" rather than "missing".
+        let label = |(text, survey): (Option<String>, &Survey)| {
+            let text = text.filter(|text| text != "-" || survey.texts.contains("+"))?;
+            Some(label_in(&text, mark))
+        };
         let rows = self.rows.into_iter();
-        rows.map(|(_, row)| row.into_iter().map(label).collect())
+        rows.map(|(_, row)| row.into_iter().zip(surveys).map(label).collect())
             .collect()
     }
 }
@@ -161,13 +165,14 @@ pub fn preview(path: &Path, shown: &str, files: &dyn Files) -> Result<Preview> {
     } else {
         DecimalMark::Point
     };
+    let sample = sample.labelled(&surveys, mark);
     Ok(Preview {
         columns: surveys
             .into_iter()
             .map(|survey| survey.column(mark))
             .collect(),
         rows,
-        sample: sample.labelled(mark),
+        sample,
         sheet,
     })
 }
@@ -212,7 +217,9 @@ fn survey(table: Table, surveys: &mut Vec<Survey>, sample: &mut Sample) -> Resul
                 survey.add(field);
             }
 
-            let present = |text: Cow<str>| (!is_missing_label(&text)).then(|| text.into_owned());
+            let present = |text: Cow<str>| {
+                (text == "-" || !is_missing_label(&text)).then(|| text.into_owned())
+            };
             sample.offer(fields.map(Field::value).map(present), surveys.len());
             rows += 1;
         }

@@ -1,10 +1,14 @@
-//! Which column is the response, which its baseline, and which could be factors.
+//! Which column is the response, which go with it, and which could be factors.
 
-use super::headings::{Role, mentions, words};
+use super::headings::{Role, is_among, mentions, words};
+use super::partition::Partition;
 use super::table::{Column, Table};
 
 /// The most levels that numbers are taken to have, on no more evidence than their counts.
 const MOST_QUANTITIES: usize = 12;
+
+/// Headings for the number out of which some were counted.
+const TOTALS: &str = "n total tested treated exposed examined sown trials";
 
 /// Whether the values recur as planned levels do: equally often, but for a few lost rows or a
 /// control that has more.
@@ -135,4 +139,66 @@ pub fn could_be_factor(column: &Column, precedes_response: bool) -> bool {
         }
         _ => column.is_numeric && recurs_evenly(column),
     }
+}
+
+/// Whether numbers that follow the response are one more measurement, such as a score from 1 to 5,
+/// whose values recur about equally by chance.
+pub fn is_second_measurement(table: &Table, at: usize, response: usize) -> bool {
+    let column = &table.columns[at];
+    let sizes = column.partition().sizes();
+    (1..at).contains(&response)
+        && column.is_numeric
+        && matches!(column.role, Role::Unknown | Role::Measurement)
+        && sizes.first() != sizes.last()
+}
+
+/// Whether a column is empty for some treatments altogether, as a dose is for the controls. As a
+/// factor it would lose their rows.
+pub fn is_void_for_some(column: &Column, table: &Table) -> bool {
+    let gaps = Partition::by(column.values.iter().map(Option::is_some));
+    let decides = |other: &Column| {
+        other.role == Role::Treatment
+            && other.is_complete()
+            && other.partition().is_replicated()
+            && other.partition().is_within(&gaps)
+    };
+    gaps.count == 2 && table.columns.iter().any(decides)
+}
+
+/// The column that says out of how many the response was counted, if that varies.
+pub fn denominator(table: &Table, response: usize) -> Option<usize> {
+    let counts = &table.columns[response];
+    let is_whole = |value: f64| value >= 0.0 && value.fract() == 0.0;
+    (0..table.columns.len()).find(|&at| {
+        let totals = &table.columns[at];
+        let is_named = matches!(&words(&totals.heading)[..], [word] if is_among(word, TOTALS));
+        let is_share = |(count, total): (f64, f64)| {
+            is_whole(count) && is_whole(total) && count <= total && total > 0.0
+        };
+        is_named
+            && at != response
+            && counts.is_numeric
+            && totals.is_numeric
+            && totals.is_complete()
+            && totals.partition().count > 1
+            && !recurs_evenly(totals)
+            && !mentions(&counts.heading, "yield yld")
+            && counts.numbers().zip(totals.numbers()).all(is_share)
+    })
+}
+
+/// An amount that was applied, in too many different values for a factor.
+pub fn dose(table: &Table, response: usize) -> Option<usize> {
+    (0..response).find(|&at| {
+        let column = &table.columns[at];
+        column.role == Role::Treatment
+            && column.is_numeric
+            && column.is_complete()
+            && column.partition().count > 2
+            && mentions(
+                &column.heading,
+                "dose dosage conc concentration density pop population nitro",
+            )
+            && !could_be_factor(column, true)
+    })
 }

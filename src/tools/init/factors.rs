@@ -174,6 +174,8 @@ fn coarser(factors: &[Factor]) -> Surplus {
             }
             Role::Time => outer.role != Role::Treatment && outer.role != Role::Group,
             Role::Unknown if is_in_every_block(inner, factors) => true,
+            // What the blocks were formed by.
+            Role::Block if matches!(outer.role, Role::Measurement | Role::Attribute) => true,
             // Something that was measured once on each unit.
             _ => is_measured && 3 * outer.levels.count > 2 * inner.levels.count,
         };
@@ -207,7 +209,15 @@ fn role_by_structure(factor: &Factor, factors: &[Factor]) -> Role {
     let is_roman = |label: &&Label| is_among(&label.text().to_lowercase(), ROMAN);
     let has_blocks = others().any(|other| other.role == Role::Block);
 
+    // As in a diallel, where the same lines serve as both parents.
+    let mirrors = |other: &Factor| {
+        let is_named = |label: &&Label| !label.is_number();
+        let labels = factor.column.labels();
+        other.role == Role::Family && labels.iter().all(is_named) && labels == other.column.labels()
+    };
+
     match factor.role {
+        Role::Family if others().any(mirrors) => Role::Treatment,
         Role::Unknown if !has_blocks && factor.column.labels().iter().all(is_roman) => Role::Block,
         Role::Unknown if factor.levels.count > 4 && is_followed() => Role::Subject,
         Role::Unknown if lies_in(|_| true) => Role::Family,

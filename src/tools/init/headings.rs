@@ -37,7 +37,8 @@ const VOCABULARY: [(Role, &str); 17] = [
     (
         Role::Outcome,
         "yield yld y response resp outcome dv gain adg score rt reaction latency accuracy recall \
-         result rating change diff difference rendement rendimiento ertrag",
+         result rating change diff difference rendement rendimiento ertrag prod production productivity \
+         rendimento producao produccion opbrengst",
     ),
     (
         Role::Measurement,
@@ -45,7 +46,7 @@ const VOCABULARY: [(Role, &str); 17] = [
          number total mean value grain straw dry wet milk fat protein oil moisture growth \
          percent pct proportion severity incidence damage survival strength pressure bp sbp dbp \
          pulse fev glucose cholesterol pain anxiety depression errors correct distance intake \
-         uptake activity loss size sd se var",
+         uptake activity loss size sd se var lodging peso altura poids hauteur gewicht",
     ),
     (
         Role::Baseline,
@@ -60,7 +61,8 @@ const VOCABULARY: [(Role, &str); 17] = [
          fertiliser fert manure irrigation irrig water tillage spacing density population \
          fungicide fung herbicide insecticide fumigant spray management planting sowing method \
          diet ration feed supplement drug formulation therapy intervention condition cond task \
-         stimulus temperature temp type factor",
+         stimulus temperature temp type factor manage pop cult variedad variedade \
+         variete variété sorte genotipo génotype behandlung variante dosis inoculum inoc",
     ),
     (
         Role::Group,
@@ -75,13 +77,15 @@ const VOCABULARY: [(Role, &str); 17] = [
     (
         Role::Site,
         "site location loc environment env farm station region county state centre center \
-         clinic hospital field experiment expt trial study",
+         clinic hospital field experiment exp expt trial study local localidad ambiente ort \
+         standort lieu",
     ),
-    (Role::Year, "year yr season"),
+    (Role::Year, "year yr season ano año jahr annee année"),
     (
         Role::Block,
         "block blk bloc bloque bloco iblock subblock rep repl replicate replication repetition \
-         square bench",
+         square bench run blok répétition repeticion repetición repeticao repetição wdh \
+         wiederholung",
     ),
     (
         Role::Position,
@@ -96,7 +100,7 @@ const VOCABULARY: [(Role, &str); 17] = [
     (
         Role::Plot,
         "plot wholeplot mainplot wplot mplot subplot splitplot pen cage tank pot paddock \
-         chamber tray dish unit",
+         chamber tray dish unit cask vat flask jar aquarium pond hive parcela parcelle parzelle",
     ),
     (
         Role::Subject,

@@ -61,6 +61,7 @@ impl<'a> Layout<'a> {
         layout.find_units();
         layout.find_blocks(positions, observations > rows);
         layout.find_plots(positions);
+        layout.offer_rows_and_columns(positions);
         layout.find_interactions(observations);
         layout
     }

@@ -102,13 +102,19 @@ impl DataFile {
     fn script(&self, mut table: Table, response: usize, wide: Option<&Wide>) -> Result<String> {
         table.keep_complete_in(&[response]);
         let summarised = summarised(&table, response);
-        let baseline = columns::baseline(&table, response);
+        let covariate =
+            columns::baseline(&table, response).or_else(|| columns::dose(&table, response));
+        let denominator = columns::denominator(&table, response)
+            .filter(|_| summarised.is_none() && wide.is_none());
 
         let is_factor = |&at: &usize| {
             let column = &table.columns[at];
             let is_count = summarised.is_some() && column.heading.eq_ignore_ascii_case("n");
-            let is_taken = at == response || Some(at) == baseline || is_count;
-            !is_taken && columns::could_be_factor(column, at < response)
+            let is_taken = [Some(response), covariate, denominator].contains(&Some(at)) || is_count;
+            !is_taken
+                && columns::could_be_factor(column, at < response)
+                && !columns::is_second_measurement(&table, at, response)
+                && !columns::is_void_for_some(column, &table)
         };
         let mut places: Vec<usize> = (0..table.columns.len()).filter(is_factor).collect();
         places.sort_by_key(|&at| table.columns[at].role == Role::Unknown);
@@ -126,7 +132,8 @@ impl DataFile {
             wide,
             is_summary: summarised.is_some(),
             response: &table.columns[response],
-            baseline: baseline.map(|at| &table.columns[at]),
+            denominator: denominator.map(|at| &table.columns[at]),
+            covariate: covariate.map(|at| &table.columns[at]),
             redundant: factors::sort_out(&mut factors),
         };
         let observations = summarised.unwrap_or(table.rows());

@@ -12,6 +12,8 @@ const LARGE_SCALE: &str = "irrigation irrig water tillage sowing planting date t
 /// A pattern is believed if a randomisation of single plots would give it less often than this.
 const CHANCE: f64 = 0.01;
 
+const MANY_ENTRIES: usize = 16;
+
 /// Each row's place along one side of the field.
 type Axis = Vec<f64>;
 
@@ -90,8 +92,13 @@ impl<'a> Layout<'a> {
 
         let plots = format!("{}*{}", block.name(), term(&applied));
         let readings = self.treatment_cells().cross(&block.levels);
-        let are_distinct = positions.len() > 1
-            && (cells(self.rows, positions).cross(&block.levels)).has_single_rows();
+        let are_distinct = positions.len() > 1 && {
+            let places = cells(self.rows, positions).cross(&block.levels);
+            let axes: Vec<Axis> = positions.iter().map(axis).collect();
+            let are_clustered = lie_apart(&readings, &block.levels, &axes)
+                && is_beyond_chance(&readings, &block.levels, &places, axes.len());
+            places.has_single_rows() && !are_clustered
+        };
         let year = self.environments().find(|own| own.role == Role::Year);
         let year = year.map(Factor::name);
         if !occasions.is_empty() {
@@ -108,6 +115,31 @@ impl<'a> Layout<'a> {
             );
             self.add_choice(remark, format!("random {plots}"));
         }
+    }
+
+    /// A trial of many entries is often laid out in rows and columns that do not show in a table.
+    pub fn offer_rows_and_columns(&mut self, positions: &[Factor<'a>]) {
+        let is_used = |side: &Factor| self.factors().any(|own| own.name() == side.name());
+        let [rows, columns] = positions else {
+            return;
+        };
+        if self.treatment_cells().count < MANY_ENTRIES || is_used(rows) || is_used(columns) {
+            return;
+        }
+
+        let sites = term(self.environments());
+        let within = if sites.is_empty() {
+            sites
+        } else {
+            format!(" in {sites}")
+        };
+        let remark = format!(
+            "To allow for the field's rows and columns, declare them as factors{within}, and add this."
+        );
+        self.add_choice(
+            remark,
+            format!("random {}, {}", rows.name(), columns.name()),
+        );
     }
 
     /// Whether a column already names the units that a treatment was applied to.

@@ -20,7 +20,9 @@ pub struct Draft<'a> {
     pub wide: Option<&'a Wide>,
     pub is_summary: bool,
     pub response: &'a Column,
-    pub baseline: Option<&'a Column>,
+    /// Out of how many the response was counted.
+    pub denominator: Option<&'a Column>,
+    pub covariate: Option<&'a Column>,
     pub redundant: Vec<Redundant<'a>>,
 }
 
@@ -58,7 +60,7 @@ impl Draft<'_> {
             factors.collect(),
             self.variables(),
             self.unused(layout),
-            self.model(layout) + &errors.collect::<String>(),
+            self.model(layout) + &errors.chain(nested_treatments(layout)).collect::<String>(),
             layout.choices.iter().map(offered).collect(),
             commands(layout),
         ];
@@ -112,7 +114,8 @@ impl Draft<'_> {
 
         // Declared levels choose a wide table's columns, and keep their order.
         let in_headings = |wide: &Wide| wide.factors.contains(&factor.column.name);
-        if self.wide.is_some_and(in_headings) {
+        // A dash is a level only if it is declared.
+        if self.wide.is_some_and(in_headings) || labels.iter().any(|label| label.text() == "-") {
             let levels: indexmap::IndexSet<String> =
                 factor.column.present().map(|own| own.written()).collect();
             statement += &format!(": {}", Vec::from_iter(levels).join(", "));
@@ -126,22 +129,44 @@ impl Draft<'_> {
             Role::Outcome | Role::Measurement => "Guess: the response, by its heading.",
             _ => "Guess: the response, as the last column of measurements.",
         };
-        let response = Remarked::new(remark, self.response.declaration("response"));
-        let baseline = self.baseline.map(|column| {
-            let remark = "Guess: measured before the treatments, so the means are adjusted for it.";
-            Remarked::new(remark, column.declaration("covariate"))
+        let response = match self.denominator {
+            Some(total) => {
+                let (count, name) = (self.response, &self.response.name);
+                let remark = format!(
+                    "Guess: {name} is a count out of {}, so the response is their ratio.",
+                    total.name
+                );
+                Remarked::new(
+                    remark,
+                    format!(
+                        "response {name} = {} / {}",
+                        count.in_formula(),
+                        total.in_formula()
+                    ),
+                )
+            }
+            None => Remarked::new(remark, self.response.declaration("response")),
+        };
+
+        let covariate = self.covariate.map(|column| {
+            let remark = match column.role {
+                Role::Treatment => {
+                    "Guess: an amount with too many values for a factor, so it has a slope."
+                }
+                _ => "Guess: measured before the treatments, so the means are adjusted for it.",
+            };
+            stated(&Remarked::new(remark, column.declaration("covariate")))
         });
-        [response]
-            .into_iter()
-            .chain(baseline)
-            .map(|line| stated(&line))
-            .collect()
+        stated(&response) + &covariate.unwrap_or_default()
     }
 
     fn unused(&self, layout: &Layout) -> String {
         let is_used = |column: &Column| {
             let factors = layout.factors().map(|factor| factor.column);
-            let mut used = factors.chain([self.response]).chain(self.baseline);
+            let mut used = factors
+                .chain([self.response])
+                .chain(self.denominator)
+                .chain(self.covariate);
             used.any(|other| other.name == column.name)
                 || self.is_summary && ["n", "sd", "var"].contains(&&*column.name.to_lowercase())
         };
@@ -179,7 +204,8 @@ impl Draft<'_> {
     }
 
     fn model(&self, layout: &Layout) -> String {
-        if layout.factors().count() < 2 && layout.errors.is_empty() {
+        if layout.factors().count() + self.covariate.iter().count() < 2 && layout.errors.is_empty()
+        {
             return String::new();
         }
 
@@ -218,7 +244,7 @@ impl Draft<'_> {
             remark += &format!(" Interactions with {names} would have empty cells.");
         }
 
-        terms.extend(self.baseline.map(|column| column.name.clone()));
+        terms.extend(self.covariate.map(|column| column.name.clone()));
         if terms.is_empty() {
             (remark, terms) = ("Guess: nothing is compared.".to_owned(), vec!["1".into()]);
         }
@@ -227,6 +253,14 @@ impl Draft<'_> {
             format!("model {}", terms.join(" + ")),
         ))
     }
+}
+
+fn nested_treatments(layout: &Layout) -> impl Iterator<Item = String> {
+    let nested = layout.treatments().filter(|own| !own.parents.is_empty());
+    nested.map(|factor| {
+        let remark = "Its levels are treatments, and not units such as pens.";
+        stated(&Remarked::new(remark, format!("fixed {}", factor.name())))
+    })
 }
 
 fn commands(layout: &Layout) -> String {

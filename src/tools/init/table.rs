@@ -66,6 +66,10 @@ impl Column {
         }
     }
 
+    pub fn in_formula(&self) -> &str {
+        self.source.as_ref().unwrap_or(&self.name)
+    }
+
     pub fn present(&self) -> impl Iterator<Item = &Label> {
         self.values.iter().flatten()
     }

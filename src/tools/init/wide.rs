@@ -86,7 +86,12 @@ fn numbered(table: &Table) -> Option<Series> {
         let column = &table.columns[at];
         column.partition().count > 3 || !could_be_factor(column, true)
     });
-    (columns.len() >= fewest && are_measured).then(|| Series {
+    // Numbered tests or items may each have a scale of their own.
+    let are_alike = named.is_some()
+        || columns
+            .windows(2)
+            .all(|pair| share_a_scale(table, pair, 5.0));
+    (columns.len() >= fewest && are_measured && are_alike).then(|| Series {
         columns,
         factors: vec![factor.to_owned()],
         response: measured.map_or("y".to_owned(), String::clone),

@@ -30,7 +30,7 @@ use refusal::refusal;
 /// # Errors
 /// Those in the script's declarations, or the reason that SQL cannot follow them.
 pub fn sql(script: &Path, dialect: Dialect) -> Result<String, Vec<Diagnostic>> {
-    Watch::default().start();
+    let _in_force = Watch::default().start();
     let mut resolver = Resolver::new(Arc::new(Disk::default()), Cells::Observed);
     let script = resolver.script_in_file(script, &name_of_script(script));
 

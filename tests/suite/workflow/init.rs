@@ -202,7 +202,11 @@ fn an_added_control_is_kept_apart() {
     );
     assert_reads(
         &trial,
-        &["factor rate in product", "model block + product*rate"],
+        &[
+            "factor rate in product",
+            "model block + product*rate",
+            "fixed rate",
+        ],
     );
 }
 
@@ -304,6 +308,84 @@ fn summaries_and_words_for_lost_plots_are_declared() {
         &plots,
         &["data \"t.csv\" missing \"lost\"", "factor variety"],
     );
+}
+
+#[test]
+fn a_count_out_of_a_varying_total_is_a_proportion() {
+    let trial = table("block,trt,dead,n", [3, 4], |[block, trt]| {
+        format!(
+            "{block},T{trt},{},{}",
+            (7 * block + 5 * trt) % 19,
+            20 + 3 * block + trt * trt
+        )
+    });
+    assert_reads(&trial, &["response dead = dead / n", "model block + trt"]);
+}
+
+#[test]
+fn no_row_is_lost_to_a_dash_or_to_a_control_s_empty_rate() {
+    let signs = table("host,predator,damage", [2, 2, 4], |[host, predator, _]| {
+        format!("H{host},{},?", ["-", "+"][predator - 1])
+    });
+    assert_reads(
+        &signs,
+        &["factor predator: \"-\", \"+\"", "model host*predator"],
+    );
+
+    let controlled = table(
+        "block,trt,product,rate,yield",
+        [3, 7],
+        |[block, plot]| match plot {
+            7 => format!("{block},T7,none,,?"),
+            _ => format!("{block},T{plot},P{},{},?", plot % 2, plot % 3 + 1),
+        },
+    );
+    assert_reads(&controlled, &["model block + trt"]);
+}
+
+#[test]
+fn the_parents_of_a_diallel_are_crossed() {
+    let trial = table(
+        "block,female,male,yield",
+        [2, 4, 4],
+        |[block, female, male]| format!("{block},L{female},L{male},?"),
+    );
+    assert_reads(&trial, &["model block + female*male"]);
+}
+
+#[test]
+fn an_amount_that_seldom_recurs_has_a_slope() {
+    let trial = table("hybrid,density,yield", [3, 5], |[hybrid, _]| {
+        format!("H{hybrid},?,?")
+    });
+    assert_reads(&trial, &["covariate density", "model hybrid + density"]);
+}
+
+#[test]
+fn a_score_after_the_yield_is_no_factor() {
+    let trial = table("block,variety,yield,vigour", [4, 8], |[block, variety]| {
+        format!(
+            "{block},V{variety},?,{}",
+            drawn(0, 32, 8 * block + variety - 8) % 3 + 1
+        )
+    });
+    assert_reads(&trial, &["model block + variety"]);
+}
+
+#[test]
+fn quadrats_that_lie_together_are_one_plot() {
+    let trial = table(
+        "row,col,block,trt,yield",
+        [4, 3, 3],
+        |[block, plot, quadrat]| {
+            format!(
+                "{},{block},{block},T{},?",
+                3 * plot + quadrat,
+                drawn(block, 3, plot)
+            )
+        },
+    );
+    assert_reads(&trial, &["model block + trt", "random block*trt"]);
 }
 
 #[test]
