@@ -29,6 +29,10 @@ fn the_result_has_the_columns_of_a_summary() {
         ["a", "n", "mean", "var"]
     );
     assert_eq!(
+        headings(&format!("weight w\n{data}")).last().unwrap(),
+        "unweighted_y"
+    );
+    assert_eq!(
         headings(&format!(
             "factor N\ncovariate x\nresponse y = log(y)\n{data}"
         )),

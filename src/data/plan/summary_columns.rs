@@ -151,8 +151,8 @@ impl SummaryColumns {
         variables.weight = Some(CompiledFormula::Operand(operand));
         self.has_weight_sums = true;
 
-        for (at, covariate) in request.covariates.iter().enumerate() {
-            let name = format!("unweighted_{}", covariate.name);
+        for (at, variable) in request.variables().enumerate() {
+            let name = format!("unweighted_{}", variable.name);
             if let Some(column) = headings.find_unused(&name)? {
                 let operand = variables.operand(Source::Column(column), &name, header);
                 self.unweighted_means.push((at, operand));

@@ -48,6 +48,13 @@ fn a_row_of_a_wide_table_or_a_summary_weights_each_of_its_observations() {
 }
 
 #[test]
+fn a_weighted_summary_may_give_the_plain_mean_too() {
+    let text = "A,n,mean,var,sum_of_weights,unweighted_y\na,2,4,12,4,3\nb,1,7,,0.5,7\n";
+    let found = weighted("A", Layout::Summary).of(text).unwrap();
+    assert_close(found.unweighted_means.unwrap()[0].high, 13.0 / 3.0, 1e-15);
+}
+
+#[test]
 fn a_weight_of_zero_or_none_leaves_the_row_out() {
     let (request, text) = (weighted("A", Layout::Long), "A,y,w\na,1,2\nb,2,0\na,3,\n");
     let found = request.of(text).unwrap();

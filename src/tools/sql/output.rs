@@ -68,15 +68,10 @@ pub fn columns(request: &Request, dialect: Dialect, labels: &[String]) -> Result
         }
     }
 
-    for (covariate, at) in request
-        .covariates
-        .iter()
-        .zip(1..)
-        .filter(|_| request.weight.is_some())
-    {
+    for (name, at) in names.iter().zip(1..).filter(|_| request.weight.is_some()) {
         columns.push((
             format!("centre_{at} + plain_{at}"),
-            format!("unweighted_{}", covariate.name),
+            format!("unweighted_{name}"),
         ));
     }
 

@@ -205,8 +205,8 @@ fn sums(request: &Request, keys: &[String]) -> String {
         }
     }
 
-    // `means` holds a covariate at its plain mean.
-    for at in (1..=request.covariates.len()).filter(|_| request.weight.is_some()) {
+    // `means` holds a covariate at its plain mean, and `anova` gives the response's.
+    for at in (1..=request.variables().count()).filter(|_| request.weight.is_some()) {
         let plain = format!("avg(CASE WHEN w IS NOT NULL THEN {} END)", deviation(at));
         columns.push(format!("{plain} AS plain_{at}"));
     }
