@@ -16,7 +16,7 @@ pub struct SummaryColumns {
     pub spreads: Vec<SpreadColumn>,
     /// Whether the weight is the sum of the row's weights, and its spread is weighted already.
     pub has_weight_sums: bool,
-    /// With those, the covariates whose plain mean is given, each with its operand.
+    /// With those, the variables whose plain mean is given, each with its operand.
     pub unweighted_means: Vec<(usize, usize)>,
 }
 

@@ -1,5 +1,7 @@
 //! The text of a first script.
 
+use indexmap::IndexSet;
+
 use super::factors::{Factor, Redundant, term};
 use super::headings::Role;
 use super::layout::{Layout, Remarked};
@@ -9,6 +11,7 @@ use crate::diagnostic::words::{count, list};
 
 const WIDTH: usize = 100;
 const MOST_UNUSED: usize = 20;
+const MOST_MEANS: usize = 60;
 
 /// All that a script says, but for the layout.
 pub struct Draft<'a> {
@@ -96,7 +99,16 @@ impl Draft<'_> {
     }
 
     fn factor(&self, factor: &Factor) -> String {
-        let labels = factor.column.labels();
+        // Declared levels choose a wide table's columns, and keep their order. A dash is a level
+        // only if it is declared.
+        let in_headings = |wide: &Wide| wide.factors.contains(&factor.column.name);
+        let mut labels = factor.column.labels();
+        let is_declared =
+            self.wide.is_some_and(in_headings) || labels.iter().any(|label| label.text() == "-");
+        if is_declared {
+            labels = Vec::from_iter(IndexSet::<_>::from_iter(factor.column.present()));
+        }
+
         let mut remark = format!(
             "Guess: {}, with {}: {}.",
             factor.guess,
@@ -112,13 +124,9 @@ impl Draft<'_> {
             }
         }
 
-        // Declared levels choose a wide table's columns, and keep their order.
-        let in_headings = |wide: &Wide| wide.factors.contains(&factor.column.name);
-        // A dash is a level only if it is declared.
-        if self.wide.is_some_and(in_headings) || labels.iter().any(|label| label.text() == "-") {
-            let levels: indexmap::IndexSet<String> =
-                factor.column.present().map(|own| own.written()).collect();
-            statement += &format!(": {}", Vec::from_iter(levels).join(", "));
+        if is_declared {
+            let levels: Vec<String> = labels.iter().map(|label| label.written()).collect();
+            statement += &format!(": {}", levels.join(", "));
         }
         stated(&Remarked { remark, statement })
     }
@@ -274,8 +282,23 @@ fn commands(layout: &Layout) -> String {
     }
 
     let compared = layout.treatments().filter(|own| own.parents.is_empty());
-    let compared: Vec<&str> = compared.map(Factor::name).take(3).collect();
-    lines.extend(compared.iter().map(|name| format!("means {name}")));
-    lines.extend(compared.first().map(|name| format!("# compare {name}")));
+    let compared: Vec<&Factor> = compared.take(3).collect();
+    lines.extend(
+        compared
+            .iter()
+            .map(|factor| format!("means {}", factor.name())),
+    );
+    if let [first, second, ..] = compared[..]
+        && layout.order > 1
+        && first.levels.meets_all(&second.levels)
+        && first.levels.count * second.levels.count <= MOST_MEANS
+    {
+        lines.push(format!("means {}", term([first, second])));
+    }
+    lines.extend(
+        compared
+            .first()
+            .map(|factor| format!("# compare {}", factor.name())),
+    );
     lines.join("\n") + "\n"
 }

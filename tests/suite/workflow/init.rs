@@ -187,7 +187,7 @@ fn a_code_for_a_factorial_gives_way_to_its_factors() {
     let trial = table("trt,drug,dose,score", [2, 3, 3], |[drug, dose, _]| {
         format!("T{drug}{dose},D{drug},{},?", 5 * dose)
     });
-    assert_reads(&trial, &["model drug*dose"]);
+    assert_reads(&trial, &["model drug*dose", "means drug*dose"]);
 }
 
 #[test]
