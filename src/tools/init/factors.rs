@@ -8,6 +8,9 @@ use crate::data::Label;
 /// More columns than these are not compared with one another.
 pub const MOST_CANDIDATES: usize = 24;
 
+/// Units that may each hold several treatments.
+const ENCLOSURES: &str = "pen cage tank paddock chamber tray";
+
 #[derive(Clone)]
 pub struct Factor<'a> {
     pub column: &'a Column,
@@ -213,10 +216,31 @@ fn role_by_structure(factor: &Factor, factors: &[Factor]) -> Role {
     let mirrors = |other: &Factor| {
         let is_named = |label: &&Label| !label.is_number();
         let labels = factor.column.labels();
-        other.role == Role::Family && labels.iter().all(is_named) && labels == other.column.labels()
+        other.column.role == Role::Family
+            && labels.iter().all(is_named)
+            && labels == other.column.labels()
+    };
+
+    // Readings are numbered, and few; many named samples are materials to compare.
+    let are_materials = || {
+        let has_digits = |label: &&Label| label.text().contains(|c: char| c.is_ascii_digit());
+        factor.levels.count > 4
+            && !factor.column.labels().iter().any(has_digits)
+            && !lies_in(|_| true)
+    };
+    let holds_each_treatment_once = || {
+        let treatments = cells(
+            factor.levels.rows(),
+            others().filter(|other| other.role.is_treatment()),
+        );
+        factor.levels.meets_all(&treatments) && factor.levels.cross(&treatments).has_single_rows()
     };
 
     match factor.role {
+        Role::Sample if are_materials() => Role::Treatment,
+        Role::Plot if !has_blocks && factor.mentions(ENCLOSURES) && holds_each_treatment_once() => {
+            Role::Block
+        }
         Role::Family if others().any(mirrors) => Role::Treatment,
         Role::Unknown if !has_blocks && factor.column.labels().iter().all(is_roman) => Role::Block,
         Role::Unknown if factor.levels.count > 4 && is_followed() => Role::Subject,

@@ -51,6 +51,16 @@ fn stem(heading: &str) -> Option<Vec<String>> {
     (!indices.is_empty()).then_some(stem)
 }
 
+/// Whether a column is one of several with the same stem, and so a measurement.
+fn is_in_series(column: &Column, table: &Table) -> bool {
+    let own = stem(&column.heading).filter(|_| column.is_numeric && column.role == Role::Unknown);
+    let alike = table
+        .columns
+        .iter()
+        .filter(|other| stem(&other.heading) == own);
+    own.is_some() && alike.count() >= 3
+}
+
 /// The longest run of headings that differ only in a number or an occasion.
 fn numbered(table: &Table) -> Option<Series> {
     let mut runs: IndexMap<Vec<String>, Vec<usize>> = IndexMap::new();
@@ -179,6 +189,11 @@ impl Series {
             .filter(|(at, _)| !self.columns.contains(at))
             .map(|(_, column)| Column {
                 values: repeated(&column.values),
+                role: if is_in_series(column, table) {
+                    Role::Outcome
+                } else {
+                    column.role
+                },
                 ..column.clone()
             });
         let mut long = Table {

@@ -286,7 +286,7 @@ fn wide_tables_are_read_as_such() {
     let lines = [
         "data wide time, condition \"t.csv\"",
         "model condition*time",
-        "repeated condition, time in id",
+        "repeated time, condition in id",
     ];
     assert_reads(&table(header, [6], |[id]| format!("{id},?,?,?,?")), &lines);
 }
@@ -319,7 +319,7 @@ fn a_count_out_of_a_varying_total_is_a_proportion() {
             20 + 3 * block + trt * trt
         )
     });
-    assert_reads(&trial, &["response dead = dead / n", "model block + trt"]);
+    assert_reads(&trial, &["response dead = dead/n", "model block + trt"]);
 }
 
 #[test]
@@ -386,6 +386,32 @@ fn quadrats_that_lie_together_are_one_plot() {
         },
     );
     assert_reads(&trial, &["model block + trt", "random block*trt"]);
+}
+
+#[test]
+fn a_pen_that_holds_every_treatment_is_a_block() {
+    let trial = table("pen,diet,gain", [5, 3], |[pen, diet]| {
+        format!("P{pen},D{diet},?")
+    });
+    assert_reads(&trial, &["model pen + diet"]);
+}
+
+#[test]
+fn many_named_samples_are_compared() {
+    let assay = table("block,sample,diameter", [3, 5], |[block, sample]| {
+        format!("{block},{},?", &"ABCDE"[sample - 1..sample])
+    });
+    assert_reads(&assay, &["model block + sample"]);
+}
+
+#[test]
+fn a_second_series_of_a_wide_table_gives_no_factor() {
+    let trial = table(
+        "group,a1,a2,a3,week1,week2,week3",
+        [2, 6],
+        |[group, row]| format!("G{group},{0},{0},{0},?,?,?", row % 2),
+    );
+    assert_reads(&trial, &["model group*week", "repeated week in subject"]);
 }
 
 #[test]
