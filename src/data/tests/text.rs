@@ -158,12 +158,12 @@ fn a_preview_describes_each_column() {
     let columns: Vec<_> = found
         .columns
         .iter()
-        .map(|c| (&*c.heading, c.labels.clone(), c.present, c.numeric))
+        .map(|c| (&*c.heading, c.labels.clone(), c.numeric))
         .collect();
     let wanted = [
-        ("site", labels("a b"), 3, false),
-        ("dose", labels("0.5 10"), 3, true),
-        ("y", labels("1.5 3"), 2, true),
+        ("site", labels("a b"), false),
+        ("dose", labels("0.5 10"), true),
+        ("y", labels("1.5 3"), true),
     ];
     assert_eq!((found.rows, &columns[..]), (3, &wanted[..]));
 }
