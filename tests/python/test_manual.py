@@ -45,7 +45,7 @@ def test_the_r_recipe_agrees_with_r(tmp_path: Path) -> None:
           script <- c(paste("factor", factor), "response breaks", "anova")
           tryCatch(anv(script, warpbreaks), condition = conditionMessage)
         }
-        stopifnot(grepl("did you mean", said("wol")))
+        stopifnot(grepl("no column `wol`", said("wol")))
         warpbreaks$breaks[1] <- NA
         stopifnot(grepl("rows-dropped", said("wool")))
     """
