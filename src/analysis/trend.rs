@@ -5,6 +5,7 @@ use indexmap::IndexSet;
 use super::Question;
 use super::cautions::{self, warn_if_uneven};
 use super::test::{Stated, slices, testable_part};
+use crate::data::Label;
 use crate::design::{Cell, Design, Effect, FactorSet, Selection, contrasts, members, projected};
 use crate::diagnostic::Result;
 use crate::math::exact::rational::{from_literal, magnitude};
@@ -24,7 +25,7 @@ pub struct Trend {
 
 /// Where each level of the factor lies, if its labels are all numbers.
 fn values(design: &Design, factor: usize) -> Option<Vec<Rational>> {
-    let value = |label: &crate::data::Label| Some(from_literal(label.key()).ok()?.0);
+    let value = |label: &Label| Some(from_literal(label.key()).ok()?.0);
     design.labels[factor].iter().map(value).collect()
 }
 
@@ -180,6 +181,16 @@ pub fn rows(question: &Question, trend: &Trend) -> Result<Vec<Stated>> {
             is_by_value,
             across: question.factor_names(others),
         });
+        row.notes.extend((!is_by_value).then(|| {
+            Note::LevelOrder {
+                factor: design.factors[trend.factor].clone(),
+                is_of_lags: false,
+                levels: design.labels[trend.factor]
+                    .iter()
+                    .map(Label::written)
+                    .collect(),
+            }
+        }));
 
         row.notes
             .extend(question.sphericity_note(term.factors | by));

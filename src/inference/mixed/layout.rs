@@ -3,13 +3,14 @@
 use std::rc::Rc;
 
 use super::repeated::Visits;
+use crate::data::Label;
 use crate::design::{Classes, Design, Effect, FactorSet, Schema, Term, members, set_of};
 use crate::diagnostic::Result;
 use crate::inference::CellSummaries;
 use crate::inference::least_squares::Fitter;
 use crate::inference::scattered;
 use crate::model::{ErrorStructure, LinearModel};
-use crate::results::facts::{ErrorNote, Note};
+use crate::results::facts::{ErrorNote, Note, WithinCovariance};
 
 /// What the data make of a declared random term.
 #[derive(Clone, Copy, PartialEq)]
@@ -242,6 +243,19 @@ impl MixedLayout {
             .filter(|term| !is_implied(term))
             .filter_map(of_term)
             .chain(self.visits.iter().flat_map(Visits::notes))
+            .chain(self.lags_note())
             .collect()
+    }
+
+    /// The order along which `ar1` counts its lags. Words that were not declared are in no order of time.
+    fn lags_note(&self) -> Option<Note> {
+        let repeated = self.structure.serial()?;
+        let (design, factor) = (self.design(), repeated.within[0]);
+
+        (repeated.covariance == WithinCovariance::Autoregressive).then(|| Note::LevelOrder {
+            factor: design.factors[factor].clone(),
+            is_of_lags: true,
+            levels: design.labels[factor].iter().map(Label::written).collect(),
+        })
     }
 }

@@ -178,6 +178,9 @@ fn sentence(note: &Note) -> String {
         Note::NotUsualInNests { terms, kind } => format!(
             "The nests are unequal, so the row for {} weights them by their numbers of levels, where `test {}` weights them equally. \
              See `explain anova {}`.", list(terms, 6), terms[0], modifier(*kind)),
+        Note::LevelOrder { factor, is_of_lags, levels } => format!(
+            "{} {factor} in the order {}. For another order, list them after `factor {factor}:`.",
+            if *is_of_lags { "Lags count the levels of" } else { "The trend takes the levels of" }, list(levels, 8)),
         Note::Spacing { factor, is_by_value, across } => spacing(factor, *is_by_value, across),
         Note::Sizes { confidence, has_other_errors } => sizes(*confidence, *has_other_errors),
         Note::PowerAssumes { response, deviation, is_within } => format!(

@@ -64,6 +64,12 @@ pub enum Note {
         terms: Vec<String>,
         kind: TableKind,
     },
+    /// The order of a factor's levels, where the numbers depend on it.
+    LevelOrder {
+        factor: String,
+        is_of_lags: bool,
+        levels: Vec<String>,
+    },
     /// With `across`, each row compares the trend between the levels of those factors.
     Spacing {
         factor: String,

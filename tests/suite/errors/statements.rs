@@ -115,6 +115,21 @@ fn what_depends_on_the_scale_of_the_weights_says_so() {
     }
 }
 
+/// Words that are not declared fall in alphabetical order, which is seldom that of time.
+#[test]
+fn what_depends_on_the_order_of_the_levels_shows_it() {
+    let trial = Trial::crossed(&mut Rng::with_seed(0), &[("U", 8), ("B", 3)], 1);
+    for statements in ["trend B", "repeated B in U using ar1\nanova"] {
+        let mut script = trial.script(&format!("model B\n{statements}"));
+        for (level, word) in [(1, "pre"), (2, "post"), (3, "later")] {
+            script = script.replace(&format!(" {level} "), &format!(" {word} "));
+        }
+
+        let notes = document(&script)["results"][0]["notes"].to_string();
+        assert!(notes.contains("order later, post and pre"), "{notes}");
+    }
+}
+
 fn warns(trial: &Trial, statements: &str) -> bool {
     let found = document(&trial.script(statements));
     assert!(errors(&found).is_empty(), "{found}");
