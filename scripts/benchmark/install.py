@@ -55,7 +55,7 @@ class Installer:
         if succeeds(load):
             return True
         install = ["apt-get", "install", "-y", "--no-install-recommends"]
-        install += [f"r-cran-{package}" for package in packages]
+        install += [f"r-cran-{package.lower()}" for package in packages]
         if os.geteuid() != 0 or not shutil.which("apt-get"):
             notice(f"for this peer on Debian, run: sudo {' '.join(install)}")
             return False

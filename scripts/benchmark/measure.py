@@ -7,11 +7,9 @@ from pathlib import Path
 
 import answers
 from install import Installer, notice
+from peers import PATIENCE
 from process import HERE, Command, RunError, run, succeeds
-from workloads import Clock, Peer, Workload
-
-# A process is not run again once its runs have taken this many seconds.
-PATIENCE = 10.0
+from workloads import INSTEVAL, POLARS, Clock, Peer, Workload
 
 # A turn repeats a quick process for this many seconds, since one run of it would be mostly noise.
 TURN = 0.2
@@ -77,9 +75,9 @@ class Bench:
     with_peers: bool
 
     def measure(self, work: Workload) -> Result:
-        data = self._simulate(work.layout)
+        data = self._data(work)
         script = self.folder / f"{work.name}.anv"
-        script.write_text(work.script())
+        script.write_text(work.script(data.name))
         as_text: Command = [self.anv, "run", script]
         as_json: Command = [*as_text, "--format", "json"]
         # This first run also brings the data into the page cache.
@@ -94,8 +92,28 @@ class Bench:
                 timer.take_turn()
         seconds = text.median(), document.median()
         ours = answers.from_anv(document.output)
+        if work.for_check and peers:
+            longer = self.folder / f"{work.name}-check.anv"
+            longer.write_text(f"{script.read_text()}{work.for_check}\n")
+            ours |= answers.from_anv(run([self.anv, "run", longer, "--format", "json"])[0])
         outcomes = {peer: judge(peer, timers[peer], ours) if peer in timers else None for peer in peers}
         return Result(*seconds, megabytes, outcomes)
+
+    def _data(self, work: Workload) -> Path:
+        if work.layout == INSTEVAL:
+            data = self.folder / f"{INSTEVAL}.csv"
+            if not self.installer.provides(work.peers[0]):
+                raise RunError("its data come with lme4, which could not be installed")
+            run(["Rscript", "-e", "write.csv(lme4::InstEval, commandArgs(TRUE), row.names = FALSE)", data])
+            return data
+
+        data = self._simulate(work.layout)
+        if not work.is_parquet:
+            return data
+        if not self.installer.provides(POLARS):
+            raise RunError("its data are written by polars, which could not be installed")
+        run([self.installer.python, "-B", "-m", "peers.to_parquet", data, data.with_suffix(".parquet")])
+        return data.with_suffix(".parquet")
 
     def _simulate(self, layout: str) -> Path:
         """The data file, made afresh unless this very simulator has finished it before."""
@@ -131,8 +149,8 @@ def judge(peer: Peer, timer: Timer, ours: answers.Answers) -> PeerResult | RunEr
         return timer.error
     fields = dict(line.split("\t") for line in timer.output.splitlines() if "\t" in line)
     seconds = timer.median() if peer.clock is Clock.PROCESS else None
-    if peer.clock is Clock.WARM:
+    if peer.clock in (Clock.WARM, Clock.ONCE):
         seconds = float(fields.pop("seconds"))
     version = fields.pop("version")
     theirs = {name: float(value.replace("NA", "nan")) for name, value in fields.items()}
-    return PeerResult(version, seconds, answers.compare(ours, theirs))
+    return PeerResult(version, seconds, answers.compare(ours, theirs, peer.tolerance))

@@ -60,7 +60,7 @@ def two_way(random: Generator, variety: Codes, site: Codes) -> Chunk:
     )
 
 
-def trial(random: Generator) -> Iterator[Chunk]:
+def trial_plots(random: Generator) -> tuple[Codes, Codes]:
     """Most varieties are tried at a few neighbouring sites, and a few at many."""
     varieties, sites, filled, plots = 847, 107, 3_426, 14_247
     home = random.permutation(varieties) % sites
@@ -71,11 +71,47 @@ def trial(random: Generator) -> Iterator[Chunk]:
     repeats = random.choice(np.repeat(cells, 4), plots - filled, replace=False)
     variety, site = np.divmod(np.concatenate([cells, repeats]), sites)
     order = np.lexsort((variety, site))
-    yield two_way(random, variety[order], site[order])
+    return variety[order], site[order]
+
+
+def trial(random: Generator) -> Iterator[Chunk]:
+    yield two_way(random, *trial_plots(random))
+
+
+def series(random: Generator) -> Iterator[Chunk]:
+    """The trial in blocks: a variety's first plot at a site is in the first block, and so on."""
+    variety, site = trial_plots(random)
+    cells = site * (variety.max() + 1) + variety
+    block = np.arange(len(cells)) - np.searchsorted(cells, cells)
+    factors, y = two_way(random, variety, site)
+    yield factors | {"block": numbered("B", block)}, y + effects(random, 0.4, site, block)
+
+
+def items(random: Generator) -> Iterator[Chunk]:
+    """Each subject sees each item once, with the conditions in a Latin square."""
+    subject, item = np.nonzero(random.random((50, 40)) < 0.95)
+    condition = (subject + item) % 4
+    y = random.normal(50 + 0.1 * condition, 1) + effects(random, 1, subject) + effects(random, 0.5, item)
+    factors = {"subject": numbered("S", subject), "item": numbered("I", item)}
+    yield factors | {"condition": numbered("C", condition)}, y
+
+
+def visits(subjects: int, random: Generator) -> Iterator[Chunk]:
+    """Two arms. The subjects grow further apart with each visit."""
+    subject, visit = np.nonzero(random.random((subjects, 6)) < 0.9)
+    arm = subject % 2
+    y = random.normal(50 + 0.1 * arm * visit, 1) + effects(random, 1, subject) * (1 + 0.1 * visit)
+    yield {"arm": numbered("A", arm), "subject": numbered("S", subject), "visit": numbered("T", visit)}, y
 
 
 def crossed(random: Generator) -> Iterator[Chunk]:
     yield two_way(random, random.integers(50_000, size=1_000_000), random.integers(2_000, size=1_000_000))
+
+
+def crossed_numbers(random: Generator) -> Iterator[Chunk]:
+    """The labels are bare numbers, which pandas reads much faster than words."""
+    for factors, y in crossed(random):
+        yield {name: ([str(n) for n in range(len(old))], codes) for name, (old, codes) in factors.items()}, y
 
 
 def chain(random: Generator) -> Iterator[Chunk]:
@@ -100,6 +136,34 @@ def three_factor(random: Generator) -> Iterator[Chunk]:
     yield factors | {"block": numbered("B", block)}, y
 
 
+def three_way(random: Generator, cells: Codes, shape: tuple[int, int, int]) -> Chunk:
+    variety, site, year = np.unravel_index(cells, shape)
+    y = random.normal(50, 1, len(cells))
+    for term in ([variety], [site], [variety, site], [site, year]):
+        y += effects(random, 1.5, *term)
+    return {"variety": numbered("V", variety), "site": numbered("S", site), "year": numbered("Y", year)}, y
+
+
+def scattered(random: Generator) -> Iterator[Chunk]:
+    """Each plot falls at random in one of 30% of the cells."""
+    allowed = random.choice(80_000, 24_000, replace=False)
+    yield three_way(random, random.choice(allowed, 13_000), (500, 20, 8))
+
+
+def constrained(random: Generator) -> Iterator[Chunk]:
+    """Half the cells are filled. The first two rows are the first two varieties, at one site and year."""
+    others = random.choice(np.arange(61, 6_000), 2_998, replace=False)
+    cells = np.concatenate([[0, 60], others, random.choice(others, 3_000)])
+    yield three_way(random, cells, (100, 10, 6))
+
+
+def factorial(random: Generator) -> Iterator[Chunk]:
+    """Nine factors of two levels, with one to three rows in each cell."""
+    cells = np.repeat(np.arange(512), random.integers(1, 4, 512))
+    factors = {name: numbered(name.lower(), cells >> at & 1) for at, name in enumerate("ABCDEFGHI")}
+    yield factors, random.normal(50, 1, len(cells)) + effects(random, 1, cells)
+
+
 LAYOUTS: dict[str, Callable[[Generator], Iterator[Chunk]]] = {
     "small": small,
     "tenth": partial(tall, 1_000_000),
@@ -109,6 +173,14 @@ LAYOUTS: dict[str, Callable[[Generator], Iterator[Chunk]]] = {
     "crossed": crossed,
     "chain": chain,
     "three-factor": three_factor,
+    "crossed-numbers": crossed_numbers,
+    "scattered": scattered,
+    "constrained": constrained,
+    "factorial": factorial,
+    "series": series,
+    "items": items,
+    "few-visits": partial(visits, 10_000),
+    "visits": partial(visits, 100_000),
 }
 
 

@@ -12,12 +12,15 @@ from typing import TypeVar
 
 T = TypeVar("T")
 
+# Work is not repeated once its timed runs have taken this many seconds.
+PATIENCE = 10.0
+
 
 def timed(work: Callable[[], T]) -> tuple[T, float]:
     """The result of a first, untimed run, and the median time of the runs after it."""
     result = work()
-    times = []
-    for _ in range(int(sys.argv[2])):
+    times: list[float] = []
+    while len(times) < int(sys.argv[2]) and sum(times) < PATIENCE:
         start = time.perf_counter()
         work()
         times.append(time.perf_counter() - start)

@@ -3,6 +3,7 @@
 import re
 import sys
 from collections.abc import Sequence
+from itertools import combinations
 
 import numpy as np
 import pandas as pd
@@ -84,11 +85,61 @@ def two_way_type_3(rows: pd.DataFrame) -> Table:
     return table
 
 
+def constrained_residual(rows: pd.DataFrame, terms: Sequence[str]) -> Table:
+    """With the means of the first two rows' cells equal. With d their contrast and H the hat matrix,
+    the residual gains (d'Hy)²/d'Hd, and both come from fits to other responses."""
+    y, d = rows["y"].to_numpy(), np.append([1.0, -1.0], np.zeros(len(rows) - 2))
+    (ss, df), (of_d, _), (of_sum, _) = (fit(rows.assign(y=values), terms) for values in (y, d, y + d))
+    gain = (d @ y - (of_sum - ss - of_d) / 2) ** 2 / (2 - of_d)
+    return {"residual ss": ss + gain, "residual df": df + 1}
+
+
+def factorial_type_1(rows: pd.DataFrame) -> Table:
+    """With two levels each term is one column, so its sum of squares is one entry of Q'y, squared."""
+    signs = {str(name): np.where(rows[name] == rows[name][0], 1.0, -1.0) for name in rows.columns[:-1]}
+    terms = [term for size in range(1, len(signs) + 1) for term in combinations(signs, size)]
+    columns = [np.prod([signs[name] for name in term], axis=0) for term in terms]
+    last = np.linalg.qr(np.column_stack([np.ones(len(rows)), *columns, rows["y"]])).R[1:, -1]
+    names = [*("*".join(term) for term in terms), "residual"]
+    return {f"{name} ss": entry**2 for name, entry in zip(names, last, strict=True)}
+
+
+def varieties_by_site(rows: pd.DataFrame) -> Table:
+    table = {}
+    for site, plots in rows.groupby("site"):
+        means = plots.groupby("variety")["y"].transform("mean")
+        table[f"variety at site={site} ss"] = float(((means - plots["y"].mean()) ** 2).sum())
+        table[f"variety at site={site} df"] = plots["variety"].nunique() - 1
+    return table
+
+
+def against_first_variety(rows: pd.DataFrame) -> Table:
+    """Each variety less the first, in the additive model."""
+    x = sparse.hstack([indicators(rows, "variety")[:, 1:], indicators(rows, "site")])
+    inverse = linalg.inv((x.T @ x).toarray())
+    effects = inverse @ (x.T @ rows["y"].to_numpy())
+    ss, df = fit(rows, ["variety", "site"])
+
+    table = {}
+    for at in range(rows["variety"].nunique() - 1):
+        table[f"comparison {at} estimate"] = effects[at]
+        table[f"comparison {at} se"] = np.sqrt(inverse[at, at] * ss / df)
+    return table
+
+
 def main() -> None:
     path, _, check, *terms = sys.argv[1:]
     rows = pd.read_csv(path)
-    if check == "two-way-type-3":
-        table = two_way_type_3(rows)
+    whole = {
+        "two-way-type-3": two_way_type_3,
+        "factorial-type-1": factorial_type_1,
+        "by-site": varieties_by_site,
+        "against-first": against_first_variety,
+    }
+    if check in whole:
+        table = whole[check](rows)
+    elif check == "constrained":
+        table = constrained_residual(rows, terms)
     elif check == "outermost":
         # Types II and III agree on the terms that no other contains.
         table = type_2(rows, terms, outermost(terms))

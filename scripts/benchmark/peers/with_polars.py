@@ -12,7 +12,8 @@ from peers.cells import type_3
 
 def group(engine: Literal["streaming", "in-memory"]) -> pl.DataFrame:
     y = pl.col("y")
-    cells = pl.scan_csv(sys.argv[1]).group_by("A", "B", "C").agg(n=pl.len(), mean=y.mean(), var=y.var())
+    scan = pl.scan_parquet if sys.argv[1].endswith(".parquet") else pl.scan_csv
+    cells = scan(sys.argv[1]).group_by("A", "B", "C").agg(n=pl.len(), mean=y.mean(), var=y.var())
     return cells.collect(engine=engine)
 
 
