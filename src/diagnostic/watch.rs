@@ -58,6 +58,11 @@ impl Watch {
     pub(crate) fn start(&self) -> InForce {
         self.0.interrupted.store(false, Relaxed);
         self.report(0, 0);
+        self.enter()
+    }
+
+    /// Puts this watch in force as it stands, as a worker thread does.
+    pub(crate) fn enter(&self) -> InForce {
         InForce {
             earlier: CURRENT.replace(self.clone()),
         }

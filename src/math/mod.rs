@@ -10,3 +10,4 @@ pub mod multifrontal;
 pub mod polynomials;
 pub mod probability;
 pub mod real;
+pub mod threads;

@@ -1,14 +1,13 @@
 //! C += AB and C -= AB.
 
-use std::num::NonZero;
 use std::ops::Range;
-use std::sync::{LazyLock, Mutex};
 
 use nalgebra::{DMatrixView, DMatrixViewMut, Dyn};
 
 use super::block::{Block, BlockMut, Shape};
-use crate::diagnostic::{Result, Watch};
+use crate::diagnostic::Result;
 use crate::math::real::{Real, add_scaled, dot};
+use crate::math::threads::share;
 
 /// Below this many multiplications, plain loops beat a kernel that first packs its operands.
 const SMALL: usize = 1_500;
@@ -16,9 +15,6 @@ const SMALL: usize = 1_500;
 const THREADED: usize = 6_000_000;
 /// nalgebra takes its tuned kernel only when every dimension is at least this.
 const KERNEL_SIDE: usize = 6;
-
-static THREADS: LazyLock<usize> =
-    LazyLock::new(|| std::thread::available_parallelism().map_or(1, NonZero::get));
 
 #[inline]
 pub fn add_product<T: Real>(target: BlockMut<T>, a: Block<T>, b: Block<T>) -> Result<()> {
@@ -68,23 +64,18 @@ impl<T: Real> Product<'_, T> {
             rest = others;
         }
         // The longest first, so that the threads finish together.
-        if self.b.shape != Shape::Upper {
+        if self.b.shape == Shape::Upper {
             strips.reverse();
         }
 
         let threads = if self.size() < THREADED {
             1
         } else {
-            strips.len().min(*THREADS)
+            usize::MAX
         };
-        let (strips, watch) = (Mutex::new(strips), Watch::current());
-        let next = || strips.lock().ok()?.pop();
-        in_threads(threads, &|| {
-            while let Some((first, strip)) = next().filter(|_| watch.check().is_ok()) {
-                self.add_strip(strip, first, if is_lower { first } else { 0 });
-            }
-        });
-        watch.check()
+        share(strips, threads, |(first, strip)| {
+            self.add_strip(strip, first, if is_lower { first } else { 0 });
+        })
     }
 
     fn add_strip(self, mut strip: BlockMut<T>, first_column: usize, first_row: usize) {
@@ -168,14 +159,4 @@ fn to_nalgebra<T: Real>(block: Block<'_, T>) -> Option<DMatrixView<'_, f64, Dyn,
         Dyn(block.row_stride),
         Dyn(block.column_stride),
     ))
-}
-
-/// Runs `work` on this thread and others. A thread that cannot start leaves its share to the rest.
-fn in_threads(threads: usize, work: &(dyn Fn() + Sync)) {
-    std::thread::scope(|scope| {
-        for _ in 1..threads {
-            std::thread::Builder::new().spawn_scoped(scope, work).ok();
-        }
-        work();
-    });
 }

@@ -1,6 +1,6 @@
 //! The factorisation, and the solution of Cx = b.
 
-use std::rc::Rc;
+use std::sync::Arc;
 
 use super::front::Corners;
 use super::plan::{Plan, Supernode};
@@ -13,14 +13,14 @@ const NARROW: usize = 8;
 
 /// For each supernode, L⁻¹ in its pivot block and K below it.
 pub struct Factor<T> {
-    pub(super) plan: Rc<Plan>,
+    pub(super) plan: Arc<Plan>,
     pub(super) storage: Vec<T>,
 }
 
 impl<T: Real> Factor<T> {
     /// Factors the matrix with these entries, in the order of the plan's pattern, if it is
     /// positive definite to working precision.
-    pub fn new(plan: &Rc<Plan>, entries: &[T]) -> Result<Option<Self>> {
+    pub fn new(plan: &Arc<Plan>, entries: &[T]) -> Result<Option<Self>> {
         let mut storage = plan.scatter(entries);
         let mut corners = Corners::new(plan);
         let mut scaled = Vec::new();
@@ -61,7 +61,7 @@ impl<T: Real> Factor<T> {
             corners.add_to_parent(node, &mut storage, &corner);
         }
 
-        let plan = Rc::clone(plan);
+        let plan = Arc::clone(plan);
         Ok(Some(Self { plan, storage }))
     }
 

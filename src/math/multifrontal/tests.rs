@@ -1,4 +1,4 @@
-use std::rc::Rc;
+use std::sync::Arc;
 
 use fastrand::Rng;
 use nalgebra::DMatrix;
@@ -52,7 +52,7 @@ fn solutions_inverses_and_derivatives_are_the_dense_ones() {
             assert!((found.iter().zip(expected)).all(|(a, b)| (a - b).abs() < 1e-12));
         };
 
-        let plan = Rc::new(plan(&rows, usize::MAX).unwrap());
+        let plan = Arc::new(plan(&rows, usize::MAX).unwrap());
         let has_every_part = |node: &&super::plan::Supernode| node.width > 1 && node.height > 1;
         assert!(plan.supernodes.iter().filter(has_every_part).count() > 1);
         assert!(plan.supernodes.iter().any(|node| node.is_single_leaf()));

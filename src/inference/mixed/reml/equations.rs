@@ -4,7 +4,7 @@
 //! likelihood, is log |R| + log |G| + log |C| + y'Py but for a constant. θ lists the variances of the
 //! random terms, and then the parameters of R.
 
-use std::rc::Rc;
+use std::sync::Arc;
 
 use super::cross_products::CrossProducts;
 use super::errors::{ErrorStructure, Precision, structure_of};
@@ -12,7 +12,7 @@ use super::failure::Parameter;
 use super::limits;
 use super::rows::{Rows, Units};
 use crate::diagnostic::Result;
-use crate::inference::mixed::specification::{FixedPart, MixedModel};
+use crate::inference::mixed::specification::{FixedPart, MixedModel, RandomTerm};
 use crate::math::multifrontal::{Factor, Plan};
 use crate::math::real::{Real, dot, sum};
 
@@ -25,7 +25,7 @@ pub struct Equations<T> {
     pub errors: Box<dyn ErrorStructure<T>>,
     pub products: CrossProducts<T>,
     pub parameters: Vec<Parameter>,
-    plan: Rc<Plan>,
+    plan: Arc<Plan>,
 }
 
 /// The equations solved at one θ.
@@ -52,17 +52,33 @@ pub struct Solution<T> {
 
 impl<T: Real> Equations<T> {
     pub fn new(model: &MixedModel, fixed: &FixedPart, units: Units) -> Result<Self> {
-        limits::RANDOM_TERMS.check(model.random.len())?;
+        Self::of_terms(model, &Vec::from_iter(&model.random), fixed, units)
+    }
+
+    /// Those of the model less one random term. Their deviance has the same constant.
+    pub fn without(model: &MixedModel, term: usize, units: Units) -> Result<Self> {
+        let mut random = Vec::from_iter(&model.random);
+        random.remove(term);
+        Self::of_terms(model, &random, &model.fixed, units)
+    }
+
+    fn of_terms(
+        model: &MixedModel,
+        random: &[&RandomTerm],
+        fixed: &FixedPart,
+        units: Units,
+    ) -> Result<Self> {
+        limits::RANDOM_TERMS.check(random.len())?;
         limits::FIXED_EFFECTS.check(fixed.columns)?;
         let errors = structure_of(&model.errors, units)?;
-        let random = (0..model.random.len()).map(Parameter::Random);
-        let parameters: Vec<Parameter> = random.chain(errors.parameters()).collect();
+        let variances = (0..random.len()).map(Parameter::Random);
+        let parameters: Vec<Parameter> = variances.chain(errors.parameters()).collect();
 
-        let levels: usize = model.random.iter().map(|term| term.levels).sum();
+        let levels: usize = random.iter().map(|term| term.levels).sum();
         limits::DERIVATIVE_ENTRIES.check(parameters.len() * fixed.columns.pow(2))?;
         limits::WORKING_ENTRIES.check(parameters.len() * (levels + fixed.columns))?;
 
-        let rows = Rows::new(model, fixed, units);
+        let rows = Rows::new(model, random, fixed, units);
         let products = CrossProducts::new(&rows, errors.components())?;
         let plan = Plan::new(products.pattern_of_unknowns(), limits::FACTORISATION_STEPS)?;
         Ok(Self {
@@ -70,7 +86,7 @@ impl<T: Real> Equations<T> {
             errors,
             products,
             parameters,
-            plan: Rc::new(plan),
+            plan: Arc::new(plan),
         })
     }
 
@@ -94,8 +110,21 @@ impl<T: Real> Equations<T> {
 
     /// Whether an iteration takes so little time, under a millisecond, that care costs nothing.
     pub fn is_small(&self) -> bool {
-        let entries = self.products.size() + self.plan.storage();
-        self.plan.steps() / 10 + self.parameters.len() * entries < 50_000
+        self.plan.steps() / 10 + self.parameters.len() * self.size() < 50_000
+    }
+
+    /// How many factorisations are worth making at once. A small one is over before a thread
+    /// starts, and a large one needs the memory.
+    pub fn most_threads(&self) -> usize {
+        match self.is_small() {
+            true => 1,
+            false => (20_000_000 / (self.size() + self.rows.size())).max(1),
+        }
+    }
+
+    /// How many numbers the cross-products and a factor hold.
+    fn size(&self) -> usize {
+        self.products.size() + self.plan.storage()
     }
 
     /// The θ at which every variance is 1.

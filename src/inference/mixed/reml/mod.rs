@@ -26,9 +26,12 @@ mod tests;
 pub use failure::{Parameter, RemlFailure};
 pub use optimum::Predictions;
 
+use std::cell::OnceCell;
+
 use super::fixed_effects::FixedEffects;
 use super::specification::{FixedPart, MixedModel};
 use crate::diagnostic::{Result, Watch};
+use crate::inference::once::kept;
 use crate::math::double_double::DoubleDouble;
 use crate::math::floating::Sparse;
 use crate::math::real::Real;
@@ -43,6 +46,7 @@ pub struct RemlFit {
     estimates: Box<dyn Estimates>,
     parameters: Vec<f64>,
     standard_errors: Vec<Option<f64>>,
+    likelihood_ratios: OnceCell<Vec<Result<f64>>>,
 }
 
 impl RemlFit {
@@ -64,6 +68,7 @@ impl RemlFit {
             model,
             parameters: estimates.parameters(),
             standard_errors: estimates.standard_errors(),
+            likelihood_ratios: OnceCell::new(),
             estimates,
         })
     }
@@ -95,10 +100,14 @@ impl RemlFit {
     }
 
     /// Twice the fall in the log likelihood when a random term is dropped and the rest are refitted.
+    /// The first call finds every term's, side by side.
     pub fn likelihood_ratio(&self, term: usize) -> Result<f64> {
-        let ratio = self.estimates.likelihood_ratio(&self.model, term);
-        Watch::current().report(0, 0);
-        ratio
+        let ratios = kept(&self.likelihood_ratios, || {
+            let ratios = self.estimates.likelihood_ratios(&self.model);
+            Watch::current().report(0, 0);
+            ratios
+        });
+        ratios?[term].clone()
     }
 
     /// W in the response's units could overflow, and no test depends on how θ is measured. So each

@@ -7,7 +7,7 @@ use super::failure::{Parameter, RemlFailure, no_convergence};
 use super::identifiability::dependence;
 use super::information::hessian;
 use super::kenward_roger::{Uncertainty, fixed_effects};
-use super::restarts::deviance_without;
+use super::restarts::{least_deviance, start_without};
 use super::rows::Units;
 use super::score::Point;
 use super::search::is_precise;
@@ -18,6 +18,7 @@ use crate::math::dense::Square;
 use crate::math::double_double::DoubleDouble;
 use crate::math::floating::Sparse;
 use crate::math::real::{Real, dot, sum};
+use crate::math::threads::map_shared;
 
 /// The predictions of one random term's effects.
 pub struct Predictions {
@@ -36,12 +37,12 @@ pub struct Optimum<T> {
 }
 
 /// What an `Optimum` gives, whatever its precision. `RemlFit` documents each.
-pub trait Estimates {
+pub trait Estimates: Sync {
     fn parameters(&self) -> Vec<f64>;
     fn standard_errors(&self) -> Vec<Option<f64>>;
     fn is_approximate(&self) -> bool;
     fn log_likelihood(&self, model: &MixedModel) -> f64;
-    fn likelihood_ratio(&self, model: &MixedModel, term: usize) -> Result<f64>;
+    fn likelihood_ratios(&self, model: &MixedModel) -> Result<Vec<Result<f64>>>;
     fn fixed_effects(&self) -> Result<FixedEffects>;
     fn fixed_effects_under(&self, model: &MixedModel, other: &FixedPart) -> Result<FixedEffects>;
     fn effects(&self, term: usize) -> Vec<f64>;
@@ -98,6 +99,25 @@ impl<T: Real> Optimum<T> {
             uncertainty,
             units,
         })
+    }
+
+    fn likelihood_ratio(&self, model: &MixedModel, term: usize) -> Result<f64> {
+        let theta = self.point.rounded_theta();
+        if theta[term] == 0.0 {
+            return Ok(0.0);
+        }
+
+        let (start, full) = (
+            start_without(model, theta, term),
+            self.point.solution.deviance,
+        );
+        let equations = Equations::<T>::without(model, term, self.units)?;
+        let mut deviance = least_deviance(&equations, &start, full)?;
+        if deviance.is_none() {
+            let equations = Equations::<DoubleDouble>::without(model, term, self.units)?;
+            deviance = least_deviance(&equations, &start, full)?;
+        }
+        Ok((deviance.ok_or_else(no_convergence)? - full).max(0.0))
     }
 
     fn unit(&self, parameter: usize) -> f64 {
@@ -170,18 +190,9 @@ impl<T: Real> Estimates for Optimum<T> {
         -deviance / 2.0
     }
 
-    fn likelihood_ratio(&self, model: &MixedModel, term: usize) -> Result<f64> {
-        let theta = self.point.rounded_theta();
-        if theta[term] == 0.0 {
-            return Ok(0.0);
-        }
-
-        let mut deviance = deviance_without(&self.equations, &theta, term)?;
-        if deviance.is_none() {
-            let equations = Equations::<DoubleDouble>::new(model, &model.fixed, self.units)?;
-            deviance = deviance_without(&equations, &theta, term)?;
-        }
-        Ok((deviance.ok_or_else(no_convergence)? - self.point.solution.deviance).max(0.0))
+    fn likelihood_ratios(&self, model: &MixedModel) -> Result<Vec<Result<f64>>> {
+        let ratio = |term| self.likelihood_ratio(model, term);
+        map_shared(model.random.len(), self.equations.most_threads(), &ratio)
     }
 
     fn fixed_effects(&self) -> Result<FixedEffects> {

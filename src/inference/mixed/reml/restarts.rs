@@ -7,6 +7,7 @@ use super::equations::Equations;
 use super::score::Point;
 use super::search::{Outcome, Search};
 use crate::diagnostic::Result;
+use crate::inference::mixed::specification::{MixedModel, RandomTerm};
 use crate::math::real::Real;
 
 /// In a small model, tries each random term from the other side: from 0 if its variance is
@@ -21,7 +22,7 @@ pub fn highest_maximum<T: Real>(equations: &Equations<T>, mut best: Point<T>) ->
         theta[term] = if held.is_empty() { 1.0 } else { 0.0 };
 
         let is_better = |other: &Point<T>| other.solution.deviance < best.solution.deviance - 1e-7;
-        let rough = Search::for_deviance(equations, held, 1e-3).run_from(&theta)?;
+        let rough = Search::for_deviance(equations, held, &|_| 1e-3).run_from(&theta)?;
         if let Outcome::Converged(rough) = rough
             && is_better(&rough)
             && let Outcome::Converged(other) = Search::new(equations).run(*rough)?
@@ -32,26 +33,45 @@ pub fn highest_maximum<T: Real>(equations: &Equations<T>, mut best: Point<T>) ->
     Ok(best)
 }
 
-/// The least deviance with one term's variance held at 0, searched for from θ, and in a small model
-/// from the usual start too. `None` if it was not found in this precision.
-pub fn deviance_without<T: Real>(
+/// θ less one term, whose variance goes to the coarsest term that is nested in it, if there is one.
+/// That is nearly where the fit without the term will put it.
+pub fn start_without(model: &MixedModel, mut theta: Vec<f64>, term: usize) -> Vec<f64> {
+    let mut others: Vec<usize> = (0..model.random.len()).filter(|&at| at != term).collect();
+    others.sort_by_key(|&other| model.random[other].levels);
+
+    let is_heir = |&other: &usize| is_nested(&model.random[other], &model.random[term]);
+    if let Some(heir) = others.into_iter().find(is_heir) {
+        theta[heir] += theta[term];
+    }
+    theta.remove(term);
+    theta
+}
+
+fn is_nested(inner: &RandomTerm, outer: &RandomTerm) -> bool {
+    let mut outer_level = vec![None; inner.levels];
+    let mut cells = inner.level_of_cell.iter().zip(&outer.level_of_cell);
+    cells.all(|(&inner, &outer)| *outer_level[inner as usize].get_or_insert(outer) == outer)
+}
+
+/// The least deviance of a model that lacks a term, searched for from θ, and in a small model from
+/// the usual start too. Its excess over the full model's has eight digits. `None` if it was not
+/// found in this precision.
+pub fn least_deviance<T: Real>(
     equations: &Equations<T>,
     theta: &[f64],
-    term: usize,
+    full_deviance: f64,
 ) -> Result<Option<f64>> {
-    let search = |mut theta: Vec<f64>| {
-        theta[term] = 0.0;
-        Search::for_deviance(equations, &[term], 1e-9).run_from(&theta)
-    };
-    let mut least = match search(theta.to_vec())? {
+    let accuracy = |deviance: f64| 1e-8 * (deviance - full_deviance).max(0.01);
+    let search = Search::for_deviance(equations, &[], &accuracy);
+    let mut least = match search.run_from(theta)? {
         Outcome::Converged(point) => point.solution.deviance,
         Outcome::Degenerate(_, deviance) => deviance,
         Outcome::Imprecise(_) | Outcome::Stalled => return Ok(None),
     };
 
-    let start = equations.start().iter().map(|x| x.to_f64()).collect();
+    let start: Vec<f64> = equations.start().iter().map(|x| x.to_f64()).collect();
     if equations.is_small()
-        && let Outcome::Converged(point) = search(start)?
+        && let Outcome::Converged(point) = search.run_from(&start)?
     {
         least = least.min(point.solution.deviance);
     }

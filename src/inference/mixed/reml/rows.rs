@@ -5,7 +5,7 @@
 
 use std::ops::Range;
 
-use crate::inference::mixed::specification::{Errors, FixedPart, MixedModel};
+use crate::inference::mixed::specification::{Errors, FixedPart, MixedModel, RandomTerm};
 use crate::math::buckets::Buckets;
 use crate::math::real::{Real, sum};
 
@@ -66,20 +66,25 @@ pub struct Rows<T> {
 }
 
 impl<T: Real> Rows<T> {
-    pub fn new(model: &MixedModel, fixed: &FixedPart, units: Units) -> Self {
+    pub fn new(
+        model: &MixedModel,
+        random: &[&RandomTerm],
+        fixed: &FixedPart,
+        units: Units,
+    ) -> Self {
         let mut first = 0;
         let mut next = |count| {
             first += count;
             first - count..first
         };
-        let terms: Vec<_> = model.random.iter().map(|term| next(term.levels)).collect();
+        let terms: Vec<_> = random.iter().map(|term| next(term.levels)).collect();
         let columns = next(fixed.columns);
 
         let filled = fixed.rows.iter().map(|row| row.len() + terms.len() + 1);
         let (mut starts, mut items) = (vec![0], Vec::with_capacity(filled.sum()));
         for (row, (entries, y)) in fixed.rows.iter().zip(&fixed.response).enumerate() {
             if row < model.cells {
-                let levels = model.random.iter().map(|term| term.level_of_cell[row]);
+                let levels = random.iter().map(|term| term.level_of_cell[row]);
                 let levels = levels.zip(&terms);
                 items.extend(levels.map(|(level, term)| (term.start as u32 + level, 1.0)));
             }
@@ -100,6 +105,11 @@ impl<T: Real> Rows<T> {
 
     pub fn count(&self) -> usize {
         self.root_weights.len()
+    }
+
+    /// How many entries they hold.
+    pub fn size(&self) -> usize {
+        self.entries.items.len()
     }
 
     /// The number of unknowns, and the column of the response.

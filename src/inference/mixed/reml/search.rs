@@ -43,8 +43,8 @@ pub struct Search<'a, T> {
     equations: &'a Equations<T>,
     /// Random terms that are left out.
     held: &'a [usize],
-    /// The search ends when a step promises to lower the deviance by less than this.
-    least_gain: f64,
+    /// Given the deviance, how far it may still have to fall when the search ends.
+    accuracy: &'a dyn Fn(f64) -> f64,
 }
 
 /// Whether `T` leaves about ten digits after this magnification of its rounding errors. A small
@@ -64,15 +64,19 @@ enum Trial<T> {
 impl<'a, T: Real> Search<'a, T> {
     /// A search that finds θ.
     pub fn new(equations: &'a Equations<T>) -> Self {
-        Self::for_deviance(equations, &[], 0.0)
+        Self::for_deviance(equations, &[], &|_| 0.0)
     }
 
     /// A search for the least deviance alone, to this accuracy, which takes fewer steps.
-    pub fn for_deviance(equations: &'a Equations<T>, held: &'a [usize], accuracy: f64) -> Self {
+    pub fn for_deviance(
+        equations: &'a Equations<T>,
+        held: &'a [usize],
+        accuracy: &'a dyn Fn(f64) -> f64,
+    ) -> Self {
         Self {
             equations,
             held,
-            least_gain: accuracy,
+            accuracy,
         }
     }
 
@@ -116,7 +120,7 @@ impl<'a, T: Real> Search<'a, T> {
             };
 
             let gain = -dot(&point.gradient(), &step.change).to_f64();
-            let is_done = gain.abs() < self.least_gain
+            let is_done = gain.abs() < (self.accuracy)(point.solution.deviance)
                 || self.steps(&point).is_within(&step.change, TOLERANCE)?;
             if is_done && !step.is_damped {
                 return Ok(Outcome::Converged(Box::new(point)));

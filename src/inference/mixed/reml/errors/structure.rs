@@ -25,7 +25,7 @@ pub struct Precision<T> {
     pub inflation: f64,
 }
 
-pub trait ErrorStructure<T: Real> {
+pub trait ErrorStructure<T: Real>: Sync {
     fn parameters(&self) -> Vec<Parameter>;
 
     /// The df of pure error.

@@ -125,13 +125,16 @@ fn every_combination_agrees_with_the_dense_formulas() {
 #[test]
 fn a_likelihood_ratio_is_that_of_a_fit_without_the_term() {
     let mut rng = Rng::with_seed(2);
-    for kind in ERROR_KINDS {
-        let fit = RemlFit::new(random_design(&mut rng, kind, 40, 2)).unwrap();
-        for term in 0..2 {
+    // The last is large enough to be shared among threads, and has subjects nested in sites.
+    let small = ERROR_KINDS.map(|kind| (kind, 40, 2));
+    for (kind, subjects, terms) in small.into_iter().chain([(ErrorKind::Equal, 240, 4)]) {
+        let fit = RemlFit::new(random_design(&mut rng, kind, subjects, terms)).unwrap();
+        for term in 0..terms {
             let mut smaller = fit.model().clone();
             smaller.random.remove(term);
             let fall = fit.log_likelihood() - RemlFit::new(smaller).unwrap().log_likelihood();
-            assert!((fit.likelihood_ratio(term).unwrap() - 2.0 * fall).abs() < 1e-7);
+            let difference = fit.likelihood_ratio(term).unwrap() - 2.0 * fall;
+            assert!(difference.abs() < 2e-8 * (1.0 + fall));
         }
     }
 }
