@@ -38,27 +38,10 @@ impl From<Diagnostic> for RemlFailure {
     }
 }
 
-impl RemlFailure {
-    /// The failure in words that name no term, for a caller that has no better ones.
-    pub fn into_diagnostic(self) -> Diagnostic {
-        let message = match self {
-            Self::Stopped(diagnostic) => return diagnostic,
-            Self::NoResidualDf => "the fixed terms leave no df for the variances",
-            Self::Uninformed(_) => "the data say nothing of one of the variances",
-            Self::Inseparable(_) => "the data cannot tell some of the variances apart",
-            Self::Vanishing(_) => "a residual variance is estimated at zero",
-            Self::SingularCovariance => "the errors of a subject are perfectly correlated",
-        };
-        Diagnostic::new(Code::SingularError, message).with_help(SIMPLER)
-    }
-}
-
-const SIMPLER: &str = "try a model with fewer random terms, or with simpler errors";
-
 pub fn no_convergence() -> Diagnostic {
     Diagnostic::new(
         Code::NoConvergence,
         "the estimates of the variances did not converge",
     )
-    .with_help(SIMPLER)
+    .with_help("try a model with fewer random terms, or with simpler errors")
 }

@@ -73,10 +73,6 @@ impl RemlFit {
         })
     }
 
-    pub fn model(&self) -> &MixedModel {
-        &self.model
-    }
-
     /// The variances of the random terms, in order. Then the groups' variances; or the lower
     /// triangle of the unstructured matrix, by rows; or the variance and ρ.
     pub fn parameters(&self) -> &[f64] {
@@ -95,7 +91,8 @@ impl RemlFit {
 
     /// The restricted log likelihood of the rows and the pure error. That of the observations
     /// before pooling differs by a constant.
-    pub fn log_likelihood(&self) -> f64 {
+    #[cfg(test)]
+    fn log_likelihood(&self) -> f64 {
         self.estimates.log_likelihood(&self.model)
     }
 
@@ -132,12 +129,7 @@ impl RemlFit {
         self.estimates.predictions(term)
     }
 
-    /// y - Xβ - Zu, for each row.
-    pub fn residuals(&self) -> Vec<f64> {
-        self.estimates.residuals()
-    }
-
-    /// The variance of each of `residuals`. That of the row's error, σ²/weight, less this is the
+    /// The variance of each row of y - Xβ - Zu. That of the row's error, σ²/weight, less this is the
     /// prediction error variance of its fitted value.
     pub fn residual_variances(&self) -> Vec<f64> {
         self.estimates.residual_variances()

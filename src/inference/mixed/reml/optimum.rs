@@ -41,13 +41,13 @@ pub trait Estimates: Sync {
     fn parameters(&self) -> Vec<f64>;
     fn standard_errors(&self) -> Vec<Option<f64>>;
     fn is_approximate(&self) -> bool;
+    #[cfg(test)]
     fn log_likelihood(&self, model: &MixedModel) -> f64;
     fn likelihood_ratios(&self, model: &MixedModel) -> Result<Vec<Result<f64>>>;
     fn fixed_effects(&self) -> Result<FixedEffects>;
     fn fixed_effects_under(&self, model: &MixedModel, other: &FixedPart) -> Result<FixedEffects>;
     fn effects(&self, term: usize) -> Vec<f64>;
     fn predictions(&self, term: usize) -> Result<Predictions>;
-    fn residuals(&self) -> Vec<f64>;
     fn residual_variances(&self) -> Vec<f64>;
     fn fitted_variance(&self, cell: usize, fixed: &Sparse) -> Result<f64>;
 }
@@ -180,6 +180,7 @@ impl<T: Real> Estimates for Optimum<T> {
         self.uncertainty.is_approximate
     }
 
+    #[cfg(test)]
     fn log_likelihood(&self, model: &MixedModel) -> f64 {
         let Units { response, weight } = self.units;
         let weights: f64 = model.weights.iter().map(|w| (w / weight).ln()).sum();
@@ -248,13 +249,6 @@ impl<T: Real> Estimates for Optimum<T> {
                 .collect(),
             mean_difference_variance: self.prediction_variance(term, mean),
         })
-    }
-
-    fn residuals(&self) -> Vec<f64> {
-        let (rows, combination) = (&self.equations.rows, &self.point.solution.combination);
-        (0..rows.count())
-            .map(|row| rows.row_times(row, combination).to_f64() * self.units.response)
-            .collect()
     }
 
     /// The diagonal of R - [Z X]C⁻¹[Z X]'.

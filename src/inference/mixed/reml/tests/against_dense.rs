@@ -52,7 +52,7 @@ fn assert_same_effects(found: &FixedEffects, dense: &Dense, free: &[usize], w: &
 }
 
 fn assert_same_predictions(fit: &RemlFit, dense: &Dense, term: usize) {
-    let (z, variance) = (indicators(fit.model(), term), fit.parameters()[term]);
+    let (z, variance) = (indicators(&fit.model, term), fit.parameters()[term]);
     let levels = z.ncols();
     let errors = DMatrix::identity(levels, levels) * variance
         - z.transpose() * &dense.p * &z * variance.powi(2);
@@ -68,7 +68,7 @@ fn assert_same_predictions(fit: &RemlFit, dense: &Dense, term: usize) {
 }
 
 pub fn assert_agrees_with_dense(fit: &RemlFit, rng: &mut Rng) {
-    let (model, theta) = (fit.model(), fit.parameters());
+    let (model, theta) = (&fit.model, fit.parameters());
     let dense = Dense::new(model, &model.fixed, theta);
     assert!((fit.log_likelihood() - dense.log_likelihood).abs() < 1e-7);
 
@@ -98,9 +98,7 @@ pub fn assert_agrees_with_dense(fit: &RemlFit, rng: &mut Rng) {
     assert_same_effects(&under, &Dense::new(model, &other, theta), &free, &w);
 
     (0..model.random.len()).for_each(|term| assert_same_predictions(fit, &dense, term));
-    let residuals = &dense.r * &dense.e;
     let variances = (&dense.r * &dense.p * &dense.r).diagonal();
-    assert_close(&fit.residuals(), &residuals.as_slice()[..rows], 1e-7);
     let found = fit.residual_variances();
     assert_close(&found, &variances.as_slice()[..rows], 1e-7);
 }
@@ -130,7 +128,7 @@ fn a_likelihood_ratio_is_that_of_a_fit_without_the_term() {
     for (kind, subjects, terms) in small.into_iter().chain([(ErrorKind::Equal, 240, 4)]) {
         let fit = RemlFit::new(random_design(&mut rng, kind, subjects, terms)).unwrap();
         for term in 0..terms {
-            let mut smaller = fit.model().clone();
+            let mut smaller = fit.model.clone();
             smaller.random.remove(term);
             let fall = fit.log_likelihood() - RemlFit::new(smaller).unwrap().log_likelihood();
             let difference = fit.likelihood_ratio(term).unwrap() - 2.0 * fall;
@@ -148,7 +146,7 @@ fn past_its_size_the_average_information_stands_in() {
     assert!(fit.fixed_effects().unwrap().adjusted_covariance.is_none());
 
     let free: Vec<usize> = (0..3).filter(|&at| fit.parameters()[at] > 0.0).collect();
-    let dense = Dense::new(fit.model(), &fit.model().fixed, fit.parameters());
+    let dense = Dense::new(&fit.model, &fit.model.fixed, fit.parameters());
     let w = invert(dense.average.select_rows(&free).select_columns(&free)).0;
     let errors: Vec<f64> = fit.standard_errors().iter().flatten().copied().collect();
     assert_close(&errors, w.diagonal().map(f64::sqrt).as_slice(), 1e-7);

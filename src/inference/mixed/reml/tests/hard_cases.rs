@@ -185,7 +185,10 @@ fn errors_that_vanish_are_named() {
 
 #[test]
 fn a_fit_stops_at_a_limit_and_on_request() {
-    let code = |model| failure(model).into_diagnostic().code();
+    let code = |model| match failure(model) {
+        RemlFailure::Stopped(diagnostic) => diagnostic.code(),
+        other => panic!("{other:?}"),
+    };
     let model = complete(SerialCovariance::Unstructured, 41, noise(10, 82));
     assert_eq!(code(model), "limit");
 
