@@ -8,9 +8,9 @@ use std::rc::Rc;
 
 use super::failure::{without_spread, worded};
 use super::fixed_effects::FixedEffects;
-use super::layout::MixedLayout;
+use super::layout::{MixedLayout, RandomEffect};
 use super::parametrisation::Parametrisation;
-use super::reml::RemlFit;
+use super::reml::{FIXED_EFFECTS, RemlFit};
 use super::specification::{Errors, FixedPart, MixedModel, PureError, RandomTerm};
 use super::strata::Strata;
 use crate::diagnostic::{Code, Diagnostic, Result};
@@ -128,7 +128,12 @@ impl MixedFits {
             .with_help("`using ar1` has two parameters; with no `using`, `anova` corrects for a lack of sphericity"))
     }
 
+    pub(super) fn check_size(&self) -> Result<()> {
+        FIXED_EFFECTS.check(self.parametrisation().parameters())
+    }
+
     fn specification(&self, response: usize) -> Result<MixedModel> {
+        self.check_size()?;
         let (layout, fixed) = (&self.layout, self.fixed_part(response));
         self.check_unstructured(&fixed)?;
 
@@ -158,9 +163,14 @@ impl MixedFits {
             && structure.serial().is_none()
             && structure.variance_by.is_none()
             && layout.units.summary.weights.is_none();
+        // `Strata` would find this too, but only once X had been built.
+        let has_equal_counts = |term: &RandomEffect| {
+            let counts = term.levels.totals(&layout.units.frame.counts);
+            counts.iter().all(|&count| count == counts[0])
+        };
 
         let strata = || {
-            if may_be_orthogonal {
+            if may_be_orthogonal && layout.fitted().all(has_equal_counts) {
                 Strata::new(&self.specification(response)?)
             } else {
                 Ok(None)

@@ -333,6 +333,7 @@ impl Inference for MixedInference {
             return Ok(undefined(None));
         }
 
+        self.fits.check_size()?;
         let written = written_out(
             hypothesis,
             &self.given,

@@ -106,6 +106,12 @@ impl<T: Real> Factor<T> {
         let multipliers = node.blocks(&self.storage).1;
         let starts = (self.plan.rows(node).iter()).map(|&row| (row as usize - end) * count);
 
+        if width == 1 && count == 1 {
+            for (start, &multiplier) in starts.zip(multipliers) {
+                later[start] -= multiplier * own[0];
+            }
+            return Ok(());
+        }
         if width <= NARROW {
             for (row, start) in starts.enumerate() {
                 let target = &mut later[start..][..count];
@@ -138,6 +144,14 @@ impl<T: Real> Factor<T> {
         let (inverse, multipliers) = node.blocks(&self.storage);
         let starts = (self.plan.rows(node).iter()).map(|&row| (row as usize - end) * count);
 
+        if width == 1 && count == 1 {
+            let mut solution = own[0] * inverse[0] * inverse[0];
+            for (start, &multiplier) in starts.zip(multipliers) {
+                solution -= multiplier * later[start];
+            }
+            own[0] = solution;
+            return Ok(());
+        }
         if width <= NARROW {
             divide_by_pivots(inverse, width, own, count);
             for (row, start) in starts.enumerate() {

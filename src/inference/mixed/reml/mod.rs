@@ -24,6 +24,7 @@ mod step;
 mod tests;
 
 pub use failure::{Parameter, RemlFailure};
+pub use limits::FIXED_EFFECTS;
 pub use optimum::Predictions;
 
 use std::cell::OnceCell;

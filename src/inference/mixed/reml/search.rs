@@ -89,7 +89,8 @@ impl<'a, T: Real> Search<'a, T> {
     }
 
     pub fn run(&self, mut point: Point<T>) -> Result<Outcome<T>> {
-        for _ in 0..MOST_FIXED_POINT_STEPS {
+        for steps in 0..MOST_FIXED_POINT_STEPS {
+            Watch::current().report(if steps == 0 { 10 } else { 20 }, 100);
             if let Some(outcome) = self.obstacle(&point)? {
                 return Ok(outcome);
             }
@@ -125,8 +126,9 @@ impl<'a, T: Real> Search<'a, T> {
             if is_done && !step.is_damped {
                 return Ok(Outcome::Converged(Box::new(point)));
             }
-            // The gain falls from about 1e4 to 1e-16.
-            Watch::current().report((5.0 * (4.0 - gain.log10())) as u64, 100);
+            // The gain falls from about 1e4 to 1e-16. The information takes the last third of the time.
+            let digits = (4.0 - gain.log10()).clamp(0.0, 20.0);
+            Watch::current().report(30 + (2.0 * digits) as u64, 100);
 
             let next = match self.try_step(&point, &step.change, MOST_HALVINGS)? {
                 Trial::Better(next, used) if used <= spare_halvings => {
