@@ -28,7 +28,8 @@ pub enum RemlFailure {
     Inseparable(Vec<Parameter>),
     /// The likelihood is highest where this error variance is zero.
     Vanishing(Parameter),
-    /// The likelihood is highest where the unstructured matrix is singular, or where ρ is 1 or -1.
+    /// The likelihood is highest where the unstructured matrix is singular, or where ρ is 1 or -1; or
+    /// so nearly there that the information cannot be found.
     SingularCovariance,
 }
 

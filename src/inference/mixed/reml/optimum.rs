@@ -20,6 +20,10 @@ use crate::math::floating::Sparse;
 use crate::math::real::{Real, dot, sum};
 use crate::math::threads::map_shared;
 
+/// Rounding errors in the observed information grow as the fourth power of the inflation. At this
+/// one, twice the precision leaves the df about seven digits.
+const MOST_INFLATION: f64 = 1e6;
+
 /// The predictions of one random term's effects.
 pub struct Predictions {
     pub effects: Vec<f64>,
@@ -60,6 +64,10 @@ impl<T: Real> Optimum<T> {
         units: Units,
         exact_steps: usize,
     ) -> std::result::Result<Self, RemlFailure> {
+        if point.solution.precision.inflation > MOST_INFLATION {
+            return Err(RemlFailure::SingularCovariance);
+        }
+
         let free = equations.free(point.theta());
         let is_approximate = free.len() * equations.factorisation_steps() > exact_steps;
         let information = if is_approximate {

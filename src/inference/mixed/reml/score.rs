@@ -79,7 +79,7 @@ impl<T: Real> Point<T> {
     pub fn loss(&self, equations: &Equations<T>) -> f64 {
         let Solution { precision, .. } = &self.solution;
         let solving = (self.solution.elimination_loss).max(self.solution.response_loss);
-        let mut loss = precision.inflation * solving.max(precision.inflation);
+        let mut loss = precision.inflation * solving.max(precision.inflation.powi(2));
 
         // The effects may fit a small group's rows almost exactly.
         if equations.has_independent_errors() {

@@ -24,9 +24,8 @@ const PATIENCE: usize = 15;
 /// Over a longer step than this, the curvature changes too much for a secant to measure it.
 const LONGEST_SECANT: f64 = 0.02;
 
-/// The information is as ill conditioned as the square of this, which is all that twice the
-/// precision can bear.
-const MOST_INFLATION: f64 = 1e11;
+/// Beyond this the observed information has no digits left, even in twice the precision.
+const MOST_INFLATION: f64 = 1e8;
 /// A search that stalls beyond this is creeping along a ridge towards a singular R.
 const STALLED_INFLATION: f64 = 1e5;
 

@@ -77,23 +77,35 @@ fn terms_with_no_spread_at_all_stop_at_zero() {
 }
 
 #[test]
-fn nearly_perfect_correlation_still_gives_the_paired_test() {
-    for (sign, spread) in [(1.0, 1.0), (1.0, 1e4), (-1.0, 1e4)] {
-        let (subjects, errors) = (noise(3, 6), noise(4, 12));
-        let response: Vec<f64> = (0..12)
-            .map(|i| [1.0, sign][i % 2] * spread * subjects[i / 2] + errors[i])
-            .collect();
-        let differences: Vec<f64> = response.chunks(2).map(|y| y[0] - sign * y[1]).collect();
+fn nearly_perfect_correlation_gives_the_paired_tests_or_no_number() {
+    let forms = [
+        SerialCovariance::Unstructured,
+        SerialCovariance::Autoregressive,
+    ];
+    for (seed, spread) in (0..).zip([1.0, 5.0, 10.0, 30.0, 100.0, 300.0, 1e4, 1e5]) {
+        for (sign, covariance) in [1.0, -1.0]
+            .into_iter()
+            .flat_map(|sign| forms.map(|form| (sign, form)))
+        {
+            let (subjects, errors) = (noise(3 + 10 * seed, 6), noise(4 + 10 * seed, 12));
+            let response: Vec<f64> = (0..12)
+                .map(|i| [1.0, sign][i % 2] * spread * subjects[i / 2] + errors[i])
+                .collect();
+            let model = complete(covariance, 2, response.clone());
+            if spread > 1e3 {
+                assert_eq!(failure(model), RemlFailure::SingularCovariance);
+                continue;
+            }
 
-        for covariance in [
-            SerialCovariance::Unstructured,
-            SerialCovariance::Autoregressive,
-        ] {
-            let fit = RemlFit::new(complete(covariance, 2, response.clone())).unwrap();
+            // The difference of the two times, and their sum.
+            let fit = RemlFit::new(model).unwrap();
             let phi = fit.fixed_effects().unwrap().covariance;
-            let found = phi[(0, 0)] + phi[(1, 1)] - 2.0 * sign * phi[(0, 1)];
-            assert_close(&[found], &[variance(&differences) / 6.0], 1e-6);
-            assert_close(&[df(&fit, &[1.0, -sign])], &[5.0], 1e-6);
+            for second in [-1.0, 1.0] {
+                let paired: Vec<f64> = response.chunks(2).map(|y| y[0] + second * y[1]).collect();
+                let found = phi[(0, 0)] + phi[(1, 1)] + 2.0 * second * phi[(0, 1)];
+                assert_close(&[found], &[variance(&paired) / 6.0], 1e-7);
+                assert_close(&[df(&fit, &[1.0, second])], &[5.0], 1e-7);
+            }
         }
     }
 }
