@@ -109,7 +109,7 @@ pub fn rows<T>(
     Ok(rows)
 }
 
-fn warn_of_empty_cells(question: &Question, kind: TableKind) {
+pub fn warn_of_empty_cells(question: &Question, kind: TableKind) {
     let design = question.design();
     let Some(term) = question
         .model()

@@ -206,6 +206,7 @@ pub fn explain_trend(
 pub fn power(question: &Question, of: &Powered, target: f64) -> Result<Power, Failure> {
     match of {
         Powered::Table(kind) => {
+            anova::warn_of_empty_cells(question, *kind);
             let title = Title::Table {
                 is_joint: false,
                 kind: *kind,

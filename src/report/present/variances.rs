@@ -16,8 +16,12 @@ fn variance_row(own: &VarianceRow, manner: Manner) -> Row {
         Cell::Text(format!("{} at {}", own.source, group.join(", ")))
     };
 
-    let figures =
-        [own.estimate, own.se, own.lower, own.upper].map(|value| defined(Cell::Number, value));
+    // On less than one df the upper limit is vast, and must not decide how its column is rounded.
+    let upper = match own.upper.zip(own.estimate) {
+        Some((upper, estimate)) if upper > 1e4 * estimate => Cell::Mark(format!("{upper:.1e}")),
+        _ => defined(Cell::Number, own.upper),
+    };
+    let figures = [own.estimate, own.se, own.lower].map(|value| defined(Cell::Number, value));
     let test = own
         .chi2
         .zip(own.p)
@@ -25,7 +29,7 @@ fn variance_row(own: &VarianceRow, manner: Manner) -> Row {
     row([source]
         .into_iter()
         .chain(figures)
-        .chain([own.share.map_or(Cell::Blank, Cell::Share)])
+        .chain([upper, own.share.map_or(Cell::Blank, Cell::Share)])
         .chain(test.into_iter().flatten()))
 }
 

@@ -169,14 +169,22 @@ fn missing_interactions(subject: &str, terms: &[String]) -> Diagnostic {
 
 fn zero_variance(terms: &[String], response: Option<String>, is_bounded: bool) -> Diagnostic {
     let response = response.map_or(String::new(), |name| format!(" in {name}"));
-    let (names, first) = (list(terms, 6), &terms[0]);
+    let first = &terms[0];
+    let (subject, them) = match terms {
+        [_] => (format!("the variance of {first}{response} is"), "it"),
+        _ => (
+            format!("the variances of {}{response} are", list(terms, 6)),
+            "them",
+        ),
+    };
+
     let (message, help) = match is_bounded {
         true => (
-            format!("the variance of {names}{response} is estimated at zero, so the fit goes without it"),
+            format!("{subject} estimated at zero, so the fit goes without {them}"),
             format!("that is a finding, not a fault: the levels of {first} differ no more than the other errors explain"),
         ),
         false => (
-            format!("the variance of {names}{response} is estimated at or below zero; the mean squares are used as they are, and not pooled"),
+            format!("{subject} estimated at or below zero; the mean squares are used as they are, and not pooled"),
             "that is a finding, not a fault: the tests stay exact; `variances` gives the estimates with none below 0".to_owned(),
         ),
     };
