@@ -1,7 +1,8 @@
 //! `anova`: a row for each term of the model.
 
+use super::lack_of_fit::lack_of_fit;
 use super::row::warn_if_reduced;
-use super::table::{evidence, lack_of_fit, table};
+use super::table::{evidence, table};
 use super::test::{Stated, of_term};
 use super::{Question, Row, cautions};
 use crate::design::{Effect, Term, members};

@@ -215,7 +215,7 @@ fn augmented(summaries: &CellSummaries, plots: &[Plots]) -> Result<CellSummaries
         means
             .iter_mut()
             .zip(&gaps)
-            .for_each(|(mean, gap)| *mean = *mean + DoubleDouble::from(share * gap));
+            .for_each(|(mean, gap)| *mean += DoubleDouble::from(share * gap));
         *count += plots.count;
     }
 

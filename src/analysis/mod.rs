@@ -12,6 +12,7 @@ pub mod estimate;
 pub mod explain;
 mod formulas;
 pub mod impute;
+mod lack_of_fit;
 pub mod means;
 mod multivariate;
 pub mod plot;

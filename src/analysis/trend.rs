@@ -16,6 +16,8 @@ use crate::results::facts::Note;
 
 const DEGREES: [&str; 4] = ["linear", "quadratic", "cubic", "quartic"];
 
+type NamedContrasts = (&'static str, Vec<Row>);
+
 pub struct Trend {
     pub effect: Effect,
     /// The factor of the term whose levels are spaced.
@@ -42,7 +44,7 @@ fn scaled(row: Row) -> Row {
 }
 
 /// Each row's name and its contrasts among some levels; `None` if two of them lie at one value.
-fn polynomials(levels: &[Rational]) -> Result<Option<Vec<(&'static str, Vec<Row>)>>> {
+fn polynomials(levels: &[Rational]) -> Result<Option<Vec<NamedContrasts>>> {
     let Some(found) = PolynomialContrasts::new(levels)? else {
         return Ok(None);
     };

@@ -102,7 +102,7 @@ impl Swept {
             (0..responses).for_each(|at| swept.of_cells[cell * responses + at] = left[(at, at)]);
             pure.iter_mut()
                 .zip(left.iter())
-                .for_each(|(sum, value)| *sum = *sum + DoubleDouble::from(*value));
+                .for_each(|(sum, value)| *sum += DoubleDouble::from(*value));
         }
 
         let pure = DMatrix::from_iterator(responses, responses, pure.iter().map(|sum| sum.high));

@@ -71,7 +71,7 @@ pub enum Block {
     Sentence(Vec<Phrase>),
     /// `saved` names the file that the picture was written to, if any.
     Figure {
-        figure: Figure,
+        figure: Box<Figure>,
         saved: Option<String>,
     },
 }

@@ -165,7 +165,7 @@ mod tests {
     fn a_saved_figure_is_linked() {
         let saved = Some("my map (1).svg".to_owned());
         let report = markdown(&document(vec![Block::Figure {
-            figure: Figure::Design(Layout::default()),
+            figure: Box::new(Figure::Design(Layout::default())),
             saved,
         }]));
         assert!(report.contains("](my%20map%20%281%29.svg)"), "{report}");

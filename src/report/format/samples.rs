@@ -218,7 +218,7 @@ pub fn awkward_labels() -> Document {
         Block::Script(all.clone()),
         Block::Note(format!("{all} `{all}`")),
         Block::Figure {
-            figure: Figure::Design(layout),
+            figure: Box::new(Figure::Design(layout)),
             saved: Some(all.clone()),
         },
     ];

@@ -75,7 +75,7 @@ fn draw_levels(
     let ranks = (0..drawn).map(|at| at * (ranked.len() - 1) / (drawn - 1).max(1));
     let (radius, weight, opacity) = match drawn {
         ..=MOST_LABELLED => (4.0, 1.6, 1.0),
-        ..=150 => (2.2, 1.0, 0.55),
+        _ if drawn <= 150 => (2.2, 1.0, 0.55),
         _ => (1.4, 0.5, 0.4),
     };
 

@@ -52,7 +52,7 @@ pub fn captioned(figure: &Figure, captions: &Captions) -> Figure {
 
 pub fn picture(picture: &Picture, manner: Manner) -> Vec<Block> {
     let block = |figure: &Figure| Block::Figure {
-        figure: captioned(figure, manner.captions),
+        figure: Box::new(captioned(figure, manner.captions)),
         saved: picture.file.clone(),
     };
     framed(

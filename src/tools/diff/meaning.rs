@@ -75,10 +75,11 @@ fn equations(question: &Question, test: &Test) -> Result<Vec<LinearFunction>> {
     }
 }
 
-/// The command's role, name and own functions; `None` if it only shows what others mean.
-fn subject(
-    planned: &PlannedCommand,
-) -> Result<Option<(Role, Option<String>, Vec<LinearFunction>)>> {
+/// A command's role, name and own functions.
+type Asked = (Role, Option<String>, Vec<LinearFunction>);
+
+/// `None` if the command only shows what others mean.
+fn subject(planned: &PlannedCommand) -> Result<Option<Asked>> {
     let question = &planned.question;
     let other = |name: String| Some((Role::Other, Some(name), Vec::new()));
 

@@ -215,7 +215,8 @@ fn cohen_s_d_is_over_the_root_of_the_total_variance() {
 
 #[test]
 fn means_and_ratios_return_to_the_original_scale() {
-    let scales: [(&str, fn(f64) -> f64); 4] = [
+    type Inverse = fn(f64) -> f64;
+    let scales: [(&str, Inverse); 4] = [
         ("log(y)", f64::exp),
         ("sqrt(y + 1)", |value| value * value - 1.0),
         ("100 / y", |value| 100.0 / value),

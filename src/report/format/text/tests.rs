@@ -132,7 +132,7 @@ fn notes_are_wrapped_and_scripts_are_not() {
 fn a_figure_says_where_it_is() {
     let figure = |saved| {
         plain(Block::Figure {
-            figure: Figure::Design(Layout::default()),
+            figure: Box::new(Figure::Design(Layout::default())),
             saved,
         })
     };
