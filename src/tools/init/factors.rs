@@ -176,7 +176,9 @@ fn coarser(factors: &[Factor]) -> Surplus {
                 outer.role.is_environment() || is_measured && outer.role != Role::Treatment
             }
             Role::Time => outer.role != Role::Treatment && outer.role != Role::Group,
-            Role::Unknown if is_in_every_block(inner, factors) => true,
+            Role::Unknown if is_in_every_block(inner, factors) => {
+                !numbers_replicates(inner, factors)
+            }
             // What the blocks were formed by.
             Role::Block if matches!(outer.role, Role::Measurement | Role::Attribute) => true,
             // Something that was measured once on each unit.
@@ -186,6 +188,14 @@ fn coarser(factors: &[Factor]) -> Surplus {
     })?;
     let reason = format!("it sorts the levels of {}", factors[inner].name());
     Some((vec![outer], reason))
+}
+
+/// Whether a column of numbers tells apart the replicates of a factorial's treatments.
+fn numbers_replicates(factor: &Factor, factors: &[Factor]) -> bool {
+    let holds = |outer: &&Factor| outer.name() != factor.name() && factor.is_within(outer);
+    let outer: Vec<&Factor> = factors.iter().filter(holds).collect();
+    factor.column.is_numeric
+        && matches!(outer[..], [first, second, ..] if first.levels.meets_all(&second.levels))
 }
 
 fn is_in_every_block(factor: &Factor, factors: &[Factor]) -> bool {
@@ -244,6 +254,11 @@ fn role_by_structure(factor: &Factor, factors: &[Factor]) -> Role {
         Role::Family if others().any(mirrors) => Role::Treatment,
         Role::Unknown if !has_blocks && factor.column.labels().iter().all(is_roman) => Role::Block,
         Role::Unknown if factor.levels.count > 4 && is_followed() => Role::Subject,
+        Role::Unknown
+            if is_in_every_block(factor, factors) && numbers_replicates(factor, factors) =>
+        {
+            Role::Sample
+        }
         Role::Unknown if lies_in(|_| true) => Role::Family,
         Role::Block | Role::Site if lies_in(Role::is_treatment) => Role::Family,
         Role::Site if lies_in(|role| role == Role::Block) => Role::Block,

@@ -415,6 +415,15 @@ fn a_second_series_of_a_wide_table_gives_no_factor() {
 }
 
 #[test]
+fn a_number_for_each_replicate_does_not_hide_a_factorial() {
+    let trial = table("block,spot,host,dose,damage", [2, 12], |[block, spot]| {
+        format!("{block},{spot},H{},{},?", spot % 2, spot % 3)
+    });
+    let script = script_for(&trial);
+    assert!(script.contains("\nmodel block + host*dose\n"), "{script}");
+}
+
+#[test]
 fn any_table_with_a_measurement_gets_a_script_that_runs() {
     const HEADINGS: &str = "block,rep,row,col,site,year,trt,dose,group,subject,pen,sire,dam,time,\
         period,sample,age,pre,A,model,mu1,in,2 x,sequence";
