@@ -118,10 +118,17 @@ impl<'a> Layout<'a> {
         Some(simpler)
     }
 
-    /// The last resort: the main effects of the first `count` factors, with one error.
+    /// The last resort: the main effects of the first `count` factors, with one error. The units stay
+    /// declared, so that the lines offered can be used, and a test against the wrong error is warned of.
     pub fn main_effects(&self, count: usize) -> Self {
         let factors = [&self.crossed, &self.blocks, &self.additive];
         let plain = factors.into_iter().flatten().take(count);
+        let is_kept = |name: &&str| plain.clone().any(|factor| factor.name() == *name);
+        let units = self
+            .units
+            .iter()
+            .filter(|unit| count > 0 && unit.parents.iter().all(is_kept));
+
         let unfitted = self.errors.iter().map(|error| {
             let remark = "The layout calls for this, which could not be fitted. Without it, a test \
                           may have the wrong error.";
@@ -129,7 +136,11 @@ impl<'a> Layout<'a> {
         });
         Self {
             rows: self.rows,
-            crossed: plain.map(|factor| Factor::new(factor.column)).collect(),
+            units: units.cloned().collect(),
+            crossed: plain
+                .clone()
+                .map(|factor| Factor::new(factor.column))
+                .collect(),
             order: 1,
             choices: unfitted.collect(),
             ..Self::default()
