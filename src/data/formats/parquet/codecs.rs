@@ -4,7 +4,7 @@ use std::io::Read;
 
 use flate2::bufread::MultiGzDecoder;
 use parquet::basic::Compression;
-use ruzstd::decoding::FrameDecoder;
+use zstd_safe::DCtx;
 
 use crate::data::formats::flaw::{Flaw, Reading, ensure};
 
@@ -12,7 +12,7 @@ pub enum Codec {
     Snappy,
     Gzip,
     Brotli,
-    Zstd(Box<FrameDecoder>),
+    Zstd(DCtx<'static>),
     Lz4,
     /// The older LZ4, which Hadoop cuts into blocks and other programs do not.
     HadoopLz4,
@@ -26,7 +26,7 @@ impl Codec {
             Compression::SNAPPY => Self::Snappy,
             Compression::GZIP(_) => Self::Gzip,
             Compression::BROTLI(_) => Self::Brotli,
-            Compression::ZSTD(_) => Self::Zstd(Box::default()),
+            Compression::ZSTD(_) => Self::Zstd(DCtx::create()),
             Compression::LZ4_RAW => Self::Lz4,
             Compression::LZ4 => Self::HadoopLz4,
             Compression::LZO => {
@@ -43,7 +43,7 @@ impl Codec {
             Self::Snappy => snap::raw::Decoder::new().decompress(packed, page).ok(),
             Self::Gzip => whole(MultiGzDecoder::new(packed), page),
             Self::Brotli => whole(brotli_decompressor::Decompressor::new(packed, 4_096), page),
-            Self::Zstd(decoder) => decoder.decode_all(packed, page).ok(),
+            Self::Zstd(decoder) => decoder.decompress(page, packed).ok(),
             Self::Lz4 => lz4(packed, page),
             Self::HadoopLz4 => hadoop_blocks(packed, page).or_else(|| lz4(packed, page)),
         };
