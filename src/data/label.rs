@@ -1,23 +1,26 @@
 //! The label of a level, and when two labels are the same.
 
+use std::borrow::Cow;
 use std::cmp::Ordering;
 use std::sync::OnceLock;
 
 use foldhash::HashMap;
+use smol_str::SmolStr;
 use unicode_normalization::UnicodeNormalization;
 
 /// A trimmed label in composed form. Plain decimals and times are equal by value; order is natural.
 #[derive(Clone, Debug)]
 pub struct Label {
-    text: Box<str>,
-    /// The one spelling of the value, if the label is a plain decimal or a dated time.
+    /// A short text lies here and not on the heap, which counts where levels are many.
+    text: SmolStr,
+    /// The one spelling of a plain decimal or a dated time, if the text is another.
     value: Option<Box<str>>,
     is_number: bool,
 }
 
 impl Label {
     pub fn new(text: &str) -> Self {
-        let text: Box<str> = if text.is_ascii() {
+        let text: SmolStr = if text.is_ascii() {
             text.trim().into()
         } else {
             let plain = |c| match c {
@@ -28,9 +31,11 @@ impl Label {
             text.trim().nfc().map(plain).collect()
         };
         let number = decimal_value(&text);
+        let is_number = number.is_some();
+        let value = number.or_else(|| moment(&text).map(Cow::Owned));
         Self {
-            is_number: number.is_some(),
-            value: number.or_else(|| moment(&text)),
+            is_number,
+            value: value.filter(|value| **value != *text).map(Box::from),
             text,
         }
     }
@@ -44,6 +49,10 @@ impl Label {
         self.value.as_deref().unwrap_or(&self.text)
     }
 
+    pub(super) fn is_its_own_key(&self) -> bool {
+        self.value.is_none()
+    }
+
     pub fn is_number(&self) -> bool {
         self.is_number
     }
@@ -52,11 +61,16 @@ impl Label {
     /// digits by value and their case ignored. The spelling breaks ties.
     pub(super) fn sort_key(&self) -> Vec<u8> {
         let mut key = Vec::with_capacity(2 * self.text.len() + 8);
-        match self.is_number {
-            true => push_number(&mut key, self.key()),
-            false => push_word(&mut key, self.key()),
-        }
+        self.write_sort_key(&mut key);
         key
+    }
+
+    fn write_sort_key(&self, key: &mut Vec<u8>) {
+        key.clear();
+        match self.is_number {
+            true => push_number(key, self.key()),
+            false => push_word(key, self.key()),
+        }
     }
 
     /// The label as a script writes it: bare if it can be, or else in quotes.
@@ -69,6 +83,28 @@ impl Label {
         } else {
             quoted(&self.text)
         }
+    }
+}
+
+/// Puts these places in a list of labels in the order of their labels.
+pub(super) fn sort_by_label(places: &mut [u32], labels: &[Label]) {
+    // The start of a key nearly always decides, and is compared as one number.
+    let mut key = Vec::new();
+    let with_start = |&place: &u32| {
+        labels[place as usize].write_sort_key(&mut key);
+        key.resize(key.len().max(12), 0);
+        let mut bytes = [0; 16];
+        bytes[..12].copy_from_slice(&key[..12]);
+        u128::from_be_bytes(bytes) | u128::from(place)
+    };
+    let mut starts: Vec<u128> = places.iter().map(with_start).collect();
+    starts.sort_unstable();
+
+    for run in starts.chunk_by_mut(|a, b| a >> 32 == b >> 32) {
+        run.sort_by_cached_key(|&start| labels[start as u32 as usize].sort_key());
+    }
+    for (place, start) in places.iter_mut().zip(starts) {
+        *place = start as u32;
     }
 }
 
@@ -183,7 +219,13 @@ impl LevelIndex {
     }
 }
 
-fn decimal_value(text: &str) -> Option<Box<str>> {
+fn decimal_value(text: &str) -> Option<Cow<'_, str>> {
+    if text.starts_with(|c| matches!(c, '1'..='9'))
+        && text.bytes().all(|byte| byte.is_ascii_digit())
+    {
+        return Some(text.into());
+    }
+
     let unsigned = text.strip_prefix(['-', '+']).unwrap_or(text);
     let (whole, fraction) = unsigned.split_once('.').unwrap_or((unsigned, ""));
     let digits = || whole.bytes().chain(fraction.bytes());
@@ -207,7 +249,7 @@ fn decimal_value(text: &str) -> Option<Box<str>> {
 
 /// `2020-03-01 08:00` as a workbook's cell gives it: with a T and seconds, or at midnight as the date.
 /// A fraction of a second gets nine digits, so that .5 sorts after .25.
-fn moment(text: &str) -> Option<Box<str>> {
+fn moment(text: &str) -> Option<String> {
     const SHAPE: &[u8] = b"0000-00-00T00:00:00";
     let fits = |(byte, &shape): (u8, &u8)| match shape {
         b'0' => byte.is_ascii_digit(),

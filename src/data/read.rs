@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::cells::{Cells, Tally};
 use super::conventions::settle;
 use super::files::Files;
-use super::label::Label;
+use super::label::{Label, sort_by_label};
 use super::limits::{LOST_PLOTS, MAGNITUDE};
 use super::log::PassLog;
 use super::moment::DateOrder;
@@ -150,23 +150,24 @@ fn levels_of(
     log.warnings.extend(merged_numbers(&factor.name, &found));
 
     let order = log.level_orders.remove(&at).unwrap_or_default();
-    let labels = found.labels.into_iter().enumerate();
-    let mut used: Vec<(usize, Label)> = labels.filter(|&(level, _)| counts[level] > 0.0).collect();
-    used.sort_by_cached_key(|(_, label)| label.sort_key());
+    let label = |level: u32| &found.labels[level as usize];
+    let is_used = |&level: &u32| counts[level as usize] > 0.0;
+    let mut used: Vec<u32> = (0..known as u32).filter(is_used).collect();
+    sort_by_label(&mut used, &found.labels);
     if !order.is_empty() {
-        used.sort_by_cached_key(|(_, label)| order.code(label).sort_key());
+        used.sort_by_cached_key(|&level| order.code(label(level)).sort_key());
     }
 
     let mut ranks = vec![0; known];
-    for (&(level, _), rank) in used.iter().zip(0..) {
-        ranks[level] = rank;
+    for (&level, rank) in used.iter().zip(0..) {
+        ranks[level as usize] = rank;
     }
     for level in cells.levels.iter_mut().skip(at).step_by(cells.factors) {
         *level = ranks[*level as usize];
     }
 
-    let counts: Vec<f64> = used.iter().map(|&(level, _)| counts[level]).collect();
-    let levels: Arc<[Label]> = used.into_iter().map(|(_, label)| label).collect();
+    let counts: Vec<f64> = used.iter().map(|&level| counts[level as usize]).collect();
+    let levels: Arc<[Label]> = used.iter().map(|&level| label(level).clone()).collect();
     let review = LevelReview {
         request,
         factor: at,

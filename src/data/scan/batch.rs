@@ -3,6 +3,8 @@
 //! A step that meets a fault cuts the list of observations short there, so the fault that remains
 //! at the end is the chunk's first.
 
+use std::ops::Range;
+
 use super::chunk::{Chunk, Entry};
 use super::field_cache::FieldCache;
 use super::levels::{LevelDictionary, MISSING};
@@ -20,6 +22,9 @@ use crate::data::table::decode::UTF_8_MARK;
 use crate::data::table::place::Fault;
 use crate::data::table::records::{Record, starts_filled};
 use crate::math::double_double::DoubleDouble;
+
+/// How many labels are looked up together, where there are many levels or new ones.
+const BLOCK: usize = 256;
 
 /// The observations of a chunk as they take shape.
 pub struct Batch {
@@ -157,36 +162,64 @@ impl Batch {
         for (factor, (cache, dictionary)) in caches.iter_mut().zip(dictionaries).enumerate() {
             let (source, mut at) = (chunk.plan.factors[factor], 0);
             while at < self.entries.len() {
-                let levels = &mut self.cells.levels[at * factors + factor..];
-                at += chunk.fill(
-                    source,
-                    &self.entries[at..],
-                    (levels, factors),
-                    cache.finder(),
-                );
-                let Some(&entry) = self.entries.get(at) else {
-                    break;
-                };
-
-                let field = chunk.field(entry, source);
-                match dictionary
-                    .level(field)
-                    .inspect(|&level| cache.insert(field, level))
-                {
-                    Ok(level) => self.cells.levels[at * factors + factor] = level,
-                    Err(fault) => {
-                        let lacking = chunk.plan.wide.lacking.clone();
-                        let fault = fault
-                            .with_helps(lacking.filter(|_| matches!(source, Source::Heading(_))));
-                        self.stop(chunk, at, fault.in_column(chunk.heading(entry, source)));
-                    }
+                if !cache.is_large() {
+                    let levels = &mut self.cells.levels[at * factors + factor..];
+                    let entries = &self.entries[at..];
+                    at += chunk.fill(source, entries, (levels, factors), cache.finder());
                 }
-                at += 1;
+                let block = at..self.entries.len().min(at + BLOCK);
+                at = block.end;
+                self.read_block(chunk, factor, block, dictionary, cache);
             }
         }
 
         let levels = self.cells.levels.iter();
         levels.fold(false, |gaps, &level| gaps | (level == MISSING))
+    }
+
+    /// Finds one factor's levels in a few entries, and asks the dictionary for all new ones at once.
+    fn read_block(
+        &mut self,
+        chunk: Chunk,
+        factor: usize,
+        block: Range<usize>,
+        dictionary: &LevelDictionary,
+        cache: &mut FieldCache<u32>,
+    ) {
+        let (source, factors) = (chunk.plan.factors[factor], self.cells.factors);
+        let entries = &self.entries[block.clone()];
+        let fields = || entries.iter().map(|&entry| chunk.field(entry, source));
+        cache.fetch(fields());
+
+        let (mut places, mut new_fields) = (Vec::new(), Vec::new());
+        for (at, field) in block.zip(fields()) {
+            match cache.get(field) {
+                Some(level) => self.cells.levels[at * factors + factor] = level,
+                None => {
+                    places.push(at);
+                    new_fields.push(field);
+                }
+            }
+        }
+        if places.is_empty() {
+            return;
+        }
+
+        let (levels, fault) = dictionary.levels(&new_fields);
+        for ((at, &field), &level) in places.iter().zip(&new_fields).zip(&levels) {
+            self.cells.levels[at * factors + factor] = level;
+            if cache.get(field).is_none() {
+                cache.insert(field, level);
+            }
+        }
+
+        if let Some(fault) = fault {
+            let at = places[levels.len()];
+            let lacking = chunk.plan.wide.lacking.clone();
+            let fault = fault.with_helps(lacking.filter(|_| matches!(source, Source::Heading(_))));
+            let heading = chunk.heading(self.entries[at], source);
+            self.stop(chunk, at, fault.in_column(heading));
+        }
     }
 
     pub(super) fn read_operands(

@@ -11,6 +11,9 @@ use crate::data::table::records::Field;
 type Key = [u64; 2];
 const VACANT: Key = [0; 2];
 
+/// A table of up to this many slots fits the processor's cache.
+const SPARSE_SLOTS: usize = 1 << 14;
+
 pub struct FieldCache<T> {
     /// Open addressing; the length is a power of two.
     slots: Vec<(Key, T)>,
@@ -63,6 +66,19 @@ impl<T: Copy + Default> FieldCache<T> {
         }
     }
 
+    /// Whether a look-up is likely to wait for memory, and so to gain by `fetch`.
+    pub fn is_large(&self) -> bool {
+        self.slots.len() > SPARSE_SLOTS
+    }
+
+    /// Brings these fields' slots near. The processor waits for all of them at once here, where
+    /// in a search it would wait for each in turn.
+    #[inline(always)]
+    pub fn fetch<'t>(&self, fields: impl Iterator<Item = Field<'t>>) {
+        let slots = fields.filter_map(key).map(|key| home(key, self.shift));
+        std::hint::black_box(slots.fold(0, |all, slot| all ^ self.slots[slot].0[1]));
+    }
+
     #[inline(never)]
     fn get_long(&self, raw: &[u8]) -> Option<T> {
         self.long.get(raw).copied()
@@ -75,7 +91,11 @@ impl<T: Copy + Default> FieldCache<T> {
             return;
         };
         // A collision is a mispredicted branch, so a table that fits the cache is kept sparse.
-        let sparseness = if self.slots.len() < 1 << 14 { 32 } else { 2 };
+        let sparseness = if self.slots.len() < SPARSE_SLOTS {
+            32
+        } else {
+            2
+        };
         if self.filled * sparseness >= self.slots.len() {
             let larger = vec![(VACANT, T::default()); 2 * self.slots.len()];
             let smaller = std::mem::replace(&mut self.slots, larger);

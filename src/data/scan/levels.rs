@@ -35,11 +35,44 @@ pub struct LevelDictionary {
 #[derive(Default)]
 pub struct FoundLevels {
     pub labels: Vec<Label>,
-    levels: FieldCache<u32>,
+    /// By key: the level, and whether it was first met spelled as its key is.
+    levels: FieldCache<(u32, bool)>,
     /// The spellings of each number that has several.
     pub spellings: BTreeSet<(u32, String)>,
     /// Some of the labels whose bytes are not UTF-8.
     pub undecoded: BTreeSet<Vec<u8>>,
+}
+
+enum Meaning {
+    Level(u32),
+    Undeclared(MetLabel),
+}
+
+/// A label that is ready to be looked up.
+struct MetLabel {
+    label: Label,
+    /// The start of its key, and then zeros.
+    padded_key: [u8; 16],
+}
+
+impl MetLabel {
+    fn new(label: Label) -> Self {
+        let (key, mut padded_key) = (label.key().as_bytes(), [0; 16]);
+        let len = key.len().min(16);
+        padded_key[..len].copy_from_slice(&key[..len]);
+        Self { label, padded_key }
+    }
+}
+
+/// A short key needs room after it, to be loaded as whole words.
+fn key_field<'a>(label: &'a Label, padded: &'a [u8; 16]) -> Field<'a> {
+    match label.key().as_bytes() {
+        key if key.len() < 16 => Field {
+            onward: padded,
+            len: key.len(),
+        },
+        key => Field::new(key),
+    }
 }
 
 impl LevelDictionary {
@@ -62,7 +95,7 @@ impl LevelDictionary {
         let mut found = locked(&self.found);
         labels
             .iter()
-            .for_each(|label| _ = found.level(label.clone()));
+            .for_each(|label| _ = found.level(MetLabel::new(label.clone())));
     }
 
     /// The count of undeclared labels so far.
@@ -75,25 +108,56 @@ impl LevelDictionary {
     }
 
     pub fn level(&self, field: Field) -> Result<u32, Fault> {
+        let (levels, fault) = self.levels(&[field]);
+        fault.map_or_else(|| Ok(levels[0]), Err)
+    }
+
+    /// The levels of the fields, as far as the first with a fault.
+    pub fn levels(&self, fields: &[Field]) -> (Vec<u32>, Option<Fault>) {
+        let (mut meanings, mut fault) = (Vec::with_capacity(fields.len()), None);
+        for &field in fields {
+            match self.meaning(field) {
+                Ok(meaning) => meanings.push(meaning),
+                Err(first) => {
+                    fault = Some(first);
+                    break;
+                }
+            }
+        }
+
+        // The threads take turns at what follows, so all that can be is done before.
+        let mut found = locked(&self.found);
+        found
+            .levels
+            .fetch(meanings.iter().filter_map(|meaning| match meaning {
+                Meaning::Level(_) => None,
+                Meaning::Undeclared(met) => Some(key_field(&met.label, &met.padded_key)),
+            }));
+        let level = |meaning| match meaning {
+            Meaning::Level(level) => level,
+            Meaning::Undeclared(met) => found.level(met),
+        };
+        (meanings.into_iter().map(level).collect(), fault)
+    }
+
+    fn meaning(&self, field: Field) -> Result<Meaning, Fault> {
         let text = field.value();
         LABEL_BYTES
             .check(text.len())
             .map_err(|exceeded| Fault::limit(&exceeded))?;
         if let Some(level) = self.declared_level(&text) {
-            return Ok(level);
+            return Ok(Meaning::Level(level));
         }
 
         let label = label_in(&text, self.mark);
         match &self.declared {
-            _ if self.missing.covers(&label) => Ok(MISSING),
+            _ if self.missing.covers(&label) => Ok(Meaning::Level(MISSING)),
             Some(_) => Err(self.undeclared(&text)),
             None => {
-                let mut found = locked(&self.found);
-                found.undecoded.extend(field.undecoded());
-                if found.undecoded.len() > UNDECODED_LABELS {
-                    found.undecoded.pop_last();
+                if let Some(bytes) = field.undecoded() {
+                    locked(&self.found).note_undecoded(bytes);
                 }
-                Ok(found.level(label))
+                Ok(Meaning::Undeclared(MetLabel::new(label)))
             }
         }
     }
@@ -137,30 +201,24 @@ impl LevelDictionary {
 }
 
 impl FoundLevels {
-    fn level(&mut self, label: Label) -> u32 {
-        let key = label.key().as_bytes();
-        let mut padded = [0; 16];
-        padded
-            .iter_mut()
-            .zip(key)
-            .for_each(|(slot, &byte)| *slot = byte);
-        let key = if key.len() < 16 {
-            Field {
-                onward: &padded,
-                len: key.len(),
-            }
-        } else {
-            Field::new(key)
-        };
+    fn note_undecoded(&mut self, bytes: Vec<u8>) {
+        self.undecoded.insert(bytes);
+        if self.undecoded.len() > UNDECODED_LABELS {
+            self.undecoded.pop_last();
+        }
+    }
 
-        let Some(level) = self.levels.get(key) else {
-            self.levels.insert(key, self.labels.len() as u32);
+    fn level(&mut self, MetLabel { label, padded_key }: MetLabel) -> u32 {
+        let (key, is_plain) = (key_field(&label, &padded_key), label.is_its_own_key());
+        let Some((level, was_plain)) = self.levels.get(key) else {
+            let level = self.labels.len() as u32;
+            self.levels.insert(key, (level, is_plain));
             self.labels.push(label);
-            return self.labels.len() as u32 - 1;
+            return level;
         };
 
-        // A word has only one spelling, so there is no need to wait for its label from memory.
-        if label.text().starts_with(char::is_alphabetic) {
+        // This spelling has been met, so there is no need to wait for its label from memory.
+        if is_plain && was_plain {
             return level;
         }
 

@@ -128,6 +128,24 @@ fn labels_are_in_natural_order_and_numbers_match_by_value() {
 }
 
 #[test]
+fn labels_that_differ_only_at_their_end_are_in_natural_order() {
+    let expected = [
+        "1000000000000000009",
+        "1000000000000000010",
+        "Experimental line",
+        "experimental line 2",
+        "Experimental line 10",
+    ];
+    let rows: String = [4, 1, 2, 0, 3]
+        .map(|at| format!("{},1\n", expected[at]))
+        .concat();
+    let summary = by("A").of(&format!("A,y\n{rows}")).unwrap();
+
+    let order: Vec<&str> = summary.labels[0].iter().map(Label::text).collect();
+    assert_eq!(order, expected);
+}
+
+#[test]
 fn declared_levels_ignore_case_only_where_that_is_unique() {
     assert_eq!(
         by("A").levels("low AA Aa").cells("A,y\nAa,1\nLOW,2\n"),
