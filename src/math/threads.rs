@@ -46,6 +46,25 @@ pub fn map_shared<Output: Send>(
     Ok(outputs.into_iter().flatten().collect())
 }
 
+/// Does two jobs, side by side if `most_threads` allows and a core is spare.
+pub fn both<First: Send, Second: Send>(
+    most_threads: usize,
+    first: impl FnOnce() -> Result<First> + Send,
+    second: impl FnOnce() -> Result<Second> + Send,
+) -> Result<(First, Second)> {
+    let mut outputs = (None, None);
+    let jobs: Vec<Box<dyn FnOnce() + Send>> = vec![
+        Box::new(|| outputs.0 = Some(first())),
+        Box::new(|| outputs.1 = Some(second())),
+    ];
+    share(jobs, most_threads, |job| job())?;
+
+    let (Some(first), Some(second)) = outputs else {
+        unreachable!("only an interruption leaves a job undone");
+    };
+    Ok((first?, second?))
+}
+
 /// A thread that cannot start leaves its share to the rest.
 fn in_threads(threads: usize, work: &(dyn Fn() + Sync)) {
     let take_core = || {

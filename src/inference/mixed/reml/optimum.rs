@@ -200,8 +200,12 @@ impl<T: Real> Estimates for Optimum<T> {
     }
 
     fn likelihood_ratios(&self, model: &MixedModel) -> Result<Vec<Result<f64>>> {
-        let ratio = |term| self.likelihood_ratio(model, term);
-        map_shared(model.random.len(), self.equations.most_threads(), &ratio)
+        // The loss of an interaction moves the other variances most, so the last terms start first.
+        let terms = model.random.len();
+        let ratio = |at| self.likelihood_ratio(model, terms - 1 - at);
+        let mut ratios = map_shared(terms, self.equations.most_threads(), &ratio)?;
+        ratios.reverse();
+        Ok(ratios)
     }
 
     fn fixed_effects(&self) -> Result<FixedEffects> {

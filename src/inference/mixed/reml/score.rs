@@ -7,6 +7,7 @@ use crate::diagnostic::{Result, checkpoint};
 use crate::math::dense::{Block, Square, add_product};
 use crate::math::multifrontal::SelectedInverse;
 use crate::math::real::{Real, add_scaled, dot, sum};
+use crate::math::threads::both;
 
 pub struct Score<T> {
     pub inverse: SelectedInverse<T>,
@@ -30,7 +31,11 @@ pub struct Point<T> {
 
 impl<T: Real> Point<T> {
     pub fn new(equations: &Equations<T>, solution: Solution<T>) -> Result<Self> {
-        let inverse = solution.factor.selected_inverse()?;
+        let (inverse, (average, explained)) = both(
+            equations.most_threads(),
+            || solution.factor.selected_inverse(),
+            || average_information(equations, &solution),
+        )?;
         let inverse_moments = equations.products.traces(&inverse.entries);
 
         let mut traces = term_traces(equations, &solution, &inverse.entries);
@@ -48,7 +53,6 @@ impl<T: Real> Point<T> {
         let residual = errors.slope_traces(at, &solution.residual_moments)?;
         squares.extend(residual.into_iter().map(|square| -square));
 
-        let (average, explained) = average_information(equations, &solution)?;
         let score = Score {
             inverse,
             inverse_moments,
