@@ -61,11 +61,19 @@ impl Cells {
     }
 
     pub fn append(&mut self, other: &Self) {
+        let has_groups = !(self.counts.is_empty() && other.counts.is_empty());
+        if has_groups {
+            self.make_groups();
+        }
+
         self.levels.extend(&other.levels);
         self.means.extend(&other.means);
         self.counts.extend(&other.counts);
         self.spread.extend(&other.spread);
         self.weights.extend(&other.weights);
+        if has_groups {
+            self.make_groups();
+        }
     }
 
     /// One entry for each cell, with the first factor varying slowest.
@@ -82,6 +90,7 @@ impl Cells {
         };
         let firsts: Vec<u32> = runs().map(|members| members[0]).collect();
         let mut pooled = self.gathered(&firsts);
+        pooled.make_groups();
 
         for (cell, members) in runs().enumerate().filter(|(_, members)| members.len() > 1) {
             match self.counts.is_empty() {
@@ -92,38 +101,22 @@ impl Cells {
         Ok(pooled)
     }
 
-    /// A copy of these entries. Many are copied on two threads, which wait for memory together.
-    fn gathered(&self, entries: &[u32]) -> Self {
-        let by_level = || {
-            (
-                gather(&self.levels, self.factors, entries),
-                gather(&self.means, self.variables, entries),
-            )
-        };
-        let by_count = || match self.counts.is_empty() {
-            true => (
-                vec![1.0; entries.len()],
-                vec![0.0; entries.len() * self.triangle()],
-            ),
-            false => (
-                gather(&self.counts, 1, entries),
-                gather(&self.spread, self.triangle(), entries),
-            ),
-        };
-
-        let ((levels, means), (counts, spread)) = both(entries.len(), by_level, by_count);
-        let weights = match self.weights.is_empty() {
-            true => Vec::new(),
-            false => gather(&self.weights, 1, entries),
-        };
+    /// A copy of these entries.
+    pub(super) fn gathered(&self, entries: &[u32]) -> Self {
         Self {
-            levels,
-            means,
-            counts,
-            spread,
-            weights,
+            levels: gather(&self.levels, self.factors, entries),
+            means: gather(&self.means, self.variables, entries),
+            counts: gather(&self.counts, 1, entries),
+            spread: gather(&self.spread, self.triangle(), entries),
+            weights: gather(&self.weights, 1, entries),
             ..*self
         }
+    }
+
+    /// Gives single observations the counts and the spread that groups have.
+    fn make_groups(&mut self) {
+        self.counts.resize(self.len(), 1.0);
+        self.spread.resize(self.len() * self.triangle(), 0.0);
     }
 
     fn pool<const GROUPS: bool>(&mut self, cell: usize, from: &Self, members: &[u32]) {
@@ -179,7 +172,8 @@ impl Cells {
         }
     }
 
-    fn runs(&self) -> Runs {
+    /// For each factor, one more than its highest level.
+    pub(super) fn sizes(&self) -> Vec<u64> {
         let size = |factor: usize| {
             let levels = self
                 .levels
@@ -187,8 +181,11 @@ impl Cells {
                 .map(|levels| levels[factor]);
             u64::from(levels.fold(0, u32::max)) + 1
         };
-        let sizes: Vec<u64> = (0..self.factors).map(size).collect();
+        (0..self.factors).map(size).collect()
+    }
 
+    fn runs(&self) -> Runs {
+        let sizes = self.sizes();
         let entry_bits = usize::BITS - self.len().leading_zeros();
         match sizes
             .iter()
@@ -219,6 +216,7 @@ impl Cells {
 /// These rows of a table of this width.
 fn gather<T: Copy>(table: &[T], width: usize, rows: &[u32]) -> Vec<T> {
     match width {
+        _ if table.is_empty() => Vec::new(),
         1 => rows.iter().map(|&row| table[row as usize]).collect(),
         2 => rows
             .iter()
@@ -231,26 +229,6 @@ fn gather<T: Copy>(table: &[T], width: usize, rows: &[u32]) -> Vec<T> {
             gathered
         }
     }
-}
-
-/// Does two jobs, side by side if they cover enough items to repay a thread.
-fn both<A, B: Send>(
-    items: usize,
-    first: impl FnOnce() -> A,
-    second: impl FnOnce() -> B + Send,
-) -> (A, B) {
-    if items < 150_000 {
-        return (first(), second());
-    }
-    std::thread::scope(|scope| {
-        let second = scope.spawn(second);
-        (
-            first(),
-            second
-                .join()
-                .unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
-        )
-    })
 }
 
 impl Runs {
@@ -278,14 +256,7 @@ impl Runs {
             .iter_mut()
             .zip(0..)
             .for_each(|(word, entry)| *word = *word << entry_bits | entry);
-
-        let middle = words.len() / 2;
-        let (lower, _, upper) = words.select_nth_unstable(middle);
-        both(
-            2 * middle,
-            || lower.sort_unstable(),
-            || upper.sort_unstable(),
-        );
+        words.sort_unstable();
 
         let ends = ends(words.chunk_by(|a, b| a >> entry_bits == b >> entry_bits));
         Self {
@@ -314,40 +285,4 @@ fn ends<'a, T: 'a>(runs: impl Iterator<Item = &'a [T]>) -> Vec<u32> {
         Some(*end)
     };
     runs.scan(0, advance).collect()
-}
-
-/// Gathers the cells of chunk after chunk, in memory that grows with the cells but not the rows.
-pub struct Tally {
-    pub cells: Cells,
-    /// The count of entries at which they are next pooled.
-    due: usize,
-}
-
-/// Fewer numbers than this are not worth pooling early.
-const SMALL_TALLY: usize = 1 << 17;
-
-impl Tally {
-    pub fn new(cells: Cells) -> Self {
-        Self {
-            due: SMALL_TALLY / cells.entry_size(),
-            cells,
-        }
-    }
-
-    pub fn add(&mut self, more: &Cells) -> Result<()> {
-        self.cells.append(more);
-        let (before, size) = (self.cells.len(), self.cells.entry_size());
-        if before > self.due {
-            self.cells = self.cells.pooled()?;
-            let kept = self.cells.len();
-            // Where nearly every row is a new cell, pooling again soon would gain nothing.
-            let room = if 10 * kept > 9 * before {
-                64 * SMALL_TALLY
-            } else {
-                SMALL_TALLY
-            };
-            self.due = 2 * kept + room / size;
-        }
-        Ok(())
-    }
 }

@@ -1,7 +1,7 @@
 //! Bytes to per-cell summaries. Nothing here knows of syntax or hypotheses.
 //!
 //! `table` finds the header and cuts the text into chunks; `plan` ties the script's names to
-//! columns; `scan` turns a chunk into observations; `cells` pools them. `pass` drives the four,
+//! columns; `scan` turns a chunk into observations; `tally` pools them. `pass` drives the four,
 //! and `warnings` says what deserves a second look.
 
 mod cells;
@@ -30,6 +30,7 @@ mod rows;
 mod scan;
 mod summary;
 mod table;
+mod tally;
 #[cfg(test)]
 mod tests;
 mod warnings;

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::cells::{Cells, Tally};
+use super::cells::Cells;
 use super::conventions::settle;
 use super::files::Files;
 use super::label::{Label, sort_by_label};
@@ -18,6 +18,7 @@ use super::scan::state::PassState;
 use super::summary::{LostPlot, Summary};
 use super::table::chunks::Chunking;
 use super::table::settings::Settings;
+use super::tally::{Tally, condensed, pooled_in_parts};
 use super::warnings::copies::copies_among;
 use super::warnings::encoding::review_encoding;
 use super::warnings::levels::{LevelReview, unused_levels, wide_levels};
@@ -46,7 +47,7 @@ pub(super) fn read_in_chunks(
         ));
         let mut pass = Pass::new(request, files, &settings, chunking, conventions);
         let done = pass.run(
-            |scanner| scanner.batch.cells.pooled(),
+            |scanner| condensed(&scanner.batch.cells),
             |cells, _| tally.add(&cells),
         );
         (done.map(|()| (tally.cells, pass.state)), pass.log)
@@ -92,7 +93,7 @@ fn summarise(
         .collect();
     log.notes.extend(wide_levels(request, &labels));
 
-    let cells = cells.pooled()?;
+    cells = pooled_in_parts(&cells)?;
     check_magnitudes(request, &cells)?;
     let observations = DoubleDouble::from(cells.counts.iter().sum::<f64>());
     let unweighted_means = log
@@ -137,9 +138,8 @@ fn levels_of(
     let factor = &request.factors[at];
     let known = factor.levels.as_deref().unwrap_or(&found.labels).len();
     let mut counts = vec![0.0; known];
-    let levels = cells.levels.iter().skip(at).step_by(cells.factors);
-    for (&level, count) in levels.zip(&cells.counts) {
-        counts[level as usize] += count;
+    for (entry, levels) in cells.levels.chunks_exact(cells.factors).enumerate() {
+        counts[levels[at] as usize] += cells.counts.get(entry).unwrap_or(&1.0);
     }
 
     if let Some(levels) = &factor.levels {

@@ -5,14 +5,18 @@
 
 use foldhash::HashMap;
 
+use super::numbered::{Numbered, Stem};
 use crate::data::table::records::Field;
 
 /// Up to 15 bytes, with their count plus one in the last.
-type Key = [u64; 2];
+pub type Key = [u64; 2];
 const VACANT: Key = [0; 2];
 
 /// A table of up to this many slots fits the processor's cache.
 const SPARSE_SLOTS: usize = 1 << 14;
+
+/// Numbered texts get a table of their own if they would fill one of its places in this many.
+const SPARSEST_NUMBERS: usize = 32;
 
 pub struct FieldCache<T> {
     /// Open addressing; the length is a power of two.
@@ -20,6 +24,7 @@ pub struct FieldCache<T> {
     /// What leaves a hash with the bits of an index.
     shift: u32,
     filled: usize,
+    numbered: Numbered<T>,
     long: HashMap<Box<[u8]>, T>,
 }
 
@@ -29,6 +34,7 @@ impl<T: Copy + Default> Default for FieldCache<T> {
             slots: vec![(VACANT, T::default()); 256],
             shift: 56,
             filled: 0,
+            numbered: Numbered::default(),
             long: HashMap::default(),
         }
     }
@@ -36,7 +42,7 @@ impl<T: Copy + Default> Default for FieldCache<T> {
 
 impl<T: Copy + Default> FieldCache<T> {
     pub fn len(&self) -> usize {
-        self.filled + self.long.len()
+        self.filled + self.numbered.filled + self.long.len()
     }
 
     #[inline(always)]
@@ -53,6 +59,9 @@ impl<T: Copy + Default> FieldCache<T> {
             let Some(key) = key(field) else {
                 return self.get_long(field.raw());
             };
+            if let Some(place) = self.numbered.place(key) {
+                return self.numbered.get(place);
+            }
             let mut slot = home(key, shift);
             loop {
                 match slots[slot] {
@@ -75,6 +84,9 @@ impl<T: Copy + Default> FieldCache<T> {
     /// in a search it would wait for each in turn.
     #[inline(always)]
     pub fn fetch<'t>(&self, fields: impl Iterator<Item = Field<'t>>) {
+        if !self.is_large() {
+            return;
+        }
         let slots = fields.filter_map(key).map(|key| home(key, self.shift));
         std::hint::black_box(slots.fold(0, |all, slot| all ^ self.slots[slot].0[1]));
     }
@@ -97,19 +109,49 @@ impl<T: Copy + Default> FieldCache<T> {
             2
         };
         if self.filled * sparseness >= self.slots.len() {
-            let larger = vec![(VACANT, T::default()); 2 * self.slots.len()];
-            let smaller = std::mem::replace(&mut self.slots, larger);
-            self.shift -= 1;
-            smaller
-                .into_iter()
-                .filter(|slot| slot.0 != VACANT)
-                .for_each(|(key, value)| self.place(key, value));
+            self.make_room(key);
         }
         self.place(key, value);
-        self.filled += 1;
+    }
+
+    fn make_room(&mut self, next: Key) {
+        let is_eased = self.slots.len() >= SPARSE_SLOTS && self.widen_numbered(next);
+        let count = self.slots.len() * if is_eased { 1 } else { 2 };
+
+        let before = std::mem::replace(&mut self.slots, vec![(VACANT, T::default()); count]);
+        (self.shift, self.filled) = (64 - count.ilog2(), 0);
+        for (key, value) in before.into_iter().filter(|slot| slot.0 != VACANT) {
+            self.place(key, value);
+        }
+    }
+
+    /// Lets the numbered table take most of the keys in the slots, and says whether it can.
+    fn widen_numbered(&mut self, next: Key) -> bool {
+        if self.numbered.filled == 0 {
+            self.numbered.stem = Stem::of(next);
+        }
+        let (stem, most) = (self.numbered.stem, SPARSEST_NUMBERS * self.len());
+        let keys = self.slots.iter().map(|slot| slot.0);
+        let places = keys
+            .filter(|&key| key != VACANT)
+            .filter_map(|key| stem.place(key));
+        let (count, last) = places
+            .filter(|&place| place < most)
+            .fold((0, 0), |(count, last), place| (count + 1, place.max(last)));
+
+        let takes_most = 2 * count > self.filled;
+        if takes_most {
+            self.numbered.reach(last);
+        }
+        takes_most
     }
 
     fn place(&mut self, key: Key, value: T) {
+        if let Some(place) = self.numbered.place(key) {
+            return self.numbered.insert(place, value);
+        }
+        self.filled += 1;
+
         let mut slot = home(key, self.shift);
         while self.slots[slot].0 != VACANT {
             slot = (slot + 1) & (self.slots.len() - 1);
@@ -146,4 +188,39 @@ fn key(field: Field) -> Option<Key> {
         bytes as u64 & mask[0],
         (bytes >> 64) as u64 & mask[1] | (field.len as u64 + 1) << 56,
     ])
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn many_texts_are_remembered_as_a_plain_map_would() {
+        let mut random = fastrand::Rng::with_seed(3);
+        for stem in ["", "V", "plot 1-"] {
+            let (mut cache, mut map) = (FieldCache::<usize>::default(), HashMap::default());
+            for at in 0..40_000 {
+                let number = random.usize(..=at);
+                let text = match random.u8(..20) {
+                    0 => format!("{stem}{number:06}"),
+                    1 => format!("{stem}{number}{}", ["/", ":", "é", " ", "\0"][at % 5]),
+                    2 => format!("W{number}"),
+                    3 => format!("{stem}{}", number * 99_991),
+                    4 => stem.to_owned(),
+                    _ => format!("{stem}{number}"),
+                };
+                let line = format!("{text}0123456789012345");
+                let (onward, len) = (line.as_bytes(), text.len());
+
+                let found = cache.get(Field { onward, len });
+                assert_eq!(found, map.get(&text).copied(), "{text}");
+                if found.is_none() {
+                    cache.insert(Field { onward, len }, at);
+                    map.insert(text, at);
+                }
+            }
+            assert_eq!(cache.len(), map.len());
+            assert!(2 * cache.numbered.filled > map.len(), "{stem}");
+        }
+    }
 }

@@ -12,6 +12,7 @@ mod groups;
 mod integer_sums;
 pub mod levels;
 pub mod notes;
+mod numbered;
 pub mod numbers;
 mod order;
 pub mod range;

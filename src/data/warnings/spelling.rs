@@ -33,6 +33,10 @@ pub fn merged_numbers(name: &str, found: &FoundLevels) -> Option<Diagnostic> {
 }
 
 pub fn similar_levels(name: &str, levels: &[Label]) -> Option<Diagnostic> {
+    if are_plainly_distinct(levels) {
+        return None;
+    }
+
     // Digests spare a string for each of perhaps a million levels.
     let (mut firsts, mut text) = (HashMap::default(), String::new());
     firsts.reserve(levels.len());
@@ -58,6 +62,20 @@ pub fn similar_levels(name: &str, levels: &[Label]) -> Option<Diagnostic> {
         "if they are one level, correct the data; if not, list the levels in `factor {name}: ...`"
     );
     Some(Diagnostic::new(Code::SimilarLevels, fact).with_help(help))
+}
+
+/// Whether the words have only letters and digits, and no letter in both cases. That is quick to see.
+fn are_plainly_distinct(levels: &[Label]) -> bool {
+    let mut is_used = [false; 256];
+    for word in levels.iter().filter(|level| !level.is_number()) {
+        (word.key().bytes()).for_each(|byte| is_used[usize::from(byte)] = true);
+    }
+
+    let is_plain = |byte: u8| match byte {
+        b'a'..=b'z' => !is_used[usize::from(byte.to_ascii_uppercase())],
+        _ => byte.is_ascii_alphanumeric(),
+    };
+    (0..=u8::MAX).all(|byte| !is_used[usize::from(byte)] || is_plain(byte))
 }
 
 /// `a and A; b and B`, or `None` if there are no sets.
