@@ -60,9 +60,10 @@ pub struct Plan {
 }
 
 impl Plan {
-    /// Fails as soon as the multiplications in a factorisation pass `limit`.
-    pub fn new(pattern: Pattern, limit: Limit) -> Result<Self> {
-        let tree = Tree::new(pattern, limit)?;
+    /// Finds an order of elimination, if none is given. Fails as soon as the multiplications in a
+    /// factorisation pass `limit`.
+    pub fn new(pattern: Pattern, order: Option<Vec<usize>>, limit: Limit) -> Result<Self> {
+        let tree = Tree::new(pattern, order, limit)?;
         let positions = inverse_permutation(&tree.order);
         let entries = Buckets::new(
             positions.len(),
@@ -150,6 +151,13 @@ impl Plan {
                 };
             }
         }
+    }
+
+    /// This order, for the matrix less some unknowns. Its factor fills no entry that this one does not.
+    pub fn order_without(&self, removed: &Range<usize>) -> Vec<usize> {
+        let kept = self.order.iter().filter(|at| !removed.contains(at));
+        kept.map(|&at| at - if at < removed.start { 0 } else { removed.len() })
+            .collect()
     }
 
     /// The multiplications in one factorisation.

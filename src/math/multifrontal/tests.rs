@@ -37,7 +37,11 @@ fn pattern_of(matrix: &DMatrix<f64>) -> (Vec<(usize, usize)>, Buckets<u32>) {
 
 fn plan(rows: &Buckets<u32>, most_steps: usize) -> crate::diagnostic::Result<Plan> {
     let (starts, columns) = (&rows.starts, &rows.items);
-    Plan::new(Pattern { starts, columns }, Limit::new(most_steps, "", ""))
+    Plan::new(
+        Pattern { starts, columns },
+        None,
+        Limit::new(most_steps, "", ""),
+    )
 }
 
 #[test]

@@ -39,8 +39,8 @@ pub(super) struct Tree {
 }
 
 impl Tree {
-    pub fn new(pattern: Pattern, limit: Limit) -> Result<Self> {
-        let order = minimum_degree(pattern);
+    pub fn new(pattern: Pattern, order: Option<Vec<usize>>, limit: Limit) -> Result<Self> {
+        let order = order.unwrap_or_else(|| minimum_degree(pattern));
         let columns = Columns::new(pattern, &order, limit)?;
         let tops = columns.amalgamate();
 

@@ -52,14 +52,20 @@ pub struct Solution<T> {
 
 impl<T: Real> Equations<T> {
     pub fn new(model: &MixedModel, fixed: &FixedPart, units: Units) -> Result<Self> {
-        Self::of_terms(model, &Vec::from_iter(&model.random), fixed, units)
+        Self::of_terms(model, &Vec::from_iter(&model.random), fixed, units, None)
     }
 
     /// Those of the model less one random term. Their deviance has the same constant.
-    pub fn without(model: &MixedModel, term: usize, units: Units) -> Result<Self> {
+    pub fn without<U: Real>(
+        &self,
+        model: &MixedModel,
+        term: usize,
+        units: Units,
+    ) -> Result<Equations<U>> {
         let mut random = Vec::from_iter(&model.random);
         random.remove(term);
-        Self::of_terms(model, &random, &model.fixed, units)
+        let order = self.plan.order_without(&self.rows.terms[term]);
+        Equations::of_terms(model, &random, &model.fixed, units, Some(order))
     }
 
     fn of_terms(
@@ -67,6 +73,7 @@ impl<T: Real> Equations<T> {
         random: &[&RandomTerm],
         fixed: &FixedPart,
         units: Units,
+        order: Option<Vec<usize>>,
     ) -> Result<Self> {
         limits::RANDOM_TERMS.check(random.len())?;
         limits::FIXED_EFFECTS.check(fixed.columns)?;
@@ -80,7 +87,11 @@ impl<T: Real> Equations<T> {
 
         let rows = Rows::new(model, random, fixed, units);
         let products = CrossProducts::new(&rows, errors.components())?;
-        let plan = Plan::new(products.pattern_of_unknowns(), limits::FACTORISATION_STEPS)?;
+        let plan = Plan::new(
+            products.pattern_of_unknowns(),
+            order,
+            limits::FACTORISATION_STEPS,
+        )?;
         Ok(Self {
             rows,
             errors,

@@ -119,10 +119,12 @@ impl<T: Real> Optimum<T> {
             start_without(model, theta, term),
             self.point.solution.deviance,
         );
-        let equations = Equations::<T>::without(model, term, self.units)?;
+        let equations = self.equations.without::<T>(model, term, self.units)?;
         let mut deviance = least_deviance(&equations, &start, full)?;
         if deviance.is_none() {
-            let equations = Equations::<DoubleDouble>::without(model, term, self.units)?;
+            let equations = self
+                .equations
+                .without::<DoubleDouble>(model, term, self.units)?;
             deviance = least_deviance(&equations, &start, full)?;
         }
         Ok((deviance.ok_or_else(no_convergence)? - full).max(0.0))
@@ -200,12 +202,8 @@ impl<T: Real> Estimates for Optimum<T> {
     }
 
     fn likelihood_ratios(&self, model: &MixedModel) -> Result<Vec<Result<f64>>> {
-        // The loss of an interaction moves the other variances most, so the last terms start first.
-        let terms = model.random.len();
-        let ratio = |at| self.likelihood_ratio(model, terms - 1 - at);
-        let mut ratios = map_shared(terms, self.equations.most_threads(), &ratio)?;
-        ratios.reverse();
-        Ok(ratios)
+        let ratio = |term| self.likelihood_ratio(model, term);
+        map_shared(model.random.len(), self.equations.most_threads(), &ratio)
     }
 
     fn fixed_effects(&self) -> Result<FixedEffects> {
