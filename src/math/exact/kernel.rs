@@ -13,6 +13,7 @@ use crate::math::buckets::Buckets;
 /// Collects the rows of the matrix.
 pub struct Relations {
     parent: Vec<u32>,
+    roots: usize,
     long: Vec<WholeRow>,
 }
 
@@ -47,6 +48,7 @@ impl Relations {
     pub fn new(columns: usize) -> Self {
         Self {
             parent: (0..columns as u32).collect(),
+            roots: columns,
             long: Vec::new(),
         }
     }
@@ -58,9 +60,15 @@ impl Relations {
             [(a, x), (b, y)] if x == -y => {
                 let (a, b) = (self.root(a), self.root(b));
                 self.parent[a.min(b) as usize] = a.max(b);
+                self.roots -= usize::from(a != b);
             }
             _ => self.long.push(row.to_vec()),
         }
+    }
+
+    /// Whether the rows so far say that all the columns are equal.
+    pub fn are_all_joined(&self) -> bool {
+        self.roots <= 1
     }
 
     #[inline]

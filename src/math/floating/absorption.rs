@@ -11,6 +11,7 @@ use super::columns::{Block, Columns};
 use super::conjugate_gradients::{ConjugateGradients, not_converged};
 use super::sparse_cholesky::Cholesky;
 use super::sparse_rows::SparseRows;
+use super::two_way::TwoWay;
 use super::vector::{add_scaled, dot, weighted_dot};
 use crate::diagnostic::{Result, limits};
 use crate::math::buckets::Buckets;
@@ -39,19 +40,6 @@ pub struct ReducedEquations {
     group_starts: OnceCell<Option<Vec<usize>>>,
     means: OnceCell<SparseRows>,
     factor: OnceCell<Cholesky>,
-}
-
-/// Where each group's rows begin and the last one's end, if the rows are in order of their groups.
-/// A group is then finished while it is still in the cache.
-fn starts_of(groups: &Block, rows: usize) -> Option<Vec<usize>> {
-    let index = &groups.index[..rows];
-    index.is_sorted().then(|| {
-        let mut starts = vec![0];
-        for run in index.chunk_by(|a, b| a == b) {
-            starts.push(starts[starts.len() - 1] + run.len());
-        }
-        starts
-    })
 }
 
 impl ReducedEquations {
@@ -138,8 +126,11 @@ impl ReducedEquations {
                 .map(|(entry, square)| entry / square)
                 .collect()
         };
-        let apply =
-            |vector: &[f64]| divided(&self.on_unknowns(&self.times(&self.on_columns(vector))));
+        let apply = |vector: &[f64]| -> Result<Vec<f64>> {
+            Ok(divided(
+                &self.on_unknowns(&self.times(&self.on_columns(vector))?),
+            ))
+        };
 
         let right_side = divided(b);
         let square = dot(b, &right_side);
@@ -148,16 +139,16 @@ impl ReducedEquations {
         }
 
         let floor = floor.max(TARGET_SHARE * square);
-        let is_solution = |solution: &[f64]| {
-            let mut residual = apply(solution);
+        let is_solution = |solution: &[f64]| -> Result<bool> {
+            let mut residual = apply(solution)?;
             add_scaled(&mut residual, -1.0, &right_side);
-            weighted_dot(&diagonal, &residual, &residual) <= MOST_DRIFT * floor
+            Ok(weighted_dot(&diagonal, &residual, &residual) <= MOST_DRIFT * floor)
         };
 
         let mut iteration = ConjugateGradients::new(&diagonal, right_side.clone(), 0);
         let mut converges = |steps: usize| -> Result<bool> {
-            let has_stopped = iteration.iterate(steps, |_| floor, |vector| Ok(apply(vector)))?;
-            Ok(has_stopped && is_solution(&iteration.solution))
+            let has_stopped = iteration.iterate(steps, |_| floor, apply)?;
+            Ok(has_stopped && is_solution(&iteration.solution)?)
         };
         if !converges(150)? {
             // Slow progress means a poorly connected layout, which tends to have a sparse factor.
@@ -173,56 +164,26 @@ impl ReducedEquations {
     }
 
     /// S times a vector.
-    fn times(&self, vector: &[f64]) -> Vec<f64> {
+    fn times(&self, vector: &[f64]) -> Result<Vec<f64>> {
         if let ([groups], [other @ Block { values: None, .. }]) =
             (&self.absorbed.blocks[..], &self.others.blocks[..])
         {
-            return self.two_way_times(groups, other, vector);
+            let layout = TwoWay {
+                groups: &groups.index[..self.others.leading],
+                columns: &other.index,
+                weights: &self.weights,
+                totals: &self.totals,
+            };
+            return match self.group_starts.get_or_init(|| layout.group_starts()) {
+                Some(starts) => layout.times_by_groups(starts, vector),
+                None => Ok(layout.times(vector)),
+            };
         }
 
         let mut rows = vec![0.0; self.weights.len()];
         self.others.expand(vector, 1.0, &mut rows);
         self.sweep(&mut rows);
-        self.others.gather(&self.weights, &rows)
-    }
-
-    /// A two-way layout needs only the row means, and then the column sums of what they leave.
-    fn two_way_times(&self, groups: &Block, other: &Block, vector: &[f64]) -> Vec<f64> {
-        let weights = &self.weights[..self.others.leading];
-        let mut image = vec![0.0; vector.len()];
-
-        if let Some(starts) = self
-            .group_starts
-            .get_or_init(|| starts_of(groups, weights.len()))
-        {
-            for (run, total) in starts.windows(2).zip(&self.totals) {
-                let cells = || {
-                    other.index[run[0]..run[1]]
-                        .iter()
-                        .zip(&weights[run[0]..run[1]])
-                };
-                let sum: f64 = cells()
-                    .map(|(&at, weight)| weight * vector[at as usize])
-                    .sum();
-                let mean = sum / total;
-                for (&at, weight) in cells() {
-                    image[at as usize] += weight * (vector[at as usize] - mean);
-                }
-            }
-            return image;
-        }
-
-        let cells = || groups.index.iter().zip(other.index.iter()).zip(weights);
-        let mut means = vec![0.0; self.totals.len()];
-        for ((&group, &at), weight) in cells() {
-            means[group as usize] += weight * vector[at as usize];
-        }
-        (means.iter_mut().zip(&self.totals)).for_each(|(mean, total)| *mean /= total);
-
-        for ((&group, &at), weight) in cells() {
-            image[at as usize] += weight * (vector[at as usize] - means[group as usize]);
-        }
-        image
+        Ok(self.others.gather(&self.weights, &rows))
     }
 
     /// The rows of the other columns, with only the unknowns' entries.

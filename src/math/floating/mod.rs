@@ -9,6 +9,7 @@ mod orthonormal;
 mod regression;
 mod sparse_cholesky;
 mod sparse_rows;
+mod two_way;
 mod vector;
 
 pub use columns::{Block, Columns};

@@ -45,6 +45,10 @@ fn kernel(first: &TermColumns, others: &[TermColumns], offset: usize) -> Result<
             }
         }
         relations.add(&difference);
+        // Each row sums to 0, so none can say more than that all the columns are equal.
+        if relations.are_all_joined() {
+            break;
+        }
     }
     relations.solve()
 }
