@@ -60,6 +60,12 @@ impl Cells {
         &self.means[entry * self.variables..][..self.variables]
     }
 
+    /// Makes room for the levels and means of more entries. Until it is written, it takes no memory.
+    pub(super) fn reserve(&mut self, entries: usize) {
+        self.levels.reserve(entries * self.factors);
+        self.means.reserve(entries * self.variables);
+    }
+
     pub fn append(&mut self, other: &Self) {
         let has_groups = !(self.counts.is_empty() && other.counts.is_empty());
         if has_groups {

@@ -35,12 +35,14 @@ impl Tally {
 
     /// Takes a chunk's cells as `condensed` left them.
     pub fn add(&mut self, more: &Cells) -> Result<()> {
-        self.cells.append(more);
-        let (before, size) = (self.cells.len(), self.cells.entry_size());
-        if self.cells.counts.is_empty() && before > 0 {
+        let size = self.cells.entry_size();
+        if self.cells.len() == 0 && more.len() > 0 && more.counts.is_empty() {
             self.due = SPARSE_TALLY / size;
+            self.cells.reserve(self.due);
         }
 
+        self.cells.append(more);
+        let before = self.cells.len();
         if before > self.due {
             self.cells = pooled_in_parts(&self.cells)?;
             let kept = self.cells.len();
@@ -109,9 +111,11 @@ fn parts_of(cells: &Cells) -> Buckets<u32> {
     let part = |entry: usize| {
         let digits = cells.levels_of(entry).iter().zip(&sizes);
         let key = digits.fold(0, |key, (&level, size)| key * size + u64::from(level));
-        ((key >> shift) as usize, entry as u32)
+        (key >> shift) as u32
     };
-    Buckets::new((space >> shift) as usize + 1, (0..cells.len()).map(part))
+    let parts: Vec<u32> = (0..cells.len()).map(part).collect();
+    let pairs = parts.iter().map(|&part| part as usize).zip(0..);
+    Buckets::new((space >> shift) as usize + 1, pairs)
 }
 
 /// Joins parts that come in any order.
@@ -122,12 +126,10 @@ struct InOrder {
 }
 
 impl InOrder {
-    /// Room that is never written takes no memory.
     fn with_room_for(entries: &Cells) -> Self {
         let count = entries.len().min(CELL_VALUES.most / entries.entry_size());
         let mut cells = Cells::new(entries.factors, entries.variables);
-        cells.levels.reserve(count * cells.factors);
-        cells.means.reserve(count * cells.variables);
+        cells.reserve(count);
         cells.counts.reserve(count);
         cells.spread.reserve(count * cells.triangle());
 
