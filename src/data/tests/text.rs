@@ -139,7 +139,7 @@ fn labels_that_differ_only_at_their_end_are_in_natural_order() {
     let rows: String = [4, 1, 2, 0, 3]
         .map(|at| format!("{},1\n", expected[at]))
         .concat();
-    let summary = by("A").of(&format!("A,y\n{rows}")).unwrap();
+    let summary = by("A").of(format!("A,y\n{rows}")).unwrap();
 
     let order: Vec<&str> = summary.labels[0].iter().map(Label::text).collect();
     assert_eq!(order, expected);
