@@ -5,12 +5,9 @@
 
 use foldhash::HashMap;
 
+use super::field_key::{Key, VACANT, key};
 use super::numbered::{Numbered, Stem};
 use crate::data::table::records::Field;
-
-/// Up to 15 bytes, with their count plus one in the last.
-pub type Key = [u64; 2];
-const VACANT: Key = [0; 2];
 
 /// A table of up to this many slots fits the processor's cache.
 const SPARSE_SLOTS: usize = 1 << 14;
@@ -167,27 +164,6 @@ pub fn home(key: Key, shift: u32) -> usize {
         .wrapping_mul(0x9e37_79b9_7f4a_7c15)
         .wrapping_add(key[1].wrapping_mul(0xc2b2_ae3d_27d4_eb4f));
     (mixed >> shift) as usize
-}
-
-/// For each length, the bits of a key that hold text.
-const MASKS: [Key; 16] = {
-    let (mut masks, mut len) = ([VACANT; 16], 0);
-    while len < 16 {
-        let bits = (1_u128 << (8 * len)) - 1;
-        masks[len] = [bits as u64, (bits >> 64) as u64];
-        len += 1;
-    }
-    masks
-};
-
-#[inline(always)]
-fn key(field: Field) -> Option<Key> {
-    let mask = MASKS.get(field.len)?;
-    let bytes = u128::from_le_bytes(*field.onward.first_chunk()?);
-    Some([
-        bytes as u64 & mask[0],
-        (bytes >> 64) as u64 & mask[1] | (field.len as u64 + 1) << 56,
-    ])
 }
 
 #[cfg(test)]

@@ -6,6 +6,7 @@ pub mod blocks;
 mod chunk;
 pub mod dropped;
 mod field_cache;
+mod field_key;
 pub mod fill;
 mod gaps;
 mod groups;

@@ -3,7 +3,7 @@
 //! Where levels are many, most labels are of this kind. The number is the place, so no key is
 //! stored, and the table is several times smaller than a hash table.
 
-use super::field_cache::Key;
+use super::field_key::{Key, text_and_len};
 
 /// For each count of digits, the first place of the numbers that have it. So `7` is not `07`.
 const FIRST_PLACES: [usize; 9] = [0, 0, 10, 110, 1_110, 11_110, 111_110, 1_111_110, 11_111_110];
@@ -14,11 +14,6 @@ const EACH_BYTE: u64 = 0x0101_0101_0101_0101;
 pub struct Stem {
     text: u128,
     len: usize,
-}
-
-fn text_and_len(key: Key) -> (u128, usize) {
-    let text = u128::from(key[1]) << 64 | u128::from(key[0]);
-    (text, (key[1] >> 56) as usize - 1)
 }
 
 impl Stem {
