@@ -3,69 +3,17 @@
 //! A formula is expanded to its terms, and the terms are then written as a `model` statement.
 //! Whatever else it says (nesting, computed covariates, random terms) goes to the translation.
 
+use super::arithmetic::{arithmetic, variable};
+use super::terms::{Product, contains, crossed, is_same, products, union, variables};
 use super::tokens::{Kind, Token, Tokens, has, names, split, split_off, split_once};
-use super::translation::{Covariance, Product, Translation, quoted};
+use super::translation::{Covariance, Translation, quoted};
 use crate::syntax::keywords::{is_name, name_for};
-
-/// A formula that expands to more terms is not translated.
-const MOST_TERMS: usize = 256;
 
 /// The operators, from the loosest to the tightest.
 const OPERATORS: [&str; 5] = ["+ -", "* /", "%in%", ":", "^ **"];
 
-/// The functions of our own formulas.
-const FUNCTIONS: &str = "log log10 sqrt exp asin logit abs min max";
-
 /// What units are called when they are measured repeatedly.
 const SUBJECTS: &str = "subject subjects subj id participant patient person animal";
-
-pub fn is_function(token: &Token) -> bool {
-    token.is(FUNCTIONS) || ["I", "C", "Q", "Error", "factor", "poly"].contains(&token.text)
-}
-
-pub fn union(mut terms: Vec<Product>, more: Vec<Product>) -> Option<Vec<Product>> {
-    for term in more {
-        if !terms.iter().any(|own| is_same(own, &term)) {
-            terms.push(term);
-        }
-    }
-    (terms.len() <= MOST_TERMS).then_some(terms)
-}
-
-/// The product of each term on the left with each on the right.
-pub fn products(left: &[Product], right: &[Product]) -> Option<Vec<Product>> {
-    right.iter().try_fold(Vec::new(), |terms, second| {
-        union(
-            terms,
-            left.iter().map(|first| product(first, second)).collect(),
-        )
-    })
-}
-
-/// Both sides and their products.
-pub fn crossed(left: Vec<Product>, right: Vec<Product>) -> Option<Vec<Product>> {
-    let products = products(&left, &right)?;
-    union(union(left, right)?, products)
-}
-
-pub fn product(first: &[String], second: &[String]) -> Product {
-    let new = second.iter().filter(|name| !first.contains(name));
-    first.iter().chain(new).cloned().collect()
-}
-
-fn variables(terms: &[Product]) -> Product {
-    terms
-        .iter()
-        .fold(Vec::new(), |all, term| product(&all, term))
-}
-
-fn contains(outer: &[String], inner: &[String]) -> bool {
-    inner.iter().all(|name| outer.contains(name))
-}
-
-fn is_same(first: &[String], second: &[String]) -> bool {
-    first.len() == second.len() && contains(first, second)
-}
 
 impl Translation<'_> {
     /// The terms of a formula's right side, in the order written.
@@ -343,65 +291,4 @@ impl Translation<'_> {
         self.line(format!("response {}", declared.join(", ")));
         Some(())
     }
-}
-
-/// `gain`, or `gain = log(gain)`: under its column's name it replaces an earlier declaration.
-pub fn variable(tokens: Tokens, otherwise: &str) -> Option<String> {
-    let formula = arithmetic(tokens)?;
-    let name = match names(tokens)[..] {
-        [column] if is_name(column) => column,
-        _ => otherwise,
-    };
-
-    Some(if formula == name {
-        formula
-    } else {
-        format!("{name} = {formula}")
-    })
-}
-
-/// Arithmetic on columns, as we write it. `None` if it calls a function that we lack.
-pub fn arithmetic(tokens: Tokens) -> Option<String> {
-    if let [function, brackets] = tokens
-        && matches!(function.text, "I" | "Q")
-    {
-        return arithmetic(brackets.inside()?);
-    }
-
-    let mut text = String::new();
-    for (at, token) in tokens.iter().enumerate() {
-        let is_called = tokens
-            .get(at + 1)
-            .is_some_and(|next| next.inside().is_some());
-        text += &match &token.kind {
-            Kind::Word if is_called => function(token.text)?,
-            Kind::Brackets(inside) => format!("({})", arithmetic(inside)?),
-            Kind::Quoted => quoted(token.quoted()?),
-            Kind::Sign if token.is("**") => "^".to_owned(),
-            Kind::Sign if token.is(",") => ", ".to_owned(),
-            Kind::Sign if token.is("+ -") && at > 0 => format!(" {} ", token.text),
-            _ if at > 0
-                && !matches!(token.kind, Kind::Sign)
-                && !matches!(tokens[at - 1].kind, Kind::Sign) =>
-            {
-                return None;
-            }
-            _ => token.text.to_owned(),
-        };
-    }
-
-    Some(text)
-}
-
-fn function(name: &str) -> Option<String> {
-    let name = match name.rsplit('.').next()?.to_lowercase().as_str() {
-        "ln" => "log".to_owned(),
-        "arcsin" | "arsin" => "asin".to_owned(),
-        "qlogis" => "logit".to_owned(),
-        "pmin" | "minimum" => "min".to_owned(),
-        "pmax" | "maximum" => "max".to_owned(),
-        name => name.to_owned(),
-    };
-
-    FUNCTIONS.split(' ').any(|own| own == name).then_some(name)
 }

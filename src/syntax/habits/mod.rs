@@ -4,6 +4,7 @@
 //! language. A reader that knows it fills in a `Translation`, whose lines are checked against the
 //! grammar before they are offered.
 
+mod arithmetic;
 mod formula;
 mod genstat;
 mod r;
@@ -11,6 +12,7 @@ mod readers;
 mod sas;
 mod slips;
 mod spss;
+mod terms;
 #[cfg(test)]
 mod tests;
 mod tokens;

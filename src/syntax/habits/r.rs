@@ -1,6 +1,6 @@
 //! Calls in R and Python: `aov`, `lmer`, `lme`, `emmeans`, `ols` and their neighbours.
 
-use super::formula::arithmetic;
+use super::arithmetic::arithmetic;
 use super::tokens::{Token, Tokens, argument, has, names, split, split_off, split_once, tokenize};
 use super::translation::{Covariance, Translation, adjustment, quoted};
 

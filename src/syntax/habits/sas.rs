@@ -1,10 +1,11 @@
 //! The statements of SAS's GLM, MIXED and GLIMMIX procedures.
 
-use super::formula::{crossed, is_function, product, union};
+use super::arithmetic::is_function;
+use super::terms::{Product, crossed, product, union};
 use super::tokens::{
     Token, Tokens, bracketed_after, has, names, option, split, split_off, split_once, words,
 };
-use super::translation::{Covariance, Product, Translation, adjustment, label};
+use super::translation::{Covariance, Translation, adjustment, label};
 use crate::syntax::keywords::{MODIFIERS, statement_keyword};
 
 /// Words that start the options of `model`, which tell its slash from R's nesting.

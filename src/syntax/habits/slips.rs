@@ -1,6 +1,6 @@
 //! Statements that are nearly ours.
 
-use super::formula::{arithmetic, variable};
+use super::arithmetic::{arithmetic, variable};
 use super::tokens::{Token, Tokens, has, names, split, split_off, split_once, words};
 use super::translation::{Translation, adjustment, quoted};
 use crate::syntax::build::is_valid;

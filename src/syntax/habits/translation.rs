@@ -2,15 +2,13 @@
 
 use indexmap::{IndexMap, IndexSet};
 
+use super::terms::Product;
 use crate::diagnostic::{Code, Diagnostic};
 use crate::syntax::amend::redeclared;
 use crate::syntax::build::is_valid;
 use crate::syntax::grammar::{Rule, is_token};
 use crate::syntax::keywords::{STATEMENTS, first_token};
 use crate::syntax::tree::{Declaration, Factor, Statement, StatementKind};
-
-/// A product of variables.
-pub type Product = Vec<String>;
 
 /// The errors of repeated measures, as far as we have them.
 #[derive(Clone, Copy, PartialEq)]
