@@ -2,6 +2,7 @@
 
 mod calls;
 mod diff;
+mod highlighting;
 mod init;
 mod lsp;
 mod programs;
